@@ -1,0 +1,1 @@
+"""The player: strategies, opponent models, matches, reports and the command line."""

@@ -1,0 +1,1 @@
+"""The `counterplay` command. Heavy imports stay inside the commands, so `--help` is quick."""

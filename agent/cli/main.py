@@ -1,0 +1,31 @@
+"""The entry point: the list of commands, and errors as one line with an exit status."""
+
+import os
+import sys
+
+import typer
+
+from hunl.errors import Failure, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def counterplay() -> None:
+    """A heads-up no-limit hold'em agent that models its opponent and responds in real time."""
+
+
+def main() -> None:
+    # Our matrices are small, and processes, not BLAS threads, share out the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="counterplay")
+    except (InputError, Failure, OSError) as error:
+        line = "".join(c if c.isprintable() else " " for c in str(error))
+        print(f"error: {line}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,79 @@
+"""The options shared by every command that runs the agent."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Option
+
+from agent.settings import STRATEGIES, Settings
+from hunl.errors import InputError
+
+Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
+Weights = Annotated[
+    str | None, Option(metavar="FOLDER", help="Value networks to use in place of the shipped ones.")
+]
+
+# Stands for "no --model was given", so that a local match can default to its opponent.
+DEFAULT_MODEL = ""
+
+
+def _settings(
+    strategy: Annotated[str, Option(help=f"One of {', '.join(STRATEGIES)}.")] = Settings.strategy,
+    p: Annotated[
+        float, Option("--p", help="Weight on the opponent model: 0 ignores it, 1 trusts it fully.")
+    ] = Settings.p,
+    model: Annotated[
+        str,
+        Option(
+            help="slumbot-clone, a fixed opponent, a model file, or none. "
+            "Default: the local opponent if that is a model, else slumbot-clone.",
+            show_default=False,
+        ),
+    ] = DEFAULT_MODEL,
+    confidence: Annotated[
+        bool, Option(help="Trust a learned model only as far as its evidence goes.")
+    ] = True,
+    learn: Annotated[bool, Option("--learn", help="Keep fitting the model during play.")] = False,
+    look_past: Annotated[
+        bool, Option(help="Value leaves by how the model plays later streets.")
+    ] = True,
+    bets: Annotated[
+        str, Option(help="Our own bet sizes in pots, beside pot and all-in: 0.5 or 0.5,2.")
+    ] = "",
+    seconds: Annotated[float | None, Option(help="Time limit of one decision.")] = None,
+    weights: Weights = None,
+    seed: Annotated[int | None, Option(help="Makes cards and moves repeatable.")] = None,
+    *,
+    opponent: str | None = None,
+) -> Settings:
+    try:
+        sizes = {1.0, *(float(size) for size in bets.replace(",", " ").split())}
+    except ValueError:
+        raise InputError(f"--bets takes shares of the pot, such as 0.5,2, not {bets!r}") from None
+    if model == DEFAULT_MODEL:
+        model = opponent if opponent and opponent not in STRATEGIES else Settings.model
+    own_bets = tuple(sorted(sizes))
+    return Settings(
+        strategy, p, model, confidence, learn, look_past, own_bets, seconds, weights, seed
+    )
+
+
+def agent_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's first parameter, `settings`, with the options that make it up.
+
+    If the command has an `opponent` option and it names a model, that is the default `--model`.
+    """
+    shared = list(inspect.signature(_settings).parameters.values())[:-1]
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        chosen = {parameter.name: given.pop(parameter.name) for parameter in shared}
+        command(_settings(**chosen, opponent=given.get("opponent")), **given)
+
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in own + shared]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run

@@ -1,0 +1,1 @@
+"""Matches: the loop that plays them and the log that they leave."""

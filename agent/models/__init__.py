@@ -1,0 +1,1 @@
+"""Opponent models: fixed, learned, and the interface that they share."""

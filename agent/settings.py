@@ -1,0 +1,34 @@
+"""The agent's settings, as the command line takes them and the match log records them."""
+
+from dataclasses import dataclass
+
+from hunl.errors import InputError
+
+STRATEGIES = ("cdrnr", "cdbr", "cdbr-ne", "nash", "lbr")
+MAX_BET_SIZES = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    strategy: str = "cdrnr"
+    p: float = 0.5  # the weight on the opponent model
+    model: str = "slumbot-clone"  # a name, a file, or "none"
+    confidence: bool = True  # pass what the model is unsure of to the free opponent
+    learn: bool = False
+    look_past: bool = True  # value leaves by how the model plays later streets
+    bets: tuple[float, ...] = (1.0,)  # our sizes in pots, beside all-in
+    seconds: float | None = None  # the time limit of a decision
+    weights: str | None = None  # a folder of value networks, in place of the shipped ones
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.strategy not in STRATEGIES:
+            raise InputError(f"unknown strategy {self.strategy!r}: use {', '.join(STRATEGIES)}")
+        if not 0 <= self.p <= 1:
+            raise InputError(f"p must be between 0 and 1, not {self.p}")
+        if len(self.bets) > MAX_BET_SIZES or not all(0.1 <= size <= 100 for size in self.bets):
+            raise InputError(f"give at most {MAX_BET_SIZES} bet sizes, each from 0.1 to 100 pots")
+        if self.seconds is not None and not self.seconds > 0:
+            raise InputError(f"the time limit must be above 0 seconds, not {self.seconds}")
+        if self.seed is not None and self.seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {self.seed}")

@@ -1,0 +1,1 @@
+"""The game: cards, rules, hand strength, ranges, trees and the CFR kernels."""

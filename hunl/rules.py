@@ -1,0 +1,203 @@
+"""The betting rules of heads-up no-limit hold'em, in Slumbot's notation.
+
+Position 0 is the big blind and position 1 the button. A move is `f`, `k`, `c` or `b<N>`, where N
+is the player's total on this street.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from hunl.errors import InputError
+
+Move = str
+
+PREFLOP, FLOP, TURN, RIVER = range(4)
+MAX_CHIPS = 2**31 - 1
+
+_BET = re.compile(r"b[1-9][0-9]{0,9}")
+_TOKEN = re.compile(r"b[0-9]*|/+|.", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Stacks by position, and blinds."""
+
+    stacks: tuple[int, int] = (20_000, 20_000)
+    small_blind: int = 50
+    big_blind: int = 100
+
+    def __post_init__(self) -> None:
+        if not 0 < self.small_blind <= self.big_blind:
+            raise InputError("the small blind must be above 0 and at most the big blind")
+        if not all(self.big_blind <= stack <= MAX_CHIPS for stack in self.stacks):
+            raise InputError(f"each stack must be between the big blind and {MAX_CHIPS}")
+
+    @property
+    def effective_stack(self) -> int:
+        return min(self.stacks)
+
+
+STANDARD = Table()
+
+
+class Betting(NamedTuple):
+    """The public betting of one hand so far. Immutable: `play` returns the next one."""
+
+    table: Table
+    action: str  # with a slash after each finished street, unless the hand is over
+    street: int  # the one being bet, or on which the betting ended
+    actor: int  # who moves next; once the hand is over, who moved last
+    spent: tuple[int, int]  # in the whole hand, by position
+    earlier: int  # what each player put in on earlier streets
+    increment: int  # the least that a raise adds
+    opened: bool  # someone has moved on this street
+    over: bool
+
+    @classmethod
+    def start(cls, table: Table = STANDARD) -> "Betting":
+        blinds = (table.big_blind, table.small_blind)
+        return cls(table, "", PREFLOP, 1, blinds, 0, table.big_blind, False, False)
+
+    @property
+    def pot(self) -> int:
+        return self.spent[0] + self.spent[1]
+
+    @property
+    def to_call(self) -> int:
+        return min(max(self.spent), self.table.stacks[self.actor]) - self.spent[self.actor]
+
+    @property
+    def folded(self) -> bool:
+        """Whether the hand ended with `actor` folding."""
+        return self.action.endswith("f")
+
+    @property
+    def showdown(self) -> bool:
+        return self.over and not self.folded
+
+    @property
+    def street_action(self) -> str:
+        return self.action.rpartition("/")[2]
+
+    @property
+    def check_or_call(self) -> Move:
+        return "c" if self.to_call else "k"
+
+    @property
+    def bet_limits(self) -> tuple[int, int] | None:
+        """The least and most N of a legal `b<N>`, or None if there is none."""
+        top = max(self.spent)
+        if self.over or top >= self.table.effective_stack:
+            return None
+        most = self.table.stacks[self.actor]
+        return min(top + self.increment, most) - self.earlier, most - self.earlier
+
+    def bet(self, pots: float) -> Move | None:
+        """The legal bet or raise nearest to that share of the pot, counted after a call.
+
+        It stops at the effective stack, so `bet(math.inf)` is the all-in.
+        """
+        limits = self.bet_limits
+        if limits is None:
+            return None
+        top = max(self.spent)
+        total = round(min(top + pots * 2 * top, self.table.effective_stack))
+        return f"b{max(total - self.earlier, limits[0])}"
+
+    def pot_share(self, move: Move) -> float:
+        """The size of a bet or raise in pots: the inverse of `bet`."""
+        top = max(self.spent)
+        return (int(move[1:]) + self.earlier - top) / (2 * top)
+
+    def menu(self, sizes: tuple[float, ...] = (1.0,)) -> tuple[Move, ...]:
+        """The distinct legal moves among fold, check or call, those pot shares and all-in."""
+        passive = ("f", "c") if self.to_call else ("k",)
+        bets = (self.bet(pots) for pots in (*sorted(sizes), float("inf")))
+        return (*passive, *dict.fromkeys(bet for bet in bets if bet))
+
+    def play(self, move: Move) -> "Betting":
+        """The betting after `move`, or an `InputError` that says why it is illegal."""
+        if self.over:
+            raise InputError("the hand is over")
+        if move in ("f", "c") and not self.to_call:
+            raise InputError(f"there is no bet to {'call' if move == 'c' else 'fold to'}")
+        if move == "f":
+            return self._replace(action=self.action + move, over=True)
+        if move in ("k", "c"):
+            return self._check_or_call(move)
+        if _BET.fullmatch(move):
+            return self._raise(move)
+        raise InputError(f"{move[:20]!r} is not one move: f, k, c or b<N>")
+
+    def history(self) -> list[tuple["Betting", Move]]:
+        """Every move so far, with the betting before it."""
+        steps = []
+        betting = Betting.start(self.table)
+        for move in _TOKEN.findall(self.action.replace("/", "")):
+            steps.append((betting, move))
+            betting = betting.play(move)
+        return steps
+
+    def payoff(self, position: int, comparison: int = 0) -> int:
+        """Net chips of a finished hand. At a showdown `comparison` is +1 if that position wins."""
+        if self.folded:
+            return min(self.spent) * (-1 if position == self.actor else 1)
+        return min(self.spent) * comparison
+
+    def _spend(self, total: int) -> tuple[int, int]:
+        return (self.spent[0], total) if self.actor else (total, self.spent[1])
+
+    def _check_or_call(self, move: Move) -> "Betting":
+        table, owed, action = self.table, self.to_call, self.action + move
+        if move == "k" and owed:
+            raise InputError(f"cannot check with {owed} to call")
+        spent = self._spend(self.spent[self.actor] + owed)
+        if min(spent) >= table.effective_stack or (self.opened and self.street == RIVER):
+            return self._replace(action=action, spent=spent, over=True)
+        if not self.opened:
+            return self._replace(action=action, spent=spent, actor=1 - self.actor, opened=True)
+        street = self.street + 1
+        return Betting(
+            table, action + "/", street, 0, spent, spent[0], table.big_blind, False, False
+        )
+
+    def _raise(self, move: Move) -> "Betting":
+        size, limits = int(move[1:]), self.bet_limits
+        if limits is None:
+            raise InputError("no raise is possible against an all-in")
+        if size < limits[0]:
+            raise InputError(f"{move} is too small: the least is b{limits[0]}")
+        if size > limits[1]:
+            raise InputError(f"{move} is too large: the most is b{limits[1]}")
+        total = self.earlier + size
+        return self._replace(
+            action=self.action + move,
+            actor=1 - self.actor,
+            spent=self._spend(total),
+            increment=max(self.increment, total - max(self.spent)),
+            opened=True,
+        )
+
+
+@lru_cache(maxsize=4096)
+def parse_action(action: str, table: Table = STANDARD) -> Betting:
+    """Replay an action string. The last slash, or those after a called all-in, may be left out."""
+    betting = Betting.start(table)
+    slashes = 0  # how many may come next
+    try:
+        for token in _TOKEN.findall(action):
+            if token[0] == "/":
+                if len(token) != slashes:
+                    raise InputError("a slash stands where no street has ended")
+                slashes = 0
+                continue
+            if slashes and not betting.over:
+                raise InputError("a slash is missing at the end of a street")
+            before, betting = betting, betting.play(token)
+            slashes = (RIVER if betting.showdown else betting.street) - before.street
+    except InputError as error:
+        where = f"after {betting.action[-60:]!r}" if betting.action else "at its start"
+        raise InputError(f"illegal action string {where}: {error}") from None
+    return betting

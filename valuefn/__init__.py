@@ -1,0 +1,1 @@
+"""Value networks for the end of the preflop, flop and turn."""
