@@ -1,0 +1,192 @@
+"""Independent jobs, run in this process, on a process pool or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from itertools import islice
+from multiprocessing.connection import Connection
+from typing import Any, TypeVar
+
+from hunl.errors import Failure, InputError
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+JOBS_AHEAD = 8  # for each worker, so that one slow job does not leave the others idle
+MAX_LOSSES = 3  # a job that is lost this often is probably what kills its workers
+CLUSTER_WAIT_SECONDS = 30
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
+    """A Dask cluster, or `workers` processes (default: one a core). One worker is this process.
+
+    Leaving the block drops the jobs that are still running.
+    """
+    if workers is not None and scheduler is not None:
+        raise InputError("give --workers or --scheduler, not both")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers must be 1 or more, not {workers}")
+    if scheduler is not None:
+        with _cluster(scheduler) as cluster:
+            yield cluster
+    else:
+        workers = workers or core_count()
+        with _InProcess() if workers == 1 else _ProcessPool(workers) as pool:
+            yield pool
+
+
+def run_jobs(
+    executor: Executor, function: Callable[[Job], Result], jobs: Iterable[Job]
+) -> Iterator[tuple[Job, Result]]:
+    """Each job with its result, once and in order. A job whose worker dies is run again.
+
+    `function` must be importable by name, and should depend on its job alone.
+    """
+    waiting = iter(jobs)
+    flight: deque[tuple[Job, Future[Result]]] = deque()
+    losses = 0
+    while True:
+        room = max(getattr(executor, "window", JOBS_AHEAD * core_count()) - len(flight), 0)
+        flight.extend((job, executor.submit(function, job)) for job in islice(waiting, room))
+        if not flight:
+            return
+        try:
+            result = flight[0][1].result()
+        except CancelledError:
+            raise Failure("the connection to the scheduler was lost") from None
+        except BrokenExecutor:
+            losses += 1
+            if losses == MAX_LOSSES:
+                raise Failure(f"workers died {losses} times on one job: is memory short?") from None
+            flight = deque(
+                (job, executor.submit(function, job) if future.exception() else future)
+                for job, future in flight
+            )
+        else:
+            losses = 0
+            yield flight.popleft()[0], result
+
+
+class _InProcess(Executor):
+    window = 1
+
+    def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
+        future: Future[Result] = Future()
+        try:
+            future.set_result(function(*args, **kw))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+class _ProcessPool(Executor):
+    """Spawned processes that are replaced when one dies, and that never outlive their parent."""
+
+    def __init__(self, workers: int) -> None:
+        self.window = JOBS_AHEAD * workers
+        self._workers = workers
+        self._context = multiprocessing.get_context("spawn")
+        self._their_end, self._lifeline = self._context.Pipe(duplex=False)
+        self._pool = self._new_pool()
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(self._workers, self._context, _follow, (self._their_end,))
+
+    def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
+        with _interrupts_blocked():
+            try:
+                return self._pool.submit(function, *args, **kw)
+            except BrokenExecutor:
+                self._pool.shutdown()
+                self._pool = self._new_pool()
+                return self._pool.submit(function, *args, **kw)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._lifeline.close()
+        self._pool.shutdown(wait)
+        self._their_end.close()
+
+
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """Workers inherit the mask, so Ctrl-C cannot reach one that is still starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _follow(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the parent, and exit when it lets go or is killed."""
+
+    def exit_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+class _Cluster(Executor):
+    """Dask itself runs a dead worker's jobs again elsewhere."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._executor = client.get_executor(pure=False)
+
+    @property
+    def window(self) -> int:
+        try:
+            return JOBS_AHEAD * max(sum(self._client.nthreads().values()), 1)
+        except (OSError, RuntimeError):
+            raise Failure("the connection to the scheduler was lost") from None
+
+    def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
+        # Dask would search bare arguments for tasks, and rebuild the tuples and dataclasses there.
+        return self._executor.submit(_Call(function, args, kw))
+
+
+class _Call:
+    def __init__(self, function: Callable[..., Any], args: Any, kw: Any) -> None:
+        self.function, self.args, self.kw = function, args, kw
+
+    def __call__(self) -> Any:
+        return self.function(*self.args, **self.kw)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    from distributed import Client, KilledWorker
+
+    try:
+        client = Client(address, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise InputError(f"--scheduler takes an address like tcp://HOST:8786: {error}") from None
+    except OSError:
+        raise Failure(f"no Dask scheduler answers at {address}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CLUSTER_WAIT_SECONDS)
+        except TimeoutError:
+            raise Failure(f"the scheduler at {address} has no workers") from None
+        try:
+            yield _Cluster(client)
+        except KilledWorker:
+            raise Failure("workers keep dying on one job: is memory short?") from None
