@@ -1,0 +1,60 @@
+"""ACPC game definition files, as far as they describe heads-up no-limit hold'em."""
+
+from pathlib import Path
+
+from hunl.errors import InputError
+from hunl.rules import MAX_CHIPS, Table
+
+# The reference dealer allows no raise once a round has this many actions.
+MAX_ROUND_ACTIONS = 63
+
+_HOLDEM = {
+    "numPlayers": [2],
+    "numRounds": [4],
+    "firstPlayer": [2, 1, 1, 1],
+    "numSuits": [4],
+    "numRanks": [13],
+    "numHoleCards": [2],
+    "numBoardCards": [0, 3, 1, 1],
+}
+
+
+def read_game(path: Path) -> Table:
+    try:
+        data = path.read_bytes()
+        utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return parse_game(data.decode("utf-16" if utf16 else "utf-8-sig", errors="replace"))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def parse_game(text: str) -> Table:
+    settings = _settings(text)
+    if "nolimit" not in settings:
+        raise InputError("only no-limit games are supported, and the word `nolimit` is missing")
+    for key, values in _HOLDEM.items():
+        if settings.get(key.lower()) != values:
+            needed = " ".join(map(str, values))
+            raise InputError(f"heads-up hold'em with reversed blinds needs `{key} = {needed}`")
+    if min(settings.get("maxraises") or [MAX_ROUND_ACTIONS]) < MAX_ROUND_ACTIONS:
+        raise InputError("a cap on raises (`maxRaises`) is not supported")
+    stacks, blinds = settings.get("stack", [MAX_CHIPS] * 2), settings.get("blind", [])
+    if len(stacks) != 2 or len(blinds) != 2 or blinds[0] < blinds[1]:
+        raise InputError("`stack` and `blind` take two numbers each, the big blind's first")
+    return Table((stacks[0], stacks[1]), blinds[1], blinds[0])
+
+
+def _settings(text: str) -> dict[str, list[int]]:
+    settings = {}
+    for number, line in enumerate(text.splitlines(), 1):
+        words = line.partition("#")[0].replace("=", " ").lower().split()
+        if words == ["end", "gamedef"]:
+            break
+        if words:
+            try:
+                settings[words[0]] = [int(word) for word in words[1:]]
+            except ValueError:
+                raise InputError(f"line {number} is not `key = whole numbers`") from None
+    return settings

@@ -1,0 +1,38 @@
+"""Servers' addresses as users type them."""
+
+import ipaddress
+from urllib.parse import SplitResult, urlsplit
+
+from hunl.errors import InputError
+
+SLUMBOT_URL = "https://slumbot.com/slumbot/api"
+
+_FORMS = "slumbot, http(s)://HOST:PORT/PREFIX, acpc://HOST:PORT or HOST PORT"
+
+
+def parse_server(server: str, port: int | None = None) -> SplitResult:
+    """Errors never quote the address, which may hold a password."""
+    if port is not None:
+        server = f"acpc://[{server}]:{port}" if ":" in server else f"acpc://{server}:{port}"
+    try:
+        address = urlsplit(SLUMBOT_URL if server == "slumbot" else server.strip())
+        port = address.port
+    except ValueError:
+        raise InputError(f"the server's host or port is not valid: give {_FORMS}") from None
+    if address.scheme not in ("http", "https", "acpc") or not address.hostname:
+        raise InputError(f"the server must be {_FORMS}")
+    if address.scheme == "acpc" and not port:
+        raise InputError("an ACPC dealer needs a port: acpc://HOST:PORT")
+    return address._replace(path=address.path.rstrip("/"), fragment="")
+
+
+def public_name(address: SplitResult) -> str:
+    """The address without the parts that may hold credentials."""
+    return address._replace(netloc=address.netloc.rpartition("@")[2], query="").geturl()
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False

@@ -1,0 +1,1 @@
+"""Slumbot's HTTP API, as a client."""

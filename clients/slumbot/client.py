@@ -1,0 +1,187 @@
+"""Hands against any server with Slumbot's protocol, through its outages."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+
+from clients.outcome import STOPPED, Abandoned, Finished, Player
+from clients.slumbot.replies import read_reply
+from clients.slumbot.transport import Fault, Reply, Transport
+from hunl.errors import Failure, InputError
+from hunl.rules import STANDARD, Move, Table
+from hunl.state import State
+
+logger = logging.getLogger(__name__)
+
+# Each of these, in a row, stops the match.
+MAX_REFUSALS = 3
+MAX_UNANSWERED_MOVES = 5
+MAX_ABANDONED_HANDS = 20
+MAX_WRONG_RESULTS = 5
+
+
+@dataclass(frozen=True)
+class Login:
+    username: str
+    password: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Backoff:
+    """Waits that double from `first` to `longest` seconds, until `patience` has run out."""
+
+    patience: float = 600.0
+    first: float = 0.25
+    longest: float = 30.0
+    first_contact: float = 15.0  # the patience for a server that has never dealt us a hand
+
+    def wait(self, failures: int) -> float:
+        return min(self.first * 2.0 ** min(failures - 1, 30), self.longest)
+
+
+class SlumbotClient:
+    def __init__(
+        self,
+        transport: Transport,
+        table: Table = STANDARD,
+        login: Login | None = None,
+        backoff: Backoff | None = None,
+        stopping: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """`stopping` says that the user wants no more hands, which ends a wait for the next."""
+        self.token: str | None = None
+        self._transport, self._table, self._login = transport, table, login
+        self._backoff, self._stopping = backoff or Backoff(), stopping
+        self._dealt = False
+        self._unanswered = self._abandoned = self._wrong = 0
+        self._last_fault = Fault("")
+        if login:
+            transport.keep_secret(login.password)
+
+    def play_hand(self, player: Player) -> Finished | Abandoned | None:
+        self._check_health()
+        turn = self._new_hand()
+        while isinstance(turn, State):
+            outcome = self._take_turn(turn, player)
+            if isinstance(outcome, Abandoned):
+                self._abandoned += 1
+                return outcome
+            turn = outcome
+            if isinstance(turn, Finished):
+                # A hand that was over at once says nothing about whether moves get through.
+                self._abandoned = 0
+        if turn:
+            self._wrong = 0 if turn.expected_winnings is None else self._wrong + 1
+        return turn
+
+    def _check_health(self) -> None:
+        name = self._transport.name
+        if self._unanswered >= MAX_UNANSWERED_MOVES or self._abandoned >= MAX_ABANDONED_HANDS:
+            raise Failure(
+                f"{name} deals hands, but the last {self._abandoned} had to be abandoned: "
+                f"{self._last_fault}"
+            )
+        if self._wrong >= MAX_WRONG_RESULTS:
+            raise Failure(
+                f"the last {self._wrong} results from {name} disagree with the cards: "
+                "do --stack and the blinds match its game?"
+            )
+
+    def _new_hand(self) -> State | Finished | None:
+        """Dealing is safe to repeat, so it is retried for as long as patience lasts."""
+        backoff, started, refusals = self._backoff, time.monotonic(), 0
+        patience = backoff.patience if self._dealt else min(backoff.patience, backoff.first_contact)
+        wait = 0.0
+        if self._unanswered:
+            wait = max(backoff.wait(self._unanswered), min(self._last_fault.retry_after, patience))
+        for failures in count(1):
+            if not self._pause(wait):
+                break
+            try:
+                if self._login and not self.token:
+                    self._log_in(self._login)
+                turn = self._read(self._post("new_hand", {}))
+                self._dealt = True
+                return turn
+            except Fault as fault:
+                refusals = 0 if fault.passing else refusals + 1
+                left = started + patience - time.monotonic()
+                if left <= 0 or refusals >= (MAX_REFUSALS if fault.sent else 1):
+                    raise Failure(f"{self._transport.name} deals no hand: {fault}") from None
+                if refusals > 1:
+                    self.token = None  # it may have expired
+                wait = min(max(backoff.wait(failures), fault.retry_after), left)
+                logger.warning("No new hand: %s. Trying again in %.2g s.", fault, wait)
+        return None
+
+    def _log_in(self, login: Login) -> None:
+        try:
+            reply = self._post("login", {"username": login.username, "password": login.password})
+        except Fault as fault:
+            if fault.passing or not fault.sent:
+                raise
+            raise Failure(f"{self._transport.name} refused the login: {fault}") from None
+        if not self.token:
+            said = self._transport.scrub(reply.get("error_msg") or "its reply holds no token")
+            raise Failure(f"{self._transport.name} refused the login: {said}")
+
+    def _take_turn(self, state: State, player: Player) -> State | Finished | Abandoned:
+        sent = None
+        try:
+            sent = player(state)
+            reply = self._act(sent)
+            safe = state.betting.check_or_call
+            # A refusal leaves the hand open, so one other move is safe to send.
+            if reply.get("error_msg") and "old_action" in reply and sent[0] == "b":
+                sent = safe
+                reply = self._act(sent)
+            turn = self._read(reply, (state, sent))
+        except KeyboardInterrupt:
+            return Abandoned(state, sent, STOPPED)
+        except Fault as fault:
+            self._unanswered += 1
+            self._last_fault = fault
+            return Abandoned(state, sent if fault.sent else None, str(fault))
+        self._unanswered = 0
+        return turn
+
+    def _act(self, move: Move) -> Reply:
+        """A move is sent again only if no connection was made, so that it cannot have arrived."""
+        deadline, failures = time.monotonic() + self._backoff.patience, 0
+        while True:
+            try:
+                return self._post("act", {"incr": move})
+            except Fault as fault:
+                failures += 1
+                wait = min(self._backoff.wait(failures), deadline - time.monotonic())
+                if fault.sent or not fault.passing or wait <= 0:
+                    raise
+                logger.warning("Our move is not sent: %s. Trying again in %.2g s.", fault, wait)
+                if not self._pause(wait):
+                    raise
+
+    def _post(self, endpoint: str, body: dict[str, str]) -> Reply:
+        reply = self._transport.post(
+            endpoint, {"token": self.token, **body} if self.token else body
+        )
+        token = reply.get("token")
+        if token and isinstance(token, str):
+            self.token = token
+        return reply
+
+    def _read(self, reply: Reply, after: tuple[State, Move] | None = None) -> State | Finished:
+        if reply.get("error_msg"):
+            raise Fault(f"refused ({self._transport.scrub(reply['error_msg'])})", passing=False)
+        try:
+            return read_reply(reply, self._table, after)
+        except InputError as error:
+            raise Fault(f"the reply makes no sense: {self._transport.scrub(error)}") from None
+
+    def _pause(self, seconds: float) -> bool:
+        """Wait; False if the user wants to stop."""
+        end = time.monotonic() + seconds
+        while not self._stopping() and (left := end - time.monotonic()) > 0:
+            time.sleep(min(left, 0.1))
+        return not self._stopping()
