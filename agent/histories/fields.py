@@ -1,0 +1,153 @@
+"""The names and spellings that people give to the fields of a hand."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from hunl.cards import Cards, parse_cards
+from hunl.errors import InputError
+from hunl.rules import MAX_CHIPS, Betting, Table, parse_action
+
+MAX_ACTION_LENGTH = 4096
+
+Fields = Mapping[str, Any]
+
+# Our name first. Where a record has several of a field's names, the earliest here is taken.
+_NAMES = (
+    "action actions action_string betting history",
+    "client_pos client_position position pos seat",
+    "hole_cards hole our_cards my_cards our_hole hero_cards client_cards cards",
+    "bot_hole_cards bot_hole bot_cards slumbot_hole slumbot_cards slumbot_hole_cards "
+    "opponent_hole opponent_cards opponent_hole_cards opp_hole opp_cards villain_cards",
+    "board board_cards community community_cards",
+    "winnings net profit payoff result chips",
+    "baseline_winnings baseline",
+    *("old_action", "stack", "small_blind", "big_blind", "aivat", "player", "opponent"),
+    *("settings", "strategy", "error_msg"),
+)
+_SEATS = {"0": 0, "bb": 0, "bigblind": 0, "1": 1, "sb": 1, "smallblind": 1, "button": 1, "btn": 1}
+_NOTHING = {"", "none", "null", "nan", "n/a", "na", "#n/a", "-", "[]", "????", "?? ??"}
+_PLAIN_DIGITS = str.maketrans("−–", "--", " '’\u00a0\u202f\u2009+")  # noqa: RUF001
+_NUMBER = {
+    decimal: re.compile(
+        rf"-?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{2,3}})*\{group}[0-9]{{3}})"
+        rf"(?:\{decimal}[0-9]*)?(?:e-?[0-9]+)?",
+        re.I,
+    )
+    for decimal, group in (".,", ",.")
+}
+
+
+def _squeeze(name: object) -> str:
+    return re.sub(r"[\W_]+", "", str(name)).lower()
+
+
+_FIELD_OF = {
+    _squeeze(alias): (rank, names.split()[0])
+    for names in _NAMES
+    for rank, alias in enumerate(names.split())
+}
+
+
+@lru_cache(maxsize=64)
+def field_names(keys: tuple[str, ...]) -> dict[str, str]:
+    """Our name for each field among the keys, and its key."""
+    known = [(_FIELD_OF[_squeeze(key)], key) for key in keys if _squeeze(key) in _FIELD_OF]
+    return {name: key for (_, name), key in sorted(known, key=lambda pair: pair[0], reverse=True)}
+
+
+def fields_of(record: dict[str, Any]) -> dict[str, Any]:
+    """A record's fields under our names. Those of a reply nested in it come first."""
+    fields = {name: record[key] for name, key in field_names(tuple(record)).items()}
+    if "action" in fields and "hole_cards" in fields:
+        return fields
+    nested = [fields_of(value) for value in record.values() if isinstance(value, dict)]
+    replies = [inner for inner in nested if "action" in inner and "hole_cards" in inner]
+    return fields | max(replies, key=lambda inner: "winnings" in inner, default={})
+
+
+def is_missing(value: object) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().lower() in _NOTHING)
+
+
+def readings(name: str, value: object) -> list[float]:
+    """What a number can mean, smallest first: `1,200` has two readings, `1,5` and `1.200,5` one."""
+    found: list[Any] = []
+    if isinstance(value, str):
+        digits = value.strip().translate(_PLAIN_DIGITS)
+        if digits[:1] + digits[-1:] == "()":  # as accountants write a loss
+            digits = "-" + digits[1:-1]
+        for decimal, group in (".,", ",."):
+            if _NUMBER[decimal].fullmatch(digits):
+                found.append(float(digits.replace(group, "").replace(decimal, ".")))
+        found = sorted(set(found), key=abs)
+    elif type(value) in (int, float):
+        found = [value]
+    if not found or not abs(found[0]) <= 100 * MAX_CHIPS:
+        raise InputError(f"{name}: {str(value)[:30]!r} is not a number of chips")
+    return found
+
+
+def whole_number(name: str, value: object) -> int:
+    number = readings(name, value)[-1]
+    if number != math.floor(number):
+        raise InputError(f"{name}: {number} is not a whole number of chips")
+    return int(number)
+
+
+def cards(name: str, value: object) -> Cards:
+    try:
+        if isinstance(value, list | tuple):
+            return tuple([card for word in value for card in _cards(word)])
+        return () if value is None else _cards(value)
+    except TypeError:
+        raise InputError(f"{name}: write cards as text, such as As Kd") from None
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+@lru_cache(maxsize=4096)
+def _cards(text: object) -> Cards:
+    if not isinstance(text, str):
+        raise TypeError
+    return () if is_missing(text) else parse_cards(text)
+
+
+def seat(value: object) -> int | None:
+    if type(value) is int and value in (0, 1):
+        return value
+    if is_missing(value):
+        return None
+    word = _squeeze(re.sub(r"[.,]0*$", "", str(value).strip()))
+    if word not in _SEATS or str(value).strip().startswith("-"):
+        raise InputError(f"client_pos must be 0 (big blind) or 1 (button), not {str(value)[:20]!r}")
+    return _SEATS[word]
+
+
+def table(fields: Fields, default: Table) -> Table:
+    if not ("stack" in fields or "small_blind" in fields or "big_blind" in fields):
+        return default
+    stack, small, big = (fields.get(name) for name in ("stack", "small_blind", "big_blind"))
+    if isinstance(stack, str) and "|" in stack:
+        stack = stack.split("|")
+    if is_missing(stack):
+        stack = default.stacks
+    elif not isinstance(stack, list | tuple):
+        stack = (stack, stack)
+    if len(stack) != 2:
+        raise InputError("stack: give one number, or a pair by position")
+    return Table(
+        (whole_number("stack", stack[0]), whole_number("stack", stack[1])),
+        default.small_blind if is_missing(small) else whole_number("small_blind", small),
+        default.big_blind if is_missing(big) else whole_number("big_blind", big),
+    )
+
+
+def betting(action: object, at: Table) -> Betting:
+    if not isinstance(action, str):
+        raise InputError("action: the betting must be an action string, such as b200c/kb200f")
+    if len(action) > MAX_ACTION_LENGTH:
+        raise InputError(f"action: longer than the limit of {MAX_ACTION_LENGTH:,} characters")
+    return parse_action("".join(action.lower().split()), at)

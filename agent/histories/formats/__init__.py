@@ -1,0 +1,1 @@
+"""One module a format. Each turns text into entries."""

@@ -1,0 +1,65 @@
+"""A hand in another program's record: a JSON object or a row of a table."""
+
+import json
+
+from agent.histories import fields as read
+from agent.histories.entries import Matchup, Played, Skipped, Unreadable
+from agent.histories.fields import Fields
+from agent.histories.replay import infer_seat, replay
+from hunl.errors import InputError
+from hunl.rules import Table
+from hunl.state import State
+
+_NEEDED = ("action", "hole_cards", "winnings")
+
+
+def entry(source: str, line: int, fields: Fields, table: Table) -> Played | Skipped | Unreadable:
+    missing = [name for name in _NEEDED if read.is_missing(fields.get(name))]
+    if len(missing) == len(_NEEDED):
+        return Skipped(source, line)
+    if missing:
+        return Unreadable(source, line, f"it has no {' and no '.join(missing)}")
+    try:
+        return _played(source, line, fields, read.table(fields, table))
+    except InputError as error:
+        return Unreadable(source, line, str(error))
+
+
+def describe(settings: object) -> str:
+    """Settings as one line. The seed is left out, as it changes only the luck."""
+    if not isinstance(settings, dict):
+        return "" if settings is None else str(settings).strip()
+    return " ".join(
+        f"{name}={value if isinstance(value, str) else json.dumps(value, default=str)}"
+        for name, value in sorted(settings.items(), key=str)
+        if name != "seed"
+    )
+
+
+def _played(source: str, line: int, fields: Fields, table: Table) -> Played:
+    betting = read.betting(fields["action"], table)
+    logged = read.readings("winnings", fields["winnings"])
+    seat = read.seat(fields.get("client_pos"))
+    if seat is None:
+        old = fields.get("old_action")
+        seat = infer_seat(betting, logged[0], read.betting(old, table) if old else None)
+    state = State(
+        betting,
+        seat or 0,
+        read.cards("hole_cards", fields["hole_cards"]),
+        read.cards("board", fields.get("board")),
+    )
+    shown = read.cards("bot_hole_cards", fields.get("bot_hole_cards"))
+    hand, by_equity = replay(state, shown, logged)
+    # `1.200` is in thousands, unless the replay has just shown that this row has three decimals.
+    reading = 0 if len(logged) > 1 and hand.winnings == logged[0] else -1
+    aivat, baseline = (
+        None if read.is_missing(fields.get(name)) else read.readings(name, fields[name])[choice]
+        for name, choice in (("aivat", 0), ("baseline_winnings", reading))
+    )
+    matchup = Matchup(
+        describe(fields.get("player")),
+        describe(fields.get("opponent")),
+        describe(fields.get("settings") or fields.get("strategy")),
+    )
+    return Played(source, line, hand, matchup, seat is not None, by_equity, aivat, baseline)

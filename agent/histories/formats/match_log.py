@@ -1,0 +1,87 @@
+"""The agent's own match logs."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from agent.histories import fields as read
+from agent.histories.entries import Abandoned, Matchup, Played, Unreadable
+from agent.histories.formats.imported import describe
+from agent.histories.replay import replay
+from agent.histories.text import Text
+from agent.match.records import LOG_VERSION, AbandonedLine, HandLine, SettingsLine
+from clients.messages import one_line
+from hunl.errors import InputError
+from hunl.rules import STANDARD
+from hunl.state import State
+
+AGENT = "Counterplay"
+MAX_SECONDS = 1e7
+
+
+class MatchLog:
+    """Reads one file's lines in order, and remembers the settings of its matches."""
+
+    def __init__(self, text: Text) -> None:
+        self._text = text
+        self._matchups: dict[str, Matchup] = {}
+
+    def entry(self, number: int, values: dict[str, Any]) -> Played | Abandoned | Unreadable | None:
+        version = values["counterplay_log"]
+        if isinstance(version, int) and version > LOG_VERSION:
+            raise self._text.refusal(
+                number, f"log format {version} is newer than {LOG_VERSION}: upgrade Counterplay"
+            )
+        try:
+            if values.get("type") == "settings":
+                match = SettingsLine.model_validate(values)
+                self._matchups[match.match] = Matchup(
+                    AGENT, match.opponent, describe(match.settings)
+                )
+                return None
+            if values.get("type") == "abandoned":
+                return self._abandoned(number, AbandonedLine.model_validate(values))
+            return self._played(number, HandLine.model_validate(values))
+        except ValidationError as error:
+            return Unreadable(self._text.name, number, str(one_line(error)))
+        except InputError as error:
+            return Unreadable(self._text.name, number, str(error))
+
+    def _matchup(self, match: str) -> Matchup:
+        return self._matchups.get(match) or Matchup(AGENT, "", f"unknown, of match {match}")
+
+    def _played(self, number: int, line: HandLine) -> Played:
+        hole, board = read.cards("hole_cards", line.hole_cards), read.cards("board", line.board)
+        betting = read.betting(line.action, read.table(vars(line), STANDARD))
+        state = State(betting, line.client_pos, hole, board)
+        shown = read.cards("bot_hole_cards", line.bot_hole_cards)
+        hand, by_equity = replay(state, shown, read.readings("winnings", line.winnings))
+        for name in ("aivat", "baseline_winnings"):
+            if (chips := getattr(line, name)) is not None:
+                read.readings(name, chips)
+        _check_times(line)
+        return Played(
+            self._text.name,
+            number,
+            hand,
+            self._matchup(line.match),
+            at_expected_value=by_equity,
+            aivat=line.aivat,
+            baseline=line.baseline_winnings,
+            decisions=line.decisions,
+        )
+
+    def _abandoned(self, number: int, line: AbandonedLine) -> Abandoned:
+        _check_times(line)
+        table, stake = (
+            read.table(vars(line), STANDARD),
+            read.whole_number("at_stake", line.at_stake),
+        )
+        matchup = self._matchup(line.match)
+        return Abandoned(self._text.name, number, table, matchup, stake, line.decisions)
+
+
+def _check_times(line: HandLine | AbandonedLine) -> None:
+    for decision in line.decisions:
+        if not 0 <= decision.seconds < MAX_SECONDS:
+            raise InputError(f"decisions: {decision.seconds} is not a number of seconds")

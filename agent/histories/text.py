@@ -1,0 +1,129 @@
+"""Files as people save them, gzipped or not and in any usual encoding, as a stream of text."""
+
+import codecs
+import gzip
+import io
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import nullcontext
+from itertools import chain
+from typing import IO
+
+from hunl.errors import InputError
+
+MAX_LINE = 1_000_000  # characters in a line, or in one hand that spans lines
+
+_CHUNK = 1 << 16
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # ahead of UTF-16's, which it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_ARCHIVES = {
+    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
+    b"BZh9": "packed with bzip2: unpack it, or use gzip",
+    b"\xfd7zXZ": "packed with xz: unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "packed with zstd: unpack it, or use gzip",
+}
+
+
+class Refused(InputError):
+    """The whole file is refused, not just one hand in it."""
+
+
+class Text:
+    """One pass over a file, or over standard input for `-`. Line ends become `\\n`."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.damage: str | None = None  # why the text ended before the file did
+        self.code_page: str | None = None  # set where the encoding is a guess
+        self.last_line = 1
+        self._chunks = self._decode()
+        self.head = next(self._chunks, "")  # enough to tell the format by
+
+    def chunks(self) -> Iterator[str]:
+        for chunk in chain([self.head], self._chunks):
+            self.last_line += chunk.count("\n")
+            yield chunk
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Every line, numbered from 1, without its end."""
+        number, rest = 1, ""
+        for chunk in self.chunks():
+            lines = (rest + chunk).split("\n")
+            if len(lines[0]) > MAX_LINE:
+                raise self.too_long(number)
+            rest = lines.pop()
+            yield from enumerate(lines, number)
+            number += len(lines)
+        if rest:
+            yield number, rest
+
+    def too_long(self, line: int) -> Refused:
+        return self.refusal(line, f"longer than the limit of {MAX_LINE:,} characters")
+
+    def refusal(self, line: int, reason: str) -> Refused:
+        return Refused(f"{self.name}, line {line}: {reason}")
+
+    def _decode(self) -> Iterator[str]:
+        blocks = self._blocks()
+        first = next(blocks, b"")
+        decoder = codecs.getincrementaldecoder(self._encoding(first))(errors="replace")
+        newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
+        for block in chain([first], blocks):
+            # Files joined end to end have byte-order marks in the middle.
+            yield newlines.decode(block).replace("\ufeff", "")
+        yield newlines.decode(b"", final=True)
+
+    def _encoding(self, start: bytes) -> str:
+        for mark, encoding in _MARKS.items():
+            if start.startswith(mark):
+                return encoding
+        for mark, kind in _ARCHIVES.items():
+            if start.startswith(mark):
+                raise Refused(f"{self.name} is {kind}")
+        even, odd = start[:200:2].count(0), start[1:200:2].count(0)
+        if abs(even - odd) > len(start[:200]) // 4:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(start)
+        except UnicodeDecodeError:
+            self.code_page = "Windows-1252"
+        return self.code_page or "utf-8"
+
+    def _blocks(self) -> Iterator[bytes]:
+        try:
+            with (
+                nullcontext(sys.stdin.buffer) if self.name == "-" else open(self.name, "rb") as raw
+            ):
+                yield from self._unpacked(raw)
+        except OSError as error:
+            raise Refused(f"cannot read {self.name}: {error.strerror or error}") from None
+
+    def _unpacked(self, raw: IO[bytes]) -> Iterator[bytes]:
+        assert isinstance(raw, io.BufferedReader)
+        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+        block = b""
+        try:
+            # `read1` keeps what came before the break in a gzip file that is still being written.
+            while more := stream.read1(_CHUNK):
+                block += more
+                if len(block) >= _CHUNK:
+                    yield block
+                    block = b""
+        except EOFError:
+            self.damage = "the gzip data is cut short here"
+        except (gzip.BadGzipFile, zlib.error) as error:
+            self.damage = f"the gzip data is damaged at or before this line ({error})"
+        yield block
+
+
+def printable(words: str, limit: int = 300) -> str:
+    """Users' text on one line, without the control characters that a terminal would obey."""
+    shown = words if len(words) <= limit else words[: limit - 1] + "…"
+    return shown if shown.isprintable() else "".join(c if c.isprintable() else " " for c in shown)

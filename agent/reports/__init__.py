@@ -1,0 +1,1 @@
+"""Win rates with their intervals, in the terminal and as a page."""

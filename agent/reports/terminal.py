@@ -1,0 +1,161 @@
+"""A summary in the terminal. Users' text goes in as `Text`, so Rich never reads it as markup."""
+
+from collections.abc import Callable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from agent.histories.text import printable
+from agent.reports.estimates import Estimate, differs_from_zero
+from agent.reports.summary import Split, Summary
+
+MAX_COLUMNS = 4
+SPLIT_NAMES = {
+    "button": "On the button",
+    "big_blind": "In the big blind",
+    "unknown": "Seat unknown",
+    "preflop": "Ended preflop",
+    "flop": "Ended on the flop",
+    "turn": "Ended on the turn",
+    "river": "Ended on the river",
+    "showdown": "Showdown",
+    "non_showdown": "Non-showdown",
+}
+_RATES: dict[str, Callable[[Summary], Estimate | None]] = {
+    "Raw": lambda summary: summary,
+    "AIVAT": lambda summary: summary.aivat,
+    "Slumbot's baseline": lambda summary: summary.baseline,
+    "Abandoned as lost": lambda summary: summary.forfeited,
+}
+
+
+def print_summary(summary: Summary, console: Console) -> None:
+    if summary.groups:
+        _print_groups(summary, summary.groups, console)
+        return
+    if summary.label:
+        console.print(Text(printable(summary.label), "bold"))
+    if summary.settings:
+        console.print(Text(printable(summary.settings), "dim"))
+    if summary.hands:
+        console.print(_splits_table(summary))
+    if summary.hands or summary.abandoned:
+        console.print(_rates_table(summary))
+    for line in (*_thinking(summary), *_abandoned(summary)):
+        console.print(Text(line))
+    console.print(Text(summary.verdict, "bold"))
+
+
+def _interval(mean: float | None, ci95: float | None, digits: int = 1) -> str:
+    if mean is None:
+        return ""
+    return f"{mean:+,.{digits}f}" + ("" if ci95 is None else f" ± {ci95:,.{digits}f}")
+
+
+def _rate(rate: Estimate | None, bb_per_100: bool = False, digits: int = 1) -> Text:
+    """In colour only where it differs from zero."""
+    if rate is None or rate.mbb_per_hand is None:
+        return Text()
+    scale = 10 if bb_per_100 else 1
+    words = _interval(rate.mbb_per_hand / scale, rate.ci95 and rate.ci95 / scale, digits)
+    colour = "green" if rate.mbb_per_hand > 0 else "red"
+    return Text(words, colour if differs_from_zero(rate) else "")
+
+
+def _table(first: str, *others: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column(first, overflow="fold")
+    for name in others:
+        table.add_column(Text(name), justify="right", overflow="fold")
+    return table
+
+
+def _sections(summary: Summary) -> list[dict[str, Split]]:
+    return [summary.by_seat, summary.by_street, summary.by_ending]
+
+
+def _splits_table(summary: Summary) -> Table:
+    table = _table("", "Hands", "mbb/hand in these", "Share of the win rate")
+    for splits in _sections(summary):
+        for name, split in splits.items():
+            share = _interval(split.contribution, split.contribution_ci95, 0)
+            table.add_row(SPLIT_NAMES[name], f"{split.hands:,}", _rate(split, digits=0), share)
+        table.add_section()
+    return table
+
+
+def _rates_table(summary: Summary) -> Table:
+    table = _table("Win rate ± 95%", "Hands", "mbb/hand", "bb/100")
+    for name, pick in _RATES.items():
+        if rate := pick(summary):
+            table.add_row(name, f"{rate.hands:,}", _rate(rate), _rate(rate, bb_per_100=True))
+    if summary.hands:
+        table.caption = f"{summary.chips:+,.10g} chips in all"
+        table.caption_justify, table.caption_style = "left", "dim"
+    return table
+
+
+def _thinking(summary: Summary) -> list[str]:
+    if not summary.decisions:
+        return []
+    return [
+        f"Thinking: {summary.seconds_per_hand:.2f} s a hand. {summary.decisions:,} decisions, "
+        f"{summary.fallbacks:,} not made by the solver.",
+        f"A decision: median {summary.decision_seconds_median:.2f} s, 99th percentile "
+        f"{summary.decision_seconds_p99:.2f} s, longest {summary.decision_seconds_max:.2f} s.",
+    ]
+
+
+def _abandoned(summary: Summary) -> list[str]:
+    if not summary.abandoned:
+        return []
+    return [
+        f"Abandoned hands: {summary.abandoned:,}, with {summary.abandoned_chips:,} chips at stake."
+    ]
+
+
+def _print_groups(whole: Summary, groups: Sequence[Summary], console: Console) -> None:
+    for number, group in enumerate(groups, 1):
+        console.print(Text(f"#{number} {printable(group.label or '')}", "bold"))
+        console.print(Text(f"   {group.verdict}"))
+    console.print(_side_by_side(groups) if len(groups) <= MAX_COLUMNS else _one_row_each(groups))
+    pooled = _interval(whole.mbb_per_hand, whole.ci95) or "no"
+    console.print(Text(f"All {len(groups)} pooled: {pooled} mbb/hand in {whole.hands:,} hands."))
+
+
+def _side_by_side(groups: Sequence[Summary]) -> Table:
+    table = _table("mbb/hand ± 95%", *(f"#{number + 1}" for number in range(len(groups))))
+    digits = 1 if len(groups) < MAX_COLUMNS else 0
+
+    def row(name: str, cells: Sequence[Text | str]) -> None:
+        if any(cells):
+            table.add_row(name, *cells)
+
+    row("Hands", [f"{group.hands:,}" for group in groups])
+    row("Abandoned", [f"{group.abandoned:,}" if group.abandoned else "" for group in groups])
+    for name, pick in _RATES.items():
+        row(name, [_rate(pick(group), digits=digits) for group in groups])
+    row("Raw, in bb/100", [_rate(group, bb_per_100=True) for group in groups])
+    row("AIVAT, in bb/100", [_rate(group.aivat, bb_per_100=True) for group in groups])
+    for section in zip(*map(_sections, groups), strict=True):
+        table.add_section()
+        for key, name in SPLIT_NAMES.items():
+            row(name, [_rate(splits.get(key), digits=0) for splits in section])
+    table.add_section()
+    for name, field, style in (
+        ("Seconds a hand", "seconds_per_hand", ".2f"),
+        ("Decision p99, s", "decision_seconds_p99", ".2f"),
+        ("Fallbacks", "fallbacks", ","),
+    ):
+        row(name, [format(getattr(g, field), style) if g.decisions else "" for g in groups])
+    return table
+
+
+def _one_row_each(groups: Sequence[Summary]) -> Table:
+    table = _table("", "Hands", "Abandoned", "mbb/hand ± 95%", "bb/100", "AIVAT")
+    for number, group in enumerate(groups, 1):
+        rates = _rate(group), _rate(group, bb_per_100=True), _rate(group.aivat, digits=0)
+        table.add_row(f"#{number}", f"{group.hands:,}", f"{group.abandoned:,}", *rates)
+    return table
