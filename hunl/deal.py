@@ -1,0 +1,144 @@
+"""A board with the hands that a solve keeps track of, and how those hands meet."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hunl.cards import Cards
+from hunl.equity import margin_matrix, multiply, runouts_per_matchup
+from hunl.evaluator import HAND_BITS, strengths
+from hunl.hands import (
+    CLASS_COUNT,
+    CLASS_HANDS,
+    CLASS_OF,
+    CLASS_SIZES,
+    HAND_COUNT,
+    HANDS,
+    Floats,
+    Ints,
+    live,
+)
+from hunl.lanes import LANES, groups, zeros
+from hunl.showdown import Rankings, runout_bits, runouts, sort_hands, total_margin, unblocked_weight
+
+
+class Deal:
+    """A flop, turn or river. Vectors over its hands are padded to `width`.
+
+    `unblocked` and `margin` take ranges as [group, hand, lane]. A hand that the board blocks may
+    stay in the list, so that later streets can share it: it counts for nothing.
+    """
+
+    def __init__(self, board: Cards, hands: Ints | None = None) -> None:
+        self.board = board
+        self.hands = np.flatnonzero(live(board)) if hands is None else hands
+        self.width = groups(len(self.hands)) * LANES
+        self._cards = HANDS[self.hands]
+
+    def gather(self, weights: Floats) -> Floats:
+        """[..., 1326] reach to [..., width]."""
+        return self.pick(weights)
+
+    def pick(self, values: Floats) -> Floats:
+        """[..., 1326] probabilities or values to [..., width]."""
+        out = zeros(*values.shape[:-1], self.width)
+        out[..., : len(self.hands)] = values[..., self.hands]
+        return out
+
+    def scatter(self, weights: Floats) -> Floats:
+        """[..., width] reach to [..., 1326]."""
+        return self.spread(weights)
+
+    def spread(self, values: Floats, missing: float = 0.0) -> Floats:
+        """[..., width] probabilities or values to [..., 1326]."""
+        out = np.full((*values.shape[:-1], HAND_COUNT), missing, np.float32)
+        out[..., self.hands] = values[..., : len(self.hands)]
+        return out
+
+    @cached_property
+    def strengths(self) -> NDArray[np.int16]:
+        """[runout, hand], in the order of `runouts`."""
+        return strengths(runout_bits(self.board, runouts(self.board)), HAND_BITS[self.hands])
+
+    @cached_property
+    def rankings(self) -> Rankings:
+        return sort_hands(self.strengths, self._cards)
+
+    def unblocked(self, reach: Floats) -> Floats:
+        """The weight of the range that each hand can meet."""
+        out = zeros(*reach.shape)
+        if self._blocked.size:
+            reach = reach.copy()
+            reach[:, self._blocked] = 0
+        unblocked_weight(reach, self._cards, out)
+        out[:, self._blocked] = 0
+        return out
+
+    def margin(self, reach: Floats) -> Floats:
+        """The weight that each hand beats at showdown less the weight that beats it."""
+        out = zeros(*reach.shape)
+        if len(self.board) < 4:
+            multiply(self._margins, reach, out)
+        else:
+            total_margin(reach, self.rankings, out)
+            out /= runouts_per_matchup(self.board)
+        return out
+
+    def meets(self, weights: Floats) -> Floats:
+        """`unblocked` for one range of [width]."""
+        return self.unblocked(to_lanes(weights[None]))[0, :, 0]
+
+    @cached_property
+    def _blocked(self) -> Ints:
+        return np.flatnonzero(~live(self.board)[self.hands])
+
+    @cached_property
+    def _margins(self) -> Floats:
+        matrix = zeros(self.width, self.width)
+        scale = 1 / runouts_per_matchup(self.board)
+        margin_matrix(self.strengths, HAND_BITS[self.hands], scale, matrix)
+        return matrix
+
+
+class PreflopDeal(Deal):
+    """Before the flop suits mean nothing, so one hand stands for each of the 169 classes."""
+
+    def __init__(self, margins: Floats) -> None:
+        """`margins` is `equity.preflop_margins()`, which is too slow to work out at each start."""
+        super().__init__((), CLASS_HANDS)
+        self._members = np.equal.outer(CLASS_OF, np.arange(self.width)).astype(np.float32)
+        apart = (HAND_BITS[CLASS_HANDS, None] & HAND_BITS) == 0
+        self._apart, self._margins = zeros(2, self.width, self.width)
+        self._apart[:CLASS_COUNT] = apart @ self._members
+        self._apart[:, :CLASS_COUNT] /= CLASS_SIZES
+        self._margins[:CLASS_COUNT, :CLASS_COUNT] = margins
+
+    def gather(self, weights: Floats) -> Floats:
+        return weights @ self._members
+
+    def scatter(self, weights: Floats) -> Floats:
+        return self.spread(weights) / CLASS_SIZES[CLASS_OF].astype(np.float32)
+
+    def spread(self, values: Floats, missing: float = 0.0) -> Floats:
+        return values[..., CLASS_OF]
+
+    def unblocked(self, reach: Floats) -> Floats:
+        out = zeros(*reach.shape)
+        multiply(self._apart, reach, out)
+        return out
+
+
+def to_lanes(rows: Floats) -> Floats:
+    """[row, hand] to [group, hand, lane]."""
+    count, width = rows.shape
+    padded = np.zeros((groups(count) * LANES, width), np.float32)
+    padded[:count] = rows
+    out = zeros(groups(count), width, LANES)
+    out[:] = padded.reshape(-1, LANES, width).transpose(0, 2, 1)
+    return out
+
+
+def from_lanes(lanes: Floats, count: int) -> Floats:
+    """[group, hand, lane] to [row, hand]."""
+    return lanes.transpose(0, 2, 1).reshape(-1, lanes.shape[1])[:count]

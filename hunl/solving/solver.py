@@ -1,0 +1,171 @@
+"""Discounted CFR with alternating updates, over one street's tree and whatever values its leaves."""
+
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from hunl.deal import Deal, to_lanes
+from hunl.hands import Floats
+from hunl.lanes import LANES, zeros
+from hunl.rules import RIVER
+from hunl.solving.kernels import (
+    BEST,
+    FOLLOW,
+    WEIGHT_FLOOR,
+    Side,
+    Walk,
+    backward,
+    discounts,
+    forward,
+    river_iterations,
+    river_pass,
+)
+from hunl.solving.tree import Node, Tree
+
+_NOTHING = zeros(0, 0, LANES)
+
+
+class Leaves(Protocol):
+    def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
+        """The player's counterfactual values in chips, given both reaches: [group, hand, lane]."""
+
+
+def to_blocks(rows: Floats) -> Floats:
+    """[row, hand] to [block, row, lane]."""
+    count, width = rows.shape
+    out = zeros(width // LANES, count, LANES)
+    out[:] = rows.reshape(count, width // LANES, LANES).transpose(1, 0, 2)
+    return out
+
+
+def from_blocks(table: Floats) -> Floats:
+    """[block, row, lane] to [row, hand]."""
+    return table.transpose(1, 0, 2).reshape(table.shape[1], -1)
+
+
+class Street:
+    """Both players' strategies on one street's tree and one board."""
+
+    def __init__(self, tree: Tree, deal: Deal, leaves: Leaves | None = None) -> None:
+        self.tree, self.deal, self.leaves = tree, deal, leaves
+        self.sides = [self._side(player) for player in (0, 1)]
+
+    @cached_property
+    def _ends(self) -> Floats:
+        return zeros(2, self.tree.group_count, self.deal.width, LANES)
+
+    def _side(self, player: int) -> Side:
+        tree = self.tree
+        tables = zeros(2, self.deal.width // LANES, tree.sequence_counts[player], LANES)
+        locked = np.zeros(len(tree.spans[player]), np.bool_)
+        layout = tree.spans[player], locked, tree.end_sequences[player], tree.gifts[player]
+        return Side(*layout, tree.paces[player], tables[0], tables[1], _NOTHING, _NOTHING)
+
+    def lock(self, node: Node, strategy: Floats) -> None:
+        """Fix the strategy [move, hand] at a node."""
+        side = self.sides[node.betting.actor]
+        side.locked[node.number] = True
+        side.regrets[:, node.rows] = side.average[:, node.rows] = to_blocks(strategy)
+
+    def inject(self, player: int, inflow: Floats, fixed: Floats) -> None:
+        """Give the player reach that joins at its nodes [node, hand] and at the ends [lane, hand]."""
+        side = self.sides[player]
+        self.sides[player] = side._replace(inflow=to_blocks(inflow), fixed=to_lanes(fixed))
+
+    def strategy(self, node: Node) -> Floats:
+        """[move, hand]: the average strategy."""
+        side = self.sides[node.betting.actor]
+        table = side.regrets if side.locked[node.number] else side.average
+        weights = np.maximum(from_blocks(table[:, node.rows]), WEIGHT_FLOOR)
+        return weights / weights.sum(axis=0)
+
+    def carry(self, player: int, roots: Floats, walk: Walk) -> Floats:
+        """Bring the player's reach to the ends, and return it there."""
+        forward(self.sides[player], roots, walk, self._ends[player])
+        return self._ends[player]
+
+    def traverse(self, player: int, roots: Floats, walk: Walk, out: Floats) -> None:
+        """One pass for the player against the other's range `roots`; its values add to `out`."""
+        tree, deal, side = self.tree, self.deal, self.sides[player]
+        if tree.street == RIVER:
+            river_pass(side, self.sides[1 - player], tree.stakes, deal.rankings, roots, walk, out)
+            return
+        reach = self.carry(1 - player, roots, walk)
+        values = zeros(*reach.shape)
+        folds, all_ins, leaves = tree.settled_groups, tree.all_in_groups, tree.leaf_groups
+        np.multiply(deal.unblocked(reach[folds]), side.gifts[folds, None], out=values[folds])
+        np.multiply(deal.margin(reach[all_ins]), tree.stakes[all_ins, None], out=values[all_ins])
+        if self.leaves:
+            own = self._ends[player, leaves]
+            values[leaves] = self.leaves.values(player, own, reach[leaves], walk)
+        backward(side, values, walk, out)
+
+
+class Solver(Street):
+    """A street that starts from one root with two ranges [width], and its iterations."""
+
+    def __init__(
+        self, tree: Tree, deal: Deal, ranges: Floats, leaves: Leaves | None = None
+    ) -> None:
+        super().__init__(tree, deal, leaves)
+        self.ranges = zeros(2, deal.width)  # may be changed in place between iterations
+        self.ranges[:] = ranges
+        self._roots = self.ranges.reshape(2, -1, 1, LANES)
+        self.iterations = 0
+
+    def iterate(self, count: int) -> None:
+        if self.tree.street == RIVER:
+            first, self.iterations = self.iterations, self.iterations + count
+            game = self.tree.stakes, self.deal.rankings, self._roots
+            river_iterations(self.sides[0], self.sides[1], *game, first, self.iterations)
+            return
+        for _ in range(count):
+            walk = self.begin_iteration()
+            self.learn(0, walk)
+            self.learn(1, walk)
+
+    def begin_iteration(self) -> Walk:
+        if self.iterations == 0 and self.leaves:
+            self.carry(0, self._roots[0], Walk(FOLLOW))
+        self.iterations += 1
+        return discounts(self.iterations - 1)
+
+    def learn(self, player: int, walk: Walk) -> Floats:
+        """Half an iteration. Returns the counterfactual value of each of the player's hands."""
+        out = zeros(*self._roots[player].shape)
+        self.traverse(player, self._roots[1 - player], walk, out)
+        return out.ravel()
+
+    def stand(self, player: int, walk: Walk) -> None:
+        """In place of `learn` for a player who has nothing to choose."""
+        self.carry(1 - player, self._roots[1 - player], walk)
+
+    def values(self, player: int, mode: int = FOLLOW) -> Floats:
+        """[sequence, hand]: counterfactual values of the average strategy, or a best response."""
+        if self.leaves:
+            self.carry(player, self._roots[player], Walk(FOLLOW))
+        out = zeros(*self.sides[player].average.shape)
+        self.traverse(player, self._roots[1 - player], Walk(mode), out)
+        return from_blocks(out)
+
+    def value(self, player: int, mode: int = FOLLOW) -> float:
+        """The player's expected net chips."""
+        matchups = self.ranges[0] @ self.deal.meets(self.ranges[1])
+        return float(self.ranges[player] @ self.values(player, mode)[0] / matchups)
+
+    def exploitability(self) -> float:
+        """The mean of the two best responses' gains, in chips."""
+        return (self.value(0, BEST) + self.value(1, BEST)) / 2
+
+    def solve(self, target: float, most: int) -> float:
+        """Iterate until the exploitability is at most `target` chips, and return what it is."""
+        step = 20
+        while True:
+            self.iterate(min(step, most - self.iterations))
+            reached = self.exploitability()
+            if reached <= target or self.iterations >= most:
+                return reached
+            # It falls roughly as the square of the iterations; checks cost about one each.
+            wanted = self.iterations * ((reached / target) ** 0.45 - 1) if target else most
+            step = int(min(max(wanted, 4, self.iterations / 20), self.iterations))
