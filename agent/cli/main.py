@@ -5,6 +5,8 @@ import sys
 
 import typer
 
+from agent.cli.advise import advise
+from agent.cli.report import report
 from hunl.errors import Failure, InputError
 
 app = typer.Typer(
@@ -18,6 +20,10 @@ app = typer.Typer(
 @app.callback()
 def counterplay() -> None:
     """A heads-up no-limit hold'em agent that models its opponent and responds in real time."""
+
+
+app.command()(report)
+app.command()(advise)
 
 
 def main() -> None:

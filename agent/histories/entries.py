@@ -1,4 +1,4 @@
-"""What the reader finds in a file. Every line that is not blank is part of some entry."""
+"""What the reader finds in a file: hands, and all that it could not take as one."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -26,6 +26,15 @@ class Played(NamedTuple):
     aivat: float | None = None  # chips
     baseline: float | None = None  # chips; already our result minus Slumbot's with our cards
     decisions: Sequence[DecisionRecord] | None = None  # only the agent's own logs have them
+    disputed: bool = False  # the server paid something else than the cards say
+    loose: bool = False  # the only hand of its file, so it belongs with its neighbours
+
+
+class Started(NamedTuple):
+    """A match has begun. Its log may hold no hand yet."""
+
+    source: str
+    matchup: Matchup
 
 
 class Abandoned(NamedTuple):
@@ -60,4 +69,4 @@ class Remark(NamedTuple):
     text: str
 
 
-Entry = Played | Abandoned | Unreadable | Skipped | Remark
+Entry = Played | Started | Abandoned | Unreadable | Skipped | Remark

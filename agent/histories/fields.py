@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
+from clients.messages import MAX_ACTION_LENGTH
 from hunl.cards import Cards, parse_cards
 from hunl.errors import InputError
 from hunl.rules import MAX_CHIPS, Betting, Table, parse_action
-
-MAX_ACTION_LENGTH = 4096
 
 Fields = Mapping[str, Any]
 
@@ -30,6 +29,7 @@ _NAMES = (
 _SEATS = {"0": 0, "bb": 0, "bigblind": 0, "1": 1, "sb": 1, "smallblind": 1, "button": 1, "btn": 1}
 _NOTHING = {"", "none", "null", "nan", "n/a", "na", "#n/a", "-", "[]", "????", "?? ??"}
 _PLAIN_DIGITS = str.maketrans("−–", "--", " '’\u00a0\u202f\u2009+")  # noqa: RUF001
+_WHOLE = re.compile(r"-?[0-9]{1,12}")
 _NUMBER = {
     decimal: re.compile(
         rf"-?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{2,3}})*\{group}[0-9]{{3}})"
@@ -75,7 +75,9 @@ def is_missing(value: object) -> bool:
 def readings(name: str, value: object) -> list[float]:
     """What a number can mean, smallest first: `1,200` has two readings, `1,5` and `1.200,5` one."""
     found: list[Any] = []
-    if isinstance(value, str):
+    if isinstance(value, str) and _WHOLE.fullmatch(value):
+        found = [int(value)]
+    elif isinstance(value, str):
         digits = value.strip().translate(_PLAIN_DIGITS)
         if digits[:1] + digits[-1:] == "()":  # as accountants write a loss
             digits = "-" + digits[1:-1]
@@ -129,7 +131,15 @@ def seat(value: object) -> int | None:
 def table(fields: Fields, default: Table) -> Table:
     if not ("stack" in fields or "small_blind" in fields or "big_blind" in fields):
         return default
-    stack, small, big = (fields.get(name) for name in ("stack", "small_blind", "big_blind"))
+    stack, small, big = fields.get("stack"), fields.get("small_blind"), fields.get("big_blind")
+    try:
+        return _table(tuple(stack) if isinstance(stack, list) else stack, small, big, default)
+    except TypeError:
+        raise InputError("the stack and the blinds must be numbers") from None
+
+
+@lru_cache(maxsize=64, typed=True)
+def _table(stack: Any, small: object, big: object, default: Table) -> Table:
     if isinstance(stack, str) and "|" in stack:
         stack = stack.split("|")
     if is_missing(stack):
@@ -145,9 +155,13 @@ def table(fields: Fields, default: Table) -> Table:
     )
 
 
-def betting(action: object, at: Table) -> Betting:
-    if not isinstance(action, str):
+def action(value: object) -> str:
+    if not isinstance(value, str):
         raise InputError("action: the betting must be an action string, such as b200c/kb200f")
-    if len(action) > MAX_ACTION_LENGTH:
+    if len(value) > MAX_ACTION_LENGTH:
         raise InputError(f"action: longer than the limit of {MAX_ACTION_LENGTH:,} characters")
-    return parse_action("".join(action.lower().split()), at)
+    return "".join(value.lower().split())
+
+
+def betting(value: object, at: Table) -> Betting:
+    return parse_action(action(value), at)

@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike, fspath
+from pathlib import Path
 
-from agent.histories.entries import Entry, Played, Remark, Unreadable
+from agent.histories.entries import Entry, Played, Remark, Skipped, Unreadable
 from agent.histories.fields import fields_of
-from agent.histories.formats import imported, objects
+from agent.histories.formats import acpc, delimited, imported, objects, phh
 from agent.histories.formats.match_log import MatchLog
 from agent.histories.text import Text
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
-from hunl.state import Hand
+from hunl.state import Hand, State
 
 Paths = Iterable[str | PathLike[str]]
+
+# Of the files that are taken from a folder. A file that is named may have any.
+SUFFIXES = (".jsonl", ".json", ".csv", ".tsv", ".log", ".txt", ".phh", ".phhs", ".gz")
 
 
 def _refuse(unreadable: Unreadable) -> None:
@@ -46,21 +50,60 @@ def read_entries(
     paths: Paths, player: str | None = None, table: Table = STANDARD
 ) -> Iterator[Entry]:
     """All that the files hold, in order and in constant memory."""
-    for path in paths:
-        text = Text(fspath(path))
-        yield from _objects(text, table)
+    for name in files_in(paths):
+        text = Text(name)
+        if acpc.recognises(text.head):
+            yield from acpc.entries(text, player, table)
+        elif phh.recognises(text.head):
+            yield from phh.entries(text, player)
+        else:
+            yield from _recorded(text, table)
         if text.damage:
             yield Unreadable(text.name, text.last_line, text.damage)
         if text.code_page:
             yield Remark(text.name, f"it is not UTF-8, so names were read as {text.code_page}")
 
 
-def _objects(text: Text, table: Table) -> Iterator[Entry]:
+def read_states(path: str | PathLike[str], table: Table = STANDARD) -> list[State | Skipped]:
+    """The states in a file, each with us to act. One bad state raises `InputError`."""
+    text = Text(fspath(path))
+    states: list[State | Skipped] = []
+    for found in _records(text):
+        if isinstance(found, Unreadable):
+            _refuse(found)
+        elif isinstance(found, Skipped):
+            states.append(found)
+        else:
+            try:
+                states.append(imported.state_to_play(fields_of(found.values), table))
+            except InputError as error:
+                raise text.refusal(found.line, str(error)) from None
+    if text.damage:
+        raise text.refusal(text.last_line, text.damage)
+    return states
+
+
+def files_in(paths: Paths) -> Iterator[str]:
+    """The paths, with each folder replaced by its files."""
+    for path in paths:
+        if not Path(path).is_dir():
+            yield fspath(path)
+            continue
+        for file in sorted(Path(path).rglob("*")):
+            if file.is_file() and file.suffix.lower() in SUFFIXES:
+                yield str(file)
+
+
+def _records(text: Text) -> Iterator[objects.Found]:
+    return (delimited if delimited.recognises(text.head) else objects).records(text)
+
+
+def _recorded(text: Text, table: Table) -> Iterator[Entry]:
     log = MatchLog(text)
-    for found in objects.records(text):
+    for found in _records(text):
         if not isinstance(found, objects.Record):
             yield found
-        elif "counterplay_log" not in found.values:
+        elif "counterplay_log" in found.values:
+            yield log.entry(*found)
+        else:
             yield imported.entry(text.name, found.line, fields_of(found.values), table)
-        elif entry := log.entry(*found):
-            yield entry

@@ -1,13 +1,11 @@
-"""A hand in another program's record: a JSON object or a row of a table."""
-
-import json
+"""A hand or a state in a record: a JSON object or a row of a table."""
 
 from agent.histories import fields as read
 from agent.histories.entries import Matchup, Played, Skipped, Unreadable
 from agent.histories.fields import Fields
 from agent.histories.replay import infer_seat, replay
 from hunl.errors import InputError
-from hunl.rules import Table
+from hunl.rules import Betting, Table
 from hunl.state import State
 
 _NEEDED = ("action", "hole_cards", "winnings")
@@ -25,15 +23,42 @@ def entry(source: str, line: int, fields: Fields, table: Table) -> Played | Skip
         return Unreadable(source, line, str(error))
 
 
+def state_to_play(fields: Fields, table: Table) -> State:
+    """A state with us to act. Without a seat, we are whoever is to act."""
+    for name in ("action", "hole_cards"):
+        if fields.get(name) is None:
+            raise InputError(f"the state has no {name}")
+    betting = read.betting(fields["action"], read.table(fields, table))
+    if betting.over:
+        raise InputError("it is not our turn: the hand is over")
+    seat = read.seat(fields.get("client_pos"))
+    state = _state(fields, betting, betting.actor if seat is None else seat)
+    state.check_our_turn()
+    return state
+
+
 def describe(settings: object) -> str:
     """Settings as one line. The seed is left out, as it changes only the luck."""
     if not isinstance(settings, dict):
-        return "" if settings is None else str(settings).strip()
+        return _name(settings)
     return " ".join(
-        f"{name}={value if isinstance(value, str) else json.dumps(value, default=str)}"
+        f"{name}={_compact(value)}"
         for name, value in sorted(settings.items(), key=str)
         if name != "seed"
     )
+
+
+def _name(value: object) -> str:
+    return value.strip() if isinstance(value, str) else ""
+
+
+def _compact(value: object) -> str:
+    return str(value).replace(", ", ",")
+
+
+def _state(fields: Fields, betting: Betting, seat: int) -> State:
+    hole = read.cards("hole_cards", fields["hole_cards"])
+    return State(betting, seat, hole, read.cards("board", fields.get("board")))
 
 
 def _played(source: str, line: int, fields: Fields, table: Table) -> Played:
@@ -43,12 +68,7 @@ def _played(source: str, line: int, fields: Fields, table: Table) -> Played:
     if seat is None:
         old = fields.get("old_action")
         seat = infer_seat(betting, logged[0], read.betting(old, table) if old else None)
-    state = State(
-        betting,
-        seat or 0,
-        read.cards("hole_cards", fields["hole_cards"]),
-        read.cards("board", fields.get("board")),
-    )
+    state = _state(fields, betting, seat or 0)
     shown = read.cards("bot_hole_cards", fields.get("bot_hole_cards"))
     hand, by_equity = replay(state, shown, logged)
     # `1.200` is in thousands, unless the replay has just shown that this row has three decimals.
@@ -58,8 +78,8 @@ def _played(source: str, line: int, fields: Fields, table: Table) -> Played:
         for name, choice in (("aivat", 0), ("baseline_winnings", reading))
     )
     matchup = Matchup(
-        describe(fields.get("player")),
-        describe(fields.get("opponent")),
-        describe(fields.get("settings") or fields.get("strategy")),
+        _name(fields.get("player")),
+        _name(fields.get("opponent")),
+        describe(fields.get("settings")) or _name(fields.get("strategy")),
     )
     return Played(source, line, hand, matchup, seat is not None, by_equity, aivat, baseline)

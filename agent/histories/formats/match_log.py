@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from agent.histories import fields as read
-from agent.histories.entries import Abandoned, Matchup, Played, Unreadable
+from agent.histories.entries import Abandoned, Entry, Matchup, Played, Started, Unreadable
 from agent.histories.formats.imported import describe
 from agent.histories.replay import replay
 from agent.histories.text import Text
@@ -13,7 +13,7 @@ from agent.match.records import LOG_VERSION, AbandonedLine, HandLine, SettingsLi
 from clients.messages import one_line
 from hunl.errors import InputError
 from hunl.rules import STANDARD
-from hunl.state import State
+from hunl.state import Hand, State
 
 AGENT = "Counterplay"
 MAX_SECONDS = 1e7
@@ -26,7 +26,7 @@ class MatchLog:
         self._text = text
         self._matchups: dict[str, Matchup] = {}
 
-    def entry(self, number: int, values: dict[str, Any]) -> Played | Abandoned | Unreadable | None:
+    def entry(self, number: int, values: dict[str, Any]) -> Entry:
         version = values["counterplay_log"]
         if isinstance(version, int) and version > LOG_VERSION:
             raise self._text.refusal(
@@ -38,7 +38,7 @@ class MatchLog:
                 self._matchups[match.match] = Matchup(
                     AGENT, match.opponent, describe(match.settings)
                 )
-                return None
+                return Started(self._text.name, self._matchups[match.match])
             if values.get("type") == "abandoned":
                 return self._abandoned(number, AbandonedLine.model_validate(values))
             return self._played(number, HandLine.model_validate(values))
@@ -55,10 +55,14 @@ class MatchLog:
         betting = read.betting(line.action, read.table(vars(line), STANDARD))
         state = State(betting, line.client_pos, hole, board)
         shown = read.cards("bot_hole_cards", line.bot_hole_cards)
-        hand, by_equity = replay(state, shown, read.readings("winnings", line.winnings))
-        for name in ("aivat", "baseline_winnings"):
+        for name in ("winnings", "aivat", "baseline_winnings"):
             if (chips := getattr(line, name)) is not None:
                 read.readings(name, chips)
+        disputed = line.expected_winnings is not None
+        if disputed:
+            hand, by_equity = Hand(state, line.winnings, shown or None), False
+        else:
+            hand, by_equity = replay(state, shown, [line.winnings])
         _check_times(line)
         return Played(
             self._text.name,
@@ -69,6 +73,7 @@ class MatchLog:
             aivat=line.aivat,
             baseline=line.baseline_winnings,
             decisions=line.decisions,
+            disputed=disputed,
         )
 
     def _abandoned(self, number: int, line: AbandonedLine) -> Abandoned:

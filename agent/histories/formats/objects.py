@@ -32,10 +32,6 @@ class Record(NamedTuple):
 Found = Record | Skipped | Unreadable
 
 
-def recognises(head: str) -> bool:
-    return bool(_FIRST_BRACKET.search(head) or _OBJECT.search(head))
-
-
 def records(text: Text) -> Iterator[Found]:
     first = _FIRST_BRACKET.search(text.head)
     if first:

@@ -1,0 +1,122 @@
+const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+const faded = (hex, alpha) =>
+  `rgba(${[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16))},${alpha})`;
+const whiskers = (array, more) =>
+  ({ type: "data", array, color: colour("ink"), thickness: 1.2, width: 4, ...more });
+
+function draw(id, height, traces, { xaxis, yaxis, ...layout }) {
+  const axis = {
+    automargin: true, fixedrange: true, gridcolor: colour("line"), zerolinecolor: colour("soft"),
+  };
+  byId(id).style.height = `${height}px`;
+  Plotly.newPlot(id, traces, {
+    height,
+    margin: { l: 8, r: 8, t: 10, b: 8 },
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    font: { family: getComputedStyle(document.body).fontFamily, color: colour("soft"), size: 12 },
+    hoverlabel: { bgcolor: colour("panel"), bordercolor: colour("line"), font: { color: colour("ink") } },
+    showlegend: false,
+    legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", traceorder: "normal" },
+    barcornerradius: 3,
+    xaxis: { ...axis, ...xaxis },
+    yaxis: { ...axis, ticklabelstandoff: 6, ...yaxis },
+    ...layout,
+  }, { displayModeBar: false, responsive: true, showTips: false });
+}
+
+function drawRunning(group) {
+  const traces = [];
+  const bounds = [0];
+  const series = [["Raw", 1, group.aivat ? "raw" : "accent"], ["AIVAT", 2, "accent"]];
+  for (const [name, column, shade] of series) {
+    const points = group.curve.filter((point) => point[column]);
+    if (!points.length) continue;
+    const x = points.map((point) => point[0]);
+    const edge = (side) => points.map(({ [column]: [mean, ci95] }) => mean + side * ci95);
+    const band = { x, mode: "lines", line: { width: 0 }, hoverinfo: "skip", showlegend: false, legendgroup: name };
+    traces.push(
+      { ...band, y: edge(-1) },
+      { ...band, y: edge(1), fill: "tonexty", fillcolor: faded(colour(shade), 0.17) },
+      {
+        x, y: edge(0), name, legendgroup: name, mode: "lines", line: { color: colour(shade), width: 2 },
+        customdata: points.map((point) => point[column][1]),
+        hovertemplate: "%{y:+,.0f} ± %{customdata:,.0f}",
+      },
+    );
+    // The first hands' band is so wide that it would flatten the rest.
+    const settled = Math.floor(points.length / 6);
+    bounds.push(...edge(-1).slice(settled), ...edge(1).slice(settled));
+  }
+  const [low, high] = [Math.min(...bounds), Math.max(...bounds)];
+  const room = (high - low) / 12 || 1;
+  draw("running-chart", 270, traces, {
+    showlegend: Boolean(group.aivat),
+    hovermode: "x unified",
+    xaxis: { fixedrange: false, showgrid: false, zeroline: false, tickformat: ",d", range: [0, group.hands] },
+    yaxis: { fixedrange: false, tickformat: ",.0f", range: [low - room, high + room] },
+  });
+}
+
+function drawSplits(id, splits, meanKey, marginKey) {
+  const rows = Object.values(splits);
+  const means = rows.map((row) => row[meanKey]);
+  const name = (key) => key[0].toUpperCase() + key.slice(1).replace("_", key === "big_blind" ? " " : "-");
+  draw(id, 200, [{
+    type: "bar",
+    x: Object.entries(splits).map(([key, row]) =>
+      `${name(key)}<br><b>${signed(row[meanKey])}</b><br>${number(row.hands)} hands`),
+    y: means,
+    error_y: whiskers(rows.map((row) => row[marginKey])),
+    marker: { color: means.map((mean) => faded(colour(mean < 0 ? "loss" : "win"), 0.8)) },
+    customdata: rows.map((row) => signed(row[meanKey]) + margin(row[marginKey])),
+    hovertemplate: "%{customdata} mbb/hand<extra></extra>",
+  }], { bargap: 0.5, xaxis: { tickangle: 0 }, yaxis: { tickformat: ",.0f", nticks: 5 } });
+}
+
+function drawTendencies({ situations, folds, sizes }) {
+  const label = (row) => `${row.name} (${number(row.count)})`;
+  const share = { tickformat: ".0%", range: [0, 1.02], zeroline: false };
+  const hovertemplate = "%{y:.1%}<extra></extra>";
+  const kinds = [["fold", "Fold", "raw"], ["call", "Check or call", "win"], ["raise", "Bet or raise", "loss"]];
+  draw("choices-chart", 60 + 30 * situations.length, kinds.map(([kind, name, shade]) => ({
+    type: "bar", orientation: "h", name,
+    y: situations.map(label),
+    x: situations.map((row) => row[kind] / row.count),
+    text: situations.map((row) => (row[kind] / row.count >= 0.08 ? `${number(100 * row[kind] / row.count)}%` : "")),
+    textposition: "inside", insidetextanchor: "middle", textangle: 0, textfont: { color: colour("panel") },
+    marker: { color: colour(shade) },
+    hovertemplate: "%{x:.1%}",
+  })), {
+    barmode: "stack", bargap: 0.28, showlegend: true,
+    xaxis: { ...share, visible: false }, yaxis: { autorange: "reversed" },
+  });
+  const rates = folds.map((row) => row.fold / row.count);
+  draw("folds-chart", 185, [{
+    type: "bar", x: folds.map(label), y: rates, marker: { color: faded(colour("raw"), 0.8) }, hovertemplate,
+    error_y: whiskers(folds.map((row, at) => row.interval[1] - rates[at]), {
+      symmetric: false, arrayminus: folds.map((row, at) => rates[at] - row.interval[0]),
+    }),
+  }], { bargap: 0.5, xaxis: { type: "category" }, yaxis: share });
+  const bets = sizes.reduce((sum, row) => sum + row.count, 0) || 1;
+  draw("sizes-chart", 165, [{
+    type: "bar", x: sizes.map(label), y: sizes.map((row) => row.count / bets),
+    marker: { color: faded(colour("loss"), 0.8) }, hovertemplate,
+  }], { bargap: 0.5, yaxis: share });
+}
+
+function drawGroups(groups) {
+  const series = [["Raw", "raw", (group) => group], ["AIVAT", "accent", (group) => group.aivat]];
+  draw("groups-chart", Math.min(70 + 42 * groups.length, 452), series.map(([name, shade, pick]) => ({
+    name, mode: "markers", orientation: "h",
+    visible: groups.some(pick),
+    y: groups.map((_, index) => `#${index + 1}`),
+    x: groups.map((group) => pick(group)?.mbb_per_hand),
+    error_x: whiskers(groups.map((group) => pick(group)?.ci95), { color: colour(shade), thickness: 2 }),
+    marker: { color: colour(shade), size: 9 },
+    hovertemplate: "%{x:+,.0f} mbb/hand",
+  })), {
+    showlegend: true, scattermode: "group", scattergap: 0.4,
+    xaxis: { tickformat: ",.0f", rangemode: "tozero" }, yaxis: { autorange: "reversed", showgrid: false },
+  });
+}

@@ -1,0 +1,72 @@
+let shownGroup = report.groups[0];
+
+function tile(name, figure, beside, below) {
+  return element("div", "panel",
+    element("p", "hint", name),
+    element("p", "figure", figure, " ", element("small", "", beside)),
+    element("p", "hint", below));
+}
+
+function rateTile(name, rate, hands) {
+  if (!rate?.hands) return [];
+  const perHundred = signed(rate.mbb_per_hand / 10, 1) + margin(rate.ci95 && rate.ci95 / 10, 1);
+  const over = rate.hands === hands ? "" : `, ${number(rate.hands)} hands`;
+  return tile(`${name}, mbb/hand ± 95%`, signed(rate.mbb_per_hand), margin(rate.ci95), `${perHundred} bb/100${over}`);
+}
+
+function tiles(group) {
+  const thinking = group.decisions
+    ? tile("Thinking", number(group.seconds_per_hand, 2), "s a hand",
+      `99% of decisions within ${number(group.decision_seconds_p99, 2)} s; fallbacks: ${number(group.fallbacks)}`)
+    : [];
+  return [
+    rateTile("AIVAT", group.aivat, group.hands),
+    rateTile("Raw", group, group.hands),
+    rateTile("Slumbot's baseline", group.baseline, group.hands),
+    rateTile("Abandoned as lost", group.forfeited, group.hands),
+    tile("Hands", number(group.hands), "", `${signed(group.chips)} chips; abandoned: ${number(group.abandoned)}`),
+    thinking,
+  ].flat();
+}
+
+function showGroup(group) {
+  shownGroup = group;
+  const title = group.opponent ? `${group.player ?? "We"} against ${group.opponent}` : group.source;
+  document.title = `${title} · Counterplay report`;
+  byId("title").textContent = title;
+  byId("subtitle").textContent = [group.opponent && group.source, group.settings].filter(Boolean).join(" · ");
+  byId("verdict").textContent = group.verdict;
+  byId("tiles").replaceChildren(...tiles(group));
+  byId("splits").hidden = !group.hands;
+  byId("running").hidden = !group.curve || group.hands < 3;
+  byId("pots").hidden = !group.pots;
+  byId("tendencies").hidden = !group.tendencies?.situations.length;
+  if (group.pots) showPots(group.pots);
+  drawCharts();
+}
+
+function drawCharts() {
+  const group = shownGroup;
+  if (!byId("comparison").hidden) drawGroups(report.groups);
+  if (!byId("running").hidden) drawRunning(group);
+  if (!byId("tendencies").hidden) drawTendencies(group.tendencies);
+  if (!byId("splits").hidden) {
+    drawSplits("seat-chart", group.by_seat, "mbb_per_hand", "ci95");
+    drawSplits("street-chart", group.by_street, "contribution", "contribution_ci95");
+    drawSplits("ending-chart", group.by_ending, "contribution", "contribution_ci95");
+  }
+}
+
+byId("problems").hidden = !report.problems.length;
+byId("problems").append(...report.problems.map((line) => element("li", "", line)));
+byId("comparison").hidden = report.groups.length < 2;
+byId("pooled").textContent =
+  `Pick a row to see it below. Pooled: ${interval(report.whole)} mbb/hand in ${number(report.whole.hands)} hands.`;
+pickTable(
+  byId("groups"),
+  ["mbb/hand ± 95%", "Hands", "Raw", "AIVAT"],
+  report.groups.map((group, index) =>
+    [`#${index + 1} ${group.label}`, number(group.hands), interval(group), interval(group.aivat)]),
+  (index) => showGroup(report.groups[index]),
+);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawCharts);

@@ -1,0 +1,122 @@
+const RANKS = "AKQJT98765432";
+const SUITS = { c: "♣", d: "♦", h: "♥", s: "♠" };
+const STREETS = ["Preflop", "Flop", "Turn", "River"];
+const BOARD_SIZES = [0, 3, 4, 5];
+
+// `at` counts the moves already made; the step after the last is the result.
+const replay = { hand: null, at: 0 };
+
+function cards(names, places = 0, filler = "") {
+  const shown = names.map(([rank, suit]) => element("span", `card ${suit}`, rank + SUITS[suit]));
+  while (shown.length < places) shown.push(element("span", `card ${filler}`));
+  return element("span", "cards", ...shown);
+}
+
+function showPots(pots) {
+  const filters = [["All", () => true], ["Won", (pot) => pot.winnings > 0], ["Lost", (pot) => pot.winnings < 0]];
+  const list = (index) => {
+    markCurrent(byId("filters").children, index);
+    const listed = pots.filter(filters[index][1]);
+    byId("replay").hidden = !listed.length;
+    const rows = listed.map((pot) => [
+      number(pot.number), cards(pot.hole), number(pot.pot), element("b", tone(pot.winnings), signed(pot.winnings)),
+    ]);
+    pickTable(byId("pot-list"), ["Hand", "Our cards", "Pot", "Chips"], rows, (at) => showHand(listed[at]));
+  };
+  byId("filters").replaceChildren(...filters.map(([name], index) => button(name, "", () => list(index))));
+  list(0);
+}
+
+function showHand(hand) {
+  replay.hand = hand;
+  byId("where").textContent = `Hand ${number(hand.number)}, line ${number(hand.line)} of its file`;
+  const rows = new Map();
+  [...hand.steps, { words: "Result" }].forEach((step, at) => {
+    const name = STREETS[step.street] ?? "";
+    if (!rows.has(name)) rows.set(name, element("div", "buttons"));
+    rows.get(name).append(button(step.words, step.ours && hand.seat !== null ? "ours" : "", () => showStep(at)));
+  });
+  byId("steps").replaceChildren(...[...rows].flatMap(([name, row]) => [element("span", "hint", name), row]));
+  showStep(Math.max(hand.steps.findIndex((step) => step.decision), 0));
+}
+
+function showStep(at) {
+  const { hand } = replay;
+  if (!hand || at < 0 || at > hand.steps.length) return;
+  replay.at = at;
+  const step = hand.steps[at];
+  markCurrent(byId("steps").querySelectorAll("button"), at);
+  byId("back").disabled = at === 0;
+  byId("forward").disabled = !step;
+  const seated = step && hand.seat !== null;
+  const player = (ours, held) => {
+    const seat = hand.seat === null ? "" : (hand.seat === 1) === ours ? ", button" : ", big blind";
+    const bet = seated && step.bets[ours ? 0 : 1];
+    return element("div", step && !ours ? "player unseen" : "player",
+      element("span", seated && step.ours === ours ? "acting" : "", (ours ? "We" : "Opponent") + seat),
+      cards(held, 2, "back"),
+      element("span", "chips", bet ? number(bet) : ""));
+  };
+  byId("felt").replaceChildren(
+    player(false, hand.shown),
+    cards(step ? hand.board.slice(0, BOARD_SIZES[step.street]) : hand.board, 5, "blank"),
+    element("span", "chips", `Pot ${number(step ? step.pot : hand.pot)}`),
+    player(true, hand.hole),
+  );
+  byId("decision").replaceChildren(...(step ? explainStep(hand, step) : explainResult(hand)));
+}
+
+function explainResult(hand) {
+  const how = hand.byEquity ? "All-in, paid at its expected value" : hand.showdown ? "Showdown" : "No showdown";
+  const aivat = hand.aivat === null ? "" : `. AIVAT values it at ${signed(hand.aivat)}`;
+  return [
+    element("h3", "", "Result"),
+    element("p", `figure ${tone(hand.winnings)}`, signed(hand.winnings), element("small", "", " chips")),
+    element("p", "hint", `${how}${aivat}.`),
+    element("p", "hint", `Betting: ${hand.action}`),
+  ];
+}
+
+function explainStep(hand, { ours, words, decision }) {
+  if (hand.seat === null) {
+    return [element("h3", "", words), element("p", "hint", "The log does not say which seat was ours.")];
+  }
+  const title = element("h3", "", `${ours ? "Our move" : "The opponent's move"}: ${words}`);
+  if (!decision) {
+    return [title, element("p", "hint", ours ? "The log holds no reasoning for this move." : "")];
+  }
+  const time = decision.fallback
+    ? `${number(decision.seconds, 2)} s, not by the solver: ${decision.fallback}`
+    : `solved in ${number(decision.seconds, 2)} s`;
+  const moves = decision.moves.map((move) => {
+    const bar = element("div");
+    bar.style.width = `${100 * move.p}%`;
+    return element("div", move.chosen ? "move chosen" : "move",
+      element("span", "", move.words), element("div", "track", bar), element("span", "", `${number(100 * move.p, 1)}%`));
+  });
+  return [element("div", "heading", title, element("span", "hint", time)), ...moves, ...rangeGrid(decision.range, hand.shown)];
+}
+
+function rangeGrid(encoded, shown) {
+  if (!/^[A-Za-z0-9+/]{226}==$/.test(encoded)) return [];
+  const [high, low] = shown.map(([rank]) => RANKS.indexOf(rank)).sort((a, b) => a - b);
+  const held = shown.length ? (shown[0][1] === shown[1][1] ? 13 * high + low : 13 * low + high) : -1;
+  const grid = element("div", "", ...[...atob(encoded)].map((byte, cell) => {
+    const [row, column, weight] = [Math.floor(cell / 13), cell % 13, byte.charCodeAt(0) / 2.55];
+    const name = RANKS[Math.min(row, column)] + RANKS[Math.max(row, column)] + (row < column ? "s" : row > column ? "o" : "");
+    const made = element("div", (weight > 55 ? "heavy" : weight < 4 ? "faint" : "") + (cell === held ? " held" : ""), name);
+    made.style.setProperty("--weight", `${weight}%`);
+    made.title = `${name}: ${number(weight)}% of the likeliest hand's weight`;
+    return made;
+  }));
+  grid.id = "range";
+  const key = `The opponent's range as we saw it${shown.length ? "; its real hand is framed" : ""}.`;
+  return [grid, element("p", "hint", key)];
+}
+
+byId("back").addEventListener("click", () => showStep(replay.at - 1));
+byId("forward").addEventListener("click", () => showStep(replay.at + 1));
+document.addEventListener("keydown", (event) => {
+  const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (move && !event.altKey && !event.metaKey) showStep(replay.at + move);
+});
