@@ -1,0 +1,1 @@
+"""Models fitted to hands: their inputs, their evidence, the network and its training."""

@@ -1,0 +1,105 @@
+"""Model files: safetensors, with the format version and the kind of model in the metadata."""
+
+import os
+from dataclasses import fields
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ValidationError
+from safetensors import SafetensorError, safe_open
+from safetensors.numpy import save
+
+from agent.models.fitted.evidence import SHAPE, Evidence
+from agent.models.fitted.model import FittedModel, NetworkModel
+from agent.models.fitted.network import SHAPES, Network
+from agent.models.fitted.sizes import Sizes
+from agent.models.fitted.trees import Forest, TreeModel
+from hunl.errors import InputError
+
+MODEL_VERSION = 1
+_KEY = "counterplay_model"
+_WEIGHTS = Path(__file__).parents[1] / "weights"
+CLONE_FILE = _WEIGHTS / "slumbot-clone.safetensors"
+PRIOR_FILE = _WEIGHTS / "prior.safetensors"
+
+_Tensors = dict[str, NDArray[Any]]
+
+
+class _Header(BaseModel):
+    version: int
+    kind: str = ""
+
+
+def write_model(model: NetworkModel | TreeModel, path: Path) -> None:
+    """Replaces the file in one step, so that a crash leaves the earlier model whole."""
+    tensors: _Tensors
+    if isinstance(model, NetworkModel):
+        kind, tensors = "network", dict(model.network.layers)
+    else:
+        kind, tensors = "trees", dict(vars(model.forest))
+    counts, tally = model.evidence.counts.ravel(), model.evidence.sizes.tally
+    tensors["cells"] = np.flatnonzero(counts)
+    tensors["counts"] = counts[tensors["cells"]]
+    tensors["sizes"] = np.array([(*key, tally[key]) for key in sorted(tally)]).reshape(-1, 3)
+    header = _Header(version=MODEL_VERSION, kind=kind).model_dump_json()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        partial.write_bytes(save(tensors, {_KEY: header}))
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def read_model(path: Path) -> FittedModel:
+    try:
+        with safe_open(path, "np") as file:
+            header = _Header.model_validate_json((file.metadata() or {})[_KEY])
+            names = file.keys()
+            tensors = {name: file.get_tensor(name) for name in names}
+    except (SafetensorError, ValidationError, KeyError, TypeError):
+        raise InputError(f"{path} is not a Counterplay model file") from None
+    if header.version > MODEL_VERSION:
+        raise InputError(
+            f"{path} has model format {header.version}, but this Counterplay reads only up to "
+            f"{MODEL_VERSION}: upgrade it"
+        )
+    try:
+        evidence = _evidence(tensors)
+        if header.kind == "network":
+            return NetworkModel(_network(tensors), evidence)
+        _check(header.kind == "trees")
+        return TreeModel(_forest(tensors), evidence)
+    except (KeyError, IndexError, ValueError, TypeError):
+        raise InputError(f"the model file {path} is damaged") from None
+
+
+def _check(sound: object) -> None:
+    if not sound:
+        raise ValueError
+
+
+def _evidence(tensors: _Tensors) -> Evidence:
+    counts = np.zeros(prod(SHAPE), np.float32)
+    counts[tensors["cells"]] = tensors["counts"]
+    sizes = tensors["sizes"]
+    _check(np.isfinite(counts).all() and (counts >= 0).all())
+    _check((sizes >= 0).all() and np.isfinite(sizes[:, ::2]).all())
+    tally = {(int(kind), share): count for kind, share, count in sizes.tolist()}
+    return Evidence(counts.reshape(SHAPE), Sizes(tally))
+
+
+def _network(tensors: _Tensors) -> Network:
+    _check(all(tensors[name].shape == shape for name, shape in SHAPES.items()))
+    weights = np.concatenate([tensors[name].ravel() for name in SHAPES], dtype=np.float32)
+    _check((np.abs(weights) < 1e4).all())
+    return Network(weights)
+
+
+def _forest(tensors: _Tensors) -> Forest:
+    forest = Forest(*(tensors[field.name] for field in fields(Forest)))
+    _check(forest.is_sound() and np.isfinite(forest.values).all())
+    return forest
