@@ -36,3 +36,7 @@ def is_loopback(host: str | None) -> bool:
         return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
     except ValueError:
         return False
+
+
+def is_slumbot(address: SplitResult) -> bool:
+    return address.scheme == "https" and address.hostname in ("slumbot.com", "www.slumbot.com")

@@ -1,0 +1,128 @@
+"""Slumbot's three endpoints, with the house in Slumbot's seat."""
+
+from fastapi import APIRouter, Request
+from pydantic import BaseModel, Field
+
+from clients.hosting.dealer import Choice, DealtHand
+from clients.hosting.gate import NO_ACCESS, SLUMBOT_PREFIX, is_access_token
+from clients.hosting.limits import Refusal, WorkQueue
+from clients.hosting.sessions import Session, Sessions
+from hunl.cards import card_names
+from hunl.errors import InputError
+from hunl.rules import RIVER
+
+
+class LoginRequest(BaseModel):
+    username: str
+    password: str
+
+
+class NewHandRequest(BaseModel):
+    token: str | None = Field(None, description="Leave it out to start a session.")
+
+
+class ActRequest(BaseModel):
+    token: str
+    incr: str = Field(description="One move: f, k, c or b<N>.")
+
+
+class SlumbotReply(BaseModel):
+    """A state, with a result once `winnings` is there; or `old_action` and `error_msg` alone."""
+
+    old_action: str | None = None
+    error_msg: str | None = None
+    action: str | None = None
+    client_pos: int | None = None
+    hole_cards: list[str] | None = None
+    board: list[str] | None = None
+    token: str | None = None
+    bot_hole_cards: list[str] | None = None
+    winnings: int | None = None
+    won_pot: int | None = None
+    session_num_hands: int | None = None
+    baseline_winnings: int | None = None
+    session_total: int | None = None
+    session_baseline_total: int | None = None
+
+
+def slumbot_api(
+    sessions: Sessions[Choice],
+    queue: WorkQueue,
+    access_token: str | None = None,
+    baseline: bool = False,
+) -> APIRouter:
+    """With `baseline`, the house also plays each finished hand against itself, as Slumbot does."""
+    router = APIRouter(prefix=SLUMBOT_PREFIX, tags=["Slumbot's protocol"])
+
+    def admit(request: Request, token: str | None) -> None:
+        if not request.state.admitted and token not in sessions:
+            raise Refusal(401, f"{NO_ACCESS}: log in with it as the password")
+
+    @router.post("/login", response_model_exclude_none=True)
+    async def login(body: LoginRequest, request: Request) -> SlumbotReply:
+        """Start a session. If the server has an access token, that is the password."""
+        if not (access_token and is_access_token(body.password, access_token)):
+            admit(request, None)
+        return SlumbotReply(token=(await queue.run(sessions.open)).token)
+
+    @router.post("/new_hand", response_model_exclude_none=True)
+    async def new_hand(body: NewHandRequest, request: Request) -> SlumbotReply:
+        """Deal the next hand, which may be over at once. An unfinished hand is forfeited."""
+        admit(request, body.token)
+
+        def deal() -> SlumbotReply:
+            session, hand = sessions.deal(body.token)
+            reply = _reply(session, hand, "", baseline)
+            reply.token = session.token
+            return reply
+
+        return await queue.run(deal)
+
+    @router.post("/act", response_model_exclude_none=True)
+    async def act(body: ActRequest, request: Request) -> SlumbotReply:
+        """Make one move. An illegal one gets HTTP 200 with `error_msg`; the hand stays open."""
+        admit(request, body.token)
+
+        def play() -> SlumbotReply:
+            session = sessions.get(body.token)
+            before = _action(session.hand) if session.hand else ""
+            try:
+                hand = sessions.act(session, body.incr)
+            except InputError as error:
+                reason = "Bet size too small" if "is too small" in str(error) else str(error)
+                return SlumbotReply(old_action=before, error_msg=reason)
+            return _reply(session, hand, before, baseline)
+
+        return await queue.run(play)
+
+    return router
+
+
+def _action(hand: DealtHand[Choice]) -> str:
+    """After a called all-in, Slumbot writes a slash for each street that is left."""
+    betting = hand.betting
+    return betting.action + "/" * (RIVER - betting.street if betting.showdown else 0)
+
+
+def _reply(
+    session: Session[Choice], hand: DealtHand[Choice], old_action: str, baseline: bool
+) -> SlumbotReply:
+    state = hand.state(hand.guest)
+    reply = SlumbotReply(
+        old_action=old_action,
+        action=_action(hand),
+        client_pos=state.position,
+        hole_cards=card_names(state.hole),
+        board=card_names(state.board),
+    )
+    if state.betting.over:
+        result = hand.result(hand.guest)
+        reply.winnings = winnings = int(result.winnings)
+        reply.bot_hole_cards = card_names(result.opponent_hole or ())
+        reply.won_pot = state.betting.pot * ((winnings > 0) - (winnings < 0))
+        reply.session_num_hands, reply.session_total = session.hands, session.total
+        if baseline:
+            reply.baseline_winnings = winnings - hand.self_play_winnings()
+            session.baseline_total += reply.baseline_winnings
+            reply.session_baseline_total = session.baseline_total
+    return reply
