@@ -28,16 +28,20 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+def check_workers(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("give --workers or --scheduler, not both")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers must be 1 or more, not {workers}")
+
+
 @contextmanager
 def executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
     """A Dask cluster, or `workers` processes (default: one a core). One worker is this process.
 
     Leaving the block drops the jobs that are still running.
     """
-    if workers is not None and scheduler is not None:
-        raise InputError("give --workers or --scheduler, not both")
-    if workers is not None and workers < 1:
-        raise InputError(f"--workers must be 1 or more, not {workers}")
+    check_workers(workers, scheduler)
     if scheduler is not None:
         with _cluster(scheduler) as cluster:
             yield cluster

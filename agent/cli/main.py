@@ -6,7 +6,9 @@ import sys
 import typer
 
 from agent.cli.advise import advise
+from agent.cli.play import play
 from agent.cli.report import report
+from agent.cli.serve import serve
 from hunl.errors import Failure, InputError
 
 app = typer.Typer(
@@ -22,6 +24,8 @@ def counterplay() -> None:
     """A heads-up no-limit hold'em agent that models its opponent and responds in real time."""
 
 
+app.command()(play)
+app.command()(serve)
 app.command()(report)
 app.command()(advise)
 

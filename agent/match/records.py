@@ -59,6 +59,7 @@ class HandLine(HandMessage, Line):
     type: Literal["hand"] = "hand"
     aivat: float | None = None  # in chips, like `winnings`
     baseline_winnings: float | None = None
+    expected_winnings: int | None = None  # what the cards say, where the server paid otherwise
     decisions: list[DecisionRecord] = []
 
 

@@ -1,0 +1,106 @@
+"""`counterplay play`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from agent.cli.extras import require
+from agent.cli.options import Json, agent_options
+from agent.settings import Settings
+from hunl.errors import InputError
+from hunl.rules import STANDARD, Table
+
+
+@agent_options
+def play(
+    settings: Settings,
+    server: Annotated[
+        str | None,
+        Argument(
+            help="slumbot, http(s)://HOST:PORT/PREFIX or acpc://HOST:PORT. None: a local table."
+        ),
+    ] = None,
+    port: Annotated[int | None, Argument(help="With a bare host: an ACPC dealer's port.")] = None,
+    hands: Annotated[
+        int | None, Option(help="Hands to finish. Default: 100, or all of an ACPC dealer's.")
+    ] = None,
+    log: Annotated[
+        Path | None, Option(metavar="FILE", help="Append to this log. Default: a new one in logs/.")
+    ] = None,
+    opponent: Annotated[
+        str | None,
+        Option(help="At a local table: a model, model file or strategy. Default: slumbot-clone."),
+    ] = None,
+    workers: Annotated[
+        int | None, Option(help="Processes for a local match. Default: one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Play a local match on this Dask cluster.")
+    ] = None,
+    stack: Annotated[
+        str | None,
+        Option(help="Chips each, or the big blind's and the button's as A,B. Default: 20000."),
+    ] = None,
+    small_blind: Annotated[int | None, Option(help="Default: half the big blind.")] = None,
+    big_blind: Annotated[int | None, Option(help="Default: 100.")] = None,
+    game: Annotated[
+        Path | None, Option(metavar="FILE", help="Take stacks and blinds from an ACPC game file.")
+    ] = None,
+    timeout: Annotated[float, Option(help="Seconds to wait for an HTTP reply.")] = 60.0,
+    patience: Annotated[float, Option(help="Seconds of outage to sit through.")] = 600.0,
+    login: Annotated[
+        bool, Option("--login", help="Send SLUMBOT_USERNAME and SLUMBOT_PASSWORD to any server.")
+    ] = False,
+    ca_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Certificates to trust for HTTPS.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Play a match at a local table, against Slumbot, or at another server."""
+    from rich.console import Console
+
+    from agent.match.match import Local, Match
+    from agent.match.remote import Remote
+    from agent.reports.terminal import print_summary
+    from clients.addresses import parse_server
+
+    table = _table(game, stack, small_blind, big_blind)
+    place: Local | Remote
+    if server is None:
+        if scheduler:
+            require("cluster")
+        place = Local(opponent or "slumbot-clone", workers, scheduler)
+    elif opponent:
+        raise InputError("--opponent is for a local table: at a server, give --model")
+    elif scheduler or workers not in (None, 1):
+        raise InputError("--workers and --scheduler are for a local table: a server gets one seat")
+    else:
+        place = Remote(parse_server(server, port), timeout, patience, login, ca_file)
+    match = Match(settings, place, table, hands)
+    try:
+        match.play(log or match.default_log(), Console(stderr=True, highlight=False))
+    finally:
+        if match.begun:
+            summary = match.tally.summary()
+            if json:
+                print(summary.model_dump_json())
+            elif summary.hands or summary.abandoned:
+                print_summary(summary, Console())
+
+
+def _table(game: Path | None, stack: str | None, small: int | None, big: int | None) -> Table:
+    from clients.acpc.game import read_game
+
+    if game:
+        if (stack, small, big) != (None, None, None):
+            raise InputError("give --game, or --stack and the blinds, not both")
+        return read_game(game)
+    try:
+        stacks = list(STANDARD.stacks if stack is None else map(int, stack.split(",")))
+    except ValueError:
+        stacks = []
+    if len(stacks) not in (1, 2):
+        raise InputError(f"--stack takes 20000, or a pair like 20000,5000, not {stack!r}")
+    big = STANDARD.big_blind if big is None else big
+    return Table((stacks[0], stacks[-1]), max(big // 2, 1) if small is None else small, big)

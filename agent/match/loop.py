@@ -1,0 +1,61 @@
+"""The match loop: each hand goes to the log, then to the tally, then to the screen."""
+
+import logging
+from collections.abc import Iterator, Sequence
+
+from agent.match.hand import PlayedLine
+from agent.match.interrupts import Interrupts
+from agent.match.log import MatchLog
+from agent.match.progress import Progress
+from agent.match.records import AbandonedLine
+from agent.reports.summary import Tally
+from hunl.errors import Failure
+
+logger = logging.getLogger(__name__)
+
+
+def run_match(
+    batches: Iterator[Sequence[PlayedLine]],
+    log: MatchLog,
+    tally: Tally,
+    progress: Progress,
+    interrupts: Interrupts,
+) -> None:
+    """However it ends, `tally` holds just the hands that reached the log."""
+    with progress.shown(), interrupts.caught(progress.say_finishing):
+        while not interrupts.stopping():
+            try:
+                with interrupts.allowed():
+                    batch = next(batches, None)
+            except KeyboardInterrupt:
+                break
+            if batch is None:
+                break
+            for line in batch:
+                _record(line, log)
+                tally.add(line)
+                _warn(line)
+            progress.update(tally)
+    if interrupts.urgent:
+        raise Failure("the match was stopped at once")
+
+
+def _record(line: PlayedLine, log: MatchLog) -> None:
+    try:
+        log.append(line)
+    except Failure:
+        logger.warning("This hand is not in the log:\n%s", line.model_dump_json())
+        raise
+
+
+def _warn(line: PlayedLine) -> None:
+    if isinstance(line, AbandonedLine):
+        logger.warning("Abandoned a hand with %d chips at stake: %s.", line.at_stake, line.reason)
+    elif line.expected_winnings is not None:
+        logger.warning(
+            "The server paid %s for %r, but the cards say %s. The log holds both.",
+            *(line.winnings, line.action, line.expected_winnings),
+        )
+    for decision in line.decisions:
+        if decision.fallback:
+            logger.warning("A fallback after %r: %s.", decision.action, decision.fallback)

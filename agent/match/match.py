@@ -1,0 +1,121 @@
+"""A match from its settings to its tally, wherever it is played."""
+
+import re
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from agent.match.hand import PlayedLine
+from agent.match.interrupts import Interrupts
+from agent.match.local import LocalTable
+from agent.match.log import MatchLog
+from agent.match.loop import run_match
+from agent.match.parallel import LocalMatch, play_on
+from agent.match.progress import Progress, warnings_on
+from agent.match.records import SettingsLine
+from agent.match.remote import Remote, play_at
+from agent.match.seating import seat_players, warm_up
+from agent.player import Agent, make_opponent
+from agent.reports.summary import Tally
+from agent.settings import Settings
+from clients.addresses import public_name
+from hunl.errors import InputError
+from hunl.rules import Table
+from valuefn.jobs import check_workers, core_count, executor
+
+DEFAULT_HANDS = 100
+MIN_WORKER_HANDS = 20  # fewer do not repay a worker's start
+
+Batches = Iterator[Sequence[PlayedLine]]
+
+
+@dataclass(frozen=True)
+class Local:
+    opponent: str
+    workers: int | None = None
+    scheduler: str | None = None
+
+
+class Match:
+    def __init__(
+        self, settings: Settings, place: Local | Remote, table: Table, hands: int | None
+    ) -> None:
+        """Checks all that it can before anything is written or any server is met."""
+        if hands is not None and hands < 1:
+            raise InputError(f"--hands must be 1 or more, not {hands}")
+        # A seed that we draw goes in the log, so any local match can be played again.
+        self._seed = secrets.randbits(48) if settings.seed is None else settings.seed
+        self._settings = replace(settings, seed=self._seed)
+        self._place, self._table = place, table
+        self._name = secrets.token_hex(6)
+        self._interrupts = Interrupts()
+        if isinstance(place, Local):
+            check_workers(place.workers, place.scheduler)
+            if settings.learn and (place.scheduler or (place.workers or 1) > 1):
+                raise InputError("--learn uses one worker: each hand teaches the next")
+            self._opponent_name = place.opponent
+            self._opponent = make_opponent(place.opponent, self._settings)
+        else:
+            self._opponent_name = public_name(place.address)
+        dealer_decides = isinstance(place, Remote) and place.address.scheme == "acpc"
+        self._hands = hands or (None if dealer_decides else DEFAULT_HANDS)
+        self._agent = Agent(self._settings)
+        self.tally = Tally()
+        self.begun = False
+
+    def default_log(self) -> Path:
+        place = self._place
+        who = Path(place.opponent).stem if isinstance(place, Local) else place.address.hostname
+        who = re.sub(r"[^\w.-]", "-", who or "")[:40]
+        return Path("logs", f"{datetime.now():%Y%m%d-%H%M%S}-{who}-{self._name[:4]}.jsonl")
+
+    def play(self, log_path: Path, console: Console) -> None:
+        with ExitStack() as held:
+            held.enter_context(warnings_on(console))
+            log = held.enter_context(closing(MatchLog(log_path)))
+            if isinstance(self._place, Local):
+                batches = self._sit_locally(self._place, held, console)
+            else:
+                batches = self._sit_remotely(self._place, held, console)
+            log.append(self._settings_line())
+            self.begun = True
+            heading = f"{self._settings.strategy} against {self._opponent_name}. Log: {log_path}"
+            printable = "".join(c if c.isprintable() else " " for c in heading)
+            console.print(Text(printable), soft_wrap=True)
+            run_match(batches, log, self.tally, Progress(console, self._hands), self._interrupts)
+
+    def _settings_line(self) -> SettingsLine:
+        return SettingsLine(
+            match=self._name,
+            started=datetime.now(UTC).isoformat(timespec="seconds"),
+            opponent=self._opponent_name,
+            settings=asdict(self._settings),
+        )
+
+    def _sit_remotely(self, remote: Remote, held: ExitStack, console: Console) -> Batches:
+        client = held.enter_context(remote.connect(self._table, self._interrupts.stopping))
+        warm_up(self._agent, console=console)
+        lines = play_at(client, self._agent, self._hands, self._seed, self._name)
+        return ([line] for line in lines)
+
+    def _sit_locally(self, local: Local, held: ExitStack, console: Console) -> Batches:
+        hands = self._hands or DEFAULT_HANDS
+        match = LocalMatch(
+            self._name, self._settings, local.opponent, self._table, self._seed, seat_players
+        )
+        if local.scheduler:
+            cluster = held.enter_context(executor(scheduler=local.scheduler))
+            return play_on(cluster, match.packed(), hands)
+        # Compiled here once, the code is in the cache for every worker.
+        warm_up(self._agent, self._opponent, console=console)
+        workers = local.workers or min(core_count(), hands // MIN_WORKER_HANDS)
+        if workers > 1 and not self._settings.learn:
+            return play_on(held.enter_context(executor(workers)), match, hands)
+        table = LocalTable(self._agent, self._opponent, self._table, self._seed, self._name)
+        return ([line] for line in held.enter_context(closing(table)).play(range(hands)))

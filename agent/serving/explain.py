@@ -1,0 +1,109 @@
+"""The house's decisions in words: what it held, what it put the person on, and its mix."""
+
+import numpy as np
+from pydantic import BaseModel
+
+from agent.decision import Decision
+from agent.match.records import DecisionRecord
+from hunl.cards import STREETS, Cards, card_names
+from hunl.evaluator import CARD_BITS, CATEGORY_STARTS, HAND_BITS, card_bits, strengths
+from hunl.hands import CLASS_OF, Floats, class_name, hand_index
+from hunl.rules import Betting, Move, parse_action
+from hunl.state import State
+
+EQUITY_RUNOUTS = 1000
+
+_CATEGORIES = (
+    "High card",
+    "Pair",
+    "Two pair",
+    "Three of a kind",
+    "Straight",
+    "Flush",
+    "Full house",
+    "Four of a kind",
+    "Straight flush",
+)
+
+
+class Option(BaseModel):
+    label: str
+    kind: str  # f, k, c or b
+    probability: float
+    chosen: bool
+
+
+class Explanation(BaseModel):
+    street: str
+    board: list[str]
+    label: str
+    why: str
+    options: list[Option]
+    range: list[float] | None  # the person's, as the house saw it: 169 cells
+
+
+def describe(betting: Betting, move: Move) -> str:
+    if move[0] != "b":
+        return {"f": "Fold", "k": "Check", "c": f"Call {betting.to_call:,}"}[move]
+    size = int(move[1:])
+    if betting.earlier + size >= betting.table.effective_stack:
+        return f"All-in {size:,}"
+    return f"Raise to {size:,}" if max(betting.spent) > betting.earlier else f"Bet {size:,}"
+
+
+def hand_name(hole: Cards, board: Cards) -> str:
+    if not board:
+        return class_name(int(CLASS_OF[hand_index(hole)]))
+    strength = strengths(np.array([card_bits(board)]), np.array([card_bits(hole)]))[0, 0]
+    return _CATEGORIES[np.searchsorted(CATEGORY_STARTS, strength, side="right") - 1]
+
+
+def explain(decision: Decision, final: State) -> Explanation:
+    """`final` is the house's view of the finished hand."""
+    betting = parse_action(decision.action, final.betting.table)
+    board = final.board_on(betting.street)
+    options = [
+        Option(
+            label=describe(betting, move),
+            kind=move[0],
+            probability=probability,
+            chosen=move == decision.move,
+        )
+        for move, probability in decision.probabilities.items()
+    ]
+    return Explanation(
+        street=STREETS[betting.street],
+        board=card_names(board),
+        label=describe(betting, decision.move),
+        why=" ".join(_reasons(decision, betting, final.hole, board)),
+        options=options,
+        range=DecisionRecord.of(decision).grid(),
+    )
+
+
+def _reasons(decision: Decision, betting: Betting, hole: Cards, board: Cards) -> list[str]:
+    reasons = [f"{hand_name(hole, board)}."]
+    if decision.opponent_range is not None:
+        equity = range_equity(hole, board, decision.opponent_range)
+        reasons = [
+            f"{hand_name(hole, board)}: about {equity:.0%} equity against the hands it put you on."
+        ]
+    if betting.to_call:
+        needed = betting.to_call / (betting.pot + betting.to_call)
+        reasons.append(f"A call needed {needed:.0%}.")
+    chance = decision.probabilities.get(decision.move, 0.0)
+    if decision.fallback:
+        reasons.append(f"The solver did not make this move: {decision.fallback}.")
+    elif chance < 0.99:
+        reasons.append(f"It mixes here, and drew a move that it makes {chance:.0%} of the time.")
+    return reasons
+
+
+def range_equity(hole: Cards, board: Cards, weights: Floats) -> float:
+    """The share of the pot won against a range, over a fixed sample of runouts."""
+    rest = np.delete(CARD_BITS, hole + board)
+    decks = np.random.default_rng(0).permuted(np.tile(rest, (EQUITY_RUNOUTS, 1)), axis=1)
+    boards = np.unique(card_bits(board) + decks[:, : 5 - len(board)].sum(axis=1))
+    ours, theirs = strengths(boards, np.array([card_bits(hole)])), strengths(boards, HAND_BITS)
+    won = ((ours > theirs) & (theirs > 0)).sum(axis=0) + (ours == theirs).sum(axis=0) / 2
+    return float(won @ weights / ((theirs > 0).sum(axis=0) @ weights))

@@ -1,0 +1,129 @@
+"""A hand as the person at the table may see it. Every pair is (the person's, the house's)."""
+
+from pydantic import BaseModel
+
+from agent.decision import Decision
+from agent.serving.explain import Explanation, describe, explain, hand_name
+from clients.hosting.dealer import DealtHand
+from clients.hosting.sessions import Session
+from hunl.cards import BOARD_SIZES, STREETS, card_names
+from hunl.hands import CLASS_OF, hand_index
+from hunl.rules import Betting
+
+_PRESETS = {"½ pot": 0.5, "¾ pot": 0.75, "Pot": 1.0, "All-in": float("inf")}
+
+
+class Frame(BaseModel):
+    """The table just after a move, or after the blinds."""
+
+    street: str
+    yours: bool | None  # whose move it was
+    label: str
+    cards: int  # of the board
+    pot: int  # with the bets
+    bets: tuple[int, int]
+    stacks: tuple[int, int]
+
+
+class Turn(BaseModel):
+    to_call: int
+    bet: int  # what the person has in on this street
+    verb: str
+    limits: tuple[int, int] | None
+    presets: dict[str, int]
+    step: int
+
+
+class Result(BaseModel):
+    winnings: int
+    showdown: bool
+    house_hole: list[str]
+    house_holds: str
+    your_cell: int  # in the 13×13 grid
+    explanations: list[Explanation]
+
+
+class TableView(BaseModel):
+    token: str
+    house: str
+    number: int
+    button: bool  # the person has it
+    big_blind: int
+    hole: list[str]
+    holds: str
+    board: list[str]
+    frames: list[Frame]
+    turn: Turn | None
+    result: Result | None  # nothing that the house knows leaves the server before this
+    hands: int
+    total: int
+
+
+def view(session: Session[Decision], hand: DealtHand[Decision], house_name: str) -> TableView:
+    state = hand.state(hand.guest)
+    betting = state.betting
+    return TableView(
+        token=session.token,
+        house=house_name,
+        number=session.next_hand,
+        button=hand.guest == 1,
+        big_blind=betting.table.big_blind,
+        hole=card_names(sorted(state.hole, reverse=True)),
+        holds=hand_name(state.hole, state.board),
+        board=card_names(state.board),
+        frames=_frames(betting, hand.guest),
+        turn=None if betting.over else _turn(betting),
+        result=_result(hand) if betting.over else None,
+        hands=session.hands,
+        total=session.total,
+    )
+
+
+def _frames(betting: Betting, guest: int) -> list[Frame]:
+    def frame(before: Betting, after: Betting, yours: bool | None, label: str) -> Frame:
+        ours, theirs = after.spent[guest], after.spent[1 - guest]
+        stacks = after.table.stacks
+        return Frame(
+            street=STREETS[before.street],
+            yours=yours,
+            label=label,
+            cards=BOARD_SIZES[before.street],
+            pot=after.pot,
+            bets=(ours - before.earlier, theirs - before.earlier),
+            stacks=(stacks[guest] - ours, stacks[1 - guest] - theirs),
+        )
+
+    start = Betting.start(betting.table)
+    frames = [frame(start, start, None, "")]
+    for before, move in betting.history():
+        after = before.play(move)
+        frames.append(frame(before, after, before.actor == guest, describe(before, move)))
+        if after.street > before.street:
+            frames.append(frame(after, after, None, ""))
+    return frames
+
+
+def _turn(betting: Betting) -> Turn:
+    limits = betting.bet_limits
+    moves = {label: betting.bet(pots) for label, pots in _PRESETS.items()}
+    sizes = {label: int(move[1:]) for label, move in moves.items() if move}
+    return Turn(
+        to_call=betting.to_call,
+        bet=betting.spent[betting.actor] - betting.earlier,
+        verb="Raise to" if max(betting.spent) > betting.earlier else "Bet",
+        limits=limits,
+        presets={"Min": limits[0], **sizes} if limits else {},
+        step=betting.table.small_blind,
+    )
+
+
+def _result(hand: DealtHand[Decision]) -> Result:
+    yours, house = hand.state(hand.guest), hand.state(1 - hand.guest)
+    return Result(
+        winnings=int(hand.result(hand.guest).winnings),
+        showdown=hand.betting.showdown,
+        house_hole=card_names(sorted(house.hole, reverse=True)),
+        house_holds=hand_name(house.hole, house.board),
+        your_cell=int(CLASS_OF[hand_index(yours.hole)]),
+        explanations=[explain(decision, house) for decision in hand.choices],
+    )

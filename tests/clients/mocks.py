@@ -1,0 +1,163 @@
+"""Loopback servers that misbehave to order, and remember what they were sent."""
+
+import json
+import socket
+import threading
+import time
+import uuid
+from collections import Counter
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from clients.hosting.sessions import Sessions
+from hunl.cards import card_names
+from tests.clients.players import OddSizes
+
+FAULTS = ("500", "503", "429", "html", "cut", "drop", "slow", "echo")
+
+
+class HttpMock:
+    """`answer(endpoint, body)` gives a dict, (status, text[, headers]), or None to drop."""
+
+    def __init__(self, answer, tls=None, port=0):
+        self.requests, self.headers = [], []
+        mock = self
+
+        class Handler(BaseHTTPRequestHandler):
+            protocol_version = "HTTP/1.1"
+            disable_nagle_algorithm = True
+
+            def do_POST(self):
+                body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                endpoint = self.path.rpartition("/")[2]
+                mock.requests.append((endpoint, body))
+                mock.headers.append(self.headers)
+                reply = answer(endpoint, body)
+                if reply is None:
+                    self.close_connection = True
+                    return
+                status, text, *more = (200, json.dumps(reply)) if isinstance(reply, dict) else reply
+                self.send_response(status)
+                for name, value in {"Content-Length": len(text.encode()), **dict(*more)}.items():
+                    self.send_header(name, str(value))
+                self.end_headers()
+                self.wfile.write(text.encode())
+
+            def log_message(self, *arguments):
+                pass
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", port), Handler)
+        self._server.handle_error = lambda *arguments: None  # clients hang up on slow replies
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.port = self._server.server_port
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.port}/api"
+        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+
+    def sent(self, endpoint):
+        return [body for name, body in self.requests if name == endpoint]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self._server.shutdown()
+        self._server.server_close()
+
+
+def script(*replies):
+    """Those replies in turn, and the last one for ever."""
+    waiting = list(replies)
+    return lambda endpoint, body: waiting.pop(0) if waiting[1:] else waiting[0]
+
+
+class FaultyDealer:
+    """Deals real hands, and spoils the replies for which `fault(endpoint)` names a fault.
+
+    Every move is played before its reply is spoiled, and the token changes every few replies.
+    """
+
+    def __init__(self, fault=lambda endpoint: None, house=None, slow_seconds=0.5):
+        self._fault, self._slow_seconds = fault, slow_seconds
+        self._sessions = Sessions((house or OddSizes()).decide, seed=1)
+        self._session = self._sessions.open()
+        self._lock = threading.Lock()
+        self._answered = True  # whether the client has seen the hand as it stands
+        self.tokens = [str(uuid.uuid4())]
+        self.results = []  # (action, hole cards, winnings) of each hand whose result was delivered
+        self.faults = Counter()
+        self.blind_moves = self.stale_tokens = self.replies = 0
+
+    def __call__(self, endpoint, body):
+        with self._lock:
+            if endpoint == "login":
+                return {"token": self.tokens[-1]}
+            self.stale_tokens += self.replies > 0 and body.get("token") != self.tokens[-1]
+            reply = self._play(endpoint, body)
+            fault = self._fault(endpoint)
+            self._answered = fault is None
+            if fault is None:
+                return self._deliver(reply)
+            self.faults[endpoint, fault] += 1
+        if fault == "slow":
+            time.sleep(self._slow_seconds)
+        return {
+            "html": (200, "<html>Bad gateway</html>"),
+            "cut": (200, json.dumps(reply)[:30]),
+            "drop": None,
+            "slow": reply,
+            "echo": (500, json.dumps({"error_msg": f"cannot handle {body}"})),
+        }.get(fault, (int(fault) if fault.isdigit() else 0, "Try later"))
+
+    def _play(self, endpoint, body):
+        if endpoint == "new_hand":
+            _, hand = self._sessions.deal(self._session.token)
+        else:
+            self.blind_moves += not self._answered
+            hand = self._sessions.act(self._session, body["incr"])
+        state = hand.state(hand.guest)
+        reply = {
+            "action": state.betting.action,
+            "client_pos": state.position,
+            "hole_cards": card_names(state.hole),
+            "board": card_names(state.board),
+        }
+        if state.betting.over:
+            result = hand.result(hand.guest)
+            reply |= {
+                "winnings": result.winnings,
+                "bot_hole_cards": card_names(result.opponent_hole),
+            }
+        return reply
+
+    def _deliver(self, reply):
+        if "winnings" in reply:
+            self.results.append((reply["action"], reply["hole_cards"], reply["winnings"]))
+        if self.replies % 7 == 0:
+            self.tokens.append(str(uuid.uuid4()))
+            reply["token"] = self.tokens[-1]
+        self.replies += 1
+        return reply
+
+
+class DealerMock:
+    """Sends each piece of bytes in turn; for each None it waits for a line. Then it closes."""
+
+    def __init__(self, *pieces):
+        self.received = []
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.port = self._listener.getsockname()[1]
+        self._thread = threading.Thread(target=self._deal, args=(pieces,), daemon=True)
+        self._thread.start()
+
+    def _deal(self, pieces):
+        with self._listener, self._listener.accept()[0] as peer, peer.makefile("rb") as lines:
+            peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            for piece in (None, *pieces):
+                if piece is None:
+                    self.received.append(lines.readline())
+                else:
+                    peer.sendall(piece)
+
+    def wait(self):
+        self._thread.join(10)
+        return self.received
