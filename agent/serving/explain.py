@@ -1,5 +1,7 @@
 """The house's decisions in words: what it held, what it put the person on, and its mix."""
 
+from collections import Counter
+
 import numpy as np
 from pydantic import BaseModel
 
@@ -13,15 +15,16 @@ from hunl.state import State
 
 EQUITY_RUNOUTS = 1000
 
+_RANKS = "two three four five six seven eight nine ten jack queen king ace".split()  # noqa: SIM905
 _CATEGORIES = (
-    "High card",
-    "Pair",
-    "Two pair",
-    "Three of a kind",
+    "{0} high",
+    "Pair of {0}s",
+    "{0}s and {1}s",
+    "Three {0}s",
     "Straight",
     "Flush",
     "Full house",
-    "Four of a kind",
+    "Four {0}s",
     "Straight flush",
 )
 
@@ -55,7 +58,11 @@ def hand_name(hole: Cards, board: Cards) -> str:
     if not board:
         return class_name(int(CLASS_OF[hand_index(hole)]))
     strength = strengths(np.array([card_bits(board)]), np.array([card_bits(hole)]))[0, 0]
-    return _CATEGORIES[np.searchsorted(CATEGORY_STARTS, strength, side="right") - 1]
+    category = _CATEGORIES[np.searchsorted(CATEGORY_STARTS, strength, side="right") - 1]
+    ranks = Counter(sorted((card // 4 for card in hole + board), reverse=True)).most_common(2)
+    return (
+        category.format(*(_RANKS[rank] for rank, _ in ranks)).replace("sixs", "sixes").capitalize()
+    )
 
 
 def explain(decision: Decision, final: State) -> Explanation:

@@ -84,7 +84,7 @@ function drawHistory(view, frames) {
     if (frame.yours === null) {
       rows.push(element("div", "street", element("h3", "", frame.street), element("p", "")));
     } else {
-      const who = element("small", "", frame.yours ? "You " : "It ");
+      const who = element("small", "", frame.yours ? "You " : "Bot ");
       rows.at(-1).lastChild.append(element("span", frame.yours ? "yours" : "", who, frame.label));
     }
   }
@@ -113,10 +113,10 @@ export function drawResult(view) {
   $("#pot").textContent = winnings ? `${verdict} ${chips(Math.abs(winnings))}` : "Split pot";
   $("#pot").className = `result ${tone(winnings)}`;
   const last = view.frames.at(-1);
-  const spent = [0, 1].map((side) => view.frames[0].stacks[side] + view.frames[0].bets[side]);
+  const before = [0, 1].map((side) => view.frames[0].stacks[side] + view.frames[0].bets[side]);
   ["you", "house"].forEach((seat, side) => {
     const net = side ? -winnings : winnings;
-    $(`#${seat} .stack`).textContent = chips(spent[side] + net);
+    $(`#${seat} .stack`).textContent = chips(before[side] + net);
     $(`#${seat} .chips`).textContent = "";
     $(`#${seat}`).classList.toggle("winner", net > 0);
     if (showdown || last.yours === Boolean(side)) say(seat, "");
@@ -158,7 +158,7 @@ function grid(weights, yourCell) {
     const kind = row === column ? "" : row < column ? "s" : "o";
     made.title = `${ranks}${kind}: ${Math.round(100 * weight)}% of the likeliest hand's weight`;
     made.style.setProperty("--weight", weight);
-    made.classList.toggle("likely", weight > 0.55);
+    made.classList.toggle("likely", weight > 0.6);
     return made;
   });
   const caption = element("figcaption", "", "What it put you on. Suited hands are top right; yours is ringed.");

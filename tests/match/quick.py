@@ -1,0 +1,42 @@
+"""`python -m tests.match.quick` is the command line with a player that needs no solver."""
+
+import sys
+from pathlib import Path
+from types import ModuleType
+
+from agent.models.load import load_model
+from agent.models.seat import ModelPlayer
+from tests.clients.players import OddSizes
+
+
+class Agent(OddSizes):
+    """`--p` is how often it bets."""
+
+    model = None
+
+    def __init__(self, settings):
+        super().__init__(bet=settings.p)
+
+    def warm_up(self, on_compile=None):
+        pass
+
+
+def make_opponent(name, settings):
+    return ModelPlayer(load_model(name))
+
+
+def seat_players(settings, opponent):
+    """For workers: the style of play comes from the bytes of the model and weights files."""
+    fold = float(Path(settings.model).read_text())
+    bet = float(Path(settings.weights, "turn.safetensors").read_text())
+    return OddSizes(fold, bet, settings.seconds), OddSizes(float(Path(opponent).read_text()))
+
+
+if __name__ in ("__main__", "__mp_main__"):
+    player = sys.modules["agent.player"] = ModuleType("agent.player")
+    player.Agent, player.make_opponent = Agent, make_opponent
+
+if __name__ == "__main__":
+    from agent.cli.main import main
+
+    main()

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+from agent.match.hand import play_hand
+from agent.match.remote import Remote
+from clients.addresses import parse_server
+from clients.outcome import Finished
+from hunl.cards import parse_cards
+from hunl.errors import InputError
+from hunl.rules import parse_action
+from hunl.state import Hand, State
+from tests.clients.players import OddSizes
+
+
+class TakesNoRaises:
+    def play_hand(self, player):
+        hole = parse_cards("AsKd")
+        player(State(parse_action(""), 1, hole, ()))
+        return Finished(Hand(State(parse_action("f"), 1, hole, ()), -50, None))
+
+
+def test_the_log_holds_the_move_that_the_server_played():
+    line = play_hand(TakesNoRaises(), OddSizes(0, 1), np.random.default_rng(0), "m")
+    assert line.decisions[0].move == "f"
+    assert line.decisions[0].fallback.startswith("the server did not take b")
+
+
+@pytest.mark.parametrize("trouble", [KeyboardInterrupt, ZeroDivisionError])
+def test_a_result_survives_trouble_after_the_hand(trouble):
+    class Troubled(OddSizes):
+        def finish(self, hand):
+            raise trouble
+
+    line = play_hand(TakesNoRaises(), Troubled(), np.random.default_rng(0), "m")
+    assert (line.winnings, line.aivat) == (-50, None)
+
+
+def test_the_slumbot_password_is_meant_for_slumbot_or_this_machine(monkeypatch):
+    def credentials(server, login=False):
+        return Remote(parse_server(server), 1, 1, login).credentials()
+
+    monkeypatch.setenv("SLUMBOT_USERNAME", "ann")
+    monkeypatch.setenv("SLUMBOT_PASSWORD", "pw")
+    assert credentials("slumbot").password == credentials("http://localhost:1").password == "pw"
+    assert credentials("https://poker.test") is credentials("http://slumbot.com") is None
+    assert credentials("https://poker.test", login=True).username == "ann"
+    monkeypatch.delenv("SLUMBOT_PASSWORD")
+    with pytest.raises(InputError, match="set both"):
+        credentials("slumbot")

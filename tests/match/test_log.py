@@ -1,0 +1,53 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from agent.match.log import MatchLog
+from agent.match.records import DecisionRecord
+from hunl.errors import InputError
+from tests.match.logs import hand_line, read_log
+
+
+def test_a_line_is_on_disk_as_soon_as_it_is_appended(tmp_path):
+    with closing(MatchLog(tmp_path / "new/match.jsonl")) as log:
+        log.append(hand_line())
+        assert read_log(log.path)[0]["winnings"] == 50
+
+
+def test_a_torn_last_line_is_left_on_a_line_of_its_own(tmp_path):
+    path, whole = tmp_path / "match.jsonl", hand_line("old").model_dump_json()
+    path.write_text(f"{whole}\n{whole[:40]}")
+    with closing(MatchLog(path)) as log:
+        log.append(hand_line("new"))
+    old, torn, new = path.read_text().splitlines()
+    assert (old, torn, json.loads(new)["match"]) == (whole, whole[:40], "new")
+
+
+def test_matches_that_share_a_log_do_not_garble_it(tmp_path):
+    long = [DecisionRecord(action="", move="c", probabilities={}, seconds=0, range="A" * 20_000)]
+
+    def write(match):
+        with closing(MatchLog(tmp_path / "match.jsonl")) as log:
+            for number in range(100):
+                log.append(hand_line(match, aivat=number, decisions=long))
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(write, "abcd"))
+    lines = read_log(tmp_path / "match.jsonl")
+    for match in "abcd":
+        assert [line["aivat"] for line in lines if line["match"] == match] == list(range(100))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"\x1f\x8b\x08", "not a match log"), (b'{"counterplay_log":99}\n', "newer")],
+)
+def test_other_files_are_left_alone(tmp_path, content, cause):
+    (tmp_path / "file").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        MatchLog(tmp_path / "file")
+    assert (tmp_path / "file").read_bytes() == content
+    with pytest.raises(InputError, match="cannot write"):
+        MatchLog(tmp_path)

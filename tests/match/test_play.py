@@ -1,0 +1,190 @@
+"""`counterplay play` as a user meets it."""
+
+import json
+import resource
+import signal
+import threading
+from functools import partial
+
+import psutil
+import pytest
+from typer.testing import CliRunner
+
+from agent.cli.main import app
+from hunl.errors import InputError
+from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock, script
+from tests.match.logs import read_log, wait_for, wait_for_lines
+
+LOCAL = ("--opponent", "random", "--workers", 1)
+RIVER = "b200b4500c/kk/kk/"
+ENDLESS = ("--hands", 10**6)
+
+
+@pytest.fixture
+def log(tmp_path):
+    return tmp_path / "match.jsonl"
+
+
+@pytest.fixture
+def play(start, log):
+    return partial(start, "tests.match.quick", "play", "--log", log, "--json")
+
+
+def finish(process, status=0):
+    out, err = process.communicate(timeout=120)
+    assert process.returncode == status and "Traceback" not in err, err
+    return json.loads(out), err
+
+
+def test_the_real_agent_plays_a_local_match_into_a_new_log(counterplay, tmp_path):
+    done = counterplay("play", "--hands", 4, "--strategy", "cdbr", "--opponent", "always-call")
+    assert done.returncode == 0, done.stderr
+    assert "mbb/hand" in done.stdout and "4/4 hands" in done.stderr
+    (path,) = (tmp_path / "logs").iterdir()
+    settings, *hands = read_log(path)
+    assert (settings["opponent"], settings["settings"]["model"]) == ("always-call", "always-call")
+    assert [hand["client_pos"] for hand in hands] == [0, 1, 0, 1]
+    decisions = [decision for hand in hands for decision in hand["decisions"]]
+    assert decisions and all(each["range"] and not each["fallback"] for each in decisions)
+
+
+def test_a_match_through_faults_hides_its_secrets_and_sums_up_its_log(play, log):
+    calls = iter(range(10**6))
+    faults = {3: "echo", 9: "echo", 14: "html", 20: "429"}
+    dealer = FaultyDealer(lambda endpoint: faults.get(next(calls)))
+    with HttpMock(dealer) as server:
+        url = server.url.replace("//", "//ann:in-the-url@")
+        login = {"SLUMBOT_USERNAME": "ann", "SLUMBOT_PASSWORD": "in-the-env"}
+        summary, err = finish(play(url, "--hands", 20, env=login))
+    hands, abandoned = read_log(log, "hand"), read_log(log, "abandoned")
+    assert [(h["action"], h["hole_cards"], h["winnings"]) for h in hands] == dealer.results
+    assert (summary["hands"], summary["abandoned"]) == (20, len(abandoned))
+    assert abandoned and not any("winnings" in line for line in abandoned)
+    won, staked = sum(h["winnings"] for h in hands), sum(a["at_stake"] for a in abandoned)
+    assert summary["mbb_per_hand"] == pytest.approx(10 * won / 20)
+    forfeited = summary["forfeited"]["mbb_per_hand"]
+    assert forfeited == pytest.approx(10 * (won - staked) / (20 + len(abandoned)))
+    assert server.requests[0][0] == "login" and "***" in err
+    shown = json.dumps(summary) + err + log.read_text()
+    assert not [s for s in ("in-the-url", "in-the-env", *dealer.tokens) if s in shown]
+
+
+class BigPot:
+    """Deals a river with 9,000 chips in the pot, and stalls when we check."""
+
+    def __init__(self):
+        self.stalled, self.resume = threading.Event(), threading.Event()
+
+    def __call__(self, endpoint, body):
+        board = ["Jh", "8c", "3d", "2h", "2s"]
+        river = {"action": RIVER, "client_pos": 0, "hole_cards": ["Qs", "Jd"], "board": board}
+        if endpoint == "new_hand":
+            return river
+        self.stalled.set()
+        self.resume.wait(120)
+        return river | {"action": RIVER + "kk", "winnings": 4500}
+
+
+def ctrl_c(match):
+    match.send_signal(signal.SIGINT)
+    while "Finishing" not in match.stderr.readline():
+        assert match.poll() is None
+
+
+def test_one_ctrl_c_finishes_the_hand(play):
+    with HttpMock(dealer := BigPot()) as server:
+        match = play(server.url, "--p", 0)
+        assert dealer.stalled.wait(120)
+        ctrl_c(match)
+        dealer.resume.set()
+        summary, _ = finish(match)
+    assert (summary["hands"], summary["abandoned"], len(server.requests)) == (1, 0, 2)
+
+
+@pytest.mark.parametrize("last", [signal.SIGINT, signal.SIGTERM])
+def test_stopping_at_once_with_9000_in_the_pot_is_logged_and_shown(play, log, last):
+    with HttpMock(dealer := BigPot()) as server:
+        match = play(server.url, "--p", 0)
+        assert dealer.stalled.wait(120)
+        if last == signal.SIGINT:
+            ctrl_c(match)
+        match.send_signal(last)
+        summary, err = finish(match, 1)
+        dealer.resume.set()
+    (line,) = read_log(log, "abandoned")
+    assert (line["action"], line["at_stake"]) == (RIVER, 4500)
+    assert (summary["abandoned"], summary["abandoned_chips"]) == (1, 4500)
+    assert "4500 chips at stake" in err
+
+
+def test_after_kill_9_or_a_full_disk_the_next_run_appends_cleanly(play, log):
+    killed = play(*LOCAL, *ENDLESS)
+    wait_for_lines(log, 10)
+    killed.kill()
+    killed.wait()
+    before, room = len(read_log(log, "hand")), log.stat().st_size + 10_000
+    # A file size limit cuts a write short just as a full disk does.
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
+    summary, err = finish(play(*LOCAL, *ENDLESS, preexec_fn=limit), 1)
+    assert "cannot write the log" in err.splitlines()[-1]
+    assert "winnings" in json.loads(err.splitlines()[-2])
+    finish(play(*LOCAL, "--hands", 3))
+    assert len(read_log(log, "hand")) == before + summary["hands"] + 3
+
+
+def test_workers_play_the_same_hands_and_end_with_the_match(play, log):
+    def hands():
+        found = [line | {"match": None} for line in read_log(log, "hand")[:30]]
+        log.unlink()
+        return found
+
+    finish(play(*LOCAL, "--hands", 30, "--seed", 5))
+    alone = hands()
+    match = play(*LOCAL[:-1], 2, *ENDLESS, "--seed", 5, start_new_session=True)
+    wait_for_lines(log, 31)
+    family = [psutil.Process(match.pid), *psutil.Process(match.pid).children()]
+    for process in family:  # as a terminal does
+        process.send_signal(signal.SIGINT)
+    summary, _ = finish(match)
+    assert summary["hands"] == len(read_log(log, "hand"))
+    assert hands() == alone
+    assert len(family) >= 3
+    wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in family), 30)
+
+
+def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play, log):
+    dealer = DealerMock(
+        b"MATCHSTATE:0:0:r900:8dJd|\r\n",
+        None,
+        b"MATCHSTATE:0:0:r900c///:8dJd|Td4d/As9d6s/3d/6c\r\n",
+    )
+    table = ("--stack", "500,900", "--big-blind", 10)
+    summary, _ = finish(play("127.0.0.1", dealer.port, *table))
+    (hand,) = read_log(log, "hand")
+    assert (hand["stack"], hand["small_blind"], hand["winnings"]) == ([500, 900], 5, 500)
+    assert summary["mbb_per_hand"] == 50_000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("--hands 0", "--hands"),
+        ("--workers 0", "--workers"),
+        ("--workers 2 --learn", "one worker"),
+        ("--opponent nobody", "nobody"),
+        ("--stack 1,2,3", "--stack"),
+        ("--stack 50", "stack"),
+        ("--game missing.game", "cannot read"),
+        ("--game a --stack 500", "not both"),
+        ("nowhere", "the server must be"),
+        ("URL --workers 2", "local table"),
+        ("URL --opponent random", "local table"),
+        ("URL --timeout 0", "--timeout"),
+    ],
+)
+def test_bad_options_are_refused_before_anything_is_sent_or_written(arguments, cause, log):
+    with HttpMock(script((503, ""))) as server:
+        words = arguments.replace("URL", server.url).split()
+        error = CliRunner().invoke(app, ["play", "--log", str(log), *words]).exception
+    assert isinstance(error, InputError) and cause in str(error)
+    assert not log.exists() and not server.requests
