@@ -6,6 +6,8 @@ import sys
 import typer
 
 from agent.cli.advise import advise
+from agent.cli.lab import lab
+from agent.cli.model import model_app
 from agent.cli.play import play
 from agent.cli.report import report
 from agent.cli.serve import serve
@@ -28,6 +30,8 @@ app.command()(play)
 app.command()(serve)
 app.command()(report)
 app.command()(advise)
+app.add_typer(model_app, name="model")
+app.add_typer(lab, name="lab")
 
 
 def main() -> None:

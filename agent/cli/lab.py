@@ -1,0 +1,156 @@
+"""`counterplay lab`: the papers' algorithms on small games."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from agent.cli.extras import require
+from agent.cli.options import Json
+from hunl.errors import Failure
+
+lab = Typer(
+    help="The papers' algorithms on small games, measured exactly.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+Game = Annotated[
+    str,
+    Option(help="kuhn, leduc, goofspiel4 to goofspiel6, liars-dice, or an OpenSpiel game string."),
+]
+Seat = Annotated[int, Option(min=0, max=1, help="Our seat.")]
+Seed = Annotated[int, Option(min=0, help="For the methods that sample or learn.")]
+
+
+@lab.command()
+def respond(
+    game: Game,
+    opponent: Annotated[str, Option(help="uniform, cfr:ITERATIONS or random:SEED.")],
+    method: Annotated[
+        str, Option(help="br, cdbr, cdbr-ne, cdrnr, rnr, bne, ses, lbr, brs, ismcts-br or abr.")
+    ],
+    depth: Annotated[int, Option(help="Actions looked at after our own, chance's included.")] = 1,
+    p: Annotated[
+        float, Option("--p", help="Weight on the opponent: 0 ignores it, 1 trusts it fully.")
+    ] = 0.5,
+    seat: Seat = 0,
+    gadget: Annotated[
+        str, Option(help="For cdrnr: full, full-path, resolving, max-margin or sequential.")
+    ] = "full",
+    value: Annotated[
+        str, Option(help="The value function at the depth limit: lp, cfr:ITERATIONS or net.")
+    ] = "lp",
+    iterations: Annotated[int, Option(help="Of CFR+ in each step, unless --value is lp.")] = 200,
+    simulations: Annotated[
+        int | None, Option(help="In each search. Default: 10000 for ismcts-br, 800 for abr.")
+    ] = None,
+    epsilon: Annotated[float, Option(help="How much brs may lose, in the game's units.")] = 0.0,
+    from_depth: Annotated[int, Option(min=0, help="How deep brs starts to use --epsilon.")] = 0,
+    split_ties: Annotated[
+        bool, Option("--split-ties", help="Let lbr count a tie as half a win.")
+    ] = False,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Respond to a fixed opponent, and measure the response exactly."""
+    require("lab")
+    if method == "abr" or value == "net":
+        require("train")
+    from agent.lab import measure, methods
+    from agent.lab.game.games import load
+    from agent.lab.opponents import fixed_strategy
+
+    options = methods.Options(
+        depth, p, gadget, value, iterations, simulations, epsilon, from_depth, split_ties, seed
+    )
+    tree = load(game)
+    model = fixed_strategy(tree, 1 - seat, opponent)
+    response = methods.respond(tree, seat, model, method, options)
+    figures = measure.score(tree, seat, response.strategy, model)._asdict()
+    if response.visited is not None:
+        figures |= {"histories_visited": response.visited, "histories": len(tree.parent)}
+    _show(figures, as_json)
+
+
+@lab.command("cfr-f")
+def cfr_f(
+    game: Game,
+    response: Annotated[str, Option(help="The opponent's response: br (CFR-BR) or uct:K.")],
+    iterations: Annotated[int, Option(min=1, help="Of CFR.")] = 2000,
+    against: Annotated[
+        str | None, Option(help="The response to measure against. Default: the same.")
+    ] = None,
+    runs: Annotated[int, Option(min=2, help="Responses to average the values over.")] = 100,
+    seat: Seat = 0,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Learn a strategy against a response function, and compare it with an equilibrium."""
+    require("lab")
+    import numpy as np
+
+    from agent.lab import cfr_f as method
+    from agent.lab.baselines import equilibrium
+    from agent.lab.game.games import load
+    from agent.lab.measure import exploitability
+
+    rng = np.random.default_rng(seed)
+    taught, tested = (method.response_function(f, rng) for f in (response, against or response))
+    tree = load(game)
+    learned = method.cfr_f(tree, seat, taught, iterations)
+    figures: dict[str, float | None] = {"exploitability": exploitability(tree, seat, learned)}
+    for prefix, strategy in ("", learned), ("equilibrium_", equilibrium(tree, seat)):
+        mean, ci95 = method.response_value(tree, seat, strategy, tested, runs)
+        figures |= {f"{prefix}value": mean, f"{prefix}ci95": ci95}
+    _show(figures, as_json)
+
+
+@lab.command()
+def reproduce(
+    parts: Annotated[
+        list[str] | None,
+        Argument(
+            help="counterexamples, table1, lbr, cdbrnn, tradeoff, gadgets, limited-cfr, pruning, "
+            "ismcts, abr, cfr-uct or goofspiel6. Default: all."
+        ),
+    ] = None,
+    out: Annotated[Path, Option(help="The folder for results and plots.")] = Path("runs/lab"),
+    force: Annotated[bool, Option("--force", help="Run finished parts again.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Rebuild the papers' tables and plots. Finished parts are not run again."""
+    require("lab")
+    from agent.lab.reproduce import run
+
+    names = list(dict.fromkeys(parts or run.PARTS))
+    if set(names) & set(run.NEURAL):
+        try:
+            require("train")
+        except Failure as missing:
+            if parts:
+                raise
+            _tell(f"skipping {' and '.join(run.NEURAL)}: {missing}")
+            names = [name for name in names if name not in run.NEURAL]
+    finished = run.reproduce(out, names, _tell, force=force)
+    if as_json:
+        print(json.dumps({name: results.model_dump() for name, results in finished.items()}))
+    else:
+        tables = (table for results in finished.values() for table in results.tables)
+        print("\n".join(table.markdown() for table in tables if not table.plotted))
+    _tell(f"tables and plots are in {out}")
+
+
+def _show(figures: dict[str, float | None], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(figures))
+        return
+    for name, figure in figures.items():
+        shown = "undefined" if figure is None else f"{round(figure, 6) + 0:.7g}"
+        print(f"{name.replace('_', ' '):<26}{shown}")
+
+
+def _tell(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""The papers' algorithms on small games, where gain and exploitability are exact."""

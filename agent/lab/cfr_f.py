@@ -1,0 +1,59 @@
+"""CFR-f (Davis, Burch and Bowling): CFR against an opponent that responds by a function f.
+
+With f a best response it is CFR-BR, and finds an equilibrium. With k simulations of UCT it is
+CFR-UCT(k), and finds a strategy that such an opponent has trouble exploiting.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from agent.lab.baselines import best_response
+from agent.lab.game.tree import Tree
+from agent.lab.game.treeplex import Floats
+from agent.lab.measure import expected_value
+from agent.lab.opponents import numbered
+from agent.lab.search.mcts import MAX_SIMULATIONS, against, search
+from agent.lab.solvers import cfr
+from hunl.errors import InputError
+
+# From the game, the responder's seat and the other's strategy to the responder's strategy.
+ResponseFunction = Callable[[Tree, int, Floats], Floats]
+
+
+def cfr_f(tree: Tree, seat: int, f: ResponseFunction, iterations: int) -> Floats:
+    agent = cfr.learner(tree.treeplexes[seat].whole(), plus=False)
+    for iteration in range(1, iterations + 1):
+        response = f(tree, 1 - seat, agent.strategy)
+        cfr.update(agent, tree.payoffs_against(seat, response), iteration)
+    return agent.average()
+
+
+def uct(k: int, rng: np.random.Generator) -> ResponseFunction:
+    """Play k games by UCT, then keep to the most tried actions: at random where none was."""
+
+    def respond(tree: Tree, seat: int, opponent: Floats) -> Floats:
+        world = against(tree, seat, opponent)
+        visits, returns = search(world, np.zeros(k, np.int64), rng)
+        # Returns only break ties: a mean is within one span of zero.
+        return world.treeplex.greedy(visits + returns / np.maximum(visits, 1) / (3 * world.span))
+
+    return respond
+
+
+def response_function(name: str, rng: np.random.Generator) -> ResponseFunction:
+    """`br` or `uct:K`."""
+    if name == "br":
+        return best_response
+    if (k := numbered("uct", name)) is not None and k <= MAX_SIMULATIONS:
+        return uct(k, rng)
+    raise InputError(f"unknown response {name!r}: use br, or uct:K with K up to {MAX_SIMULATIONS}")
+
+
+def response_value(
+    tree: Tree, seat: int, strategy: Floats, f: ResponseFunction, runs: int
+) -> tuple[float, float]:
+    """The paper's v_f: the strategy's mean value over `runs` responses, and its 95% half-width."""
+    responses = (f(tree, 1 - seat, strategy) for _ in range(runs))
+    values = [expected_value(tree, seat, strategy, response) for response in responses]
+    return float(np.mean(values)), float(1.96 * np.std(values, ddof=1) / np.sqrt(runs))

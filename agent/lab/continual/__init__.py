@@ -1,0 +1,1 @@
+"""Continual depth-limited responses (Milec, Kubíček and Lisý)."""

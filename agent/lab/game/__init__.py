@@ -1,0 +1,1 @@
+"""Small games as arrays, fixed opponents, and exact measures of a strategy."""

@@ -1,0 +1,177 @@
+"""The experiments of *Continual Depth-limited Responses*. We sit in seat 0."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from agent.lab.baselines import best_response, equilibrium
+from agent.lab.continual.gadgets import FULL, LOCAL, gadget_game
+from agent.lab.continual.responses import cdbr, cdrnr
+from agent.lab.continual.steps import steps
+from agent.lab.continual.values import limited_cfr
+from agent.lab.game import referee
+from agent.lab.game.games import load
+from agent.lab.game.tree import Tree
+from agent.lab.game.treeplex import Floats
+from agent.lab.measure import expected_value, exploitability, gain, game_value
+from agent.lab.methods import Options, respond
+from agent.lab.opponents import fixed_strategy
+from agent.lab.reproduce.results import Progress, Table
+
+CFR = [f"cfr:{iterations}" for iterations in (1, 2, 3, 5, 8, 13, 21, 34, 55, 100, 300, 1000)]
+RANDOM = [f"random:{seed}" for seed in range(10)]
+FEW = ["cfr:2", "cfr:5", "cfr:13", "cfr:34", *RANDOM[:4]]
+WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)
+
+_CDBR = {f"CDBR{depth}": ("cdbr", Options(depth=depth)) for depth in (1, 3, 5)}
+# Table 1: CDBR1, CDBR3, CDBR5 and BNE, in percent of the best response's gain.
+_PUBLISHED = {
+    "leduc": (74.4, 96, 97.1, 32.6),
+    "goofspiel4": (98.5, 100, 100, 77.1),
+    "goofspiel5": (93.5, 100, 100, 50.4),
+    "goofspiel6": (90.7, 100, 100, 45.9),
+}
+
+
+def table1(progress: Progress, games: tuple[str, ...]) -> list[Table]:
+    best = Table(
+        title="Best response's gain against uniform", columns=["game", "ours", "OpenSpiel"]
+    )
+    shares = Table(
+        title="Table 1: percent of that gain", columns=["game", "method", "ours", "published"]
+    )
+    methods = _CDBR | {"BNE": ("bne", Options())}
+    for game in games:
+        progress(game)
+        tree = load(game)
+        model = fixed_strategy(tree, 1, "uniform")
+        most = gain(tree, 0, best_response(tree, 0, model), model)
+        best.add(game, most, referee.best_response_value(tree, 0, model) - game_value(tree, 0))
+        for name, published in zip(methods, _PUBLISHED[game], strict=True):
+            progress(f"{game}, {name}")
+            gained = gain(tree, 0, respond(tree, 0, model, *methods[name]).strategy, model)
+            shares.add(game, name, round(100 * gained / most, 1), published)
+    return [best, shares]
+
+
+def tradeoff(progress: Progress) -> list[Table]:
+    """Figure 5: gain and exploitability as p goes from 0 to 1."""
+    columns = ["game", "opponent", "method", "p", "gain", "exploitability"]
+    points = Table(title="Gain and exploitability", columns=columns, plotted=True)
+    for game in ("leduc", "goofspiel5"):
+        tree = load(game)
+        for name, model in _models(tree, FEW):
+            progress(f"{game}, {name}")
+            runs = [(m, p) for m in ("cdrnr", "rnr", "cdbr-ne", "ses") for p in WEIGHTS]
+            for method, p in [*runs, ("bne", 0.0)]:
+                strategy = respond(tree, 0, model, method, Options(p=p)).strategy
+                points.add(game, name, method.upper(), p, *_measured(tree, strategy, model))
+
+    means = Table(
+        title="Means over 4 CFR and 4 random opponents, at p = 0.5",
+        columns=["game", "method", "gain", "exploitability"],
+    )
+    halfway = [row for row in points.rows if row[3] == 0.5 or row[2] == "BNE"]
+    for game_, method_ in dict.fromkeys((row[0], row[2]) for row in halfway):
+        rows = [row[4:] for row in halfway if (row[0], row[2]) == (game_, method_)]
+        means.add(game_, method_, *np.array(rows).mean(0).round(3).tolist())
+    return [points, means]
+
+
+def against_lbr(progress: Progress) -> list[Table]:
+    """Figure 6: CDBR at three depths, beside the best response and LBR."""
+    tree = load("leduc")
+    methods = {
+        "BR": ("br", Options()),
+        **_CDBR,
+        "LBR": ("lbr", Options()),
+        "LBR, ties split": ("lbr", Options(split_ties=True)),
+    }
+    table = Table(title="Gain in Leduc", columns=["opponent", *methods])
+    for name, model in _models(tree, CFR + RANDOM):
+        progress(name)
+        responses = (respond(tree, 0, model, *each).strategy for each in methods.values())
+        table.add(name, *(round(gain(tree, 0, response, model), 4) for response in responses))
+    return [table]
+
+
+def cdbrnn(progress: Progress) -> list[Table]:
+    """Figure 6's CDBRNN: one network, trained before any opponent is known."""
+    from agent.lab.continual.network import train
+
+    progress("training")
+    tree = load("leduc")
+    network = train(tree, 0, depth=1, seed=0)
+    table = Table(title="Gain in Leduc, by value function", columns=["opponent", "CDBR1", "CDBRNN"])
+    for name, model in _models(tree, CFR + RANDOM):
+        progress(name)
+        responses = (cdbr(tree, 0, model, 1, values) for values in (None, network.values))
+        table.add(name, *(round(gain(tree, 0, response, model), 4) for response in responses))
+    return [table]
+
+
+def imperfect_values(progress: Progress) -> list[Table]:
+    """Figure 5's VF: CDRNR with 500 iterations of CFR as its value function."""
+    tree = load("leduc")
+    table = Table(
+        title="CDRNR in Leduc at p = 0.5, by value function",
+        columns=["opponent", "value function", "gain", "exploitability"],
+    )
+    for name, model in _models(tree, ["cfr:5", "cfr:34", "random:0"]):
+        progress(name)
+        for label, values in ("lp", None), ("cfr:500", limited_cfr(500)):
+            measured = _measured(tree, cdrnr(tree, 0, model, 1, 0.5, values=values), model)
+            table.add(name, label, *(round(each, 4) for each in measured))
+    return [table]
+
+
+def gadgets(progress: Progress) -> list[Table]:
+    """Which gadgets keep to Theorem 5.3: exploitability ≤ gain × p / (1 − p)."""
+    table = Table(
+        title="CDRNR by gadget, over 8 opponents and p = 0, 0.1, 0.3 and 0.5",
+        columns=["game", "gadget", "mean gain", "mean exploitability", "worst excess over bound"],
+    )
+    for game in ("goofspiel4", "liars-dice"):
+        tree = load(game)
+        for gadget in (*FULL, *LOCAL):
+            progress(f"{game}, {gadget}")
+            runs = []
+            for _, model in _models(tree, FEW):
+                for p in WEIGHTS[:4]:
+                    gained, lost = _measured(tree, cdrnr(tree, 0, model, 1, p, gadget), model)
+                    runs.append((gained, lost, max(0, lost - gained * p / (1 - p))))
+            means, worst = np.mean(runs, 0), np.max(runs, 0)
+            table.add(game, gadget, *np.round([means[0], means[1], worst[2]], 4).tolist())
+    return [table]
+
+
+def counterexamples(progress: Progress) -> list[Table]:
+    coin = load("coin")
+    (step,) = steps(coin, 0, depth=1)
+    play, model = np.array([1.0, 0, 1]), fixed_strategy(coin, 1, "uniform")
+    priced = Table(
+        title="The coin game: what playing costs", columns=["gadget", "ours", "published"]
+    )
+    published = {"full": -3, "resolving": -3.5, "max-margin": -2, "sequential": None}
+    for gadget, figure in published.items():
+        game = gadget_game(gadget, step, equilibrium(coin, 0), model, p=0)
+        priced.add(gadget, game.worst_case(play), figure)
+
+    pennies = load("pennies")
+    model = np.array([1, 2 / 3, 1 / 3, 1, 0])  # heads two times in three, and always the gift
+    won = Table(title="Matching pennies with a gift", columns=["method", "ours", "published"])
+    for name, strategy, value in (
+        ("best response", best_response(pennies, 0, model), "10/3"),
+        ("equilibrium", equilibrium(pennies, 0), "2"),
+        ("CDBR1", cdbr(pennies, 0, model, depth=1), "2/3"),
+    ):
+        won.add(name, expected_value(pennies, 0, strategy, model), value)
+    return [priced, won]
+
+
+def _models(tree: Tree, names: list[str]) -> Iterator[tuple[str, Floats]]:
+    return ((name, fixed_strategy(tree, 1, name)) for name in names)
+
+
+def _measured(tree: Tree, strategy: Floats, model: Floats) -> tuple[float, float]:
+    return gain(tree, 0, strategy, model), exploitability(tree, 0, strategy)

@@ -1,0 +1,74 @@
+"""What an experiment yields, and its file."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError, model_validator
+
+from hunl.errors import InputError
+
+VERSION = 1
+
+Cell = str | int | float | None
+Progress = Callable[[str], None]
+
+
+class Table(BaseModel):
+    title: str
+    columns: list[str]
+    rows: list[list[Cell]] = []
+    plotted: bool = False  # the points of a plot, too many to print
+
+    @model_validator(mode="after")
+    def _rectangular(self) -> "Table":
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError("a row does not match the columns")
+        return self
+
+    def add(self, *cells: Cell) -> None:
+        self.rows.append(list(cells))
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def markdown(self) -> str:
+        cells = [self.columns, *([_text(cell) for cell in row] for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        cells.insert(1, ["-" * width for width in widths])
+        lines = ("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
+        return "\n".join([f"### {self.title}", "", *lines, ""])
+
+
+class _Versioned(BaseModel):
+    version: int
+
+
+class Results(_Versioned):
+    cpu_seconds: float
+    tables: list[Table]
+
+
+def read(path: Path) -> Results | None:
+    """A finished part, or None if the file is missing or damaged."""
+    try:
+        stored = path.read_bytes()
+        if _Versioned.model_validate_json(stored).version > VERSION:
+            raise InputError(
+                f"{path} is from a newer Counterplay: upgrade, or choose another --out"
+            )
+        return Results.model_validate_json(stored)
+    except (FileNotFoundError, ValidationError):
+        return None
+
+
+def write(path: Path, results: Results) -> None:
+    partial = path.with_suffix(".partial")
+    partial.write_text(results.model_dump_json(), encoding="utf-8")
+    partial.replace(path)
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{round(cell, 6) + 0:.7g}"
+    return "" if cell is None else "".join(filter(str.isprintable, str(cell)))

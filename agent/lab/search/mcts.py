@@ -1,0 +1,120 @@
+"""Monte Carlo tree search over one player's information sets, against a fixed opponent."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from agent.lab.game.tree import Tree
+from agent.lab.game.treeplex import Floats, Ints, Treeplex
+from hunl.jit import kernel
+
+MAX_SIMULATIONS = 100_000_000  # in one search
+# Exploration, as shares of the utilities' span. UCB's is the thesis's 10 on Leduc.
+_UCB, _PUCB = 10 / 26, 0.5
+
+
+class World(NamedTuple):
+    """The game as a one-player game: the opponent's moves are chance's."""
+
+    treeplex: Treeplex
+    children: Ints  # [node + 1]
+    infoset: Ints  # [node] where the searcher acts, else -1
+    odds: Floats  # [node] the probability of the move that leads here
+    utility: Floats  # [node]
+    span: float
+
+
+class Guide(NamedTuple):
+    """A network's outputs. With them the search is PUCB; without, UCB with random rollouts."""
+
+    prior: Floats  # [sequence]
+    value: Floats  # [infoset]
+
+
+class Statistics(NamedTuple):
+    visits: Floats  # [sequence]
+    returns: Floats  # [sequence] their sum
+
+    def choice(self, first: int, end: int) -> int:
+        """The most visited of these sequences; of several, the one that has won most."""
+        return max(range(first, end), key=lambda s: (self.visits[s], self.returns[s]))
+
+
+def against(tree: Tree, seat: int, opponent: Floats) -> World:
+    moved = tree.player[tree.parent] == 1 - seat
+    odds = np.where(moved, opponent[tree.sequence[1 - seat]], tree.odds)
+    infoset = np.where(tree.player == seat, tree.infoset, -1)
+    span = float(np.ptp(tree.utility)) or 1.0
+    return World(tree.treeplexes[seat], tree.children, infoset, odds, tree.utilities(seat), span)
+
+
+def search(
+    world: World, starts: Ints, rng: np.random.Generator, guide: Guide | None = None
+) -> Statistics:
+    """Grow a new search tree, with one simulation from each of the histories `starts`."""
+    prior, value = guide or Guide(np.empty(0), np.empty(0))
+    return Statistics(*_simulate(world, starts, prior, value, rng))
+
+
+@kernel
+def draw(children: Ints, odds: Floats, node: int, fraction: float) -> int:
+    """The child that a uniform `fraction` falls on."""
+    drawn = children[node]
+    for child in range(children[node], children[node + 1]):
+        if odds[child] > 0:
+            drawn = child
+            fraction -= odds[child]
+            if fraction < 0:
+                break
+    return drawn
+
+
+@kernel
+def _simulate(
+    world: World, starts: Ints, prior: Floats, value: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    (parent, start), children, infosets, odds, utility, span = world
+    visits, returns = np.zeros(start[-1]), np.zeros(start[-1])
+    in_tree = np.zeros(len(parent), np.bool_)
+    path = np.empty(len(parent), np.int64)
+    guided = len(prior) > 0
+    for root in starts:
+        node, chosen, rolling_out = root, 0, False
+        while children[node] < children[node + 1]:
+            infoset = infosets[node]
+            if infoset < 0:
+                node = draw(children, odds, node, rng.random())
+                continue
+            first, end = start[infoset], start[infoset + 1]
+            if not rolling_out and not in_tree[infoset]:
+                in_tree[infoset] = True
+                rolling_out = node != root
+                if rolling_out and guided:
+                    break
+            if rolling_out:
+                node = children[node] + int(rng.random() * (end - first))
+                continue
+
+            total = 0.0
+            for s in range(first, end):
+                total += visits[s]
+            pull = _PUCB * np.sqrt(total + 1) if guided else _UCB * np.sqrt(np.log(total + 1))
+            best = -np.inf
+            for s in range(first, end):
+                if guided:
+                    mean = returns[s] / visits[s] if visits[s] else value[infoset]
+                    score = mean + span * pull * prior[s] / (1 + visits[s])
+                elif visits[s]:
+                    score = returns[s] / visits[s] + span * pull / np.sqrt(visits[s])
+                else:
+                    score = 1e9 * span * (1 + rng.random())  # untried actions first, in any order
+                if score > best:
+                    best, path[chosen] = score, s
+            node = children[node] + path[chosen] - first
+            chosen += 1
+
+        result = value[infosets[node]] if guided and infosets[node] >= 0 else utility[node]
+        for step in range(chosen):
+            visits[path[step]] += 1
+            returns[path[step]] += result
+    return visits, returns

@@ -1,0 +1,1 @@
+"""Two ways to solve a game in sequence form: a linear program, and CFR."""
