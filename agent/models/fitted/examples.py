@@ -1,7 +1,7 @@
 """The opponent's decisions as arrays, with the cards that it held or could have held."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -113,6 +113,11 @@ class Examples:
             summed = np.logaddexp.reduce(self._candidate_scores(network), axis=1)
             total += float((summed - np.log(CANDIDATES)).sum())
         return -total
+
+    def log_loss(self, network: Network) -> float:
+        """Of fold / call / bet alone, in nats a decision."""
+        kinds = replace(self, targets=self.targets * (np.arange(OUTPUTS) < KINDS))
+        return kinds.loss(network) / len(self)
 
     def _first_rows(self) -> Ints:
         counts = np.where(self.hidden, CANDIDATES, 1)

@@ -33,6 +33,21 @@ class _Header(BaseModel):
     kind: str = ""
 
 
+def check_destination(path: Path) -> None:
+    """Refuse, before any long work, a place where a model cannot or should not be written."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"cannot write the model to {path}: it is not a file")
+    if path.exists() and path.stat().st_size:
+        # With `--out logs/*`, the shell makes the first log the output.
+        try:
+            read_model(path)
+        except InputError as error:
+            raise InputError(f"will not overwrite it: {error}") from None
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"cannot write the model to {path}: {folder} is not a writable folder")
+
+
 def write_model(model: NetworkModel | TreeModel, path: Path) -> None:
     """Replaces the file in one step, so that a crash leaves the earlier model whole."""
     tensors: _Tensors

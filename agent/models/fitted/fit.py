@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from math import ceil, sqrt
 
 import numpy as np
+from pydantic import BaseModel
 
 from agent.models.base import Model
 from agent.models.fitted.evidence import Evidence
@@ -17,9 +18,22 @@ from hunl.state import Hand
 
 Progress = Callable[[str, float], object]  # the stage, and the share of it that is done
 
-_EPOCHS, _RATE, _DECAY = 30, 3e-3, 0.4
+_EPOCHS, _RATE = 30, 3e-3
+_DECAY = 0.3  # at 100,000 decisions; fewer are held closer to the start
 _REHEARSED = 0.3  # made-up decisions for each real one
-_PLENTY = 30_000  # decisions, past which the starting weights are not worth a trial run
+_ASIDE = 5  # the trial run leaves out one hand in this many
+
+
+class Figures(BaseModel):
+    """Losses are of fold / call / bet, in nats a decision."""
+
+    hands: int
+    decisions: int
+    hidden_decisions: int  # made with cards that were never shown
+    log_loss: float  # on the hands that were fitted, so too hopeful
+    held_out_log_loss: float | None  # of a trial run, on the hands that it left out
+    start_log_loss: float  # of the starting network
+    start_fits: bool | None  # whether the hands bear out the starting model, if there was one
 
 
 def fit(
@@ -27,7 +41,7 @@ def fit(
     start: Model | None = None,
     seed: int = 0,
     progress: Progress = lambda stage, done: None,
-) -> NetworkModel:
+) -> tuple[NetworkModel, Figures]:
     """A model of the opponent in these hands, continuing from `start` if there is one."""
     rng = np.random.default_rng(seed)
     origin, evidence, parts = Start(start), Evidence(), []
@@ -36,40 +50,50 @@ def fit(
             parts.append(examples)
         evidence.add(hand)
         origin.observe(hand)
-        progress("reading boards", count / len(hands))
+        progress("Reading boards", count / len(hands))
     if not parts:
         raise InputError("these hands hold no decision of the opponent's")
     rehearsal = Rehearsal(origin.network, evidence)
 
-    def run(some: list[Examples], stage: str) -> Network:
-        return train(origin.network, Examples.join(some), rehearsal, rng, stage, progress)
+    def train(examples: Examples, stage: str) -> Network:
+        return _train(origin.network, examples, rehearsal, rng, lambda done: progress(stage, done))
 
-    share = 1.0
-    if len(parts) >= 5 and sum(map(len, parts)) < _PLENTY:
-        # A few hands are easily learned by heart, so a trial run finds how far to trust them.
-        shuffled = [parts[index] for index in rng.permutation(len(parts))]
-        aside = len(parts) // 5
-        trial, unseen = run(shuffled[aside:], "trial run"), Examples.join(shuffled[:aside])
+    # A few hands are easily learned by heart, so a trial run finds how far to trust them.
+    share, held_out = SHARES[1], None
+    if aside := len(parts) // _ASIDE:
+        parts = [parts[index] for index in rng.permutation(len(parts))]
+        trial, unseen = (
+            train(Examples.join(parts[aside:]), "Trial run"),
+            Examples.join(parts[:aside]),
+        )
         share = min(SHARES, key=lambda each: unseen.loss(origin.network.toward(trial, each)))
-    network = origin.network.toward(run(parts, "fitting"), share)
-    return NetworkModel(network, origin.with_evidence(evidence))
+        held_out = unseen.log_loss(origin.network.toward(trial, share))
+    every = Examples.join(parts)
+    network = origin.network.toward(train(every, "Fitting"), share)
+    figures = Figures(
+        hands=len(hands),
+        decisions=len(every),
+        hidden_decisions=int(every.hidden.sum()),
+        log_loss=every.log_loss(network),
+        held_out_log_loss=held_out,
+        start_log_loss=every.log_loss(origin.network),
+        start_fits=None if start is None else origin.holds,
+    )
+    return NetworkModel(network, origin.with_evidence(evidence)), figures
 
 
-def train(
+def _train(
     start: Network,
     examples: Examples,
     rehearsal: Rehearsal,
     rng: np.random.Generator,
-    stage: str,
-    progress: Progress,
+    progress: Callable[[float], object],
 ) -> Network:
-    trainer = Trainer(start, rng, _DECAY * (_PLENTY / len(examples)) ** 0.3)
-    steps = ceil(len(examples) / min(256, max(8, 2 * sqrt(len(examples)))))
+    trainer = Trainer(start, rng, _DECAY * (100_000 / len(examples)) ** 0.3)
+    steps = ceil(len(examples) / min(256, max(8, sqrt(len(examples)))))
     for epoch in range(_EPOCHS):
         rehearsed = rehearsal.draw(ceil(_REHEARSED * len(examples)), rng)
         batch = Batch.join([examples.draw(trainer.network, rng), rehearsed])
-        for step, rows in enumerate(np.array_split(rng.permutation(len(batch)), steps), 1):
-            done = (epoch + step / steps) / _EPOCHS
-            trainer.step(batch[rows], _RATE * min(30 * done, 1 - done))
-        progress(stage, done)
+        trainer.run(batch, steps, _RATE, epoch, _EPOCHS)
+        progress((epoch + 1) / _EPOCHS)
     return trainer.network

@@ -24,18 +24,20 @@ def standing(board: int, tight: Floats) -> Floats:
     """
     strength = np.zeros(HAND_COUNT, np.int16)
     starts = np.zeros(STRENGTH_LIMIT + 1, np.int16)
-    for h in range(HAND_COUNT):
-        if not board & HAND_BITS[h]:
-            strength[h] = evaluate(board | HAND_BITS[h])
-            starts[strength[h]] += 1
+    for i in range(HAND_COUNT):
+        if not board & HAND_BITS[i]:
+            strength[i] = evaluate(board | HAND_BITS[i])
+            starts[strength[i]] += 1
     count = 0
     for value in range(STRENGTH_LIMIT):
-        count, starts[value] = count + starts[value], count
+        alike = starts[value]
+        starts[value] = count
+        count += alike
     order = np.empty(count, np.int16)
-    for h in range(HAND_COUNT):
-        if strength[h]:
-            order[starts[strength[h]]] = h
-            starts[strength[h]] += 1
+    for i in range(HAND_COUNT):
+        if strength[i]:
+            order[starts[strength[i]]] = i
+            starts[strength[i]] += 1
 
     out = np.zeros((4, HAND_COUNT), np.float32)
     holding = np.zeros((2, 52))  # the weight swept so far that holds each card

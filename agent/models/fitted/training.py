@@ -40,6 +40,12 @@ class Trainer:
         weights -= rate * self._mean / (np.sqrt(self._square) + 1e-3)
         weights -= rate * self._decay * (weights - self._start)
 
+    def run(self, batch: Batch, steps: int, rate: float, epoch: int, epochs: int) -> None:
+        """One shuffled pass. Over all the epochs the rate warms up briefly, then falls to zero."""
+        for step, rows in enumerate(np.array_split(self._rng.permutation(len(batch)), steps)):
+            done = (epoch + (step + 0.5) / steps) / epochs
+            self.step(batch[rows], rate * min(30 * done, 1 - done))
+
 
 def random_table(rng: np.random.Generator) -> Table:
     if rng.random() < 0.7:
