@@ -1,7 +1,8 @@
 """`counterplay play`."""
 
+from json import dumps
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,6 +11,9 @@ from agent.cli.options import Json, agent_options
 from agent.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
+
+if TYPE_CHECKING:
+    from agent.reports.summary import Summary
 
 
 @agent_options
@@ -62,7 +66,6 @@ def play(
 
     from agent.match.match import Local, Match
     from agent.match.remote import Remote
-    from agent.reports.terminal import print_summary
     from clients.addresses import parse_server
 
     table = _table(game, stack, small_blind, big_blind)
@@ -77,16 +80,28 @@ def play(
         raise InputError("--workers and --scheduler are for a local table: a server gets one seat")
     else:
         place = Remote(parse_server(server, port), timeout, patience, login, ca_file)
-    match = Match(settings, place, table, hands)
+    match = Match(settings, place, table, hands, log)
     try:
-        match.play(log or match.default_log(), Console(stderr=True, highlight=False))
+        match.play(Console(stderr=True, highlight=False))
     finally:
         if match.begun:
-            summary = match.tally.summary()
-            if json:
-                print(summary.model_dump_json())
-            elif summary.hands or summary.abandoned:
-                print_summary(summary, Console())
+            _show(match.tally.summary(), match.notes(), json)
+
+
+def _show(summary: "Summary", notes: dict[str, str], json: bool) -> None:
+    from rich.console import Console
+
+    from agent.histories.text import printable
+    from agent.reports.terminal import print_summary
+
+    if json:
+        print(dumps(summary.model_dump(mode="json") | notes))
+    elif summary.hands or summary.abandoned:
+        console = Console(highlight=False, markup=False, emoji=False)
+        print_summary(summary, console)
+        for name, note in notes.items():
+            words = f"{name.replace('_', ' ').capitalize()}: {printable(note)}"
+            console.print(words, style="yellow" if name == "warning" else "dim", soft_wrap=True)
 
 
 def _table(game: Path | None, stack: str | None, small: int | None, big: int | None) -> Table:

@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 
 from agent.match.hand import PlayedLine
 from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
 from agent.match.progress import Progress
-from agent.match.records import AbandonedLine
+from agent.match.records import AbandonedLine, HandLine
+from agent.match.watch import ModelWatch
 from agent.reports.summary import Tally
 from hunl.errors import Failure
 
@@ -18,11 +20,14 @@ def run_match(
     batches: Iterator[Sequence[PlayedLine]],
     log: MatchLog,
     tally: Tally,
+    watch: ModelWatch | None,
     progress: Progress,
     interrupts: Interrupts,
 ) -> None:
     """However it ends, `tally` holds just the hands that reached the log."""
-    with progress.shown(), interrupts.caught(progress.say_finishing):
+    with progress.shown(), interrupts.caught(progress.say_finishing), ExitStack() as ending:
+        if watch:
+            ending.callback(watch.save)
         while not interrupts.stopping():
             try:
                 with interrupts.allowed():
@@ -35,6 +40,8 @@ def run_match(
                 _record(line, log)
                 tally.add(line)
                 _warn(line)
+                if watch and isinstance(line, HandLine):
+                    watch.observe(line.hand())
             progress.update(tally)
     if interrupts.urgent:
         raise Failure("the match was stopped at once")

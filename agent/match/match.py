@@ -11,6 +11,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from agent.histories.text import printable
 from agent.match.hand import PlayedLine
 from agent.match.interrupts import Interrupts
 from agent.match.local import LocalTable
@@ -21,6 +22,7 @@ from agent.match.progress import Progress, warnings_on
 from agent.match.records import SettingsLine
 from agent.match.remote import Remote, play_at
 from agent.match.seating import seat_players, warm_up
+from agent.match.watch import ModelWatch, carried_on
 from agent.player import Agent, make_opponent
 from agent.reports.summary import Tally
 from agent.settings import Settings
@@ -44,16 +46,22 @@ class Local:
 
 class Match:
     def __init__(
-        self, settings: Settings, place: Local | Remote, table: Table, hands: int | None
+        self,
+        settings: Settings,
+        place: Local | Remote,
+        table: Table,
+        hands: int | None,
+        log: Path | None,
     ) -> None:
         """Checks all that it can before anything is written or any server is met."""
         if hands is not None and hands < 1:
             raise InputError(f"--hands must be 1 or more, not {hands}")
         # A seed that we draw goes in the log, so any local match can be played again.
         self._seed = secrets.randbits(48) if settings.seed is None else settings.seed
-        self._settings = replace(settings, seed=self._seed)
         self._place, self._table = place, table
         self._name = secrets.token_hex(6)
+        self._log = log or self._new_log()
+        self._settings = replace(carried_on(settings, self._log), seed=self._seed)
         self._interrupts = Interrupts()
         if isinstance(place, Local):
             check_workers(place.workers, place.scheduler)
@@ -66,29 +74,39 @@ class Match:
         dealer_decides = isinstance(place, Remote) and place.address.scheme == "acpc"
         self._hands = hands or (None if dealer_decides else DEFAULT_HANDS)
         self._agent = Agent(self._settings)
+        self._watch = ModelWatch(self._agent.model, self._log) if self._agent.model else None
         self.tally = Tally()
         self.begun = False
 
-    def default_log(self) -> Path:
+    def notes(self) -> dict[str, str]:
+        return {"log": str(self._log)} | (self._watch.notes() if self._watch else {})
+
+    def _new_log(self) -> Path:
         place = self._place
         who = Path(place.opponent).stem if isinstance(place, Local) else place.address.hostname
         who = re.sub(r"[^\w.-]", "-", who or "")[:40]
         return Path("logs", f"{datetime.now():%Y%m%d-%H%M%S}-{who}-{self._name[:4]}.jsonl")
 
-    def play(self, log_path: Path, console: Console) -> None:
+    def play(self, console: Console) -> None:
         with ExitStack() as held:
             held.enter_context(warnings_on(console))
-            log = held.enter_context(closing(MatchLog(log_path)))
+            log = held.enter_context(closing(MatchLog(self._log)))
             if isinstance(self._place, Local):
                 batches = self._sit_locally(self._place, held, console)
             else:
                 batches = self._sit_remotely(self._place, held, console)
             log.append(self._settings_line())
             self.begun = True
-            heading = f"{self._settings.strategy} against {self._opponent_name}. Log: {log_path}"
-            printable = "".join(c if c.isprintable() else " " for c in heading)
-            console.print(Text(printable), soft_wrap=True)
-            run_match(batches, log, self.tally, Progress(console, self._hands), self._interrupts)
+            console.print(Text(printable(self._heading())), soft_wrap=True)
+            progress = Progress(console, self._hands)
+            run_match(batches, log, self.tally, self._watch, progress, self._interrupts)
+
+    def _heading(self) -> str:
+        settings = self._settings
+        model = (
+            f"learning on from {settings.model}" if settings.learn else f"model {settings.model}"
+        )
+        return f"{settings.strategy} ({model}) against {self._opponent_name}. Log: {self._log}"
 
     def _settings_line(self) -> SettingsLine:
         return SettingsLine(

@@ -39,7 +39,9 @@ class LocalMatch:
         """With the user's model and weights files inside, for workers that share no disk."""
         names = {"model": self.settings.model, "opponent": self.opponent}
         built_in = (*MODEL_NAMES, *STRATEGIES, "none")
-        paths = {role: Path(name) for role, name in names.items() if name not in built_in}
+        paths = {
+            role: Path(name).expanduser() for role, name in names.items() if name not in built_in
+        }
         if self.settings.weights:
             networks = Path(self.settings.weights).glob("*.safetensors")
             paths |= {f"weights/{path.name}": path for path in networks}

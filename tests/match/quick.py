@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
+from agent.models.learning import LearningModel
 from agent.models.load import load_model
 from agent.models.seat import ModelPlayer
 from tests.clients.players import OddSizes
@@ -12,10 +13,15 @@ from tests.clients.players import OddSizes
 class Agent(OddSizes):
     """`--p` is how often it bets."""
 
-    model = None
-
     def __init__(self, settings):
         super().__init__(bet=settings.p)
+        self.model = load_model(settings.model)
+        if settings.learn:
+            self.model = LearningModel(self.model)
+
+    def finish(self, hand):
+        if isinstance(self.model, LearningModel):
+            self.model.observe(hand)
 
     def warm_up(self, on_compile=None):
         pass

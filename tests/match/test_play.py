@@ -11,6 +11,8 @@ import pytest
 from typer.testing import CliRunner
 
 from agent.cli.main import app
+from agent.match.watch import carried_on
+from agent.settings import Settings
 from hunl.errors import InputError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock, script
 from tests.match.logs import read_log, wait_for, wait_for_lines
@@ -150,6 +152,20 @@ def test_workers_play_the_same_hands_and_end_with_the_match(play, log):
     assert hands() == alone
     assert len(family) >= 3
     wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in family), 30)
+
+
+def test_learning_warns_of_a_misfit_and_the_next_match_carries_on(play, log, tmp_path):
+    learning = (*LOCAL, "--model", "always-call", "--learn", "--seed", 1)
+    summary, _ = finish(play(*learning, "--hands", 30))
+    assert "stopped fitting the model" in summary["warning"]
+    saved = tmp_path / "match.model.safetensors"
+    first = saved.read_bytes()
+    finish(play(*learning, "--hands", 2))
+    models = [line["settings"]["model"] for line in read_log(log, "settings")]
+    assert models == ["always-call", summary["learned_model"]] == ["always-call", str(saved)]
+    assert saved.read_bytes() != first
+    with pytest.raises(InputError, match="would overwrite"):
+        carried_on(Settings(model="another.safetensors", learn=True), log)
 
 
 def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play, log):
