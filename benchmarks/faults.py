@@ -31,7 +31,6 @@ def main() -> None:
     dealer = FaultyDealer(
         lambda endpoint: chance.choice(FAULTS) if chance.random() < arguments.rate else None,
         OddSizes(fold=0.4),
-        slow_seconds=3,
     )
     with tempfile.TemporaryDirectory() as folder, HttpMock(dealer) as server:
         log, screen = Path(folder, "match.jsonl"), Path(folder, "screen")

@@ -43,9 +43,8 @@ class Remote:
             with closing(AcpcClient(address.hostname or "", address.port or 0, table)) as dealer:
                 yield dealer
             return
-        access_token = None if is_slumbot(address) else os.environ.get("COUNTERPLAY_TOKEN")
         ca_file = str(self.ca_file) if self.ca_file else None
-        with closing(Transport(address, self.timeout, access_token, ca_file)) as transport:
+        with closing(Transport(address, self.timeout, ca_file)) as transport:
             yield SlumbotClient(
                 transport, table, self.credentials(), Backoff(self.patience), stopping
             )

@@ -4,7 +4,7 @@ import asyncio
 import base64
 import hmac
 import json
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -95,23 +95,23 @@ class _Gate:
             raise Refusal(403, "Requests from other sites are refused")
         if self._access_token is None and not is_loopback(hostname):
             raise Refusal(403, "Without an access token, ask for this server as 127.0.0.1")
-        admitted = self._access_token is None or any(
-            is_access_token(given, self._access_token) for given in _credentials(headers)
-        )
+        token = self._access_token
+        admitted = token is None or is_access_token(_credential(headers), token)
         scope.setdefault("state", {})["admitted"] = admitted
         # Slumbot's clients send no headers, so its routes also take a login or a session's token.
         if not admitted and not scope["path"].startswith(SLUMBOT_PREFIX + "/"):
             raise Refusal(401, NO_ACCESS)
 
 
-def _credentials(headers: Headers) -> list[str]:
+def _credential(headers: Headers) -> str:
+    """A bearer token, or the password of basic authentication, which browsers ask for."""
     scheme, _, value = headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer":
-        return [value, unquote(value)]
+        return value
     try:
-        return [base64.b64decode(value).decode().partition(":")[2]]
+        return base64.b64decode(value).decode().partition(":")[2]
     except ValueError:
-        return []
+        return ""
 
 
 async def _read_body(headers: Headers, receive: Receive) -> bytes:

@@ -16,7 +16,6 @@ from hunl.state import State
 logger = logging.getLogger(__name__)
 
 # Each of these, in a row, stops the match.
-MAX_REFUSALS = 3
 MAX_UNANSWERED_MOVES = 5
 MAX_ABANDONED_HANDS = 20
 MAX_WRONG_RESULTS = 5
@@ -108,7 +107,9 @@ class SlumbotClient:
             except Fault as fault:
                 refusals = 0 if fault.passing else refusals + 1
                 left = started + patience - time.monotonic()
-                if left <= 0 or refusals >= (MAX_REFUSALS if fault.sent else 1):
+                # Slumbot's outages have shown as 400 and 401 too, but not before a first hand.
+                hopeless = refusals and (not fault.sent or (refusals > 1 and not self._dealt))
+                if left <= 0 or hopeless:
                     raise Failure(f"{self._transport.name} deals no hand: {fault}") from None
                 if refusals > 1:
                     self.token = None  # it may have expired
@@ -120,7 +121,7 @@ class SlumbotClient:
         try:
             reply = self._post("login", {"username": login.username, "password": login.password})
         except Fault as fault:
-            if fault.passing or not fault.sent:
+            if fault.passing or not fault.sent or self._dealt:
                 raise
             raise Failure(f"{self._transport.name} refused the login: {fault}") from None
         if not self.token:

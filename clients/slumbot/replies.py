@@ -33,15 +33,16 @@ def read_reply(
         fields = _Fields.model_validate(reply)
     except ValidationError as error:
         raise one_line(error) from None
-    position, hole = fields.client_pos, parse_cards(fields.hole_cards or ())
+    position = fields.client_pos
+    hole, board = parse_cards(fields.hole_cards or ()), parse_cards(fields.board or ())
     if after:
-        # Servers have been seen to state the seat only once.
-        position, hole = after[0].position if position is None else position, hole or after[0].hole
+        # Slumbot has been seen to state the seat only once, so what is left out stays as it was.
+        before = after[0]
+        position = before.position if position is None else position
+        hole, board = hole or before.hole, board or before.board
     if position is None:
         raise InputError("client_pos is missing")
-    state = State(
-        parse_action(fields.action, table), position, hole, parse_cards(fields.board or ())
-    )
+    state = State(parse_action(fields.action, table), position, hole, board)
     if after and not _follows(state, *after):
         raise InputError("it does not follow from our move")
     if fields.winnings is None:

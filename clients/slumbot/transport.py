@@ -39,11 +39,7 @@ class Fault(Exception):
 
 class Transport:
     def __init__(
-        self,
-        address: SplitResult,
-        timeout: float | None,
-        access_token: str | None = None,
-        ca_file: str | None = None,
+        self, address: SplitResult, timeout: float | None, ca_file: str | None = None
     ) -> None:
         self.name = public_name(address)
         self._query = address.query
@@ -61,9 +57,6 @@ class Transport:
             basic = base64.b64encode(f"{user}:{password}".encode()).decode()
             self._session.headers["Authorization"] = f"Basic {basic}"
             self.keep_secret(password or user, basic)
-        elif access_token:
-            self._session.headers["Authorization"] = f"Bearer {quote(access_token, _PRINTABLE)}"
-            self.keep_secret(access_token)
 
     def close(self) -> None:
         self._session.close()
@@ -132,9 +125,6 @@ class Transport:
         if any(isinstance(cause, TimeoutError) for cause in causes):
             return Fault(f"no reply in {self._timeout:g} s")
         return Fault(f"the connection broke ({detail})")
-
-
-_PRINTABLE = "".join(map(chr, range(33, 127)))
 
 
 def _trusted_by_environment() -> str | None:

@@ -13,6 +13,7 @@ from hunl.cards import card_names
 from tests.clients.players import OddSizes
 
 FAULTS = ("500", "503", "429", "html", "cut", "drop", "slow", "echo")
+SLOW_SECONDS = 3
 
 
 class HttpMock:
@@ -46,6 +47,7 @@ class HttpMock:
                 pass
 
         self._server = ThreadingHTTPServer(("127.0.0.1", port), Handler)
+        self._server.block_on_close = False
         self._server.handle_error = lambda *arguments: None  # clients hang up on slow replies
         if tls:
             self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
@@ -76,8 +78,8 @@ class FaultyDealer:
     Every move is played before its reply is spoiled, and the token changes every few replies.
     """
 
-    def __init__(self, fault=lambda endpoint: None, house=None, slow_seconds=0.5):
-        self._fault, self._slow_seconds = fault, slow_seconds
+    def __init__(self, fault=lambda endpoint: None, house=None):
+        self._fault = fault
         self._sessions = Sessions((house or OddSizes()).decide, seed=1)
         self._session = self._sessions.open()
         self._lock = threading.Lock()
@@ -99,7 +101,7 @@ class FaultyDealer:
                 return self._deliver(reply)
             self.faults[endpoint, fault] += 1
         if fault == "slow":
-            time.sleep(self._slow_seconds)
+            time.sleep(SLOW_SECONDS)
         return {
             "html": (200, "<html>Bad gateway</html>"),
             "cut": (200, json.dumps(reply)[:30]),

@@ -32,7 +32,7 @@ STATE = {
     "hole_cards": ["Qs", "Jd"],
     "board": ["Jh", "8c", "3d"],
 }
-ACCESS = "open sesame é"
+ACCESS = "open-sesame"
 
 
 class Guest:
@@ -247,10 +247,11 @@ def test_the_access_token_guards_everything():
             assert guest.post(path, body).status_code == 401
             assert guest.post(path, body, headers={"Authorization": "Bearer é"}).status_code == 401
         assert guest.http.get(guest.url).status_code == 401
-        assert guest.http.get(guest.url, auth=("anyone", ACCESS.encode())).status_code == 200
+        assert guest.http.get(guest.url, auth=("anyone", ACCESS)).status_code == 200
+        assert guest.post("/move", STATE, headers={"Authorization": f"Bearer {ACCESS}"}).ok
         address = parse_server(guest.url + "/slumbot/api")
         for client in (
-            SlumbotClient(Transport(address, 10, access_token=ACCESS)),
+            SlumbotClient(Transport(address._replace(netloc=f":{ACCESS}@{address.netloc}"), 10)),
             SlumbotClient(Transport(address, 10), login=Login("anyone", ACCESS)),
         ):
             assert client.play_hand(caller).hand.state.betting.over

@@ -25,14 +25,14 @@ RAISED = {**SEAT, "old_action": "", "action": "b200", "token": TOKEN}
 WALK = {**SEAT, "action": "f", "winnings": 50, "bot_hole_cards": ["3h", "2d"]}
 FOLDED = {**SEAT, "action": "b200f", "winnings": -100, "bot_hole_cards": ["6s", "5s"]}
 BOARD = ["Jh", "8c", "3d", "2h", "2s"]
-QUICK = Backoff(patience=0.3, first=0.001, longest=0.02)
+QUICK = Backoff(patience=0.1, first=0.001, longest=0.02)
 
 
 def folder(state):
     return "f"
 
 
-def connect(url, timeout=5, ca_file=None, backoff=QUICK, **options):
+def connect(url, timeout=30, ca_file=None, backoff=QUICK, **options):
     transport = Transport(parse_server(url), timeout, ca_file=ca_file)
     return SlumbotClient(transport, backoff=backoff, **options)
 
@@ -59,11 +59,12 @@ def test_the_token_and_seat_are_kept_until_a_reply_changes_them():
 
 
 def test_login_comes_first_and_again_when_the_token_has_expired():
-    replies = {"token": "one"}, (401, ""), (401, ""), {"token": "two"}, WALK
+    replies = {"token": "one"}, WALK, (401, ""), (401, ""), {"token": "two"}, WALK
     with HttpMock(script(*replies)) as server:
-        assert connect(server.url, login=Login("ann", "pw")).play_hand(folder)
+        client = connect(server.url, login=Login("ann", "pw"), backoff=Backoff(first=0.001))
+        assert client.play_hand(folder) == client.play_hand(folder)
     assert server.sent("login") == [{"username": "ann", "password": "pw"}] * 2
-    assert [body["token"] for body in server.sent("new_hand")] == ["one", "one", "two"]
+    assert [body["token"] for body in server.sent("new_hand")] == ["one"] * 3 + ["two"]
 
 
 @pytest.mark.parametrize("status", [200, 401])
@@ -78,10 +79,10 @@ def test_a_refused_login_stops_at_once_without_showing_the_password(status):
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_new_hand_is_retried(fault):
-    faults = iter([fault, fault])
+    faults = iter([fault, "500"])
     dealer = FaultyDealer(lambda endpoint: next(faults, None))
     with HttpMock(dealer) as server:
-        client = connect(server.url, timeout=0.25, backoff=Backoff(first=0.001))
+        client = connect(server.url, timeout=1, backoff=Backoff(first=0.001))
         assert isinstance(client.play_hand(caller), Finished)
     assert len(server.sent("new_hand")) == 3
 
@@ -90,7 +91,7 @@ def test_new_hand_is_retried(fault):
 def test_an_act_that_may_have_arrived_is_never_sent_again(fault):
     dealer = FaultyDealer(lambda endpoint: fault if endpoint == "act" else None)
     with HttpMock(dealer) as server:
-        client = connect(server.url, timeout=0.25)
+        client = connect(server.url, timeout=1 if fault == "slow" else 30)
         while isinstance(outcome := client.play_hand(lambda state: "b20000"), Finished):
             pass
     assert outcome.at_stake == 20000
@@ -140,6 +141,12 @@ def test_lasting_failures_stop_the_match_with_the_reason(reply, reason):
     with HttpMock(script(reply)) as server, pytest.raises(Failure, match=reason):
         connect(server.url).play_hand(folder)
     assert {endpoint for endpoint, _ in server.requests} == {"new_hand"}
+
+
+def test_an_outage_in_mid_match_is_sat_through_whatever_its_status():
+    with HttpMock(script(WALK, *[(400, ""), (401, ""), (502, "")] * 3, WALK)) as server:
+        client = connect(server.url, backoff=Backoff(first=0.001, longest=0.001, first_contact=0))
+        assert client.play_hand(folder) == client.play_hand(folder)
 
 
 def test_no_server_stops_the_match_with_the_reason():
