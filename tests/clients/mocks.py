@@ -10,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from clients.hosting.sessions import Sessions
 from hunl.cards import card_names
+from hunl.evaluator import compare
 from tests.clients.players import OddSizes
 
 FAULTS = ("500", "503", "429", "html", "cut", "drop", "slow", "echo")
@@ -83,6 +84,7 @@ class FaultyDealer:
         self._sessions = Sessions((house or OddSizes()).decide, seed=1)
         self._session = self._sessions.open()
         self._lock = threading.Lock()
+        compare((0, 1), (2, 3), (4, 5, 6, 7, 8))  # compiled now, or a reply would be slow by chance
         self._answered = True  # whether the client has seen the hand as it stands
         self.tokens = [str(uuid.uuid4())]
         self.results = []  # (action, hole cards, winnings) of each hand whose result was delivered

@@ -82,7 +82,7 @@ def test_new_hand_is_retried(fault):
     faults = iter([fault, "500"])
     dealer = FaultyDealer(lambda endpoint: next(faults, None))
     with HttpMock(dealer) as server:
-        client = connect(server.url, timeout=1, backoff=Backoff(first=0.001))
+        client = connect(server.url, 2 if fault == "slow" else 30, backoff=Backoff(first=0.001))
         assert isinstance(client.play_hand(caller), Finished)
     assert len(server.sent("new_hand")) == 3
 
@@ -91,7 +91,7 @@ def test_new_hand_is_retried(fault):
 def test_an_act_that_may_have_arrived_is_never_sent_again(fault):
     dealer = FaultyDealer(lambda endpoint: fault if endpoint == "act" else None)
     with HttpMock(dealer) as server:
-        client = connect(server.url, timeout=1 if fault == "slow" else 30)
+        client = connect(server.url, timeout=2 if fault == "slow" else 30)
         while isinstance(outcome := client.play_hand(lambda state: "b20000"), Finished):
             pass
     assert outcome.at_stake == 20000
