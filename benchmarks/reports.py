@@ -7,7 +7,6 @@ Bets have random sizes, so nearly no betting repeats: real logs are quicker to r
 
 import argparse
 import json
-import os
 import random
 import subprocess
 import sys
@@ -34,6 +33,13 @@ from hunl.state import Hand, State
 # Far more than any cache in the reader holds, so cycling through them helps it nothing.
 DISTINCT_HANDS = 20_000
 FORMATS = ("log", "jsonl", "array", "python", "csv", "acpc", "phh")
+# A child starts with its parent's peak memory, so a small process stands in between.
+METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 def random_hand(rng: random.Random) -> Hand:
@@ -107,12 +113,10 @@ def write(file: TextIO, kind: str, hands: list[Hand], count: int) -> None:
 def measure(arguments: list[str]) -> tuple[dict[str, float], float, float]:
     """The summary, CPU seconds and peak megabytes of one whole command, start-up included."""
     command = [sys.executable, "-m", "agent", "report", "--json", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout
-        summary = json.load(process.stdout)
-        usage = os.wait4(process.pid, 0)[2]
-    unit = 1 if sys.platform == "darwin" else 1024
-    return summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
+    done = subprocess.run([sys.executable, "-c", METER, *command], capture_output=True, check=True)
+    summary, usage = done.stdout.splitlines()
+    seconds, peak = map(float, usage.split())
+    return json.loads(summary), seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -24,11 +25,11 @@ _NAMES = (
     "winnings net profit payoff result chips",
     "baseline_winnings baseline",
     *("old_action", "stack", "small_blind", "big_blind", "aivat", "player", "opponent"),
-    *("settings", "strategy", "error_msg"),
+    *("settings", "strategy"),
 )
 _SEATS = {"0": 0, "bb": 0, "bigblind": 0, "1": 1, "sb": 1, "smallblind": 1, "button": 1, "btn": 1}
 _NOTHING = {"", "none", "null", "nan", "n/a", "na", "#n/a", "-", "[]", "????", "?? ??"}
-_PLAIN_DIGITS = str.maketrans("−–", "--", " '’\u00a0\u202f\u2009+")  # noqa: RUF001
+_PLAIN_DIGITS = str.maketrans("−–", "--", " '’+")  # noqa: RUF001
 _WHOLE = re.compile(r"-?[0-9]{1,12}")
 _NUMBER = {
     decimal: re.compile(
@@ -40,8 +41,13 @@ _NUMBER = {
 }
 
 
+def _narrow(words: str) -> str:
+    """With full-width letters, digits and odd spaces made plain."""
+    return unicodedata.normalize("NFKC", words)
+
+
 def _squeeze(name: object) -> str:
-    return re.sub(r"[\W_]+", "", str(name)).lower()
+    return re.sub(r"[\W_]+", "", _narrow(str(name))).lower()
 
 
 _FIELD_OF = {
@@ -78,9 +84,9 @@ def readings(name: str, value: object) -> list[float]:
     if isinstance(value, str) and _WHOLE.fullmatch(value):
         found = [int(value)]
     elif isinstance(value, str):
-        digits = value.strip().translate(_PLAIN_DIGITS)
-        if digits[:1] + digits[-1:] == "()":  # as accountants write a loss
-            digits = "-" + digits[1:-1]
+        digits = _narrow(value).strip().translate(_PLAIN_DIGITS)
+        if digits.endswith((")", "-")):  # as accountants write a loss
+            digits = "-" + digits[:-1].removeprefix("(")
         for decimal, group in (".,", ",."):
             if _NUMBER[decimal].fullmatch(digits):
                 found.append(float(digits.replace(group, "").replace(decimal, ".")))
@@ -114,7 +120,7 @@ def cards(name: str, value: object) -> Cards:
 def _cards(text: object) -> Cards:
     if not isinstance(text, str):
         raise TypeError
-    return () if is_missing(text) else parse_cards(text)
+    return () if is_missing(text) else parse_cards(_narrow(text))
 
 
 def seat(value: object) -> int | None:
@@ -160,7 +166,7 @@ def action(value: object) -> str:
         raise InputError("action: the betting must be an action string, such as b200c/kb200f")
     if len(value) > MAX_ACTION_LENGTH:
         raise InputError(f"action: longer than the limit of {MAX_ACTION_LENGTH:,} characters")
-    return "".join(value.lower().split())
+    return "".join(_narrow(value).lower().split())
 
 
 def betting(value: object, at: Table) -> Betting:

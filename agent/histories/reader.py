@@ -106,4 +106,4 @@ def _recorded(text: Text, table: Table) -> Iterator[Entry]:
         elif "counterplay_log" in found.values:
             yield log.entry(*found)
         else:
-            yield imported.entry(text.name, found.line, fields_of(found.values), table)
+            yield imported.entry(text.name, found.line, found.values, table)

@@ -76,8 +76,10 @@ class Text:
         decoder = codecs.getincrementaldecoder(self._encoding(first))(errors="replace")
         newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
         for block in chain([first], blocks):
-            # Files joined end to end have byte-order marks in the middle.
-            yield newlines.decode(block).replace("\ufeff", "")
+            # Joined files have byte-order marks in the middle. Text that was copied from a page
+            # has no-break spaces and code fences.
+            chunk = newlines.decode(block)
+            yield chunk.replace("\ufeff", "").replace("\u00a0", " ").replace("```", "")
         yield newlines.decode(b"", final=True)
 
     def _encoding(self, start: bytes) -> str:

@@ -34,14 +34,20 @@ def records(text: Text) -> Iterator[Found]:
             continue
         elif cells == header:  # of a second file, joined on
             yield Skipped(text.name, number)
-        elif any(map(str.strip, cells[len(header) :])):
+        elif len(cells) > len(header) and _is_shifted(cells, header):
             reason = (
                 f"it has {len(cells)} cells and the header {len(header)}: "
-                f"a cell that holds {delimiter!r} needs quotes"
+                f"quote any cell that holds {delimiter!r}, such as one with a decimal comma"
             )
             yield Unreadable(text.name, number, reason)
         else:
             yield Record(number, dict(zip(header, cells, strict=False)))
+
+
+def _is_shifted(cells: list[str], header: list[str]) -> bool:
+    """Empty cells past the header's end are harmless, if the betting is still in its column."""
+    action = cells[header.index(field_names(tuple(header))["action"])]
+    return any(map(str.strip, cells[len(header) :])) or not action.strip()[:1].isalpha()
 
 
 def _find_header(head: str) -> tuple[int, str, list[str]] | None:

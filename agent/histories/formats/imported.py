@@ -1,5 +1,8 @@
 """A hand or a state in a record: a JSON object or a row of a table."""
 
+import re
+from typing import Any
+
 from agent.histories import fields as read
 from agent.histories.entries import Matchup, Played, Skipped, Unreadable
 from agent.histories.fields import Fields
@@ -8,18 +11,22 @@ from hunl.errors import InputError
 from hunl.rules import Betting, Table
 from hunl.state import State
 
-_NEEDED = ("action", "hole_cards", "winnings")
+_NEEDED = ["action", "hole_cards", "winnings"]
+_TOTALS = re.compile(r"(totals?|sum|summary|stats|mean|average)\b", re.I)
 
 
-def entry(source: str, line: int, fields: Fields, table: Table) -> Played | Skipped | Unreadable:
+def entry(
+    source: str, line: int, record: dict[str, Any], table: Table
+) -> Played | Skipped | Unreadable:
+    fields = read.fields_of(record)
     missing = [name for name in _NEEDED if read.is_missing(fields.get(name))]
-    if len(missing) == len(_NEEDED):
+    if missing == _NEEDED or ("hole_cards" in missing and _is_total(record)):
         return Skipped(source, line)
     if missing:
         return Unreadable(source, line, f"it has no {' and no '.join(missing)}")
     try:
         return _played(source, line, fields, read.table(fields, table))
-    except InputError as error:
+    except ValueError as error:
         return Unreadable(source, line, str(error))
 
 
@@ -46,6 +53,10 @@ def describe(settings: object) -> str:
         for name, value in sorted(settings.items(), key=str)
         if name != "seed"
     )
+
+
+def _is_total(record: dict[str, Any]) -> bool:
+    return any(_TOTALS.match(_name(value)) for value in record.values())
 
 
 def _name(value: object) -> str:

@@ -33,13 +33,15 @@ class MatchLog:
                 number, f"log format {version} is newer than {LOG_VERSION}: upgrade Counterplay"
             )
         try:
-            if values.get("type") == "settings":
+            kind = values["type"] = str(values.get("type", "hand")).strip().lower()
+            if kind == "settings":
                 match = SettingsLine.model_validate(values)
                 self._matchups[match.match] = Matchup(
                     AGENT, match.opponent, describe(match.settings)
                 )
                 return Started(self._text.name, self._matchups[match.match])
-            if values.get("type") == "abandoned":
+            values["client_pos"] = read.seat(values.get("client_pos"))  # pandas makes it 1.0
+            if kind == "abandoned":
                 return self._abandoned(number, AbandonedLine.model_validate(values))
             return self._played(number, HandLine.model_validate(values))
         except ValidationError as error:

@@ -4,6 +4,7 @@ import ast
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -18,10 +19,12 @@ MAX_NESTING = 64
 _STRING = r""""(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\\n]++|\\.)*+'?"""
 _TO_BRACKET = re.compile(rf"""(?:[^"'\[\]{{}}]++|{_STRING})*+([\[\]{{}}]|\Z)""")
 _LIST_OF_HANDS = re.compile(r"""["'](?:hands|results|records|states)["']\s*:\s*\[\s*\{""", re.I)
-_OPENS_ARRAY = re.compile(r"\[\s*(?:[{\[\]]|\Z)|\{\s*\n")
+_TWO_LINES = re.compile(r"^\{.*\}[ \t]*\n\s*\{", re.M)
+_COMMA_AT_END = re.compile(rf"({_STRING})|,\s*+(?=[\]}}])")
 _OBJECT = re.compile(r"""\{\s*["']""")
 _FIRST_BRACKET = re.compile(r"^[ \t]*(?=\{|\[\s*(?:[{\[\]]|\Z))", re.M)
 _STRAY = re.compile(r"[^\s,\[\]{}]")
+_COMMENTS = ("#", "//")
 
 
 class Record(NamedTuple):
@@ -34,20 +37,21 @@ Found = Record | Skipped | Unreadable
 
 def records(text: Text) -> Iterator[Found]:
     first = _FIRST_BRACKET.search(text.head)
-    if first:
-        rest = text.head[first.end() :]
-        line = rest.partition("\n")[0]
-        one_to_a_line = line.rstrip(" \t,").endswith("}") or re.search(r"\}\s*\n\s*\{\S", rest)
-        if _OPENS_ARRAY.match(rest) or _LIST_OF_HANDS.search(line) or not one_to_a_line:
-            return _by_brackets(text)
-    return _by_lines(text)
+    if first is None:
+        return _by_lines(text)
+    rest = text.head[first.end() :]
+    line = rest.partition("\n")[0].rstrip(" \t,")
+    whole_lines = (line[0], line[-1]) == ("{", "}") or _TWO_LINES.search(rest)
+    if whole_lines and not _LIST_OF_HANDS.search(line):
+        return _by_lines(text)
+    return _by_brackets(text, first.end())
 
 
 def check_nesting(text: Text, line: int, source: str) -> None:
     if source.count("[") + source.count("{") > MAX_NESTING:
         steps = (1 if bracket in "[{" else -1 for bracket in _TO_BRACKET.findall(source) if bracket)
         if any(depth > MAX_NESTING for depth in accumulate(steps)):
-            raise text.refusal(line, f"nested deeper than the limit of {MAX_NESTING} levels")
+            raise _too_deep(text, line)
 
 
 def parse_value(source: str) -> Any:
@@ -58,6 +62,8 @@ def parse_value(source: str) -> Any:
         return from_json(source.replace("'", '"') if plain else source)
     except ValueError as error:
         fault = re.sub(r"at line 1 column", "at column", str(error))
+    with suppress(ValueError):
+        return from_json(_COMMA_AT_END.sub(r"\1", source))
     try:
         with warnings.catch_warnings(action="ignore"):
             return ast.literal_eval(source)
@@ -85,7 +91,7 @@ def _by_lines(text: Text) -> Iterator[Found]:
             continue
         check_nesting(text, number, line)
         if line[0] != "{":
-            if line.startswith(("#", "//")) or not (started or "{" in line or "}" in line):
+            if line.startswith(_COMMENTS) or not (started or "{" in line or "}" in line):
                 yield Skipped(text.name, number)
                 continue
             # A logger may have put its time and level in front, but no part of an object.
@@ -96,54 +102,58 @@ def _by_lines(text: Text) -> Iterator[Found]:
         yield _record(text, number, line)
 
 
-def _by_brackets(text: Text) -> Iterator[Found]:
-    """Cut out each outermost object, or each one in a wrapper's list of hands."""
-    buffer, line = "", 1  # `line` is that of `buffer[done]`
+def _by_brackets(text: Text, start: int) -> Iterator[Found]:
+    """Cut out each outermost object from `start` on, or each one in a wrapper's list of hands."""
+    titles = text.head[:start].split("\n")
+    yield from (Skipped(text.name, n) for n, title in enumerate(titles, 1) if title.strip())
+    buffer, line = "", len(titles)  # `line` is that of `buffer[done]`
     done = scanned = depth = 0
     opened: int | None = None  # the depth outside the object that starts at `done`
-    wrapper: int | None = None  # the depth inside an object that only wraps the list
-    started = False
+    wrapped = False  # inside an object that only wraps the list
     for chunk in text.chunks():
-        buffer, scanned, done = buffer[done:] + chunk, scanned - done, 0
-        while bracket := (match := _TO_BRACKET.match(buffer, scanned))[1]:  # type: ignore[index]
-            scanned = match.end()  # type: ignore[union-attr]
+        buffer, scanned, done, start = buffer[done:] + chunk[start:], scanned - done, 0, 0
+        while (match := _TO_BRACKET.match(buffer, scanned)) and (bracket := match[1]):
+            scanned, before = match.end(), done
             if opened is None:
-                stray = _STRAY.search(buffer, done, scanned)
-                if stray and depth != wrapper:
-                    where = line + buffer.count("\n", done, stray.start())
-                    reason = "not a JSON object"
-                    yield (
-                        Unreadable(text.name, where, reason)
-                        if started
-                        else Skipped(text.name, where)
-                    )
-                line += buffer.count("\n", done, scanned)
-                done, started = scanned, True
-                if bracket == "{":
-                    opened, done = depth, scanned - 1
-            depth += 1 if bracket in "[{" else -1
+                if not (wrapped and depth == 1):
+                    yield from _strays(text, line, buffer[done:scanned])
+                opened, done = (depth, scanned - 1) if bracket == "{" else (None, scanned)
+            depth = depth + 1 if bracket in "[{" else max(depth - 1, 0)
+            wrapped = wrapped and depth > 0
             if depth > MAX_NESTING:
-                raise text.refusal(line, f"nested deeper than the limit of {MAX_NESTING} levels")
-            if opened is None:
-                wrapper = wrapper if wrapper and depth >= wrapper else None
-            elif depth == opened:
+                raise _too_deep(text, line)
+            if depth == opened:
+                if scanned - done > MAX_LINE:
+                    raise text.too_long(line)
                 yield _record(text, line, buffer[done:scanned])
-                line += buffer.count("\n", done, scanned)
                 opened, done = None, scanned
-            elif depth == 2 and opened == 0 and _opens_hands(buffer, scanned):
-                line += buffer.count("\n", done, scanned)
-                opened, wrapper, done = None, 1, scanned
+            elif (opened, depth) == (0, 2) and _opens_hands(buffer, scanned):
+                opened, done, wrapped = None, scanned, True
+            line += buffer.count("\n", before, done)
         if len(buffer) - done > MAX_LINE:
             raise text.too_long(line)
-    if depth > 0 or buffer[done:].strip():
-        reason = "it is cut short here, or a bracket is missing" if depth > 0 else "not JSON"
-        yield Unreadable(text.name, line + _leading_lines(buffer[done:]), reason)
+    if opened is None:
+        yield from _strays(text, line, buffer[done:])
+    if depth:
+        reason = (
+            "nothing could be read from here on: a bracket is missing, or the file is cut short"
+        )
+        yield Unreadable(text.name, line, reason)
+
+
+def _strays(text: Text, line: int, between: str) -> Iterator[Found]:
+    if _STRAY.search(between):
+        for number, words in enumerate(between.split("\n"), line):
+            if words.strip().startswith(_COMMENTS):
+                yield Skipped(text.name, number)
+            elif _STRAY.search(words):
+                yield Unreadable(text.name, number, "not a JSON object")
+
+
+def _too_deep(text: Text, line: int) -> InputError:
+    return text.refusal(line, f"nested deeper than the limit of {MAX_NESTING} levels")
 
 
 def _opens_hands(buffer: str, end: int) -> bool:
     match = _LIST_OF_HANDS.search(buffer, max(end - 40, 0), end + 200)
     return match is not None and match.start() < end < match.end()
-
-
-def _leading_lines(source: str) -> int:
-    return source[: len(source) - len(source.lstrip(", \t\n"))].count("\n")

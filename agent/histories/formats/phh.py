@@ -3,7 +3,6 @@
 Heads-up, `p1` is the big blind, so `pN` is our position N − 1.
 """
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ from agent.histories.formats.objects import check_nesting
 from agent.histories.replay import replay
 from agent.histories.sides import our_position
 from agent.histories.text import MAX_LINE, Refused, Text
-from hunl.cards import Cards
+from hunl.cards import Cards, parse_cards
 from hunl.errors import InputError
 from hunl.rules import Betting, Table
 from hunl.state import State
@@ -27,8 +26,9 @@ from hunl.state import State
 EXPORT_VERSION = 1
 
 _SIGNS = re.compile(r"^[ \t]*(?:variant|starting_stacks)[ \t]*=", re.I | re.M)
-_HEADER = re.compile(r"\[[\w\- ]+\]\s*(?:#.*)?")
+_HEADER = re.compile(r"""\[["']?[\w.\-]+["']?\]\s*(?:#.*)?""")
 _SEATS = {"p1": 0, "p2": 1}
+_PLAIN_MOVES = {"p1 cc", "p2 cc", "p1 f", "p2 f"}  # half of all actions, and worth a short cut
 
 
 def recognises(head: str) -> bool:
@@ -91,12 +91,10 @@ def _played(source: str, line: int, values: dict[str, Any], player: str | None) 
         raise Refused("it was exported by a newer Counterplay: upgrade to read it")
     if str(values.get("variant")).upper() != "NT":
         raise InputError("only no-limit hold'em (variant 'NT') is read")
-    stacks, blinds = _pair(values, "starting_stacks"), _pair(values, "blinds_or_straddles")
     if "antes" in values and any(_pair(values, "antes")):
         raise InputError("antes are not supported")
-    scale = 100 if any(_number(amount) % 1 for amount in (*stacks, *blinds)) else 1  # to cents
-    chips = [round(_number(amount) * scale) for amount in (*stacks, *sorted(blinds))]
-    table = Table((chips[0], chips[1]), chips[2], chips[3])
+    amounts = (*_pair(values, "starting_stacks"), *_pair(values, "blinds_or_straddles"))
+    table, scale = _table(*map(_number, amounts))
     actions = _actions(values.get("actions"))
     names = [str(name) for name in _pair(values, "players")] if "players" in values else [*_SEATS]
     seen = [seat for seat in (0, 1) if actions.dealt[seat]]
@@ -106,7 +104,7 @@ def _played(source: str, line: int, values: dict[str, Any], player: str | None) 
     state = State(_betting(tuple(actions.moves), table, scale), seat, holes[seat], actions.board)
     logged = []
     if "finishing_stacks" in values:
-        logged = [_number(_pair(values, "finishing_stacks")[seat]) * scale - chips[seat]]
+        logged = [_number(_pair(values, "finishing_stacks")[seat]) * scale - table.stacks[seat]]
     elif "_results" in values:
         logged = [_number(_pair(values, "_results")[seat]) * scale]
     elif actions.mucked is not None:
@@ -114,6 +112,14 @@ def _played(source: str, line: int, values: dict[str, Any], player: str | None) 
     hand, by_equity = replay(state, holes[1 - seat], [round(net, 6) for net in logged])
     matchup = Matchup(names[seat], names[1 - seat], describe(values.get("_settings")))
     return Played(source, line, hand, matchup, not values.get("_seat_unknown"), by_equity)
+
+
+@lru_cache(maxsize=64)
+def _table(*amounts: float) -> tuple[Table, int]:
+    """From two stacks and two blinds; and 100 if money has to be counted in cents, else 1."""
+    scale = 100 if any(amount % 1 for amount in amounts) else 1
+    first, second, *blinds = (round(amount * scale) for amount in amounts)
+    return Table((first, second), min(blinds), max(blinds)), scale
 
 
 def _pair(values: dict[str, Any], key: str) -> list[Any]:
@@ -124,7 +130,7 @@ def _pair(values: dict[str, Any], key: str) -> list[Any]:
 
 
 def _number(value: object) -> float:
-    if not isinstance(value, int | float) or not math.isfinite(value) or abs(value) > 1e12:
+    if not isinstance(value, (int, float)) or not abs(value) < 1e12:
         raise InputError(f"{str(value)[:20]!r} is not a number of chips")
     return value
 
@@ -133,13 +139,16 @@ def _actions(listed: object) -> _Actions:
     if not isinstance(listed, list):
         raise InputError("it has no list of actions")
     found = _Actions()
-    for action in listed:
-        words = str(action).partition("#")[0].lower().split()
+    for action in map(str, listed):
+        if action in _PLAIN_MOVES:
+            found.moves.append(action)
+            continue
+        words = action.partition("#")[0].lower().split()
         match words:
             case "p1" | "p2", "f" | "cc" | "cbr", *_:
                 found.moves.append(" ".join(words))
             case "d", "db", cards:
-                found.board += read.cards("the board", cards)
+                found.board += _known(cards)
             case "d", "dh", "p1" | "p2" as who, cards:
                 found.dealt[_SEATS[who]] = _known(cards)
             case "p1" | "p2" as who, "sm", cards:
@@ -147,12 +156,13 @@ def _actions(listed: object) -> _Actions:
             case "p1" | "p2" as who, "sm":
                 found.mucked = _SEATS[who] if found.mucked is None else found.mucked
             case [_, *_]:
-                raise InputError(f"{str(action)[:30]!r} is not an action of heads-up hold'em")
+                raise InputError(f"{action[:30]!r} is not an action of heads-up hold'em")
     return found
 
 
+@lru_cache(maxsize=4096)
 def _known(cards: str) -> Cards:
-    return () if "?" in cards else read.cards("hole cards", cards)
+    return () if "?" in cards else parse_cards(cards)
 
 
 @lru_cache(maxsize=4096)

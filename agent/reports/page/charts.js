@@ -4,6 +4,8 @@ const faded = (hex, alpha) =>
 const whiskers = (array, more) =>
   ({ type: "data", array, color: colour("ink"), thickness: 1.2, width: 4, ...more });
 
+const columns = { type: "category", tickangle: 0, showgrid: false };
+
 function draw(id, height, traces, { xaxis, yaxis, ...layout }) {
   const axis = {
     automargin: true, fixedrange: true, gridcolor: colour("line"), zerolinecolor: colour("soft"),
@@ -71,11 +73,12 @@ function drawSplits(id, splits, meanKey, marginKey) {
     marker: { color: means.map((mean) => faded(colour(mean < 0 ? "loss" : "win"), 0.8)) },
     customdata: rows.map((row) => signed(row[meanKey]) + margin(row[marginKey])),
     hovertemplate: "%{customdata} mbb/hand<extra></extra>",
-  }], { bargap: 0.5, xaxis: { tickangle: 0 }, yaxis: { tickformat: ",.0f", nticks: 5 } });
+  }], { bargap: 0.5, xaxis: columns, yaxis: { tickformat: ",.0f", nticks: 5 } });
 }
 
 function drawTendencies({ situations, folds, sizes }) {
   const label = (row) => `${row.name} (${number(row.count)})`;
+  const below = (row) => `${row.name}<br>(${number(row.count)})`;
   const share = { tickformat: ".0%", range: [0, 1.02], zeroline: false };
   const hovertemplate = "%{y:.1%}<extra></extra>";
   const kinds = [["fold", "Fold", "raw"], ["call", "Check or call", "win"], ["raise", "Bet or raise", "loss"]];
@@ -93,16 +96,16 @@ function drawTendencies({ situations, folds, sizes }) {
   });
   const rates = folds.map((row) => row.fold / row.count);
   draw("folds-chart", 185, [{
-    type: "bar", x: folds.map(label), y: rates, marker: { color: faded(colour("raw"), 0.8) }, hovertemplate,
+    type: "bar", x: folds.map(below), y: rates, marker: { color: faded(colour("raw"), 0.8) }, hovertemplate,
     error_y: whiskers(folds.map((row, at) => row.interval[1] - rates[at]), {
       symmetric: false, arrayminus: folds.map((row, at) => rates[at] - row.interval[0]),
     }),
-  }], { bargap: 0.5, xaxis: { type: "category" }, yaxis: share });
+  }], { bargap: 0.5, xaxis: columns, yaxis: share });
   const bets = sizes.reduce((sum, row) => sum + row.count, 0) || 1;
   draw("sizes-chart", 165, [{
-    type: "bar", x: sizes.map(label), y: sizes.map((row) => row.count / bets),
+    type: "bar", x: sizes.map(below), y: sizes.map((row) => row.count / bets),
     marker: { color: faded(colour("loss"), 0.8) }, hovertemplate,
-  }], { bargap: 0.5, yaxis: share });
+  }], { bargap: 0.5, xaxis: columns, yaxis: share });
 }
 
 function drawGroups(groups) {
@@ -117,6 +120,6 @@ function drawGroups(groups) {
     hovertemplate: "%{x:+,.0f} mbb/hand",
   })), {
     showlegend: true, scattermode: "group", scattergap: 0.4,
-    xaxis: { tickformat: ",.0f", rangemode: "tozero" }, yaxis: { autorange: "reversed", showgrid: false },
+    xaxis: { tickformat: ",.0f", rangemode: "tozero" }, yaxis: { type: "category", autorange: "reversed", showgrid: false },
   });
 }

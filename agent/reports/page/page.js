@@ -10,8 +10,8 @@ function tile(name, figure, beside, below) {
 function rateTile(name, rate, hands) {
   if (!rate?.hands) return [];
   const perHundred = signed(rate.mbb_per_hand / 10, 1) + margin(rate.ci95 && rate.ci95 / 10, 1);
-  const over = rate.hands === hands ? "" : `, ${number(rate.hands)} hands`;
-  return tile(`${name}, mbb/hand ± 95%`, signed(rate.mbb_per_hand), margin(rate.ci95), `${perHundred} bb/100${over}`);
+  const over = rate.hands >= hands ? "" : `, ${number(rate.hands)} hands`;
+  return tile(name + over, signed(rate.mbb_per_hand), margin(rate.ci95), `mbb/hand; ${perHundred} bb/100`);
 }
 
 function tiles(group) {
@@ -20,8 +20,8 @@ function tiles(group) {
       `99% of decisions within ${number(group.decision_seconds_p99, 2)} s; fallbacks: ${number(group.fallbacks)}`)
     : [];
   return [
-    rateTile("AIVAT", group.aivat, group.hands),
-    rateTile("Raw", group, group.hands),
+    rateTile("AIVAT win rate ± 95%", group.aivat, group.hands),
+    rateTile("Raw win rate ± 95%", group, group.hands),
     rateTile("Slumbot's baseline", group.baseline, group.hands),
     rateTile("Abandoned as lost", group.forfeited, group.hands),
     tile("Hands", number(group.hands), "", `${signed(group.chips)} chips; abandoned: ${number(group.abandoned)}`),
@@ -31,11 +31,13 @@ function tiles(group) {
 
 function showGroup(group) {
   shownGroup = group;
-  const title = group.opponent ? `${group.player ?? "We"} against ${group.opponent}` : group.source;
+  const file = group.source.split(/[\\/]/).pop();
+  const title = group.opponent ? `${group.player ?? "Our player"} against ${group.opponent}` : file;
   document.title = `${title} · Counterplay report`;
   byId("title").textContent = title;
-  byId("subtitle").textContent = [group.opponent && group.source, group.settings].filter(Boolean).join(" · ");
-  byId("verdict").textContent = group.verdict;
+  byId("subtitle").textContent = [title !== group.source && group.source, group.settings].filter(Boolean).join(" · ");
+  const [, finding, rest] = group.verdict.match(/^([^:.]*.)(.*)/);
+  byId("verdict").replaceChildren(element("b", "", finding), rest);
   byId("tiles").replaceChildren(...tiles(group));
   byId("splits").hidden = !group.hands;
   byId("running").hidden = !group.curve || group.hands < 3;

@@ -53,7 +53,7 @@ function showStep(at) {
     const seat = hand.seat === null ? "" : (hand.seat === 1) === ours ? ", button" : ", big blind";
     const bet = seated && step.bets[ours ? 0 : 1];
     return element("div", step && !ours ? "player unseen" : "player",
-      element("span", seated && step.ours === ours ? "acting" : "", (ours ? "We" : "Opponent") + seat),
+      element("span", seated && step.ours === ours ? "acting" : "", (ours ? "Us" : "Opponent") + seat),
       cards(held, 2, "back"),
       element("span", "chips", bet ? number(bet) : ""));
   };

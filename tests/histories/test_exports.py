@@ -1,0 +1,82 @@
+import csv
+import io
+import json
+
+import pytest
+from pokerkit import HandHistory
+
+from agent.histories.entries import Matchup, Played
+from agent.histories.exports import CsvExport, PhhExport
+from tests.histories.samples import ACPC, HANDS, JSONL, match_log, pokerkit_hands
+
+NAMES = ["=SUM(A1)", "+1", "-1", "@x", "\t=1", 'a";=1', "x\n=1", "'''\"\\", "\x1b[2J<script>é😀"]
+
+
+def exported(kind, entries):
+    file = io.StringIO(newline="")
+    export = kind(file)
+    for entry in entries:
+        if isinstance(entry, Played):
+            export.add(entry)
+    return file.getvalue()
+
+
+def pokerkit_results(text):
+    """Our chips in each hand, by pokerkit's replay of the actions alone."""
+    results = []
+    for history in HandHistory.loads_all(text):
+        *_, state = history
+        assert not state.status
+        assert list(state.stacks) == history.finishing_stacks
+        results.append(state.payoffs[int(history.user_defined_fields["_hero"][1]) - 1])
+    return results
+
+
+@pytest.mark.parametrize("kind", [CsvExport, PhhExport])
+@pytest.mark.parametrize(
+    "text",
+    [
+        match_log([*HANDS, HANDS[0] | {"stack": [500, 900], "small_blind": 5, "winnings": 5}], p=1),
+        JSONL.replace("client_pos", "other").replace("bot_hole_cards", "unseen"),
+        ACPC.replace("20000|-20000", "15000.0625|-15000.0625"),
+    ],
+    ids=["our log", "no seats or cards", "expected values"],
+)
+def test_an_export_reads_back_the_same(entries_of, kind, text):
+    before = [each for each in entries_of(text, player="Ann") if isinstance(each, Played)]
+    after = entries_of(exported(kind, before))
+    assert len(before) >= 5
+    assert [(e.hand, e.seat_known, e.matchup.settings) for e in after] == [
+        (e.hand, e.seat_known, e.matchup.settings) for e in before
+    ]
+
+
+@pytest.mark.parametrize("stacks", [(20000, 20000), (3000, 900)])
+def test_pokerkit_replays_our_phh_to_the_same_results(entries_of, stacks):
+    game, states = pokerkit_hands(80, stacks)
+    text = HandHistory.dumps_all(HandHistory.from_game_state(game, state) for state in states)
+    ours = exported(PhhExport, entries_of(text, player="p2"))
+    assert pokerkit_results(ours) == [state.payoffs[1] for state in states]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seat", [0, 1])
+def test_pokerkit_agrees_where_the_opponent_never_showed(entries_of, seat):
+    cases = [(hand, sign * abs(hand["winnings"])) for hand in HANDS[2:4] for sign in (1, 0, -1)]
+    unseen = {"bot_hole_cards": None, "client_pos": seat}
+    text = json.dumps([hand | unseen | {"winnings": net} for hand, net in cases])
+    assert pokerkit_results(exported(PhhExport, entries_of(text))) == [net for _, net in cases]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_name_stays_text(entries_of, name):
+    entry = entries_of(JSONL)[1]._replace(source=name, matchup=Matchup(name, name, name))
+    text = exported(CsvExport, [entry])
+    _, row = csv.reader(io.StringIO(text))
+    assert row[0] == row[2] == row[3] == row[4]
+    assert row[2][0] not in "=+-@\t\r"
+    assert row[2].isprintable()
+    assert row[2].endswith(name[-1])
+    assert row[12] == "-200"
+    (history,) = HandHistory.loads_all(exported(PhhExport, [entry]))
+    assert history.players[0].endswith(name[-1])

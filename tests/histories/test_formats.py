@@ -1,0 +1,149 @@
+import gzip
+import json
+from decimal import Decimal
+
+import pytest
+from pokerkit import HandHistory
+
+from agent.histories import read_hands
+from agent.histories.entries import Abandoned, Played, Remark, Skipped, Unreadable
+from clients.messages import HandMessage
+from hunl.errors import InputError
+from hunl.rules import Table
+from tests.histories.samples import ACPC, CSV, HANDS, JSONL, match_log, pokerkit_hands
+
+EXPECTED = [HandMessage(**hand).hand() for hand in HANDS]
+RENAMED = {"hole_cards": "Our Cards", "bot_hole_cards": "slumbot_hole", "client_pos": "clientPos"}
+
+FORMATS = {
+    "jsonl": JSONL,
+    "log": match_log(),
+    "csv": CSV,
+    "acpc": ACPC,
+    "array": json.dumps(HANDS),
+    "indented array": json.dumps(HANDS, indent=2),
+    "wrapped array": json.dumps({"bot": "x", "hands": HANDS, "totals": {"n": 5}}, indent=1),
+    "indented objects": "\n".join(json.dumps(hand, indent=2) for hand in HANDS),
+    "python": "\n".join(repr(hand | {"ok": True, "note": "it's"}) for hand in HANDS),
+    "python list": repr(HANDS),
+    "nested": "\n".join(json.dumps({"seat": 1 - h["client_pos"], "final": h}) for h in HANDS),
+    "renamed": "\n".join(json.dumps({RENAMED.get(k, k): v for k, v in h.items()}) for h in HANDS),
+    "logger": "".join(f"12:00:01 INFO reply: {hand}\n" for hand in HANDS),
+}
+SAVED = {
+    "as it is": str.encode,
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "Windows line ends": lambda text: text.replace("\n", "\r\n").encode(),
+    "blank rows": lambda text: text.replace("\n", "\n \n\n").encode(),
+    "title": lambda text: f"Ann's match [final], 2 May\n\n{text}".encode(),
+    "fenced": lambda text: f"```\n{text}\n```\n".encode(),
+    "gzipped UTF-16": lambda text: gzip.compress(text.encode("utf-16")),
+}
+
+
+def hands_in(entries):
+    assert not [entry for entry in entries if isinstance(entry, Unreadable)]
+    return [entry.hand for entry in entries if isinstance(entry, Played)]
+
+
+@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize("kind", FORMATS)
+def test_every_format_however_saved_gives_the_same_hands(entries_of, kind, saved):
+    assert hands_in(entries_of(SAVED[saved](FORMATS[kind]), player="Ann")) == EXPECTED
+
+
+@pytest.mark.parametrize("case", [str.upper, str.lower])
+@pytest.mark.parametrize("kind", ["jsonl", "csv", "acpc", "array"])
+def test_letter_case_is_ignored(entries_of, kind, case):
+    assert hands_in(entries_of(case(FORMATS[kind]), player="Ann")) == EXPECTED
+
+
+@pytest.mark.parametrize("delimiter", ";\t|")
+@pytest.mark.parametrize("number", ["2400,0", "2.400", "2,400", "2.400,00", "+2 400", "2.4e3"])
+def test_spreadsheet_numbers_and_separators(entries_of, delimiter, number):
+    text = CSV.replace(",", delimiter).replace("2400", number).replace("-200\n", "(200)\n")
+    total = "Total" + delimiter * 5 + "-17550\n"
+    assert hands_in(entries_of(text + delimiter * 5 + "\n" + total)) == EXPECTED
+
+
+def test_an_array_is_streamed_whatever_its_length(entries_of):
+    hands = [hand | {"note": 'a "}] ' + "x" * 3001} for hand in HANDS] * 100
+    assert hands_in(entries_of(json.dumps(hands))) == EXPECTED * 100
+
+
+def test_a_fold_settles_a_missing_seat_and_a_showdown_does_not(entries_of, tmp_path):
+    entries = entries_of(JSONL.replace("client_pos", "other"))
+    seats = [entry.hand.state.position if entry.seat_known else None for entry in entries]
+    assert seats == [0, 0, None, None, 1]
+    left_out = []
+    assert len(list(read_hands([tmp_path / "hands"], on_unreadable=left_out.append))) == 3
+    assert [each.line for each in left_out] == [3, 4]
+    with pytest.raises(InputError, match=r"line 3: .*seat"):
+        list(read_hands([tmp_path / "hands"]))
+
+
+def test_the_betting_before_our_last_move_settles_the_seat(entries_of):
+    reply = HANDS[2] | {"client_pos": None, "old_action": "b300b1200c/b1200c/kk/k"}
+    assert hands_in(entries_of(json.dumps(reply))) == [EXPECTED[2]]
+
+
+def test_rows_of_statistics_are_no_hands(entries_of):
+    entries = entries_of(JSONL + '{"type": "stats", "hands": 5, "chips": -17550}\n')
+    assert hands_in(entries) == EXPECTED
+    assert isinstance(entries[-1], Skipped)
+
+
+def test_our_log_gives_decisions_and_abandoned_hands(entries_of):
+    *_, last, abandoned = entries_of(match_log(abandoned=1, strategy="nash", seed=3))
+    assert [decision.move for decision in last.decisions] == ["c", "k", "b400"]
+    assert last.matchup == ("Counterplay", "always-call", "strategy=nash")
+    assert isinstance(abandoned, Abandoned)
+    assert abandoned.at_stake == 9000
+
+
+def test_a_result_that_the_match_disputed_counts_as_paid(entries_of):
+    *_, last = entries_of(match_log([HANDS[0] | {"winnings": 0}]).replace(":null", ":50"))
+    assert (last.hand.winnings, last.disputed) == (0, True)
+
+
+def test_which_of_two_named_players_is_ours(entries_of):
+    assert sum(hand.winnings for hand in hands_in(entries_of(ACPC, player="bob"))) == 17550
+    assert hands_in(entries_of(ACPC.replace("Bob", "Slumbot_2017"))) == EXPECTED
+    with pytest.raises(InputError, match=r"'Ann' and 'Bob'.*--player"):
+        entries_of(ACPC)
+    assert "'Cy' does not pick one" in entries_of(ACPC, player="Cy")[0].reason
+
+
+def test_a_score_that_the_hands_do_not_reach_is_remarked(entries_of):
+    assert not isinstance(entries_of(ACPC, player="Ann")[-1], Remark)
+    assert "-17550" in entries_of(ACPC.replace("17550", "17000"), player="Ann")[-1].text
+
+
+def test_all_ins_paid_at_their_expected_value(entries_of):
+    entry = entries_of(ACPC.replace("20000|-20000", "15000,5|-15000,5"), player="Ann")[3]
+    assert (entry.hand.winnings, entry.at_expected_value) == (-15000.5, True)
+
+
+def test_a_table_for_files_that_state_none(entries_of):
+    line = "STATE:0:r6r400c///:AhAc|7c2d/Kd9s4h/3c/Jd:400|-400:Ann|Bob"
+    assert isinstance(entries_of(line, player="Ann")[0], Unreadable)
+    assert entries_of(line, player="Ann", table=Table((400, 400), 1, 2))[0].hand.winnings == 400
+
+
+@pytest.mark.parametrize(
+    ("stacks", "blinds", "scale"),
+    [
+        ((20000, 20000), (50, 100), 1),
+        ((900, 3000), (50, 100), 1),
+        ((Decimal(50), Decimal(50)), (Decimal("0.25"), Decimal("0.5")), 100),
+    ],
+)
+def test_phh_written_by_pokerkit_gives_its_results(entries_of, stacks, blinds, scale):
+    game, states = pokerkit_hands(100, stacks, blinds)
+    text = HandHistory.dumps_all(HandHistory.from_game_state(game, state) for state in states)
+    for seat in (0, 1):
+        hands = hands_in(entries_of(text, player=f"p{seat + 1}"))
+        assert [hand.winnings for hand in hands] == [s.payoffs[seat] * scale for s in states]
+        assert {hand.state.position for hand in hands} == {seat}

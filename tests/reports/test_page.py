@@ -1,0 +1,95 @@
+import json
+
+import pytest
+
+from agent.histories import read_entries
+from agent.reports.details import MAX_POINTS
+from agent.reports.page.render import render
+from agent.reports.report import Report
+from tests.histories.samples import HANDS, JSONL, match_log
+
+NAME = "</script><script>window.ran=1</script><img src=x onerror=window.ran=1><!--$data"
+
+
+def page_of(folder, *texts):
+    report = Report(detailed=True)
+    for number, text in enumerate(texts):
+        (folder / f"{number}.jsonl").write_text(text)
+    for entry in read_entries([folder]):
+        report.add(entry)
+    (folder / "report.html").write_text(render(report.summary(), report.details()), "utf-8")
+    return folder / "report.html"
+
+
+@pytest.fixture(scope="module")
+def opened(browser, tmp_path_factory):
+    ours = match_log(HANDS * 400, opponent=NAME, model=NAME)
+    seatless = JSONL.replace("client_pos", "x") + json.dumps(HANDS[0] | {"board": NAME})
+    path = page_of(tmp_path_factory.mktemp("page"), ours, seatless, match_log([], abandoned=1))
+    page, faults = browser.new_context(offline=True).new_page(), []
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.goto(path.as_uri())
+    return page, faults
+
+
+@pytest.fixture
+def page(opened):
+    page, faults = opened
+    page.locator("#groups tbody tr").first.click()
+    yield page
+    assert not faults
+
+
+def test_the_charts_are_drawn_offline_and_end_on_the_win_rate(page):
+    assert page.locator("[role=img]").count() == page.locator("[role=img]:has(.trace)").count() + 1
+    low, high, mean = page.evaluate("document.getElementById('running-chart').data")[:3]
+    assert len(mean["x"]) <= MAX_POINTS
+    assert (mean["x"][-1], mean["y"][-1]) == (2000, -35_100)
+    assert (low["y"][-1], high["y"][-1]) == pytest.approx((-38_737, -31_463), abs=1)
+    assert "−35,100 ± 3,637" in page.inner_text("#tiles")
+
+
+def test_names_stay_text(page):
+    assert page.inner_text("h1") == f"Counterplay against {NAME}"
+    assert NAME in page.inner_text("#groups")
+    assert "line 6" in page.inner_text("#problems")
+    assert page.evaluate("window.ran") is None
+    assert page.locator("img").count() == 0
+
+
+def test_stepping_through_a_hand(page):
+    assert page.locator("#pot-list tbody tr").nth(1).inner_text().split()[0] == "9"
+    page.locator("#pot-list tbody tr").nth(1).click()
+    decision = " ".join(page.inner_text("#decision").split())
+    assert "solved in 0.25 s All-in 20,000 75.0% Fold 25.0%" in decision
+    cells = page.locator("#range div")
+    assert cells.count() == 169
+    assert [cells.nth(cell).get_attribute("title")[:9] for cell in (0, 1, 13, 14)] == [
+        *("AA: 100% ", "AKs: 0% o", "AKo: 0% o", "KK: 50% o")
+    ]
+    assert page.inner_text("#range .held") == "AA"
+    page.click("#forward")
+    assert "The opponent's move: Call 19,900" in page.inner_text("#decision")
+    assert page.locator("#felt .blank").count() == 5
+    page.keyboard.press("ArrowRight")
+    assert "−20,000" in page.inner_text("#decision")
+    assert page.locator("#felt .blank").count() == 0
+    assert page.is_disabled("#forward")
+
+
+def test_other_groups(page):
+    page.locator("#groups tbody tr").nth(1).click()
+    assert "which seat" in page.inner_text("#decision")
+    page.click("#filters >> text=Won")
+    assert page.locator("#pot-list tbody tr").count() == 3
+    page.locator("#groups tbody tr").nth(2).click()
+    assert page.inner_text("#verdict") == "No hand was finished."
+    assert page.is_hidden("#pots")
+
+
+def test_the_longest_hands_keep_the_page_under_10_mb(tmp_path):
+    raises = "".join(f"b{size}" for size in range(200, 20_001, 100))
+    line = match_log([HANDS[3] | {"action": raises + "c"}]).splitlines()[1] + "\n"
+    assert page_of(tmp_path, line * 100, line * 100).stat().st_size < 8e6
