@@ -70,11 +70,11 @@ def load(name: str) -> Tree:
     try:
         with _silenced():
             game = pyspiel.load_game_as_turn_based(spec)
-        _check(name, game)
+            _check(name, game)
+            return build(game)
     except (pyspiel.SpielError, IndexError) as error:
         reason = str(error).partition("\n")[0]
         raise InputError(f"OpenSpiel cannot load {name!r}: {reason}") from None
-    return build(game)
 
 
 def is_symmetric(tree: Tree) -> bool:

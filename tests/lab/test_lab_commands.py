@@ -1,0 +1,95 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from agent.cli.lab import lab
+from agent.lab.methods import METHODS
+from agent.lab.reproduce import responses, run, searches
+from hunl.errors import InputError
+
+KUHN = ["respond", "--game", "kuhn", "--opponent", "uniform", "--method"]
+
+
+def invoke(*arguments):
+    result = CliRunner().invoke(lab, [*map(str, arguments), "--json"], catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout), result.stderr
+
+
+def test_respond_as_a_user_runs_it(counterplay):
+    done = counterplay("lab", *KUHN, "br", "--seat", 1, "--json")
+    # Against uniform play in Kuhn poker, seat 1 can win 5/12; the game gives it 1/18.
+    assert json.loads(done.stdout)["gain"] == pytest.approx(5 / 12 - 1 / 18)
+    refused = counterplay("lab", *KUHN, "best")
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert refused.stderr.count("\n") == 1 and "unknown method" in refused.stderr
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "abr"])
+def test_every_method_gains_against_uniform(method):
+    figures, _ = invoke(*KUHN, method)
+    assert 0 < figures["percent_of_best_response"] < 100 + 1e-6
+    assert figures["exploitability"] >= 0
+
+
+def test_no_percentage_where_nothing_can_be_gained():
+    figures, _ = invoke("respond", "--game", "coin", "--opponent", "uniform", "--method", "br")
+    assert figures["percent_of_best_response"] is None
+
+
+@pytest.mark.parametrize(
+    ("extra", "cause"),
+    [
+        ("--p 1.5", "p must be"),
+        ("--p nan", "p must be"),
+        ("--depth -1", "depth must be"),
+        ("--epsilon inf", "epsilon must be"),
+        ("--opponent cfr:many", "unknown opponent"),
+        ("--gadget none", "unknown gadget"),
+        ("--value cfr:0", "unknown value function"),
+        ("--gadget resolving --value cfr:5", "exact value function"),
+        ("--game goofspiel4 --method lbr", "poker"),
+    ],
+)
+def test_bad_input_names_its_cause(extra, cause):
+    with pytest.raises(InputError, match=cause):
+        invoke(*KUHN, "cdrnr", *extra.split())
+
+
+def test_cfr_f_repeats_with_its_seed():
+    command = "cfr-f", "--game", "kuhn", "--response", "uct:10", "--iterations", 200
+    figures, _ = invoke(*command)
+    assert figures["value"] > figures["equilibrium_value"]
+    assert figures == invoke(*command)[0] != invoke(*command, "--seed", 1)[0]
+
+
+def test_reproduce_caches_repairs_and_refuses_newer_files(tmp_path):
+    command, saved = ("reproduce", "counterexamples", "--out", tmp_path), "counterexamples.json"
+    first, progress = invoke(*command)
+    assert "cached" not in progress
+    assert "| resolving  | -3.5 |" in (tmp_path / "results.md").read_text()
+    again, progress = invoke(*command)
+    assert again == first and "cached" in progress
+    assert "cached" not in invoke(*command, "--force")[1]
+
+    (tmp_path / saved).write_text('{"version": 1, "tab')
+    assert "cached" not in invoke(*command)[1]
+    (tmp_path / saved).write_text('{"version": 2}')
+    with pytest.raises(InputError, match="newer"):
+        invoke(*command)
+
+
+def test_every_plot_is_drawn(tmp_path, monkeypatch):
+    from agent.lab.game.games import load
+
+    for module in (responses, searches):
+        monkeypatch.setattr(module, "load", lambda _: load("kuhn"))
+    monkeypatch.setattr(responses, "FEW", ["cfr:2", "random:0"])
+    monkeypatch.setattr(responses, "WEIGHTS", (0.5,))
+    monkeypatch.setattr(
+        searches, "cfr_f", lambda tree, seat, *_, **__: tree.treeplexes[seat].uniform()
+    )
+    monkeypatch.setattr(searches, "response_value", lambda *_, **__: (0.1, 0.01))
+    invoke("reproduce", "tradeoff", "lbr", "cfr-uct", "--out", tmp_path)
+    assert {path.name for path in tmp_path.glob("*.png")} == set(run.PLOTS)
