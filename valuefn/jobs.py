@@ -1,5 +1,6 @@
 """Independent jobs, run in this process, on a process pool or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -20,6 +21,8 @@ Result = TypeVar("Result")
 JOBS_AHEAD = 8  # for each worker, so that one slow job does not leave the others idle
 MAX_LOSSES = 3  # a job that is lost this often is probably what kills its workers
 CLUSTER_WAIT_SECONDS = 30
+
+_SCHEDULER_LOST = "the connection to the scheduler was lost"
 
 
 def core_count() -> int:
@@ -69,7 +72,7 @@ def run_jobs(
         try:
             result = flight[0][1].result()
         except CancelledError:
-            raise Failure("the connection to the scheduler was lost") from None
+            raise Failure(_SCHEDULER_LOST) from None
         except BrokenExecutor:
             losses += 1
             if losses == MAX_LOSSES:
@@ -160,9 +163,11 @@ class _Cluster(Executor):
         try:
             return JOBS_AHEAD * max(sum(self._client.nthreads().values()), 1)
         except (OSError, RuntimeError):
-            raise Failure("the connection to the scheduler was lost") from None
+            raise Failure(_SCHEDULER_LOST) from None
 
     def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
+        if self._client.status != "running":
+            raise Failure(_SCHEDULER_LOST)
         # Dask would search bare arguments for tasks, and rebuild the tuples and dataclasses there.
         return self._executor.submit(_Call(function, args, kw))
 
@@ -179,6 +184,9 @@ class _Call:
 def _cluster(address: str) -> Iterator[Executor]:
     from distributed import Client, KilledWorker
 
+    # Dask logs a traceback for each failure that is reported here in one line.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False)
     except ValueError as error:
