@@ -1,6 +1,7 @@
 """Fitting a network to a batch of hands."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from math import ceil, sqrt
 
 import numpy as np
@@ -21,6 +22,7 @@ Progress = Callable[[str, float], object]  # the stage, and the share of it that
 _EPOCHS, _RATE = 30, 3e-3
 _DECAY = 0.3  # at 100,000 decisions; fewer are held closer to the start
 _REHEARSED = 0.3  # made-up decisions for each real one
+_SHARPNESS = (1.0, 0.9, 0.8, 0.7)
 _ASIDE = 5  # the trial run leaves out one hand in this many
 
 
@@ -58,18 +60,19 @@ def fit(
     def train(examples: Examples, stage: str) -> Network:
         return _train(origin.network, examples, rehearsal, rng, lambda done: progress(stage, done))
 
-    # A few hands are easily learned by heart, so a trial run finds how far to trust them.
-    share, held_out = SHARES[1], None
+    def temper(trained: Network, share: float, sharpness: float) -> Network:
+        return origin.network.toward(trained.sharpened(sharpness), share)
+
+    # A network is too sure of the hands that it has seen, so a trial run finds how far to trust it.
+    trust, held_out = (SHARES[1], 1.0), None
     if aside := len(parts) // _ASIDE:
         parts = [parts[index] for index in rng.permutation(len(parts))]
-        trial, unseen = (
-            train(Examples.join(parts[aside:]), "Trial run"),
-            Examples.join(parts[:aside]),
-        )
-        share = min(SHARES, key=lambda each: unseen.loss(origin.network.toward(trial, each)))
-        held_out = unseen.log_loss(origin.network.toward(trial, share))
+        trial = train(Examples.join(parts[aside:]), "Trial run")
+        unseen = Examples.join(parts[:aside])
+        trust = min(product(SHARES, _SHARPNESS), key=lambda each: unseen.loss(temper(trial, *each)))
+        held_out = unseen.log_loss(temper(trial, *trust))
     every = Examples.join(parts)
-    network = origin.network.toward(train(every, "Fitting"), share)
+    network = temper(train(every, "Fitting"), *trust)
     figures = Figures(
         hands=len(hands),
         decisions=len(every),

@@ -18,7 +18,8 @@ from hunl.hands import HAND_COUNT, Floats, Ints
 from hunl.jit import kernel
 from hunl.rules import Betting, Move
 
-_LOGIT_LIMIT = np.float32(12)  # products of probabilities stay far from denormals
+_LOGIT_LIMIT = np.float32(30)
+_LEAST = np.float32(1e-6)  # keeps the solver's products of probabilities clear of denormals
 
 
 class Menu(NamedTuple):
@@ -107,7 +108,7 @@ def shares_of(logits: Floats, counts: Ints) -> Floats:
     """Turn the rows of `Menu`s into probabilities, in place. `counts` is [node, (folds, moves)]."""
     np.exp(np.clip(logits, -_LOGIT_LIMIT, _LOGIT_LIMIT, out=logits), out=logits)
     _normalise(logits, counts)
-    return logits
+    return np.maximum(logits, _LEAST, out=logits)
 
 
 @kernel

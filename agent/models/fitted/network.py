@@ -98,6 +98,12 @@ class Network:
     def toward(self, other: "Network", share: float) -> "Network":
         return Network(self.weights + np.float32(share) * (other.weights - self.weights))
 
+    def sharpened(self, factor: float) -> "Network":
+        """With every logit multiplied by `factor`."""
+        scaled = Network(self.weights.copy())
+        scaled.layers["readout"] *= factor
+        return scaled
+
     def embed(self, hands: Floats, classes: Ints) -> Floats:
         """[hand, WIDTH]"""
         return self._hand_tower(hands, classes)[-1]
