@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import os
+import re
 import signal
 import threading
 from collections import deque
@@ -22,6 +23,7 @@ JOBS_AHEAD = 8  # for each worker, so that one slow job does not leave the other
 MAX_LOSSES = 3  # a job that is lost this often is probably what kills its workers
 CLUSTER_WAIT_SECONDS = 30
 
+_ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>[0-9]{1,5})")
 _SCHEDULER_LOST = "the connection to the scheduler was lost"
 
 
@@ -36,6 +38,12 @@ def check_workers(workers: int | None, scheduler: str | None) -> None:
         raise InputError("give --workers or --scheduler, not both")
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be 1 or more, not {workers}")
+    if scheduler is not None:
+        address = _ADDRESS.fullmatch(scheduler)
+        if not address or not 0 < int(address["port"]) < 65_536:
+            raise InputError(
+                f"--scheduler takes an address like tcp://HOST:8786, not {scheduler!r}"
+            )
 
 
 @contextmanager
@@ -189,8 +197,6 @@ def _cluster(address: str) -> Iterator[Executor]:
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"--scheduler takes an address like tcp://HOST:8786: {error}") from None
     except OSError:
         raise Failure(f"no Dask scheduler answers at {address}") from None
     with client:

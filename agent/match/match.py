@@ -3,7 +3,7 @@
 import re
 import secrets
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -60,7 +60,7 @@ class Match:
         self._seed = secrets.randbits(48) if settings.seed is None else settings.seed
         self._place, self._table = place, table
         self._name = secrets.token_hex(6)
-        self._log = log or self._new_log()
+        self._log, self._log_is_ours = log or self._new_log(), log is None
         self._settings = replace(carried_on(settings, self._log), seed=self._seed)
         self._interrupts = Interrupts()
         if isinstance(place, Local):
@@ -90,6 +90,7 @@ class Match:
     def play(self, console: Console) -> None:
         with ExitStack() as held:
             held.enter_context(warnings_on(console))
+            held.callback(self._drop_unused_log)
             log = held.enter_context(closing(MatchLog(self._log)))
             if isinstance(self._place, Local):
                 batches = self._sit_locally(self._place, held, console)
@@ -100,6 +101,11 @@ class Match:
             console.print(Text(printable(self._heading())), soft_wrap=True)
             progress = Progress(console, self._hands)
             run_match(batches, log, self.tally, self._watch, progress, self._interrupts)
+
+    def _drop_unused_log(self) -> None:
+        if self._log_is_ours and not self.begun:
+            with suppress(OSError):
+                self._log.unlink()
 
     def _heading(self) -> str:
         settings = self._settings

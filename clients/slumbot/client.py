@@ -114,7 +114,7 @@ class SlumbotClient:
                 if refusals > 1:
                     self.token = None  # it may have expired
                 wait = min(max(backoff.wait(failures), fault.retry_after), left)
-                logger.warning("No new hand: %s. Trying again in %.2g s.", fault, wait)
+                logger.warning("No new hand: %s. Trying again in %.3g s.", fault, wait)
         return None
 
     def _log_in(self, login: Login) -> None:
@@ -159,7 +159,7 @@ class SlumbotClient:
                 wait = min(self._backoff.wait(failures), deadline - time.monotonic())
                 if fault.sent or not fault.passing or wait <= 0:
                     raise
-                logger.warning("Our move is not sent: %s. Trying again in %.2g s.", fault, wait)
+                logger.warning("Our move is not sent: %s. Trying again in %.3g s.", fault, wait)
                 if not self._pause(wait):
                     raise
 

@@ -17,7 +17,7 @@ def start(tmp_path):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("SLUMBOT_")}
         process = subprocess.Popen(
             [sys.executable, "-m", module, *map(str, arguments)],
-            env=inherited | {"PYTHONPATH": str(ROOT)} | dict(env),
+            env=inherited | {"PYTHONPATH": str(ROOT), "TMPDIR": str(tmp_path)} | dict(env),
             text=True,
             **{"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options,
         )

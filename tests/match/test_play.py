@@ -187,6 +187,7 @@ def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play, log):
         ("--hands 0", "--hands"),
         ("--workers 0", "--workers"),
         ("--workers 2 --learn", "one worker"),
+        ("--scheduler nowhere", "tcp://HOST:8786"),
         ("--opponent nobody", "nobody"),
         ("--stack 1,2,3", "--stack"),
         ("--stack 50", "stack"),
