@@ -1,8 +1,9 @@
-"""Times `counterplay report` on generated hands in each format, and measures its memory and page.
+"""Times `counterplay report` on the same hands in each format, and measures its memory and page.
 
-    python benchmarks/reports.py [--hands 100000] [--formats log csv ...] [--html]
+    python benchmarks/reports.py [FILE ...] [--hands 100000] [--formats log csv ...] [--html]
 
-Bets have random sizes, so nearly no betting repeats: real logs are quicker to read.
+It repeats the hands in the files. Without files it makes the worst case: long hands with bets of
+random sizes, so that little of the betting is ever met twice.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from typing import TextIO
 import numpy as np
 
 from agent.decision import Decision
+from agent.histories import read_hands
 from agent.histories.entries import Played
 from agent.histories.exports import CsvExport, PhhExport
 from agent.match.records import DecisionRecord, HandLine, SettingsLine
@@ -121,12 +123,14 @@ def measure(arguments: list[str]) -> tuple[dict[str, float], float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*")
     parser.add_argument("--hands", type=int, default=100_000)
     parser.add_argument("--formats", nargs="+", choices=FORMATS, default=FORMATS)
     parser.add_argument("--html", action="store_true", help="also write the page")
     options = parser.parse_args()
     rng = random.Random(1)
-    hands = [random_hand(rng) for _ in range(min(options.hands, DISTINCT_HANDS))]
+    generated = (random_hand(rng) for _ in range(DISTINCT_HANDS))
+    hands = list(islice(read_hands(options.files) if options.files else generated, options.hands))
     chips = sum(hand.winnings for hand in islice(cycle(hands), options.hands))
     with tempfile.TemporaryDirectory() as folder:
         path, page = Path(folder, "hands"), Path(folder, "report.html")

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from clients.messages import MAX_ACTION_LENGTH
-from hunl.cards import Cards, parse_cards
+from hunl.cards import DECK, Cards, card_name, parse_cards
 from hunl.errors import InputError
 from hunl.rules import MAX_CHIPS, Betting, Table, parse_action
 
@@ -28,6 +28,7 @@ _NAMES = (
     *("settings", "strategy"),
 )
 _SEATS = {"0": 0, "bb": 0, "bigblind": 0, "1": 1, "sb": 1, "smallblind": 1, "button": 1, "btn": 1}
+_CARDS = {card_name(card): card for card in DECK}
 _NOTHING = {"", "none", "null", "nan", "n/a", "na", "#n/a", "-", "[]", "????", "?? ??"}
 _PLAIN_DIGITS = str.maketrans("−–", "--", " '’+")  # noqa: RUF001
 _WHOLE = re.compile(r"-?[0-9]{1,12}")
@@ -106,21 +107,24 @@ def whole_number(name: str, value: object) -> int:
 
 
 def cards(name: str, value: object) -> Cards:
+    """From text, or a list of it."""
     try:
-        if isinstance(value, list | tuple):
-            return tuple([card for word in value for card in _cards(word)])
-        return () if value is None else _cards(value)
+        text = " ".join(value) if isinstance(value, (list, tuple)) else value
+        if not (text is None or isinstance(text, str)):
+            raise TypeError
     except TypeError:
         raise InputError(f"{name}: write cards as text, such as As Kd") from None
+    try:
+        return tuple([_CARDS[word] for word in text.split()]) if text else ()
+    except KeyError:
+        return _typed_cards(name, str(text))
+
+
+def _typed_cards(name: str, text: str) -> Cards:
+    try:
+        return () if is_missing(text) else parse_cards(_narrow(text))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-
-
-@lru_cache(maxsize=4096)
-def _cards(text: object) -> Cards:
-    if not isinstance(text, str):
-        raise TypeError
-    return () if is_missing(text) else parse_cards(_narrow(text))
 
 
 def seat(value: object) -> int | None:

@@ -28,7 +28,10 @@ EXPORT_VERSION = 1
 _SIGNS = re.compile(r"^[ \t]*(?:variant|starting_stacks)[ \t]*=", re.I | re.M)
 _HEADER = re.compile(r"""\[["']?[\w.\-]+["']?\]\s*(?:#.*)?""")
 _SEATS = {"p1": 0, "p2": 1}
-_PLAIN_MOVES = {"p1 cc", "p2 cc", "p1 f", "p2 f"}  # half of all actions, and worth a short cut
+# Half of all actions, and worth a short cut.
+_PLAIN_MOVES = {f"{who} {kind}": (who, kind, "") for who in _SEATS for kind in ("cc", "f")}
+
+_Move = tuple[str, str, str]  # who, `f`, `cc` or `cbr`, and the amount
 
 
 def recognises(head: str) -> bool:
@@ -44,7 +47,7 @@ def entries(text: Text, player: str | None) -> Iterator[Entry]:
         check_nesting(text, number, source)
         try:
             values = {key.lower(): value for key, value in rtoml.loads(source).items()}
-            yield _played(text.name, number, values, player)._replace(loose=not headed)
+            yield _played(text.name, number, values, player, headed)
         except Refused as error:
             raise text.refusal(number, str(error)) from None
         except InputError as error:
@@ -83,10 +86,12 @@ class _Actions:
     shown: list[Cards] = field(default_factory=lambda: [(), ()])
     board: Cards = ()
     mucked: int | None = None
-    moves: list[str] = field(default_factory=list)
+    moves: list[_Move] = field(default_factory=list)
 
 
-def _played(source: str, line: int, values: dict[str, Any], player: str | None) -> Played:
+def _played(
+    source: str, line: int, values: dict[str, Any], player: str | None, headed: bool
+) -> Played:
     if _number(values.get("_counterplay", 0)) > EXPORT_VERSION:
         raise Refused("it was exported by a newer Counterplay: upgrade to read it")
     if str(values.get("variant")).upper() != "NT":
@@ -111,7 +116,8 @@ def _played(source: str, line: int, values: dict[str, Any], player: str | None) 
         logged = [state.betting.payoff(seat, -1 if actions.mucked == seat else 1)]
     hand, by_equity = replay(state, holes[1 - seat], [round(net, 6) for net in logged])
     matchup = Matchup(names[seat], names[1 - seat], describe(values.get("_settings")))
-    return Played(source, line, hand, matchup, not values.get("_seat_unknown"), by_equity)
+    seat_known = not values.get("_seat_unknown")
+    return Played(source, line, hand, matchup, seat_known, by_equity, loose=not headed)
 
 
 @lru_cache(maxsize=64)
@@ -141,16 +147,15 @@ def _actions(listed: object) -> _Actions:
     found = _Actions()
     for action in map(str, listed):
         if action in _PLAIN_MOVES:
-            found.moves.append(action)
+            found.moves.append(_PLAIN_MOVES[action])
             continue
-        words = action.partition("#")[0].lower().split()
-        match words:
-            case "p1" | "p2", "f" | "cc" | "cbr", *_:
-                found.moves.append(" ".join(words))
+        match action.partition("#")[0].lower().split():
             case "d", "db", cards:
                 found.board += _known(cards)
             case "d", "dh", "p1" | "p2" as who, cards:
                 found.dealt[_SEATS[who]] = _known(cards)
+            case "p1" | "p2" as who, "f" | "cc" | "cbr" as kind, *amount:
+                found.moves.append((who, kind, "".join(amount)))
             case "p1" | "p2" as who, "sm", cards:
                 found.shown[_SEATS[who]] = _known(cards)
             case "p1" | "p2" as who, "sm":
@@ -166,18 +171,18 @@ def _known(cards: str) -> Cards:
 
 
 @lru_cache(maxsize=4096)
-def _betting(moves: tuple[str, ...], table: Table, scale: int) -> Betting:
+def _betting(moves: tuple[_Move, ...], table: Table, scale: int) -> Betting:
     betting = Betting.start(table)
-    for words in moves:
-        who, kind, *amount = words.split()
-        move = "f" if kind == "f" else betting.check_or_call
+    for who, kind, amount in moves:
         if kind == "cbr":
-            move = f"b{round(read.readings('cbr', ''.join(amount))[0] * scale)}"
+            move = f"b{round(read.readings(kind, amount)[0] * scale)}"
+        else:
+            move = "f" if kind == "f" else betting.check_or_call
         try:
             if not betting.over and _SEATS[who] != betting.actor:
                 raise InputError("it is the other player's turn")
             betting = betting.play(move)
         except InputError as error:
             where = f"after {betting.action[-60:]!r}"
-            raise InputError(f"{words[:30]!r} is illegal {where}: {error}") from None
+            raise InputError(f"{who} {kind} is illegal {where}: {error}") from None
     return betting
