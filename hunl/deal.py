@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import Cards
-from hunl.equity import margin_matrix, multiply, runouts_per_matchup
+from hunl.equity import margin_matrix, weigh_rows, runouts_per_matchup
 from hunl.evaluator import HAND_BITS, strengths
 from hunl.hands import (
     CLASS_COUNT,
@@ -78,11 +78,10 @@ class Deal:
     def margin(self, reach: Floats) -> Floats:
         """The weight that each hand beats at showdown less the weight that beats it."""
         out = zeros(*reach.shape)
-        if len(self.board) < 4:
-            multiply(self._margins, reach, out)
+        if len(self.board) < 5:
+            weigh_rows(self._margins, reach, out)
         else:
             total_margin(reach, self.rankings, out)
-            out /= runouts_per_matchup(self.board)
         return out
 
     def meets(self, weights: Floats) -> Floats:
@@ -110,9 +109,9 @@ class PreflopDeal(Deal):
         self._members = np.equal.outer(CLASS_OF, np.arange(self.width)).astype(np.float32)
         apart = (HAND_BITS[CLASS_HANDS, None] & HAND_BITS) == 0
         self._apart, self._margins = zeros(2, self.width, self.width)
-        self._apart[:CLASS_COUNT] = apart @ self._members
-        self._apart[:, :CLASS_COUNT] /= CLASS_SIZES
-        self._margins[:CLASS_COUNT, :CLASS_COUNT] = margins
+        self._apart[:, :CLASS_COUNT] = (apart @ self._members).T
+        self._apart[:CLASS_COUNT] /= CLASS_SIZES[:, None]
+        self._margins[:CLASS_COUNT, :CLASS_COUNT] = margins.T
 
     def gather(self, weights: Floats) -> Floats:
         return weights @ self._members
@@ -125,7 +124,7 @@ class PreflopDeal(Deal):
 
     def unblocked(self, reach: Floats) -> Floats:
         out = zeros(*reach.shape)
-        multiply(self._apart, reach, out)
+        weigh_rows(self._apart, reach, out)
         return out
 
 

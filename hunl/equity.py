@@ -10,8 +10,10 @@ from hunl.cards import DECK, Cards
 from hunl.evaluator import CARD_BITS, card_bits, evaluate
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, Floats, Ints
 from hunl.jit import kernel
-from hunl.lanes import LANES, groups, load, splat, store, zeros
-from hunl.showdown import rank, total_margin
+from hunl.lanes import LANES, add_to, groups, load, maximum, scratch, splat, store, transpose, zeros
+from hunl.showdown import clear, rank, total_margin
+
+NEGLIGIBLE = 1e-7  # of a range's largest weight
 
 
 def runouts_per_matchup(board: Cards) -> int:
@@ -47,42 +49,69 @@ def _margin(ours: int, theirs: int, rest: Ints, missing: int) -> int:
 
 @kernel
 def margin_matrix(strength: NDArray[np.int16], bits: Ints, scale: float, out: Floats) -> None:
-    """out[h, g]: `scale` times the boards on which h beats g, less those on which it loses.
+    """out[g, h]: `scale` times the boards on which h beats g, less those on which it loses.
 
-    `strength` is [board, hand], with 0 where the board blocks the hand.
+    `strength` is [board, hand], with 0 where the board blocks the hand. That needs no care: two
+    hands with no card in common are blocked equally often, so those boards cancel.
     """
     boards, count = strength.shape
-    # Less one and unsigned, a blocked hand is above every other; signed, it is below.
-    above = (strength - np.int16(1)).astype(np.int16).view(np.uint16)
-    row = np.empty(count, np.int16)
-    for h in range(count):
-        row[:] = 0
-        for b in range(boards):
-            if strength[b, h]:
-                ours, unsigned, signed = strength[b, h], above[b], strength[b]
-                lowered = unsigned[h]
-                for g in range(h):
-                    row[g] += np.int16(unsigned[g] < lowered) - np.int16(signed[g] > ours)
-        for g in range(h):
-            out[h, g] = 0 if bits[h] & bits[g] else scale * row[g]
-            out[g, h] = -out[h, g]
+    rows = np.zeros((count, -(-boards // 128) * 128), np.int16)
+    rows[:, :boards] = strength.T
+    for tile in range(0, count, 12):  # this many rows stay in the first-level cache
+        for h in range(tile, count):
+            for g in range(tile, min(tile + 12, h)):
+                if not bits[h] & bits[g]:
+                    ours, theirs, total = rows[h], rows[g], np.int16(0)
+                    for b in range(len(ours)):
+                        total = np.int16(total + max(min(np.int16(ours[b] - theirs[b]), 1), -1))
+                    out[g, h], out[h, g] = scale * total, -scale * total
 
 
 @kernel
-def multiply(matrix: Floats, vectors: Floats, out: Floats) -> None:
-    """out[group] = matrix @ vectors[group], for a square matrix of a multiple of 8 rows."""
+def weigh_rows(matrix: Floats, reach: Floats, out: Floats) -> None:
+    """out[group, h, lane]: the sum over g of reach[group, g, lane] * matrix[g, h].
+
+    Most hands never take a given line, so weights that a float sum would lose are skipped.
+    """
     width = len(matrix)
-    for row in range(0, width, 8):
-        for group in range(len(vectors)):
-            a = b = c = d = e = f = g = h = splat(0)
-            for column in range(width):
-                x = load(vectors, group * width + column)
-                a, b = a + x * matrix[row, column], b + x * matrix[row + 1, column]
-                c, d = c + x * matrix[row + 2, column], d + x * matrix[row + 3, column]
-                e, f = e + x * matrix[row + 4, column], f + x * matrix[row + 5, column]
-                g, h = g + x * matrix[row + 6, column], h + x * matrix[row + 7, column]
-            for i, total in enumerate((a, b, c, d, e, f, g, h)):
-                store(out, group * width + row + i, total)
+    blocks = width // LANES
+    sums, batch = scratch(LANES * blocks), scratch(LANES)
+    least = np.empty(LANES, np.float32)
+    rows, weights = np.empty((LANES, 4), np.int64), np.empty((LANES, 4), np.float32)
+    waiting = np.empty(LANES, np.int64)
+    for group in range(len(reach)):
+        largest = splat(0)
+        for g in range(width):
+            largest = maximum(largest, load(reach, group * width + g))
+        store(least, 0, largest * NEGLIGIBLE)
+        clear(sums, LANES * blocks)
+        rows[:], waiting[:] = 0, 0
+        for g in range(width + 1):
+            for lane in range(LANES):
+                if g == width:
+                    weights[lane, waiting[lane] :] = 0
+                elif reach[group, g, lane] > least[lane]:
+                    rows[lane, waiting[lane]] = g * blocks
+                    weights[lane, waiting[lane]] = reach[group, g, lane]
+                    waiting[lane] += 1
+                # Four rows at a time: the sums are then read and written a quarter as often.
+                if waiting[lane] == 4 or (g == width and waiting[lane]):
+                    a, b, c, d = rows[lane, 0], rows[lane, 1], rows[lane, 2], rows[lane, 3]
+                    w, x, y, z = (
+                        weights[lane, 0],
+                        weights[lane, 1],
+                        weights[lane, 2],
+                        weights[lane, 3],
+                    )
+                    for i in range(blocks):
+                        first = load(matrix, a + i) * w + load(matrix, b + i) * x
+                        second = load(matrix, c + i) * y + load(matrix, d + i) * z
+                        add_to(sums, lane * blocks + i, first + second)
+                    waiting[lane] = 0
+        for i in range(blocks):
+            for lane in range(LANES):
+                store(batch, lane, load(sums, lane * blocks + i))
+            transpose(batch, 0, out, group * width + i * LANES)
 
 
 def preflop_margins() -> Floats:

@@ -60,6 +60,11 @@ class Betting(NamedTuple):
         blinds = (table.big_blind, table.small_blind)
         return cls(table, "", PREFLOP, 1, blinds, 0, table.big_blind, False, False)
 
+    @classmethod
+    def at_start_of(cls, street: int, spent: int, table: Table, action: str = "") -> "Betting":
+        """A street after the preflop, when each player has put in `spent`."""
+        return cls(table, action, street, 0, (spent, spent), spent, table.big_blind, False, False)
+
     @property
     def pot(self) -> int:
         return self.spent[0] + self.spent[1]
@@ -158,10 +163,7 @@ class Betting(NamedTuple):
             return self._replace(action=action, spent=spent, over=True)
         if not self.opened:
             return self._replace(action=action, spent=spent, actor=1 - self.actor, opened=True)
-        street = self.street + 1
-        return Betting(
-            table, action + "/", street, 0, spent, spent[0], table.big_blind, False, False
-        )
+        return Betting.at_start_of(self.street + 1, spent[0], table, action + "/")
 
     def _raise(self, move: Move) -> "Betting":
         size, limits = int(move[1:]), self.bet_limits

@@ -50,23 +50,41 @@ def sort_hands(strength: NDArray[np.int16], cards: Ints) -> Rankings:
     hands = np.empty((boards, count, 3), np.uint16)
     starts = np.zeros((boards, count + 1), np.uint16)
     tiers = np.zeros(boards, np.int64)
-    place = np.empty(STRENGTH_LIMIT, np.uint16)
+    place = np.empty(STRENGTH_LIMIT // 4 * 4 + 4, np.uint16)
+    fours = place.view(np.uint64)  # most strengths do not occur on a board
     for b in range(boards):
         place[:] = 0
         for h in range(count):
             place[strength[b, h]] += 1
         filled, place[0] = place[0], 0
-        for level in range(1, STRENGTH_LIMIT):
-            if place[level]:
-                starts[b, tiers[b]] = filled
-                tiers[b] += 1
-                place[level], filled = filled, filled + place[level]
+        for four in range(len(fours)):
+            if fours[four]:
+                for level in range(4 * four, 4 * four + 4):
+                    if place[level]:
+                        starts[b, tiers[b]] = filled
+                        tiers[b] += 1
+                        place[level], filled = filled, filled + place[level]
         starts[b, tiers[b]] = filled
         for h in range(count):
             i = place[strength[b, h]]
             place[strength[b, h]] += 1
             hands[b, i, 0], hands[b, i, 1], hands[b, i, 2] = h, cards[h, 0], cards[h, 1]
     return Rankings(hands, starts, tiers)
+
+
+@kernel
+def percentiles(rankings: Rankings) -> Floats:
+    """[board, hand]: the share of hands that it beats, or 0 where it is blocked."""
+    hands, starts, tiers = rankings
+    out = np.zeros(hands.shape[:2], np.float32)
+    for board in range(len(tiers)):
+        first, last = float(starts[board, 0]), float(starts[board, tiers[board]])
+        for tier in range(tiers[board]):
+            start, end = starts[board, tier], starts[board, tier + 1]
+            place = (0.5 * start + 0.5 * end - first) / (last - first)
+            for i in range(start, end):
+                out[board, hands[board, i, 0]] = place
+    return out
 
 
 @inlined

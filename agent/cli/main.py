@@ -11,6 +11,8 @@ from agent.cli.model import model_app
 from agent.cli.play import play
 from agent.cli.report import report
 from agent.cli.serve import serve
+from agent.cli.solve import audit, solve
+from agent.cli.train import train
 from hunl.errors import Failure, InputError
 
 app = typer.Typer(
@@ -30,6 +32,9 @@ app.command()(play)
 app.command()(serve)
 app.command()(report)
 app.command()(advise)
+app.command()(solve)
+app.command()(audit)
+app.command()(train)
 app.add_typer(model_app, name="model")
 app.add_typer(lab, name="lab")
 

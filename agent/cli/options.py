@@ -14,6 +14,12 @@ Json = Annotated[bool, Option("--json", help="Print JSON alone on standard outpu
 Weights = Annotated[
     str | None, Option(metavar="FOLDER", help="Value networks to use in place of the shipped ones.")
 ]
+Workers = Annotated[
+    int | None, Option(help="Processes on this machine. Default: one a core.", show_default=False)
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
 
 # Stands for "no --model was given", so that a local match can default to its opponent.
 DEFAULT_MODEL = ""

@@ -71,7 +71,8 @@ def forward(side: Side, roots: Floats, walk: Walk, ends: Floats) -> None:
     spans, _, end_sequences, _, _, regrets, average, inflow, fixed = side
     table = regrets if walk.mode == LEARN else average
     blocks, sequences, _ = table.shape
-    reach, batch = scratch(sequences), scratch(LANES)
+    reach, batch = scratch(sequences + 1), scratch(LANES)
+    store(reach, sequences, 0.0)
     for block in range(blocks):
         base = block * sequences
         for root in range(roots.shape[1]):
@@ -107,10 +108,10 @@ def backward(side: Side, ends: Floats, walk: Walk, out: Floats) -> None:
     spans, locked, end_sequences, _, paces, regrets, average, _, _ = side
     table = regrets if walk.mode == LEARN else average
     blocks, sequences, _ = table.shape
-    values, batch = scratch(sequences), scratch(LANES)
+    values, batch = scratch(sequences + 1), scratch(LANES)
     for block in range(blocks):
         base = block * sequences
-        clear(values, sequences)
+        clear(values, sequences + 1)
         for group in range(len(ends)):
             transpose(ends, (group * blocks + block) * LANES, batch, 0)
             for lane in range(LANES):

@@ -29,9 +29,9 @@ class EquityLeaves:
         return self._deal.margin(other) * self._stakes
 
 
-def trees_to_showdown(root: Betting, menu: Menu = Betting.menu) -> list[Tree]:
+def trees_to_showdown(roots: Sequence[Betting], menu: Menu = Betting.menu) -> list[Tree]:
     """A tree for each street that is left, each growing from the leaves of the one before."""
-    trees = [Tree([root], menu)]
+    trees = [Tree(roots, menu)]
     while trees[-1].leaves:
         trees.append(Tree([leaf.betting for leaf in trees[-1].leaves], menu))
     return trees

@@ -58,6 +58,7 @@ class Street:
     def _side(self, player: int) -> Side:
         tree = self.tree
         tables = zeros(2, self.deal.width // LANES, tree.sequence_counts[player], LANES)
+        tables[0] = 1e3 * WEIGHT_FLOOR * tree.paces[player][:, None]  # start with few large bets
         locked = np.zeros(len(tree.spans[player]), np.bool_)
         layout = tree.spans[player], locked, tree.end_sequences[player], tree.gifts[player]
         return Side(*layout, tree.paces[player], tables[0], tables[1], _NOTHING, _NOTHING)
@@ -67,6 +68,10 @@ class Street:
         side = self.sides[node.betting.actor]
         side.locked[node.number] = True
         side.regrets[:, node.rows] = side.average[:, node.rows] = to_blocks(strategy)
+
+    def adopt(self, player: int, strategies: Floats) -> None:
+        """Take [move, hand], for all of a player's nodes in order, as its average strategy."""
+        self.sides[player].average[:, len(self.tree.roots) :] = to_blocks(strategies)
 
     def inject(self, player: int, inflow: Floats, fixed: Floats) -> None:
         """Give the player reach that joins at its nodes [node, hand] and at the ends [lane, hand]."""

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hunl.errors import InputError
 from hunl.lanes import LANES, groups
 from hunl.rules import RIVER, Betting, Move
 
 Menu = Callable[[Betting], tuple[Move, ...]]
+
+MAX_SEQUENCES = 30_000  # the kernels keep a vector for each on the stack
 
 
 class Node(NamedTuple):
@@ -37,6 +40,7 @@ class Tree:
 
     Ends are numbered by lane, in three runs of whole groups: those that are settled at once (folds
     and river showdowns), all-ins with cards to come, and leaves, where the next street starts.
+    Leaves go from the smallest pot to the largest.
     """
 
     def __init__(self, roots: Sequence[Betting], menu: Menu = Betting.menu) -> None:
@@ -50,6 +54,7 @@ class Tree:
         self.leaves: list[End] = []
         for number, root in enumerate(roots):
             self._grow(root, (number, number), menu)
+        self.leaves.sort(key=lambda leaf: leaf.betting.pot)
 
         self.ends: dict[int, End] = {}  # by lane
         bounds = [0]
@@ -59,8 +64,9 @@ class Tree:
         self.settled_groups, self.all_in_groups, self.leaf_groups = map(slice, bounds, bounds[1:])
         self.group_count = bounds[-1]
 
-        # [player, lane]; a lane with no end follows the first root, and is worth nothing.
-        self.end_sequences = np.zeros((2, self.group_count * LANES), np.uint32)
+        # [player, lane]; a lane with no end follows a spare sequence past the last, which has no reach.
+        self.end_sequences = np.empty((2, self.group_count * LANES), np.uint32)
+        self.end_sequences.T[:] = self.sequence_counts
         self.end_sequences[:, list(self.ends)] = np.transpose(
             [end.sequences for end in self.ends.values()]
         )
@@ -97,6 +103,10 @@ class Tree:
             player, moves = betting.actor, menu(betting)
             first = self.sequence_counts[player]
             self.sequence_counts[player] += len(moves)
+            if first > MAX_SEQUENCES:
+                raise InputError(
+                    "the betting tree is too large: the stacks are too deep for the pot"
+                )
             node = Node(betting, moves, len(self.by_player[player]), sequences[player], first)
             self.nodes[betting.action] = node
             self.by_player[player].append(node)

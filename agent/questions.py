@@ -1,0 +1,106 @@
+"""The situations that the agent asks the value networks about, as training data for them."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from numpy.random import Generator
+
+from agent.models.load import CLONE, load_model
+from agent.responses.continual import ContinualResponse
+from agent.responses.setup import Setup
+from agent.responses.strategies import make_strategy
+from agent.responses.subgame import Subgame
+from agent.settings import Settings
+from hunl.cards import BOARD_SIZES, DECK, Cards
+from hunl.deal import Deal, from_lanes
+from hunl.hands import Floats
+from hunl.ranges import normalised
+from hunl.rules import PREFLOP, STANDARD, Betting, Table
+from hunl.solving.kernels import Walk
+from hunl.solving.solver import Leaves
+from hunl.solving.tree import Tree
+from valuefn.networks import Networks
+from valuefn.training.situations import Situation, deal_board
+
+_STRATEGIES = {"nash": 0.3, "cdrnr": 0.5, "cdbr": 0.2}
+_MODELS = {CLONE: 0.7, "always-call": 0.1, "call-raise": 0.1, "random": 0.05, "always-raise": 0.05}
+# By the street that is asked about: questions kept from one solve, and hands with one set of settings.
+_KEPT, _HANDS = (8, 3, 10), (1, 5, 3)
+_TURNS_PER_FLOP = 3
+
+
+def questions(
+    networks: Networks, street: int, rng: Generator, validation: bool
+) -> Iterator[Situation]:
+    """Endless. Validation keeps to 200 big blinds and held-out boards, and takes fewer a solve."""
+    load = cache(load_model)
+    kept = -(-_KEPT[street] // 5) if validation else _KEPT[street]
+    heard: list[Situation] = []
+
+    def watch(tree: Tree, deal: Deal, leaves: Leaves) -> Leaves:
+        return _Listener(tree, deal, leaves, rng, heard) if tree.street == street else leaves
+
+    while True:
+        strategy, model = (rng.choice(list(d), p=list(d.values())) for d in (_STRATEGIES, _MODELS))
+        settings = Settings(str(strategy), p=rng.uniform(0.2, 1))
+        chosen = make_strategy(settings, load(str(model)), Setup(networks, watch=watch))
+        stack = round(np.exp(rng.uniform(np.log(1000), np.log(40_000))))
+        table = STANDARD if validation or rng.random() < 0.4 else Table((stack, stack))
+        us = int(rng.integers(2))
+        for _ in range(_HANDS[street]):
+            flop = deal_board(rng, 3, validation)
+            for _ in _solves(chosen.parts[0][1], us, Betting.start(table), flop, street, rng):
+                yield from (heard[i] for i in rng.permutation(len(heard))[:kept])
+                heard.clear()
+
+
+def _solves(
+    response: ContinualResponse, us: int, root: Betting, board: Cards, street: int, rng: Generator
+) -> Iterator[Subgame]:
+    """Solves of that street, reached by lines that are drawn by how often they are played."""
+    betting = root
+    if root.actor != us:
+        model = response.setup.model
+        moves = [move for move in (model.moves(root) if model else root.menu()) if move != "f"]
+        betting = root.play(moves[0])
+    if betting.over:
+        return
+    game = response.plan(us, betting, board)
+    if root.street == street:
+        yield game
+        return
+    leaves = [leaf.betting for leaf in game.tree.leaves]
+    beliefs = [game.belief_at(leaf) for leaf in leaves]
+    # Flattened a little, since large pots are rare but matter most.
+    odds = np.array([float(b.ours.sum()) * float(b.opponent.sum()) for b in beliefs]) ** 0.7
+    for _ in range(1 if root.street == PREFLOP else _TURNS_PER_FLOP):
+        if odds.sum() > 0:
+            leaf = leaves[rng.choice(len(leaves), p=odds / odds.sum())]
+            card = int(rng.choice(np.setdiff1d(DECK, board)))
+            after = (*board, card)[: BOARD_SIZES[leaf.street]]
+            yield from _solves(response, us, leaf, after, street, rng)
+
+
+class _Listener:
+    """From each question about all the leaves, keeps one leaf, the more often the more it is reached."""
+
+    def __init__(
+        self, tree: Tree, deal: Deal, leaves: Leaves, rng: Generator, heard: list[Situation]
+    ) -> None:
+        self._tree, self._deal, self._leaves = tree, deal, leaves
+        self._rng, self._heard = rng, heard
+
+    def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
+        ends = self._tree.leaves
+        reach = np.stack(
+            [from_lanes(r, len(ends)) for r in ((other, own) if player else (own, other))]
+        )
+        odds = np.sqrt(reach.sum(axis=2, dtype=np.float64).prod(axis=0))
+        leaf = self._rng.choice(len(ends), p=odds / odds.sum())
+        betting = ends[leaf].betting
+        depth = (betting.table.effective_stack - betting.spent[0]) / betting.pot
+        ranges = np.stack([normalised(row) for row in self._deal.scatter(reach[:, leaf])])
+        if odds[leaf] > 1e-4:
+            self._heard.append(Situation(self._deal.board, depth, ranges))
+        return self._leaves.values(player, own, other, walk)

@@ -1,0 +1,1 @@
+"""Continual depth-limited responses: CDBR, CDRNR and the full gadget."""

@@ -1,0 +1,66 @@
+"""The full gadget (Milec, Kubíček and Lisý, section 5), in the form that it takes in hold'em.
+
+It keeps the earlier streets with our strategy fixed, the opponent free, and the value function at
+every exit, so that the opponent cannot profit by bringing other hands than we expected. Its moves
+are public and the exits' values are held fixed, so those streets reduce to one choice for each
+hand: come here, or take its best alternative. Unlike in the resolving gadget, a hand that stays
+away gets what that alternative is really worth, and the weights are never normalised.
+
+We would deviate in the same way on every card, so the card that fell stands for all of them.
+"""
+
+import numpy as np
+
+from agent.responses.subgame import Subgame
+from hunl.hands import Floats
+from hunl.solving.kernels import BEST
+
+# The share of the free opponent's expected weight that is spread over all that it could bring.
+DOUBT = 0.3
+# Values carry the networks' error, so the choice is soft: each gain of this many pots multiplies
+# a hand's odds of coming by e.
+SOFTNESS = 0.03
+REFERENCE_EFFORT = 0.4
+MEMORY = 0.85
+RESTART = 4
+
+
+class FullGadget:
+    def __init__(self, game: Subgame, gift: Floats) -> None:
+        deal, belief, solver = game.deal, game.belief, game.solver
+        self._could = deal.gather(belief.could)
+        expected = deal.gather(belief.free)
+        doubted = self._could * (expected.sum() / self._could.sum())
+        self.entering = (1 - DOUBT) * expected + DOUBT * doubted
+        share = np.clip(self.entering / np.maximum(self._could, 1e-30), 1e-9, 0.99)
+        self._odds = share / (1 - share)
+        self._per_matchup = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3)
+        self._softness = SOFTNESS * game.root.pot
+
+        # The earlier solves took play from here to be an equilibrium: find its values on this card.
+        game.bring(self.entering + deal.gather(belief.modelled))
+        for walk in game.iterations(REFERENCE_EFFORT):
+            solver.learn(0, walk)
+            solver.learn(1, walk)
+        self._value = solver.values(game.them, BEST)[0] * self._per_matchup
+        self._come_above = self._value + np.maximum(deal.pick(gift), 0)
+        self._leave_below = self._value + np.minimum(deal.pick(gift), 0)
+        if belief.modelled.any():
+            solver.iterations = RESTART
+
+    @classmethod
+    def after_earlier_streets(cls, game: Subgame) -> "FullGadget | None":
+        """None if the free opponent has had no choice yet."""
+        belief = game.belief
+        if belief.gift is None or not belief.free.any():
+            return None
+        return cls(game, belief.gift)
+
+    def reconsider(self, values: Floats) -> None:
+        """Let each hand choose again, given its counterfactual value in the latest iteration."""
+        self._value = MEMORY * self._value + (1 - MEMORY) * values * self._per_matchup
+        gain = self._value - np.minimum(
+            np.maximum(self._value, self._leave_below), self._come_above
+        )
+        odds = self._odds * np.exp(np.minimum(np.maximum(gain / self._softness, -20), 20))
+        self.entering = self._could * (odds / (1 + odds))

@@ -1,0 +1,50 @@
+"""Looking past the depth limit: leaves that know how the model plays later streets.
+
+The networks assume an opponent who plays well from the leaf on. Against the model we may do better:
+check and call to the river, then best-respond. We cannot tell the model from the free opponent and
+must go on in one way against both, so the extra value counts only as far as the model holds the leaf.
+"""
+
+import numpy as np
+
+from agent.responses.play_on import play_on
+from agent.responses.setup import Clock, Setup
+from hunl.deal import Deal, to_lanes
+from hunl.hands import Floats
+from hunl.solving.kernels import Walk
+from hunl.solving.solver import Leaves
+from hunl.solving.tree import Tree
+
+SHARE_POWER = 8  # the extra value is weighted by the model's share of the leaf to this power
+LEAST_REACH = 0.004  # leaves with less of the model's range than this are left to the network
+
+
+class ExploitingLeaves:
+    def __init__(
+        self,
+        network: Leaves,
+        setup: Setup,
+        us: int,
+        tree: Tree,
+        deal: Deal,
+        modelled: Floats,
+        clock: Clock,
+    ) -> None:
+        """`modelled` [leaf, hand] is the model's reach."""
+        self._network, self._us, self._deal = network, us, deal
+        chosen = np.flatnonzero(modelled.sum(axis=1) >= LEAST_REACH * modelled.sum(axis=1).max())
+        held, values = np.zeros_like(modelled), np.zeros_like(modelled)
+        roots = [tree.leaves[leaf].betting for leaf in chosen]
+        found = play_on(setup, us, roots, deal, modelled[chosen], clock.share(0.4))
+        if found is not None:
+            held[chosen], values[chosen] = modelled[chosen], found
+        self._model_weights = to_lanes(held).sum(axis=1, keepdims=True)
+        self._values = to_lanes(values)
+
+    def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
+        values = self._network.values(player, own, other, walk)
+        if player == self._us:
+            share = self._model_weights / np.maximum(other.sum(axis=1, keepdims=True), 1e-30)
+            extra = np.maximum(self._values * self._deal.unblocked(other) - values, 0)
+            values += extra * np.maximum(share, 0.01) ** SHARE_POWER * (share > 0)
+        return values

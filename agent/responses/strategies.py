@@ -1,0 +1,79 @@
+"""The named strategies, each a setting of one continual response or a mixture of two."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agent.models.base import Model
+from agent.models.fixed import FixedModel
+from agent.responses.belief import Belief
+from agent.responses.continual import ContinualResponse
+from agent.responses.setup import Clock, Setup
+from agent.settings import Settings
+from hunl.cards import Cards
+from hunl.hands import HAND_COUNT, Floats
+from hunl.ranges import normalised
+from hunl.rules import Betting, Move
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The play at one public state."""
+
+    moves: tuple[Move, ...]
+    probabilities: Floats  # [move, 1326]
+    opponent: Floats  # [1326]: its range
+
+
+class Strategy:
+    """One of several responses is drawn for each hand, with the given probabilities.
+
+    Nothing has to remember the draw. Weighing each response by how likely it was to make our moves
+    so far plays exactly as the draw does (Kuhn's theorem); a plain mix at each node would not.
+    """
+
+    def __init__(self, *parts: tuple[float, ContinualResponse]) -> None:
+        self.parts = [(weight, response) for weight, response in parts if weight > 0]
+
+    def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy:
+        clock = clock or Clock()
+        weighted: dict[Move, Floats] = {}
+        opponent = np.zeros(HAND_COUNT, np.float32)
+        for number, (weight, response) in enumerate(self.parts):
+            share = clock.share(1 / (len(self.parts) - number))
+            plan = response.plan(betting.actor, betting, board, share)
+            belief = plan.belief_at(betting)
+            reach = weight * np.maximum(belief.ours, 1e-30)
+            for move, row in zip(*plan.policy(betting), strict=True):
+                weighted[move] = weighted.get(move, 0) + reach * row
+            opponent += weight * normalised(belief.opponent)
+        rows = np.array(list(weighted.values()), np.float32)
+        return Policy(tuple(weighted), rows / rows.sum(axis=0), opponent)
+
+    def forget(self, hurried_only: bool = False) -> None:
+        for _, response in self.parts:
+            response.forget(hurried_only)
+
+
+def make_strategy(
+    settings: Settings,
+    model: Model | None,
+    base: Setup,
+    start: tuple[Betting, Floats, Floats] | None = None,
+) -> Strategy:
+    """`start` begins the game at a later street, with our range and the opponent's."""
+    base = replace(base, look_past=settings.look_past, bets=settings.bets)
+
+    def response(p: float, confidence: bool = False) -> ContinualResponse:
+        setup = base
+        if model and p:
+            setup = replace(
+                base, model=model, p=p, confidence=confidence and not isinstance(model, FixedModel)
+            )
+        return ContinualResponse(setup, start and (start[0], Belief.start(setup.p, *start[1:])))
+
+    if settings.strategy == "cdbr-ne" and model:
+        return Strategy((settings.p, response(1)), (1 - settings.p, response(0)))
+    if settings.strategy == "cdrnr":
+        return Strategy((1, response(settings.p, settings.confidence)))
+    return Strategy((1, response(1 if settings.strategy == "cdbr" else 0)))

@@ -1,0 +1,1 @@
+"""Endgames from a file: solving them, and auditing the agent on them."""

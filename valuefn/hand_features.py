@@ -1,0 +1,184 @@
+"""What the flop and preflop networks know of each hand."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hunl.cards import DECK, Cards
+from hunl.deal import Deal, to_lanes
+from hunl.evaluator import CARD_BITS, board_strengths
+from hunl.hands import CLASS_SIZES, HANDS, SUIT_MAPS, Floats, symmetries
+from hunl.jit import kernel
+from hunl.lanes import LANES, add_to, load, maximum, splat, store, zeros
+from hunl.showdown import Rankings, percentiles, rank, runout_bits, runouts
+from valuefn.layers import TINY
+
+# Against one range: exact equity, then the mean over sampled runouts of e, e², e⁴, e¹⁶ and e⁶⁴.
+RANGE_FEATURES = 6
+_APPEARANCES = 3  # of one card among the sampled runouts
+
+
+class HandFeatures:
+    """Features on one board. `static` is [hand, feature], and needs no range."""
+
+    def __init__(self, deal: Deal) -> None:
+        self._deal = deal
+        self.static = zeros(deal.width, 16)
+        if deal.board:
+            sampled = rank(runout_bits(deal.board, sampled_runouts(deal.board)), deal.hands)
+            self._tiers = np.ascontiguousarray(_tier_numbers(sampled).T)
+            self._bounds = np.cumsum([1, *sampled.tiers])
+            columns = _flop_columns(deal, sampled)
+        else:
+            columns = _preflop_columns(deal)
+        self.static[: len(deal.hands), : len(columns)] = np.transpose(columns)
+
+    def against(self, reach: Floats) -> tuple[Floats, Floats]:
+        """[hand, feature, lane] against ranges [hand, lane], and the weight that each hand meets."""
+        meets = self._deal.unblocked(reach[None])[0]
+        out = zeros(len(reach), RANGE_FEATURES, LANES)
+        _equities(self._deal.margin(reach[None])[0], meets, out)
+        if self._deal.board:
+            _moments(reach, self._tiers, self._bounds, zeros(self._bounds[-1], LANES), out)
+        return out, meets
+
+
+def sampled_runouts(flop: Cards) -> NDArray[np.int64]:
+    """About 70 turns and rivers, each card as often as the next, whatever the suits are called."""
+    renamed = SUIT_MAPS[np.argmin(CARD_BITS[SUIT_MAPS[:, list(flop)]].sum(axis=1))]
+    return np.argsort(renamed)[_canonical_runouts(tuple(sorted(renamed[list(flop)].tolist())))]
+
+
+@cache
+def _canonical_runouts(flop: Cards) -> NDArray[np.int64]:
+    maps = SUIT_MAPS[symmetries(flop)].tolist()
+    every = runouts(flop)
+    # A multiplicative hash, since a library's shuffle may change and the weights depend on this.
+    order = np.argsort((every @ [7919, 104_729] + 1) ** 2 % 1_000_003, kind="stable")
+    chosen: set[Cards] = set()
+    room = [_APPEARANCES] * len(DECK)
+    for turn, river in every[order].tolist():
+        if room[turn] and room[river]:
+            orbit = {tuple(sorted((suits[turn], suits[river]))) for suits in maps} - chosen
+            cards = [card for pair in orbit for card in pair]
+            if all(cards.count(card) <= room[card] for card in cards):
+                chosen |= orbit
+                for card in cards:
+                    room[card] -= 1
+    return np.array(sorted(chosen))
+
+
+def _flop_columns(deal: Deal, sampled: Rankings) -> list[NDArray[np.floating]]:
+    places = percentiles(deal.rankings)
+    exact, few = _power_means(places), _power_means(percentiles(sampled))
+    # Equity on each turn card tells a draw from a made hand that is as strong.
+    holds = (runouts(deal.board)[:, :, None] == np.setdiff1d(DECK, deal.board)).any(axis=1)
+    on_turn = _power_means(holds.T.astype(np.float32) @ places / 46)
+    made = board_strengths(deal.board)[deal.hands]
+    ordered = np.sort(made)
+    now = (ordered.searchsorted(made) + ordered.searchsorted(made, "right")) / (2 * len(made))
+    ranks = HANDS[deal.hands].T // 4
+    spread = np.sqrt(np.maximum(on_turn[1] - on_turn[0] ** 2, 1e-4))
+    noise = (exact - few)[[0, 2, 3, 4]]
+    return [
+        *exact,
+        *noise,
+        *on_turn[2:4],
+        spread,
+        now,
+        now**16,
+        ranks[0] / 12,
+        ranks[0] == ranks[1],
+    ]
+
+
+def _preflop_columns(deal: Deal) -> list[NDArray[np.floating]]:
+    count = len(deal.hands)
+    (high, low), suits = HANDS[deal.hands].T // 4, HANDS[deal.hands].T % 4
+    pair, suited, gap = high == low, suits[0] == suits[1], high - low
+    ranges = np.zeros((3, deal.width), np.float32)
+    ranges[:, :count] = CLASS_SIZES * [high >= 0, low >= 8, pair & (low >= 10)]
+    reach = to_lanes(ranges)
+    margins = deal.margin(reach)[0, :count, :3] / deal.unblocked(reach)[0, :count, :3]
+    connected = ~pair * np.maximum(5 - gap, 0) / 4
+    ace = high == 12
+    shapes = [pair, pair * low / 12, suited, connected, ace, ace * suited, ace * ~pair * (low < 4)]
+    return [*margins.T, high / 12, low / 12, *shapes, low >= 8]
+
+
+@kernel
+def _power_means(places: Floats) -> Floats:
+    """[power, hand]: the mean of e, e², e⁴, e¹⁶ and e⁶⁴ over the rows where e is not 0."""
+    sums = np.zeros((6, places.shape[1]), np.float32)
+    for row in places:
+        for h in range(len(row)):
+            e = row[h]
+            fourth = e * e * (e * e)
+            top = max(fourth, np.float32(0.01)) ** 4
+            sums[0, h] += e
+            sums[1, h] += e * e
+            sums[2, h] += fourth
+            sums[3, h] += top
+            sums[4, h] += max(top, np.float32(0.01)) ** 4
+            sums[5, h] += np.float32(e > 0)
+    return sums[:5] / sums[5]
+
+
+@kernel
+def _tier_numbers(rankings: Rankings) -> NDArray[np.uint32]:
+    """[board, hand]: its tier, numbered from 1 across all boards; 0 where it is blocked."""
+    hands, starts, tiers = rankings
+    out = np.zeros(hands.shape[:2], np.uint32)
+    number = 0
+    for board in range(len(tiers)):
+        for tier in range(tiers[board]):
+            number += 1
+            for i in range(starts[board, tier], starts[board, tier + 1]):
+                out[board, hands[board, i, 0]] = number
+    return out
+
+
+@kernel
+def _equities(margins: Floats, meets: Floats, out: Floats) -> None:
+    """Exact equity, and its powers, which stand for the moments where no runouts are sampled."""
+    for i in range(margins.size // LANES):
+        ratio = load(margins, i) / maximum(load(meets, i), TINY)
+        # Rounding leaves noise where a hand blocks the whole range.
+        e = 1.0 - maximum(1.0 - maximum(0.5 + 0.5 * ratio, 0.01), 0.0)
+        for k in range(RANGE_FEATURES):
+            store(out, i * RANGE_FEATURES + k, e)
+            e = maximum(e, 0.01) * e
+
+
+@kernel
+def _moments(
+    reach: Floats, tiers: NDArray[np.uint32], bounds: NDArray[np.int64], places: Floats, out: Floats
+) -> None:
+    places[:] = 0
+    for h in range(len(tiers)):
+        weight = load(reach, h)
+        for tier in tiers[h]:
+            add_to(places, tier, weight)
+    store(places, 0, 0.0)
+    for board in range(len(bounds) - 1):
+        total = splat(TINY)
+        for tier in range(bounds[board], bounds[board + 1]):
+            weight = load(places, tier)
+            store(places, tier, total + 0.5 * weight)
+            total += weight
+        scale = 1.0 / total
+        for tier in range(bounds[board], bounds[board + 1]):
+            store(places, tier, maximum(load(places, tier) * scale, 1e-4))
+    for h in range(len(tiers)):
+        first = second = fourth = sixteenth = last = splat(0)
+        seen = 0
+        for tier in tiers[h]:
+            seen += tier > 0
+            e = load(places, tier)
+            first, e = first + e, e * e
+            second, e = second + e, maximum(e * e, 0.01)
+            fourth, e = fourth + e, maximum(e * e * (e * e), 0.01)
+            sixteenth, last = sixteenth + e, last + e * e * (e * e)
+        for k, moment in enumerate((first, second, fourth, sixteenth, last)):
+            store(out, h * RANGE_FEATURES + 1 + k, moment / seen)

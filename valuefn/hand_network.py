@@ -1,0 +1,131 @@
+"""The network for the end of the flop and of the preflop.
+
+Two thin layers, shared by all hands, correct each hand's exact equity. A wider network reads both
+ranges and the depth of the stacks, and sets those layers' biases and output weights.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hunl.deal import Deal
+from hunl.hands import Floats
+from hunl.jit import inlined, kernel
+from hunl.lanes import LANES, add_to, load, maximum, scratch, splat, store, zeros
+from hunl.showdown import clear
+from valuefn.hand_features import RANGE_FEATURES, HandFeatures
+from valuefn.layers import DEPTH_FEATURES, TINY, accumulate, dense, total_of
+
+STATIC = 16
+DYNAMIC = 2 * RANGE_FEATURES  # against the opponent's range, then against one's own
+KNOTS = np.array([0.2, 0.35, 0.5, 0.62, 0.74, 0.85], np.float32)
+POOLED = DYNAMIC + STATIC + len(KNOTS)  # a range's mean features, and its equity above each knot
+INPUTS = 2 * POOLED + DEPTH_FEATURES
+FIRST, SECOND = 32, 16
+CONTROLS = 72  # for one player: both biases, the output weights and a constant, padded
+
+
+class HandWeights(NamedTuple):
+    situation: Floats
+    situation_bias: Floats
+    controls: Floats
+    controls_bias: Floats
+    dynamic: Floats
+    static: Floats
+    second: Floats
+
+
+class HandNetwork:
+    """The network, bound to one board."""
+
+    def __init__(self, weights: HandWeights, deal: Deal) -> None:
+        self._weights = weights
+        self._features = HandFeatures(deal)
+        self._static_part = self._features.static @ weights.static
+        self._known: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = {}
+
+    def values(self, group: int, player: int, own: Floats, other: Floats, depths: Floats) -> Floats:
+        """Counterfactual values in pots [hand, lane] at one group of leaves."""
+        seen = self._against((group, player), own), self._against((group, 1 - player), other)
+        ranges, against, meets = zip(*(seen[::-1] if player else seen), strict=True)
+        out = zeros(*own.shape), zeros(*own.shape)
+        static = self._features.static, self._static_part
+        _values(self._weights, *static, ranges, against, meets, depths, out)
+        return out[player]
+
+    def _against(self, key: tuple[int, int], reach: Floats) -> tuple[Floats, Floats, Floats]:
+        # Updates alternate, so one of the two ranges is the same as last time.
+        if key not in self._known or not np.array_equal(self._known[key][0], reach):
+            kept = zeros(*reach.shape)
+            kept[:] = reach
+            self._known[key] = kept, *self._features.against(reach)
+        return self._known[key]
+
+
+@inlined
+def _gather(opposing: Floats, own: Floats, h: int, dynamic: Any) -> None:
+    for k in range(RANGE_FEATURES):
+        store(dynamic, k, load(opposing, h * RANGE_FEATURES + k))
+        store(dynamic, RANGE_FEATURES + k, load(own, h * RANGE_FEATURES + k))
+
+
+@kernel
+def _values(
+    weights: HandWeights,
+    static: Floats,
+    static_part: Floats,
+    ranges: tuple[Floats, Floats],
+    against: tuple[Floats, Floats],
+    meets: tuple[Floats, Floats],
+    depths: Floats,
+    out: tuple[Floats, Floats],
+) -> None:
+    """Both players' counterfactual values in pots [hand, lane]."""
+    width = len(static)
+    inputs, hidden = scratch(INPUTS), scratch(len(weights.situation_bias))
+    controls, dynamic = scratch(2 * CONTROLS), scratch(DYNAMIC)
+    first, second, own_controls = scratch(FIRST), scratch(SECOND), scratch(CONTROLS)
+    second_bias, pooled = scratch(SECOND), scratch(POOLED)
+    scales = 1.0 / total_of(ranges[0], 0, width), 1.0 / total_of(ranges[1], 0, width)
+    for player in range(2):
+        clear(pooled, POOLED)
+        for h in range(width):
+            share = load(ranges[player], h) * scales[player]
+            _gather(against[1 - player], against[player], h, dynamic)
+            for k in range(DYNAMIC):
+                add_to(pooled, k, share * load(dynamic, k))
+            for k in range(STATIC):
+                add_to(pooled, DYNAMIC + k, share * static[h, k])
+            for k in range(len(KNOTS)):
+                above = maximum(load(dynamic, 0) - KNOTS[k], 0.0)
+                add_to(pooled, DYNAMIC + STATIC + k, share * above)
+        for k in range(POOLED):
+            store(inputs, player * POOLED + k, load(pooled, k))
+    for k in range(DEPTH_FEATURES):
+        store(inputs, 2 * POOLED + k, load(depths, k))
+    dense(weights.situation, weights.situation_bias, inputs, 0.0, hidden)
+    dense(weights.controls, weights.controls_bias, hidden, -np.inf, controls)
+
+    excess = splat(0)
+    for player in range(2):
+        for k in range(CONTROLS):
+            store(own_controls, k, load(controls, player * CONTROLS + k))
+        for k in range(SECOND):
+            store(second_bias, k, load(own_controls, FIRST + k))
+        worth, matchups = splat(0), splat(TINY)
+        for h in range(width):
+            _gather(against[1 - player], against[player], h, dynamic)
+            for k in range(FIRST):
+                store(first, k, load(own_controls, k) + static_part[h, k])
+            accumulate(weights.dynamic, dynamic, first, 0.0, first)
+            accumulate(weights.second, first, second_bias, 0.0, second)
+            value = load(dynamic, 0) - 0.5 + load(own_controls, FIRST + 2 * SECOND)
+            for k in range(SECOND):
+                value += load(second, k) * load(own_controls, FIRST + SECOND + k)
+            store(out[player], h, value)
+            weight = load(ranges[player], h) * scales[player] * load(meets[1 - player], h)
+            worth, matchups = worth + weight * value, matchups + weight
+        excess += 0.5 * worth / matchups
+    for player in range(2):
+        for h in range(out[player].size // LANES):
+            store(out[player], h, (load(out[player], h) - excess) * load(meets[1 - player], h))

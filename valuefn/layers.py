@@ -1,0 +1,48 @@
+"""What the networks' kernels share. Every lane is another leaf."""
+
+from typing import Any
+
+import numpy as np
+
+from hunl.hands import Floats
+from hunl.jit import inlined
+from hunl.lanes import Lanes, load, maximum, splat, store
+
+DEPTH_FEATURES = 4
+TINY = 1e-30  # below any real total of reach
+
+
+def depth_features(depth: Floats) -> Floats:
+    """[..., feature] of the stack that is left over the pot."""
+    scale = np.log1p(depth) / 4
+    return np.stack([scale, scale**2, 1 / (1 + depth), 1 / (1 + depth / 8)], -1, dtype=np.float32)
+
+
+@inlined
+def accumulate(weights: Floats, inputs: Any, start: Any, floor: float, out: Any) -> None:
+    """out = max(start + inputs @ weights, floor), for weights [input, a multiple of 8]."""
+    for o in range(0, weights.shape[1], 8):
+        a, b, c, d = load(start, o), load(start, o + 1), load(start, o + 2), load(start, o + 3)
+        e, f, g, h = load(start, o + 4), load(start, o + 5), load(start, o + 6), load(start, o + 7)
+        at = np.uint64(o)
+        for i in range(len(weights)):
+            x, row = load(inputs, i), weights[i, at:]
+            a, b, c, d = a + x * row[0], b + x * row[1], c + x * row[2], d + x * row[3]
+            e, f, g, h = e + x * row[4], f + x * row[5], g + x * row[6], h + x * row[7]
+        for i, total in enumerate((a, b, c, d, e, f, g, h)):
+            store(out, o + i, maximum(total, floor))
+
+
+@inlined
+def dense(weights: Floats, bias: Floats, inputs: Any, floor: float, out: Any) -> None:
+    for o in range(len(bias)):
+        store(out, o, bias[o])
+    accumulate(weights, inputs, out, floor, out)
+
+
+@inlined
+def total_of(memory: Any, start: int, count: int) -> Lanes:
+    total = splat(TINY)
+    for i in range(start, start + count):
+        total += load(memory, i)
+    return total

@@ -1,0 +1,172 @@
+"""The three value networks: their files, and their values at a tree's leaves."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from safetensors import SafetensorError, safe_open
+from safetensors.numpy import save
+
+from hunl.cards import BOARD_SIZES, STREETS, Cards
+from hunl.deal import Deal, PreflopDeal, to_lanes
+from hunl.errors import InputError
+from hunl.hands import CLASS_COUNT, Floats
+from hunl.lanes import LANES, zeros
+from hunl.rules import PREFLOP, TURN
+from hunl.solving.kernels import LEARN, Walk
+from hunl.solving.tree import Tree
+from valuefn import hand_network, river_curves
+from valuefn.files import write_whole
+from valuefn.hand_network import HandNetwork, HandWeights
+from valuefn.layers import DEPTH_FEATURES, depth_features
+from valuefn.river_curves import CurveWeights, RiverCurves
+
+WEIGHTS_VERSION = 1
+SHIPPED = Path(__file__).parent / "weights"
+_REFRESH = 4  # iterations
+
+Tensors = dict[str, Floats]
+
+
+def weights_path(folder: Path, street: int) -> Path:
+    return folder / f"{STREETS[street]}.safetensors"
+
+
+def save_weights(folder: Path, street: int, tensors: Tensors, made: dict[str, Any]) -> None:
+    about = {"counterplay_weights": str(WEIGHTS_VERSION), "made": json.dumps(made)}
+    write_whole(weights_path(folder, street), save(tensors, about))
+
+
+def _shapes(street: int, tensors: Tensors) -> dict[str, tuple[int, ...]]:
+    """What the kernels need. They check no bounds, so a file must match this exactly."""
+
+    def width(bias: str) -> int:
+        return tensors[bias].size // 8 * 8 if bias in tensors else 0
+
+    def layer(name: str, inputs: int, outputs: int) -> dict[str, tuple[int, ...]]:
+        return {name: (inputs, outputs), f"{name}_bias": (outputs,)}
+
+    if street == TURN:
+        first, second = width("first_bias"), width("second_bias")
+        return {
+            **layer("first", river_curves.INPUTS, first),
+            **layer("second", first, second),
+            **layer("last", second, river_curves.OUTPUTS),
+        }
+    hidden = width("situation_bias")
+    return {
+        **layer("situation", hand_network.INPUTS, hidden),
+        **layer("controls", hidden, 2 * hand_network.CONTROLS),
+        "dynamic": (hand_network.DYNAMIC, hand_network.FIRST),
+        "static": (hand_network.STATIC, hand_network.FIRST),
+        "second": (hand_network.FIRST, hand_network.SECOND),
+        **({"margins": (CLASS_COUNT, CLASS_COUNT)} if street == PREFLOP else {}),
+    }
+
+
+def load_weights(folder: Path, street: int) -> Tensors:
+    path = weights_path(folder, street)
+
+    def refusal(cause: str) -> InputError:
+        remedy = "reinstall Counterplay" if folder == SHIPPED else "copy it back"
+        return InputError(
+            f"the weights file {path} {cause}: {remedy}, or rebuild it with `counterplay train`"
+        )
+
+    if not path.is_file():
+        raise refusal("is missing")
+    try:
+        with safe_open(path, "numpy") as file:
+            version = (file.metadata() or {}).get("counterplay_weights")
+            tensors = {name: np.array(file.get_tensor(name), np.float32) for name in file.keys()}  # noqa: SIM118
+    except (SafetensorError, TypeError, ValueError):
+        raise refusal("is cut short or damaged") from None
+    if version is not None and version != str(WEIGHTS_VERSION):
+        raise InputError(f"{path} has format version {version[:9]}: it needs a newer Counterplay")
+    if version is None or {k: v.shape for k, v in tensors.items()} != _shapes(street, tensors):
+        raise refusal(f"is not a {STREETS[street]} value network")
+    if not all(np.isfinite(tensor).all() for tensor in tensors.values()):
+        raise refusal("holds numbers that are not finite")
+    return tensors
+
+
+def how_made(folder: Path, street: int) -> dict[str, Any]:
+    """The data, recipe, errors and core-hours that a weights file records."""
+    with safe_open(weights_path(folder, street), "numpy") as file:
+        return json.loads(file.metadata().get("made", "{}"))
+
+
+class Networks:
+    """The value function at the end of the preflop, flop and turn."""
+
+    def __init__(self, tensors: dict[int, Tensors]) -> None:
+        self.tensors = tensors
+
+    @classmethod
+    def load(cls, folder: str | Path | None = None) -> "Networks":
+        folder = SHIPPED if folder is None else Path(folder)
+        return cls({street: load_weights(folder, street) for street in range(TURN + 1)})
+
+    def deal(self, board: Cards) -> Deal:
+        """The board with all its hands, as the networks need it."""
+        return Deal(board) if board else PreflopDeal(self.tensors[PREFLOP]["margins"])
+
+    def bind(self, deal: Deal) -> RiverCurves | HandNetwork:
+        tensors = self.tensors[BOARD_SIZES.index(len(deal.board))]
+        if len(deal.board) == BOARD_SIZES[TURN]:
+            return RiverCurves(CurveWeights(*map(tensors.__getitem__, CurveWeights._fields)), deal)
+        return HandNetwork(HandWeights(*map(tensors.__getitem__, HandWeights._fields)), deal)
+
+    def counterfactual_values(self, deal: Deal, ranges: Floats, depth: float) -> Floats:
+        """[player, hand] in pots, for ranges [player, hand] at the end of the deal's street."""
+        network = self.bind(deal)
+        depths = _depth_lanes(np.full((1, LANES), depth, np.float32))[0]
+        reach = [to_lanes(weights[None])[0] for weights in ranges]
+        return np.stack(
+            [network.values(0, p, reach[p], reach[1 - p], depths)[:, 0] for p in (0, 1)]
+        )
+
+
+def _depth_lanes(depths: Floats) -> Floats:
+    out = zeros(len(depths), DEPTH_FEATURES, LANES)
+    out[:] = depth_features(depths).transpose(0, 2, 1)
+    return out
+
+
+class NetworkLeaves:
+    """Leaves valued as if both players played an equilibrium from there on.
+
+    Past the first 16, leaves have large pots, are seldom reached and are worth little more than
+    equity. While CFR learns, their equity is kept exact, and the rest is refreshed now and then.
+    """
+
+    def __init__(self, tree: Tree, deal: Deal, networks: Networks) -> None:
+        self._deal, self._network = deal, networks.bind(deal)
+        self._stakes = stakes = tree.stakes[tree.leaf_groups]
+        left = tree.roots[0].table.effective_stack - stakes
+        self._depths = _depth_lanes(
+            np.divide(left, 2 * stakes, np.ones_like(left), where=stakes > 0)
+        )
+        self._asked = [0, 0]
+        self._beyond_equity: dict[int, Floats] = {}
+
+    def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
+        fresh = len(own) == 1 or walk.mode != LEARN or self._asked[player] % _REFRESH == 0
+        self._asked[player] += walk.mode == LEARN
+        values = np.empty_like(own)
+        for group in range(len(own) if fresh else 1):
+            pots = self._network.values(
+                group, player, own[group], other[group], self._depths[group]
+            )
+            values[group] = pots * (2 * self._stakes[group])
+        if len(own) > 1 and walk.mode == LEARN:
+            equity = self._deal.margin(other[1:]) * self._stakes[1:, None]
+            meets = np.maximum(
+                self._deal.unblocked(other[1:]), 1e-3 * other[1:].sum(1, keepdims=True)
+            )
+            if fresh:
+                self._beyond_equity[player] = (values[1:] - equity) / np.maximum(meets, 1e-30)
+            else:
+                values[1:] = equity + self._beyond_equity[player] * meets
+        return values

@@ -1,0 +1,1 @@
+"""Making data with our own solver, and fitting the networks to it."""

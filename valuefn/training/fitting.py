@@ -1,0 +1,96 @@
+"""Fitting a network to samples."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor
+
+from hunl.deal import Deal
+from hunl.rules import FLOP, PREFLOP, TURN
+from valuefn.hand_features import HandFeatures
+from valuefn.networks import Networks, Tensors
+from valuefn.training.examples import hand_example, river_example
+from valuefn.training.labels import Sample
+from valuefn.training.models import CurveModel, HandModel
+
+
+class Recipe(NamedTuple):
+    hands: int  # drawn from each player of each sample
+    batch: int
+    epochs: int
+    rate: float
+    decay: float
+    huber: float  # errors up to this many pots count as squares
+
+
+RECIPES = {
+    TURN: Recipe(hands=40, batch=128, epochs=40, rate=5e-3, decay=0.02, huber=0.05),
+    FLOP: Recipe(hands=160, batch=32, epochs=40, rate=4e-3, decay=0.3, huber=0.2),
+    PREFLOP: Recipe(hands=128, batch=32, epochs=20, rate=2e-3, decay=1.0, huber=1.0),
+}
+
+
+class Batch(NamedTuple):
+    inputs: Tensor  # [sample, feature]
+    hands: Tensor  # [sample, player, hand, feature]
+    corrections: Tensor  # [sample, player, hand]
+    edges: Tensor  # [sample]
+
+
+def prepare(street: int, samples: Iterable[Sample], networks: Networks, rng: Generator) -> Batch:
+    """Half the hands are drawn by their weight and half evenly: CFR asks about every hand."""
+    columns: list[list[np.ndarray]] = [[], [], [], []]
+    known: tuple[Deal, HandFeatures] | None = None
+    for situation, values in samples:
+        ranges = situation.ranges
+        if street == TURN:
+            example = river_example(situation)
+        else:
+            if known is None or known[0].board != situation.board:
+                deal = networks.deal(situation.board)
+                known = deal, HandFeatures(deal)
+            example = hand_example(situation, *known)
+            ranges, values = known[0].gather(ranges), known[0].pick(values)
+        corrections = values - (example.hands[..., 0] - 0.5)
+        valid = example.meets > 0.02
+        weights = ranges * example.meets * valid
+        if not (weights.sum(axis=1) > 1e-4).all():
+            continue
+        weights = weights / weights.sum(axis=1, keepdims=True)
+        odds = (weights + valid / valid.sum(axis=1, keepdims=True)).cumsum(axis=1)
+        count = RECIPES[street].hands
+        marks = (np.arange(count) + rng.uniform(0.01, 0.99)) / count
+        drawn = [[0], [1]], np.array([row.searchsorted(marks * row[-1]) for row in odds])
+        edge = (weights * corrections).sum(axis=1) @ [0.5, -0.5]
+        parts = example.inputs, example.hands[drawn], corrections[drawn], edge
+        for column, part in zip(columns, parts, strict=True):
+            column.append(np.asarray(part, np.float32))
+    return Batch(*(torch.from_numpy(np.array(column)) for column in columns))
+
+
+def fit(street: int, data: Batch, seed: int, on_epoch: Callable[[], None]) -> Tensors:
+    torch.manual_seed(seed)
+    device = "cuda" if torch.cuda.is_available() else "cpu"
+    torch.set_num_threads(1)  # the layers are too thin to share out
+    recipe, count = RECIPES[street], len(data.edges)
+    model = (CurveModel if street == TURN else HandModel)(data.inputs, data.hands[:2000]).to(device)
+    data = Batch(*(tensor.to(device) for tensor in data))
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=recipe.decay, fused=True)
+    steps = recipe.epochs * -(-count // recipe.batch)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, recipe.rate, steps, pct_start=0.1)
+    loss_of = torch.nn.HuberLoss(delta=recipe.huber)
+    for _ in range(recipe.epochs):
+        for chosen in torch.randperm(count).split(recipe.batch):
+            corrections, edges = model(data.inputs[chosen], data.hands[chosen])
+            loss = loss_of(corrections, data.corrections[chosen])
+            if edges is not None:
+                loss += loss_of(edges, data.edges[chosen])
+            optimiser.zero_grad()
+            loss.backward()
+            optimiser.step()
+            schedule.step()
+        on_epoch()
+    return model.export()

@@ -1,0 +1,117 @@
+"""The networks in torch. Each gives a correction to equity, in pots."""
+
+import torch
+from torch import Tensor, nn
+
+from hunl.hands import Floats
+from valuefn import river_curves
+from valuefn.hand_network import CONTROLS, DYNAMIC, FIRST, SECOND
+from valuefn.networks import Tensors
+from valuefn.river_curves import EDGE, LEAST_BASE, TERMS
+
+
+def _array(tensor: Tensor) -> Floats:
+    return tensor.detach().cpu().contiguous().numpy()
+
+
+class _Standardised(nn.Linear):
+    """A layer that first centres and scales its inputs, which export folds into its weights."""
+
+    mean: Tensor
+    scale: Tensor
+
+    def __init__(self, examples: Tensor, outputs: int) -> None:
+        super().__init__(examples.shape[-1], outputs)
+        flat = examples.flatten(0, -2)
+        self.register_buffer("mean", flat.mean(0))
+        self.register_buffer("scale", 1 / (flat.std(0, correction=0) + 0.03))
+
+    def folded(self) -> tuple[Tensor, Tensor]:
+        weight = self.weight * self.scale
+        return weight.T, self.bias - weight @ self.mean
+
+    def forward(self, input: Tensor) -> Tensor:
+        return super().forward((input - self.mean) * self.scale)
+
+
+class CurveModel(nn.Module):
+    """The twin of `river_curves`, on one river."""
+
+    knots: Tensor
+    own_knots: Tensor
+
+    def __init__(self, inputs: Tensor, hands: Tensor) -> None:
+        super().__init__()
+        self.first = _Standardised(inputs, 96)
+        self.second = nn.Linear(96, 64)
+        self.last = nn.Linear(64, river_curves.OUTPUTS)
+        nn.init.normal_(self.last.weight, std=0.01)
+        nn.init.zeros_(self.last.bias)
+        self.register_buffer("knots", torch.tensor(river_curves.KNOTS))
+        self.register_buffer("own_knots", torch.tensor(river_curves.OWN_KNOTS))
+        # Steep or rare terms need large coefficients; this lets all of them learn at one rate.
+        reach = torch.cat([1 - self.knots, 1 - self.own_knots]) ** -0.8 / 2
+        gains = torch.cat([reach, torch.ones(5), torch.full((12,), 2.0)])
+        self.gains: Tensor
+        self.register_buffer("gains", torch.cat([gains, gains, torch.ones(2) / 2]))
+
+    def forward(self, inputs: Tensor, hands: Tensor) -> tuple[Tensor, Tensor | None]:
+        """[sample, player, hand] corrections, and [sample] the first player's edge."""
+        terms = self.last(self.second(self.first(inputs).relu()).relu()) * self.gains
+        equity, e, q, tie, own_tie, strong, top = hands.split(1, -1)
+        one, fourth = torch.ones_like(e), e.clamp(min=LEAST_BASE).square().square()
+        sixteenth = fourth.square().square()
+        slopes = torch.cat([one, e, fourth, sixteenth], -1)
+        bends = [(e - self.knots).relu(), (q - self.own_knots).relu()]
+        ties = [tie, tie * sixteenth, own_tie, own_tie * e]
+        removal = [slopes * (equity - e), slopes * strong, slopes * top]
+        basis = torch.cat([*bends, one, *ties, *removal], -1)
+        return (basis * terms[:, :EDGE].view(-1, 2, 1, TERMS)).sum(-1), terms[:, EDGE]
+
+    def export(self) -> Tensors:
+        first, first_bias = self.first.folded()
+        return {
+            "first": _array(first),
+            "first_bias": _array(first_bias),
+            "second": _array(self.second.weight.T),
+            "second_bias": _array(self.second.bias),
+            "last": _array(self.last.weight.T * self.gains),
+            "last_bias": _array(self.last.bias * self.gains),
+        }
+
+
+class HandModel(nn.Module):
+    """The twin of `hand_network`, before the shift that makes the values sum to zero."""
+
+    def __init__(self, inputs: Tensor, hands: Tensor) -> None:
+        super().__init__()
+        self.situation = _Standardised(inputs, 64)
+        self.controls = nn.Linear(64, 2 * CONTROLS)
+        self.first = _Standardised(hands, FIRST)
+        self.second = nn.Linear(FIRST, SECOND, bias=False)
+        nn.init.normal_(self.controls.weight, std=0.005)
+        with torch.no_grad():
+            start = self.controls.bias.view(2, CONTROLS).zero_()
+            start[:, FIRST + SECOND : FIRST + 2 * SECOND] = 0.1 * torch.randn(SECOND)
+
+    def forward(self, inputs: Tensor, hands: Tensor) -> tuple[Tensor, Tensor | None]:
+        controls = self.controls(self.situation(inputs).relu()).view(-1, 2, 1, CONTROLS)
+        sizes = [FIRST, SECOND, SECOND, 1, CONTROLS - FIRST - 2 * SECOND - 1]
+        first_bias, second_bias, weights, constant, _ = controls.split(sizes, -1)
+        second = (self.second((self.first(hands) + first_bias).relu()) + second_bias).relu()
+        return (second * weights).sum(-1) + constant[..., 0], None
+
+    def export(self) -> Tensors:
+        situation, situation_bias = self.situation.folded()
+        first, first_bias = self.first.folded()
+        bias = self.controls.bias.detach().clone()
+        bias.view(2, CONTROLS)[:, :FIRST] += first_bias.detach()
+        return {
+            "situation": _array(situation),
+            "situation_bias": _array(situation_bias),
+            "controls": _array(self.controls.weight.T),
+            "controls_bias": _array(bias),
+            "dynamic": _array(first[:DYNAMIC]),
+            "static": _array(first[DYNAMIC:]),
+            "second": _array(self.second.weight.T),
+        }

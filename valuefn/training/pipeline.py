@@ -1,0 +1,175 @@
+"""Training from nothing, turn first: each network labels the data of the street before it.
+
+The first round sees random ranges. The second adds the ranges that the agent asks about when it
+plays with the first round's networks. Every job and every fit is saved, so a killed run resumes.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from hunl.cards import STREETS
+from hunl.equity import preflop_margins
+from hunl.hands import Floats
+from hunl.rules import FLOP, PREFLOP, TURN
+from valuefn.files import write_whole
+from valuefn.jobs import run_jobs
+from valuefn.networks import Networks, how_made, load_weights, save_weights, weights_path
+from valuefn.training.labels import Effort, label, river_samples
+from valuefn.training.shards import Shard, encode
+from valuefn.training.situations import Situation, random_situation
+from valuefn.training.validation import errors
+
+# The endless situations that an agent meets at the end of a street; on held-out boards or not.
+Questions = Callable[[Networks, int, Generator, bool], Iterator[Situation]]
+# Told a task's name and length; returns what to call after each step of it.
+Progress = Callable[[str, int], Callable[[], None]]
+
+KINDS = ("random", "asked", "validation")
+
+
+class Lot(NamedTuple):
+    """The data of one kind for one street."""
+
+    shards: int
+    situations: int  # in each
+    effort: Effort
+
+
+_RIVERS, _TURNS, _FLOPS = Effort(3, 0.002), Effort(2, iterations=40), Effort(1, iterations=40)
+LOTS = {
+    (TURN, "random"): Lot(24, 250, _RIVERS),
+    (TURN, "asked"): Lot(48, 250, _RIVERS),
+    (TURN, "validation"): Lot(10, 20, Effort(48, 0.001)),
+    (FLOP, "random"): Lot(16, 40, _TURNS),
+    (FLOP, "asked"): Lot(80, 40, _TURNS),
+    (FLOP, "validation"): Lot(12, 2, Effort(49, iterations=50)),
+    (PREFLOP, "random"): Lot(8, 50, _FLOPS),
+    (PREFLOP, "asked"): Lot(48, 50, _FLOPS),
+    (PREFLOP, "validation"): Lot(8, 1, Effort(80, iterations=40)),
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    street: int
+    kind: str
+    number: int
+    seed: int
+    lot: Lot
+    networks: Networks
+    questions: Questions
+
+
+def make_shard(job: Job) -> bytes:
+    """One file of samples. It depends on the job alone, wherever it runs."""
+    began = time.thread_time()
+    rng = np.random.default_rng([job.seed, job.street, KINDS.index(job.kind), job.number])
+    validation = job.kind == "validation"
+    situations: Iterator[Situation]
+    if job.kind == "random":
+        situations = (random_situation(rng, job.street) for _ in range(job.lot.situations))
+    else:
+        situations = job.questions(job.networks, job.street, rng, validation)
+    samples = []
+    for situation in islice(situations, job.lot.situations):
+        if job.street == TURN and not validation:
+            samples += river_samples(situation, job.lot.effort, rng)
+        else:
+            samples.append(label(job.networks, situation, job.lot.effort, rng, validation))
+    return encode(samples, time.thread_time() - began)
+
+
+@dataclass
+class Training:
+    folder: Path
+    questions: Questions
+    executor: Executor
+    progress: Progress
+    scale: float = 1.0  # times the amount of data in `LOTS`
+    seed: int = 0
+
+    def run(self) -> Iterator[dict[str, Any]]:
+        """Train, and yield how each of the final networks was made and how well it does."""
+        networks = Networks({PREFLOP: {"margins": self._margins()}})
+        for street in (TURN, FLOP, PREFLOP):
+            self._fit(self.folder / "first-round", street, KINDS[:1], networks)
+        for street in (TURN, FLOP, PREFLOP):
+            yield self._fit(self.folder, street, KINDS, networks)
+
+    def _margins(self) -> Floats:
+        if weights_path(self.folder / "first-round", PREFLOP).exists():
+            return load_weights(self.folder / "first-round", PREFLOP)["margins"]
+        done = self.progress("preflop equity", 1)
+        margins = preflop_margins()
+        done()
+        return margins
+
+    def _shards(self, street: int, kind: str, networks: Networks) -> list[Shard]:
+        lot = LOTS[street, kind]
+        wanted = lot.shards * (min(self.scale, 1) if kind == "validation" else self.scale)
+        if wanted < 1:
+            cards = lot.effort.cards if street else max(round(lot.effort.cards * wanted), 1)
+            effort = lot.effort._replace(cards=cards)
+            lot = Lot(1, max(round(lot.situations * wanted), 1), effort)
+        stem = f"{STREETS[street]}-{kind}-seed{self.seed}-{lot.situations}x{lot.effort.cards}"
+        numbers = range(max(round(wanted), 1))
+        paths = [self.folder / "shards" / f"{stem}-{n:05}.safetensors" for n in numbers]
+        missing = [n for n in numbers if not paths[n].exists()]
+        if missing:
+            step = self.progress(f"{STREETS[street]}: {kind} data", len(missing))
+            jobs = (Job(street, kind, n, self.seed, lot, networks, self.questions) for n in missing)
+            for job, content in run_jobs(self.executor, make_shard, jobs):
+                write_whole(paths[job.number], content)
+                step()
+        return [Shard(path) for path in paths]
+
+    def _fit(
+        self, folder: Path, street: int, kinds: tuple[str, ...], networks: Networks
+    ) -> dict[str, Any]:
+        """Replace one street's network with one fitted to those kinds of data."""
+        from valuefn.training import fitting  # workers need no torch
+
+        shards = {kind: self._shards(street, kind, networks) for kind in kinds}
+        made: dict[str, Any] = {
+            "stage": STREETS[street],
+            "seed": self.seed,
+            "samples": {kind: sum(shard.count for shard in shards[kind]) for kind in kinds},
+            "labels": {kind: LOTS[street, kind].effort._asdict() for kind in kinds},
+            "recipe": fitting.RECIPES[street]._asdict(),
+        }
+        if weights_path(folder, street).exists():
+            networks.tensors[street] = load_weights(folder, street)
+            about = how_made(folder, street)
+            if made.items() <= about.items():
+                return about
+
+        began = time.process_time()
+        training = [shard for kind in kinds if kind != "validation" for shard in shards[kind]]
+        step = self.progress(
+            f"{STREETS[street]}: fitting", len(training) + made["recipe"]["epochs"]
+        )
+
+        def read(shard: Shard) -> Shard:
+            step()
+            return shard
+
+        samples = chain.from_iterable(map(read, training))
+        data = fitting.prepare(street, samples, networks, np.random.default_rng(self.seed))
+        tensors = fitting.fit(street, data, self.seed, step)
+        if street == PREFLOP:
+            tensors["margins"] = networks.tensors[PREFLOP]["margins"]
+        networks.tensors[street] = tensors
+        if "validation" in shards:
+            made |= errors(networks, chain.from_iterable(shards["validation"]))
+        seconds = time.process_time() - began + sum(s.seconds for s in chain(*shards.values()))
+        made["core_hours"] = round(seconds / 3600, 3)
+        save_weights(folder, street, tensors, made)
+        return made
