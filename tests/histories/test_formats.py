@@ -25,7 +25,7 @@ FORMATS = {
     "wrapped array": json.dumps({"bot": "x", "hands": HANDS, "totals": {"n": 5}}, indent=1),
     "indented objects": "\n".join(json.dumps(hand, indent=2) for hand in HANDS),
     "python": "\n".join(repr(hand | {"ok": True, "note": "it's"}) for hand in HANDS),
-    "python list": repr(HANDS),
+    "python list": repr([hand | {"ok": True, "baseline": None} for hand in HANDS]),
     "nested": "\n".join(json.dumps({"seat": 1 - h["client_pos"], "final": h}) for h in HANDS),
     "renamed": "\n".join(json.dumps({RENAMED.get(k, k): v for k, v in h.items()}) for h in HANDS),
     "logger": "".join(f"12:00:01 INFO reply: {hand}\n" for hand in HANDS),

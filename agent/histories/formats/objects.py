@@ -18,7 +18,7 @@ MAX_NESTING = 64
 
 _STRING = r""""(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\\n]++|\\.)*+'?"""
 _TO_BRACKET = re.compile(rf"""(?:[^"'\[\]{{}}]++|{_STRING})*+([\[\]{{}}]|\Z)""")
-_LIST_OF_HANDS = re.compile(r"""["'](?:hands|results|records|states)["']\s*:\s*\[\s*\{""", re.I)
+_LIST_OF_HANDS = re.compile(r"""["'](?:hands|results|records)["']\s*:\s*\[\s*\{""", re.I)
 _TWO_LINES = re.compile(r"^\{.*\}[ \t]*\n\s*\{", re.M)
 _COMMA_AT_END = re.compile(rf"({_STRING})|,\s*+(?=[\]}}])")
 _OBJECT = re.compile(r"""\{\s*["']""")
@@ -56,10 +56,8 @@ def check_nesting(text: Text, line: int, source: str) -> None:
 
 def parse_value(source: str) -> Any:
     """A JSON or Python literal. Nothing is ever run."""
-    # Python's parser is ten times slower than JSON's, and mostly only the quotes differ.
-    plain = '"' not in source and "\\" not in source
     try:
-        return from_json(source.replace("'", '"') if plain else source)
+        return from_json(source if '"' in source or "\\" in source else _as_json(source))
     except ValueError as error:
         fault = re.sub(r"at line 1 column", "at column", str(error))
     with suppress(ValueError):
@@ -71,6 +69,16 @@ def parse_value(source: str) -> Any:
         if fault.startswith("EOF"):
             raise InputError("it is cut short, or still being written") from None
         raise InputError(f"not valid JSON: {fault}") from None
+
+
+def _as_json(python: str) -> str:
+    """For text whose only quotes are single. Python's own parser is ten times slower."""
+    parts = python.split("'")
+    outside = "'".join(parts[::2])  # of the strings
+    for word, spelling in (("None", "null"), ("True", "true"), ("False", "false")):
+        outside = outside.replace(word, spelling)
+    parts[::2] = outside.split("'")
+    return '"'.join(parts)
 
 
 def _record(text: Text, line: int, source: str) -> Record | Unreadable:
