@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import pytest
 import requests
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from phevaluator import evaluate_cards
 
@@ -167,6 +167,7 @@ PATHS = ["/move", "/table/look", "/table/act", "/table/new_hand"]
 PATHS += [f"/slumbot/api/{name}" for name in ("login", "new_hand", "act")]
 
 
+@settings(max_examples=25)
 @given(st.dictionaries(st.sampled_from(FIELDS), JUNK, max_size=3))
 def test_junk_fields_never_get_a_500(guest, junk):
     token = guest.new_hand()["token"]

@@ -15,12 +15,10 @@ class Agent(OddSizes):
 
     def __init__(self, settings):
         super().__init__(bet=settings.p)
-        self.model = load_model(settings.model)
-        if settings.learn:
-            self.model = LearningModel(self.model)
+        self.model = LearningModel(load_model(settings.model)) if settings.learn else None
 
     def finish(self, hand):
-        if isinstance(self.model, LearningModel):
+        if self.model:
             self.model.observe(hand)
 
     def warm_up(self, on_compile=None):

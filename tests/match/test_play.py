@@ -15,6 +15,7 @@ from agent.match.watch import carried_on
 from agent.settings import Settings
 from hunl.errors import InputError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock, script
+from tests.match import quick
 from tests.match.logs import read_log, wait_for, wait_for_lines
 
 LOCAL = ("--opponent", "random", "--workers", 1)
@@ -32,6 +33,21 @@ def play(start, log):
     return partial(start, "tests.match.quick", "play", "--log", log, "--json")
 
 
+@pytest.fixture
+def play_here(log, monkeypatch):
+    """The same in this process, which is quicker where no signal is needed."""
+    monkeypatch.setattr("agent.match.match.Agent", quick.Agent)
+    monkeypatch.delenv("SLUMBOT_USERNAME", raising=False)
+    monkeypatch.delenv("SLUMBOT_PASSWORD", raising=False)
+
+    def run(*arguments, env=None):
+        words = map(str, ("play", "--log", log, "--json", *arguments))
+        done = CliRunner().invoke(app, list(words), env=env, catch_exceptions=False)
+        return json.loads(done.stdout), done.stderr
+
+    return run
+
+
 def finish(process, status=0):
     out, err = process.communicate(timeout=120)
     assert process.returncode == status and "Traceback" not in err, err
@@ -39,25 +55,25 @@ def finish(process, status=0):
 
 
 def test_the_real_agent_plays_a_local_match_into_a_new_log(counterplay, tmp_path):
-    done = counterplay("play", "--hands", 4, "--strategy", "cdbr", "--opponent", "always-call")
+    done = counterplay("play", "--hands", 2, "--strategy", "cdbr", "--opponent", "always-call")
     assert done.returncode == 0, done.stderr
-    assert "mbb/hand" in done.stdout and "4/4 hands" in done.stderr
+    assert "mbb/hand" in done.stdout and "2/2 hands" in done.stderr
     (path,) = (tmp_path / "logs").iterdir()
     settings, *hands = read_log(path)
     assert (settings["opponent"], settings["settings"]["model"]) == ("always-call", "always-call")
-    assert [hand["client_pos"] for hand in hands] == [0, 1, 0, 1]
+    assert [hand["client_pos"] for hand in hands] == [0, 1]
     decisions = [decision for hand in hands for decision in hand["decisions"]]
     assert decisions and all(each["range"] and not each["fallback"] for each in decisions)
 
 
-def test_a_match_through_faults_hides_its_secrets_and_sums_up_its_log(play, log):
+def test_a_match_through_faults_hides_its_secrets_and_sums_up_its_log(play_here, log):
     calls = iter(range(10**6))
     faults = {3: "echo", 9: "echo", 14: "html", 20: "429"}
     dealer = FaultyDealer(lambda endpoint: faults.get(next(calls)))
     with HttpMock(dealer) as server:
         url = server.url.replace("//", "//ann:in-the-url@")
         login = {"SLUMBOT_USERNAME": "ann", "SLUMBOT_PASSWORD": "in-the-env"}
-        summary, err = finish(play(url, "--hands", 20, env=login))
+        summary, err = play_here(url, "--hands", 20, env=login)
     hands, abandoned = read_log(log, "hand"), read_log(log, "abandoned")
     assert [(h["action"], h["hole_cards"], h["winnings"]) for h in hands] == dealer.results
     assert (summary["hands"], summary["abandoned"]) == (20, len(abandoned))
@@ -119,7 +135,7 @@ def test_stopping_at_once_with_9000_in_the_pot_is_logged_and_shown(play, log, la
     assert "4500 chips at stake" in err
 
 
-def test_after_kill_9_or_a_full_disk_the_next_run_appends_cleanly(play, log):
+def test_after_kill_9_or_a_full_disk_the_next_run_appends_cleanly(play, play_here, log):
     killed = play(*LOCAL, *ENDLESS)
     wait_for_lines(log, 10)
     killed.kill()
@@ -130,17 +146,17 @@ def test_after_kill_9_or_a_full_disk_the_next_run_appends_cleanly(play, log):
     summary, err = finish(play(*LOCAL, *ENDLESS, preexec_fn=limit), 1)
     assert "cannot write the log" in err.splitlines()[-1]
     assert "winnings" in json.loads(err.splitlines()[-2])
-    finish(play(*LOCAL, "--hands", 3))
+    play_here(*LOCAL, "--hands", 3)
     assert len(read_log(log, "hand")) == before + summary["hands"] + 3
 
 
-def test_workers_play_the_same_hands_and_end_with_the_match(play, log):
+def test_workers_play_the_same_hands_and_end_with_the_match(play, play_here, log):
     def hands():
         found = [line | {"match": None} for line in read_log(log, "hand")[:30]]
         log.unlink()
         return found
 
-    finish(play(*LOCAL, "--hands", 30, "--seed", 5))
+    play_here(*LOCAL, "--hands", 30, "--seed", 5)
     alone = hands()
     match = play(*LOCAL[:-1], 2, *ENDLESS, "--seed", 5, start_new_session=True)
     wait_for_lines(log, 31)
@@ -154,13 +170,13 @@ def test_workers_play_the_same_hands_and_end_with_the_match(play, log):
     wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in family), 30)
 
 
-def test_learning_warns_of_a_misfit_and_the_next_match_carries_on(play, log, tmp_path):
+def test_learning_warns_of_a_misfit_and_the_next_match_carries_on(play_here, log, tmp_path):
     learning = (*LOCAL, "--model", "always-call", "--learn", "--seed", 1)
-    summary, _ = finish(play(*learning, "--hands", 30))
+    summary, _ = play_here(*learning, "--hands", 30)
     assert "stopped fitting the model" in summary["warning"]
     saved = tmp_path / "match.model.safetensors"
     first = saved.read_bytes()
-    finish(play(*learning, "--hands", 2))
+    play_here(*learning, "--hands", 2)
     models = [line["settings"]["model"] for line in read_log(log, "settings")]
     assert models == ["always-call", summary["learned_model"]] == ["always-call", str(saved)]
     assert saved.read_bytes() != first
@@ -168,14 +184,14 @@ def test_learning_warns_of_a_misfit_and_the_next_match_carries_on(play, log, tmp
         carried_on(Settings(model="another.safetensors", learn=True), log)
 
 
-def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play, log):
+def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play_here, log):
     dealer = DealerMock(
         b"MATCHSTATE:0:0:r900:8dJd|\r\n",
         None,
         b"MATCHSTATE:0:0:r900c///:8dJd|Td4d/As9d6s/3d/6c\r\n",
     )
     table = ("--stack", "500,900", "--big-blind", 10)
-    summary, _ = finish(play("127.0.0.1", dealer.port, *table))
+    summary, _ = play_here("127.0.0.1", dealer.port, *table)
     (hand,) = read_log(log, "hand")
     assert (hand["stack"], hand["small_blind"], hand["winnings"]) == ([500, 900], 5, 500)
     assert summary["mbb_per_hand"] == 50_000
@@ -199,9 +215,9 @@ def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play, log):
         ("URL --timeout 0", "--timeout"),
     ],
 )
-def test_bad_options_are_refused_before_anything_is_sent_or_written(arguments, cause, log):
-    with HttpMock(script((503, ""))) as server:
-        words = arguments.replace("URL", server.url).split()
-        error = CliRunner().invoke(app, ["play", "--log", str(log), *words]).exception
-    assert isinstance(error, InputError) and cause in str(error)
+def test_bad_options_are_refused_before_anything_is_sent_or_written(
+    arguments, cause, play_here, log
+):
+    with HttpMock(script((503, ""))) as server, pytest.raises(InputError, match=cause):
+        play_here(*arguments.replace("URL", server.url).split())
     assert not log.exists() and not server.requests

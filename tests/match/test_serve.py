@@ -1,0 +1,34 @@
+"""`counterplay serve` with the real agent."""
+
+import re
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+
+from clients.addresses import parse_server
+from clients.slumbot.client import SlumbotClient
+from clients.slumbot.transport import Transport
+from hunl.rules import parse_action
+from tests.clients.players import caller
+
+
+def test_eight_clients_get_legal_moves_and_a_slumbot_client_plays(start):
+    server = start("agent", "serve", "--port", 0, "--strategy", "cdbr", "--opponent", "random")
+    while not (url := re.search(r"http://127.0.0.1:\d+", server.stderr.readline())):
+        assert server.poll() is None
+    actions = [f"b200c/kk/kk/kb{size}" for size in (100, 101, 333, 777, 2500, 9999, 19799, 19800)]
+    cards = {"client_pos": 0, "hole_cards": ["As", "Ks"], "board": ["Qs", "Js", "Ts", "2d", "3c"]}
+    with (
+        httpx.Client(base_url=url[0], timeout=120, trust_env=False) as http,
+        ThreadPoolExecutor(8) as clients,
+    ):
+        replies = clients.map(lambda a: http.post("/move", json=cards | {"action": a}), actions)
+        assert "Counterplay" in http.get("/").text
+        for action, reply in zip(actions, replies, strict=True):
+            assert parse_action(action).play(reply.json()["move"])
+            assert reply.json()["move"] != "f" and "fallback" not in reply.json()
+    client = SlumbotClient(Transport(parse_server(url[0] + "/slumbot/api"), 120))
+    assert client.play_hand(caller).baseline_winnings is not None
+    server.send_signal(signal.SIGINT)
+    assert "Traceback" not in server.communicate(timeout=60)[1] and server.returncode == 0
