@@ -36,6 +36,8 @@ class Abandoned:
 
 
 class Client(Protocol):
+    shows_cards: bool  # the opponent's, after every hand and not just at showdowns
+
     def play_hand(self, player: Player) -> Finished | Abandoned | None:
         """The next hand, or None if there is none. A `KeyboardInterrupt` abandons the hand.
 

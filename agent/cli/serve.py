@@ -41,7 +41,7 @@ def serve(
     check_exposure(host, token)
     console = Console(stderr=True, highlight=False, markup=False, soft_wrap=True)
     agent = Agent(settings)
-    house = make_opponent(opponent, settings) if opponent else agent
+    house = make_opponent(opponent, settings, agent) if opponent else agent
     with listen(host, port) as listener:
         warm_up(agent, house, console=console)
         app = make_app(

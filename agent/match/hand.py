@@ -24,7 +24,7 @@ class Decider(Protocol):
 class Contestant(Decider, Protocol):
     """What a match needs of the agent."""
 
-    def finish(self, hand: Hand) -> float | None: ...
+    def finish(self, hand: Hand, cards_always_shown: bool) -> float | None: ...
 
 
 def play_hand(
@@ -52,7 +52,7 @@ def play_hand(
     return HandLine.of_hand(
         outcome.hand,
         match=match,
-        aivat=_finish(agent, outcome.hand),
+        aivat=_finish(agent, outcome.hand, client.shows_cards),
         baseline_winnings=outcome.baseline_winnings,
         expected_winnings=outcome.expected_winnings,
         decisions=[DecisionRecord.of(_as_made(each, made.get(each.action))) for each in decisions],
@@ -65,10 +65,10 @@ def _as_made(decision: Decision, made: Move | None) -> Decision:
     return replace(decision, move=made, fallback=f"the server did not take {decision.move}")
 
 
-def _finish(agent: Contestant, hand: Hand) -> float | None:
+def _finish(agent: Contestant, hand: Hand, cards_always_shown: bool) -> float | None:
     """The result has arrived, so nothing that goes wrong here may keep it from the log."""
     try:
-        return agent.finish(hand)
+        return agent.finish(hand, cards_always_shown)
     except KeyboardInterrupt:
         return None
     except Exception as error:

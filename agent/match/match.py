@@ -63,17 +63,17 @@ class Match:
         self._log, self._log_is_ours = log or self._new_log(), log is None
         self._settings = replace(carried_on(settings, self._log), seed=self._seed)
         self._interrupts = Interrupts()
+        self._agent = Agent(self._settings)
         if isinstance(place, Local):
             check_workers(place.workers, place.scheduler)
             if settings.learn and (place.scheduler or (place.workers or 1) > 1):
                 raise InputError("--learn uses one worker: each hand teaches the next")
             self._opponent_name = place.opponent
-            self._opponent = make_opponent(place.opponent, self._settings)
+            self._opponent = make_opponent(place.opponent, self._settings, self._agent)
         else:
             self._opponent_name = public_name(place.address)
         dealer_decides = isinstance(place, Remote) and place.address.scheme == "acpc"
         self._hands = hands or (None if dealer_decides else DEFAULT_HANDS)
-        self._agent = Agent(self._settings)
         self._watch = ModelWatch(self._agent.model, self._log) if self._agent.model else None
         self.tally = Tally()
         self.begun = False

@@ -18,6 +18,7 @@ def warm_up(*players: Decider, console: Console | None = None) -> None:
 
 
 def seat_players(settings: Settings, opponent: str) -> tuple[Contestant, Decider]:
-    players = Agent(settings), make_opponent(opponent, settings)
+    agent = Agent(settings)
+    players = agent, make_opponent(opponent, settings, agent)
     warm_up(*players)
     return players

@@ -17,6 +17,8 @@ CONNECT_SECONDS = 5.0  # a match script may start us just before its dealer list
 class AcpcClient:
     """Connects at once, but greets the dealer only at the first hand: that wait is not timed."""
 
+    shows_cards = False
+
     def __init__(self, host: str, port: int, table: Table = STANDARD) -> None:
         if table.effective_stack <= table.big_blind:
             raise InputError("at an ACPC dealer each stack must be above the big blind")

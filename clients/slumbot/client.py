@@ -51,6 +51,7 @@ class SlumbotClient:
     ) -> None:
         """`stopping` says that the user wants no more hands, which ends a wait for the next."""
         self.token: str | None = None
+        self.shows_cards = True  # as Slumbot does, until this server is seen not to
         self._transport, self._table, self._login = transport, table, login
         self._backoff, self._stopping = backoff or Backoff(), stopping
         self._dealt = False
@@ -72,6 +73,7 @@ class SlumbotClient:
                 # A hand that was over at once says nothing about whether moves get through.
                 self._abandoned = 0
         if turn:
+            self.shows_cards &= turn.hand.opponent_hole is not None
             self._wrong = 0 if turn.expected_winnings is None else self._wrong + 1
         return turn
 

@@ -13,7 +13,6 @@ class OddSizes:
 
     def __init__(self, fold=0.15, bet=0.35, seconds=0.0):
         self.fold, self.bet, self.seconds = fold, bet, seconds
-        self.finished = []
 
     def decide(self, state, rng):
         state.check_our_turn()
@@ -28,8 +27,8 @@ class OddSizes:
         weights = live(state.hole + state.board).astype(np.float32)
         return Decision(betting.action, move, {move: 1.0}, 0.001, weights / weights.sum())
 
-    def finish(self, hand):
-        self.finished.append(hand)
+    def finish(self, hand, cards_always_shown):
+        return None
 
 
 def odd_sizes(seed=0, **style):

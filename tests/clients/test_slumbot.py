@@ -49,8 +49,10 @@ def test_the_token_and_seat_are_kept_until_a_reply_changes_them():
     bet = {**flop, "action": "b200c/kb19800", "token": "second"}
     end = {**flop, "action": "b200c/kb19800c//", "board": BOARD, "winnings": 0}
     with HttpMock(script(RAISED, flop, bet, end)) as server:
-        outcome = connect(server.url).play_hand(caller)
+        client = connect(server.url)
+        outcome = client.play_hand(caller)
     assert (outcome.hand.winnings, outcome.hand.opponent_hole) == (0, None)
+    assert not client.shows_cards
     assert server.sent("act") == [
         {"token": TOKEN, "incr": "c"},
         {"token": TOKEN, "incr": "k"},

@@ -17,15 +17,16 @@ class Agent(OddSizes):
         super().__init__(bet=settings.p)
         self.model = LearningModel(load_model(settings.model)) if settings.learn else None
 
-    def finish(self, hand):
+    def finish(self, hand, cards_always_shown):
         if self.model:
             self.model.observe(hand)
+        return float(cards_always_shown)  # in place of an AIVAT value
 
     def warm_up(self, on_compile=None):
         pass
 
 
-def make_opponent(name, settings):
+def make_opponent(name, settings, agent):
     return ModelPlayer(load_model(name))
 
 

@@ -13,6 +13,8 @@ from tests.clients.players import OddSizes
 
 
 class TakesNoRaises:
+    shows_cards = False
+
     def play_hand(self, player):
         hole = parse_cards("AsKd")
         player(State(parse_action(""), 1, hole, ()))
@@ -28,7 +30,7 @@ def test_the_log_holds_the_move_that_the_server_played():
 @pytest.mark.parametrize("trouble", [KeyboardInterrupt, ZeroDivisionError])
 def test_a_result_survives_trouble_after_the_hand(trouble):
     class Troubled(OddSizes):
-        def finish(self, hand):
+        def finish(self, hand, cards_always_shown):
             raise trouble
 
     line = play_hand(TakesNoRaises(), Troubled(), np.random.default_rng(0), "m")

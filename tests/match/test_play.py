@@ -63,6 +63,7 @@ def test_the_real_agent_plays_a_local_match_into_a_new_log(counterplay, tmp_path
     assert (settings["opponent"], settings["settings"]["model"]) == ("always-call", "always-call")
     assert [hand["client_pos"] for hand in hands] == [0, 1]
     decisions = [decision for hand in hands for decision in hand["decisions"]]
+    assert all(hand["aivat"] is not None for hand in hands)
     assert decisions and all(each["range"] and not each["fallback"] for each in decisions)
 
 
@@ -195,6 +196,7 @@ def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play_here, log):
     (hand,) = read_log(log, "hand")
     assert (hand["stack"], hand["small_blind"], hand["winnings"]) == ([500, 900], 5, 500)
     assert summary["mbb_per_hand"] == 50_000
+    assert hand["aivat"] == 0, "the agent must hear that a dealer hides folded cards"
 
 
 @pytest.mark.parametrize(
