@@ -12,6 +12,7 @@ from hunl.rules import Betting, Table
 from hunl.state import State
 
 _NEEDED = ["action", "hole_cards", "winnings"]
+_LEADING = {"strategy": 0, "p": 1, "model": 2}
 _TOTALS = re.compile(r"(totals?|sum|summary|stats|mean|average)\b", re.I)
 
 
@@ -48,10 +49,11 @@ def describe(settings: object) -> str:
     """Settings as one line. The seed is left out, as it changes only the luck."""
     if not isinstance(settings, dict):
         return _name(settings)
+    names = sorted(settings, key=lambda name: (_LEADING.get(name, len(_LEADING)), str(name)))
     return " ".join(
-        f"{name}={_compact(value)}"
-        for name, value in sorted(settings.items(), key=str)
-        if name != "seed"
+        f"{name}={_compact(settings[name])}"
+        for name in names
+        if name != "seed" and settings[name] is not None
     )
 
 
@@ -64,7 +66,7 @@ def _name(value: object) -> str:
 
 
 def _compact(value: object) -> str:
-    return str(value).replace(", ", ",")
+    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _state(fields: Fields, betting: Betting, seat: int) -> State:

@@ -17,7 +17,7 @@ function rateTile(name, rate, hands) {
 function tiles(group) {
   const thinking = group.decisions
     ? tile("Thinking", number(group.seconds_per_hand, 2), "s a hand",
-      `99% of decisions within ${number(group.decision_seconds_p99, 2)} s; fallbacks: ${number(group.fallbacks)}`)
+      `Decision p99 ${number(group.decision_seconds_p99, 2)} s; fallbacks: ${number(group.fallbacks)}`)
     : [];
   return [
     rateTile("AIVAT win rate ± 95%", group.aivat, group.hands),
