@@ -1,1 +1,28 @@
-"""The player: strategies, opponent models, matches, reports and the command line."""
+"""Counterplay's player. These five names are the Python API; see docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from agent.decision import Decision
+    from agent.player import Agent
+    from agent.settings import Settings
+    from clients.messages import read_state
+    from hunl.errors import InputError
+
+__all__ = ["Agent", "Decision", "InputError", "Settings", "read_state"]
+
+_HOMES = {
+    "Agent": "agent.player",
+    "Decision": "agent.decision",
+    "InputError": "hunl.errors",
+    "Settings": "agent.settings",
+    "read_state": "clients.messages",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command line starts without numba."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'agent' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

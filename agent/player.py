@@ -2,16 +2,18 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
+from agent.aivat import aivat
 from agent.decision import Decision
 from agent.fallback import fallback_move
 from agent.models.base import Model
 from agent.models.learning import LearningModel
 from agent.models.load import load_model
 from agent.models.seat import ModelPlayer
+from agent.responses.lbr import LocalBestResponse
+from agent.responses.policy import Policy
 from agent.responses.setup import Clock, Setup
 from agent.responses.strategies import make_strategy
 from agent.settings import STRATEGIES, Settings
@@ -23,6 +25,7 @@ from hunl.rules import Betting, Move
 from hunl.state import Hand, State
 from valuefn.networks import Networks
 
+_REMEMBERED = 32  # policies, for the AIVAT value of the hand in play
 _SOLVING_SHARE = 0.85  # of a time limit; the rest covers the last iteration and the reply
 
 
@@ -35,7 +38,8 @@ class Agent:
         if settings.learn:
             self.model = LearningModel(self.model)
         self._networks = Networks.load(settings.weights)
-        self._strategy = make_strategy(settings, self.model, Setup(self._networks))
+        self.strategy = make_strategy(settings, self.model, Setup(self._networks))
+        self._played: dict[tuple[Betting, Cards], Policy] = {}
         self._rng = np.random.default_rng(settings.seed)
 
     def warm_up(self, on_compile: Callable[[], None] | None = None) -> None:
@@ -44,7 +48,7 @@ class Agent:
 
     def policy(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
         """The moves of the player to act, and their probabilities [move, 1326]."""
-        policy = self._strategy.policy(betting, board)
+        policy = self.strategy.policy(betting, board)
         return policy.moves, policy.probabilities
 
     def decide(self, state: State, rng: np.random.Generator | None = None) -> Decision:
@@ -52,26 +56,39 @@ class Agent:
         began, action = time.perf_counter(), state.betting.action
         clock = Clock.allowing(_SOLVING_SHARE * (self.settings.seconds or float("inf")))
         try:
-            policy = self._strategy.policy(state.betting, state.board, clock)
+            policy = self.strategy.policy(state.betting, state.board, clock)
             odds = policy.probabilities[:, hand_index(state.hole)].astype(np.float64)
             move = policy.moves[(rng or self._rng).choice(len(odds), p=odds / odds.sum())]
         except Exception as error:  # a hand must go on, whatever went wrong in its solve
             move, cause = fallback_move(state), f"{type(error).__name__}: {error}"
             return Decision(action, move, {move: 1.0}, time.perf_counter() - began, None, cause)
+        self._remember(state, policy)
         seen = state.hole + state.board
         opponent = normalised(without(policy.opponent, seen) + 1e-9 * uniform(seen))
         probabilities = dict(zip(policy.moves, (odds / odds.sum()).tolist(), strict=True))
         return Decision(action, move, probabilities, time.perf_counter() - began, opponent)
 
-    def finish(self, hand: Hand) -> float | None:
-        """Take in a finished hand. Returns its AIVAT value in chips."""
+    def _remember(self, state: State, policy: Policy) -> None:
+        self._played[state.betting, state.board] = policy
+        if len(self._played) > _REMEMBERED:
+            del self._played[next(iter(self._played))]
+
+    def finish(self, hand: Hand, cards_always_shown: bool = True) -> float:
+        """Take in a finished hand, and return its AIVAT value in chips."""
+        played, self._played = self._played, {}
+        preflop = self._networks.deal(())
+        value = aivat(hand, lambda *where: played.get(where), preflop, cards_always_shown)
         changed = isinstance(self.model, LearningModel) and self.model.observe(hand)
-        self._strategy.forget(hurried_only=not changed)
-        return None
+        self.strategy.forget(hurried_only=not changed)
+        return value
 
 
-def make_opponent(name: str, settings: Settings) -> Agent | ModelPlayer:
-    """A model in a seat, or a strategy that takes the other side for `slumbot-clone`."""
+def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> Agent | ModelPlayer:
+    """A model or strategy in the other seat. `lbr` attacks `agent`, or one with these settings."""
+    if name == "lbr":
+        victim = (agent or Agent(settings)).strategy
+        networks = Networks.load(settings.weights)
+        return ModelPlayer(LocalBestResponse(victim, networks, (1.0,), settings.lbr_streets))
     if name in STRATEGIES:
-        return Agent(replace(Settings(), strategy=name, weights=settings.weights))
+        return Agent(Settings(name, weights=settings.weights))
     return ModelPlayer(load_model(name))

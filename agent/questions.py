@@ -9,7 +9,7 @@ from numpy.random import Generator
 from agent.models.load import CLONE, load_model
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
-from agent.responses.strategies import make_strategy
+from agent.responses.strategies import Responses, make_strategy
 from agent.responses.subgame import Subgame
 from agent.settings import Settings
 from hunl.cards import BOARD_SIZES, DECK, Cards
@@ -25,8 +25,8 @@ from valuefn.training.situations import Situation, deal_board
 
 _STRATEGIES = {"nash": 0.3, "cdrnr": 0.5, "cdbr": 0.2}
 _MODELS = {CLONE: 0.7, "always-call": 0.1, "call-raise": 0.1, "random": 0.05, "always-raise": 0.05}
-# By the street that is asked about: questions kept from one solve, and hands with one set of settings.
-_KEPT, _HANDS = (8, 3, 10), (1, 5, 3)
+# By the street that is asked about: questions kept from a solve, and hands played by one agent.
+_KEPT, _HANDS = (12, 4, 12), (1, 10, 4)
 _TURNS_PER_FLOP = 3
 
 
@@ -45,6 +45,7 @@ def questions(
         strategy, model = (rng.choice(list(d), p=list(d.values())) for d in (_STRATEGIES, _MODELS))
         settings = Settings(str(strategy), p=rng.uniform(0.2, 1))
         chosen = make_strategy(settings, load(str(model)), Setup(networks, watch=watch))
+        assert isinstance(chosen, Responses)
         stack = round(np.exp(rng.uniform(np.log(1000), np.log(40_000))))
         table = STANDARD if validation or rng.random() < 0.4 else Table((stack, stack))
         us = int(rng.integers(2))
@@ -83,7 +84,7 @@ def _solves(
 
 
 class _Listener:
-    """From each question about all the leaves, keeps one leaf, the more often the more it is reached."""
+    """Keeps one leaf from each question, the more often the more both players reach it."""
 
     def __init__(
         self, tree: Tree, deal: Deal, leaves: Leaves, rng: Generator, heard: list[Situation]

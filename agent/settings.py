@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from hunl.cards import STREETS
 from hunl.errors import InputError
 
 STRATEGIES = ("cdrnr", "cdbr", "cdbr-ne", "nash", "lbr")
@@ -20,6 +21,7 @@ class Settings:
     seconds: float | None = None  # the time limit of a decision
     weights: str | None = None  # a folder of value networks, in place of the shipped ones
     seed: int | None = None
+    lbr_streets: tuple[str, ...] = STREETS  # where lbr may do more than check or call
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
@@ -30,5 +32,7 @@ class Settings:
             raise InputError(f"give at most {MAX_BET_SIZES} bet sizes, each from 0.1 to 100 pots")
         if self.seconds is not None and not self.seconds > 0:
             raise InputError(f"the time limit must be above 0 seconds, not {self.seconds}")
+        if not set(self.lbr_streets) <= set(STREETS):
+            raise InputError(f"lbr's streets must be among {', '.join(STREETS)}")
         if self.seed is not None and self.seed < 0:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")

@@ -1,5 +1,6 @@
 """States and hands as JSON, with Slumbot's field names."""
 
+from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, StrictInt, ValidationError
@@ -64,3 +65,11 @@ def one_line(error: ValidationError) -> InputError:
     first = error.errors()[0]
     field = f"{first['loc'][0]}: " if first["loc"] else ""
     return InputError(field + first["msg"])
+
+
+def read_state(fields: Mapping[str, object]) -> State:
+    """A state from its JSON object, or an `InputError` that names what is wrong with it."""
+    try:
+        return StateMessage.model_validate(fields).state()
+    except ValidationError as error:
+        raise one_line(error) from None

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import Cards
-from hunl.equity import margin_matrix, weigh_rows, runouts_per_matchup
+from hunl.equity import margin_matrix, runouts_per_matchup, weigh_rows
 from hunl.evaluator import HAND_BITS, strengths
 from hunl.hands import (
     CLASS_COUNT,
@@ -117,7 +117,7 @@ class PreflopDeal(Deal):
         return weights @ self._members
 
     def scatter(self, weights: Floats) -> Floats:
-        return self.spread(weights) / CLASS_SIZES[CLASS_OF].astype(np.float32)
+        return (self.spread(weights) / CLASS_SIZES[CLASS_OF]).astype(np.float32)
 
     def spread(self, values: Floats, missing: float = 0.0) -> Floats:
         return values[..., CLASS_OF]

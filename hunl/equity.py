@@ -2,6 +2,7 @@
 
 from itertools import chain, combinations
 from math import comb
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +64,8 @@ def margin_matrix(strength: NDArray[np.int16], bits: Ints, scale: float, out: Fl
                 if not bits[h] & bits[g]:
                     ours, theirs, total = rows[h], rows[g], np.int16(0)
                     for b in range(len(ours)):
-                        total = np.int16(total + max(min(np.int16(ours[b] - theirs[b]), 1), -1))
+                        gap: Any = np.int16(ours[b] - theirs[b])
+                        total = np.int16(total + max(min(gap, 1), -1))
                     out[g, h], out[h, g] = scale * total, -scale * total
 
 

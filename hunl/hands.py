@@ -47,7 +47,7 @@ def class_name(cell: int) -> str:
 
 def live(dead: Cards) -> NDArray[np.bool_]:
     """[hand]: whether it holds none of the dead cards."""
-    return ~HOLDS[list(dead)].any(axis=0)
+    return np.logical_not(HOLDS[list(dead)].any(axis=0))
 
 
 def symmetries(board: Cards) -> Ints:

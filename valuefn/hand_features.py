@@ -35,7 +35,7 @@ class HandFeatures:
         self.static[: len(deal.hands), : len(columns)] = np.transpose(columns)
 
     def against(self, reach: Floats) -> tuple[Floats, Floats]:
-        """[hand, feature, lane] against ranges [hand, lane], and the weight that each hand meets."""
+        """[hand, feature, lane] against ranges [hand, lane], and the weight each hand meets."""
         meets = self._deal.unblocked(reach[None])[0]
         out = zeros(len(reach), RANGE_FEATURES, LANES)
         _equities(self._deal.margin(reach[None])[0], meets, out)

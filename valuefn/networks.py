@@ -1,6 +1,7 @@
 """The three value networks: their files, and their values at a tree's leaves."""
 
 import json
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +111,11 @@ class Networks:
 
     def deal(self, board: Cards) -> Deal:
         """The board with all its hands, as the networks need it."""
-        return Deal(board) if board else PreflopDeal(self.tensors[PREFLOP]["margins"])
+        return Deal(board) if board else self._preflop
+
+    @cached_property
+    def _preflop(self) -> PreflopDeal:
+        return PreflopDeal(self.tensors[PREFLOP]["margins"])
 
     def bind(self, deal: Deal) -> RiverCurves | HandNetwork:
         tensors = self.tensors[BOARD_SIZES.index(len(deal.board))]
@@ -118,14 +123,13 @@ class Networks:
             return RiverCurves(CurveWeights(*map(tensors.__getitem__, CurveWeights._fields)), deal)
         return HandNetwork(HandWeights(*map(tensors.__getitem__, HandWeights._fields)), deal)
 
-    def counterfactual_values(self, deal: Deal, ranges: Floats, depth: float) -> Floats:
-        """[player, hand] in pots, for ranges [player, hand] at the end of the deal's street."""
-        network = self.bind(deal)
-        depths = _depth_lanes(np.full((1, LANES), depth, np.float32))[0]
-        reach = [to_lanes(weights[None])[0] for weights in ranges]
-        return np.stack(
-            [network.values(0, p, reach[p], reach[1 - p], depths)[:, 0] for p in (0, 1)]
-        )
+    def counterfactual_values(self, deal: Deal, ranges: Floats, depths: Floats) -> Floats:
+        """[situation, player, hand] in pots at the end of the deal's street; 16 at most."""
+        network, count = self.bind(deal), len(ranges)
+        lanes = _depth_lanes(np.resize(depths, (1, LANES)))[0]
+        reach = [to_lanes(ranges[:, player])[0] for player in (0, 1)]
+        values = [network.values(0, p, reach[p], reach[1 - p], lanes)[:, :count] for p in (0, 1)]
+        return np.transpose(values, (2, 0, 1))
 
 
 def _depth_lanes(depths: Floats) -> Floats:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from agent.settings import STRATEGIES, Settings
+from hunl.cards import STREETS
 from hunl.errors import InputError
 
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
@@ -51,6 +52,9 @@ def _settings(
     seconds: Annotated[float | None, Option(help="Time limit of one decision.")] = None,
     weights: Weights = None,
     seed: Annotated[int | None, Option(help="Makes cards and moves repeatable.")] = None,
+    lbr_streets: Annotated[
+        str, Option(help="Where lbr, on either side, may bet or fold: turn,river.")
+    ] = ",".join(STREETS),
     *,
     opponent: str | None = None,
 ) -> Settings:
@@ -60,9 +64,9 @@ def _settings(
         raise InputError(f"--bets takes shares of the pot, such as 0.5,2, not {bets!r}") from None
     if model == DEFAULT_MODEL:
         model = opponent if opponent and opponent not in STRATEGIES else Settings.model
-    own_bets = tuple(sorted(sizes))
+    own_bets, streets = tuple(sorted(sizes)), tuple(lbr_streets.lower().replace(",", " ").split())
     return Settings(
-        strategy, p, model, confidence, learn, look_past, own_bets, seconds, weights, seed
+        strategy, p, model, confidence, learn, look_past, own_bets, seconds, weights, seed, streets
     )
 
 

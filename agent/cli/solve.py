@@ -96,7 +96,7 @@ def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = 
         for spot in turns:
             figures = auditing.audit(spot, settings, model, setup)._asdict()
             line = f"{printable(spot.name)}: " + ", ".join(
-                f"{name.replace('_', ' ')} {chips:.1f} chips ({chips / spot.root.pot:.2%} of the pot)"
+                f"{name.replace('_', ' ')} {chips:.1f} chips ({chips / spot.root.pot:.2%} of pot)"
                 for name, chips in figures.items()
             )
             print(jsonlib.dumps({"name": spot.name, **figures}) if json else line, flush=True)

@@ -1,4 +1,4 @@
-"""CDRNR: the continual depth-limited restricted Nash response (Milec, Kubíček and Lisý, section 4)."""
+"""CDRNR: the continual depth-limited restricted Nash response (Milec et al., section 4)."""
 
 from agent.responses.full_gadget import FullGadget
 from agent.responses.subgame import Subgame
@@ -8,7 +8,7 @@ def cdrnr(game: Subgame) -> None:
     """Solve the street against an opponent who is the model with probability p, and else free.
 
     There is one tree. The model's reach is worked out once, the free opponent's changes with each
-    iteration, and every end sees their sum. At p = 0 this is continual re-solving for an equilibrium.
+    iteration, and every end sees their sum. At p = 0 this re-solves for an equilibrium.
     """
     gadget = FullGadget.after_earlier_streets(game)
     game.seat_model()

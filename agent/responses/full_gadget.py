@@ -20,9 +20,10 @@ DOUBT = 0.3
 # Values carry the networks' error, so the choice is soft: each gain of this many pots multiplies
 # a hand's odds of coming by e.
 SOFTNESS = 0.03
-REFERENCE_EFFORT = 0.4
+REFERENCE_EFFORT = 0.3
 MEMORY = 0.85
 RESTART = 4
+LEAVE = COME = 0.0
 
 
 class FullGadget:
@@ -43,8 +44,8 @@ class FullGadget:
             solver.learn(0, walk)
             solver.learn(1, walk)
         self._value = solver.values(game.them, BEST)[0] * self._per_matchup
-        self._come_above = self._value + np.maximum(deal.pick(gift), 0)
-        self._leave_below = self._value + np.minimum(deal.pick(gift), 0)
+        self._come_above = self._value + np.maximum(deal.pick(gift), 0) + COME * game.root.pot
+        self._leave_below = self._value + np.minimum(deal.pick(gift), 0) - LEAVE * game.root.pot
         if belief.modelled.any():
             solver.iterations = RESTART
 

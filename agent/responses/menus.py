@@ -25,7 +25,7 @@ class Menus:
     """A `Menu` for a tree that is grown from its root downward.
 
     We have fold, call, our sizes and all-in. The opponent has fold, call, pot and all-in if it is
-    free, and the model's own sizes wherever the model can be. `seen` adds moves at their exact size.
+    free, and the model's own sizes wherever the model can be. `seen` adds moves at exact sizes.
     """
 
     def __init__(

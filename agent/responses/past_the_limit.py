@@ -2,7 +2,7 @@
 
 The networks assume an opponent who plays well from the leaf on. Against the model we may do better:
 check and call to the river, then best-respond. We cannot tell the model from the free opponent and
-must go on in one way against both, so the extra value counts only as far as the model holds the leaf.
+must go on in one way against both, so the extra counts only as far as the model holds the leaf.
 """
 
 import numpy as np

@@ -65,7 +65,7 @@ def play_on(
         places = percentiles(rank(runout_bits(deal.board, runouts), hands))
         out[:, hands] = _smoothed(np.array(values), np.array(weights), places)
     if not deal.board:
-        return deal.gather(out / CLASS_SIZES[CLASS_OF].astype(np.float32))
+        return deal.gather((out / CLASS_SIZES[CLASS_OF]).astype(np.float32))
     return deal.pick(out)
 
 
@@ -79,7 +79,7 @@ def _runouts(board: Cards) -> Ints:
 
 
 def _smoothed(values: Floats, weights: Floats, places: Floats) -> Floats:
-    """[leaf, hand], from values and weights [played runout, leaf, hand] and places [runout, hand]."""
+    """[leaf, hand], from values and weights [runout, leaf, hand] and places [runout, hand]."""
     terms = np.array([places > 0, *(np.maximum(places - knot, 0) for knot in _KNOTS)], np.float32)
     played = terms[:, : len(values)].reshape(len(terms), -1)
     by_leaf = [array.transpose(1, 0, 2).reshape(array.shape[1], -1) for array in (values, weights)]

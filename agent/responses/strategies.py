@@ -1,6 +1,7 @@
 """The named strategies, each a setting of one continual response or a mixture of two."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,25 +9,20 @@ from agent.models.base import Model
 from agent.models.fixed import FixedModel
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
+from agent.responses.lbr import LocalBestResponse
+from agent.responses.outlook import outlook
+from agent.responses.policy import Policy, Strategy
 from agent.responses.setup import Clock, Setup
 from agent.settings import Settings
 from hunl.cards import Cards
+from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised
 from hunl.rules import Betting, Move
 
 
-@dataclass(frozen=True)
-class Policy:
-    """The play at one public state."""
-
-    moves: tuple[Move, ...]
-    probabilities: Floats  # [move, 1326]
-    opponent: Floats  # [1326]: its range
-
-
-class Strategy:
-    """One of several responses is drawn for each hand, with the given probabilities.
+class Responses(Strategy):
+    """One response, or for CDBR-NE one of two, drawn for each hand with the given probabilities.
 
     Nothing has to remember the draw. Weighing each response by how likely it was to make our moves
     so far plays exactly as the draw does (Kuhn's theorem); a plain mix at each node would not.
@@ -34,6 +30,7 @@ class Strategy:
 
     def __init__(self, *parts: tuple[float, ContinualResponse]) -> None:
         self.parts = [(weight, response) for weight, response in parts if weight > 0]
+        self.bets = self.parts[0][1].setup.bets
 
     def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy:
         clock = clock or Clock()
@@ -48,7 +45,9 @@ class Strategy:
                 weighted[move] = weighted.get(move, 0) + reach * row
             opponent += weight * normalised(belief.opponent)
         rows = np.array(list(weighted.values()), np.float32)
-        return Policy(tuple(weighted), rows / rows.sum(axis=0), opponent)
+        return Policy(
+            tuple(weighted), rows / rows.sum(axis=0), opponent, partial(outlook, plan, betting)
+        )
 
     def forget(self, hurried_only: bool = False) -> None:
         for _, response in self.parts:
@@ -72,8 +71,12 @@ def make_strategy(
             )
         return ContinualResponse(setup, start and (start[0], Belief.start(setup.p, *start[1:])))
 
+    if settings.strategy == "lbr":
+        if model is None:
+            raise InputError("lbr needs an opponent model: give --model")
+        return LocalBestResponse(model, base.networks, settings.bets, settings.lbr_streets)
     if settings.strategy == "cdbr-ne" and model:
-        return Strategy((settings.p, response(1)), (1 - settings.p, response(0)))
+        return Responses((settings.p, response(1)), (1 - settings.p, response(0)))
     if settings.strategy == "cdrnr":
-        return Strategy((1, response(settings.p, settings.confidence)))
-    return Strategy((1, response(1 if settings.strategy == "cdbr" else 0)))
+        return Responses((1, response(settings.p, settings.confidence)))
+    return Responses((1, response(1 if settings.strategy == "cdbr" else 0)))

@@ -141,6 +141,14 @@ class Subgame:
         node = self.tree.nodes[betting.action]
         return node.moves, self.deal.spread(self.solver.strategy(node), 1 / len(node.moves))
 
+    def model_strategy(self, betting: Betting) -> tuple[Floats, Floats]:
+        """How likely the model is to make each move [move, 1326], and to be unsure [1326]."""
+        return self._model_step(betting.action, np.ones_like(self.belief.modelled))
+
+    @cached_property
+    def opponent_at_ends(self) -> tuple[Floats, Floats]:
+        return self.solver.at_ends(self.them)
+
     @cached_property
     def opponent_values(self) -> Floats:
         """[sequence, width]: the free opponent's best counterfactual values against this plan."""

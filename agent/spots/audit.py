@@ -7,8 +7,9 @@ import numpy as np
 
 from agent.models.base import Model
 from agent.responses.menus import own_moves
+from agent.responses.policy import Strategy
 from agent.responses.setup import Setup
-from agent.responses.strategies import Strategy, make_strategy
+from agent.responses.strategies import make_strategy
 from agent.settings import Settings
 from agent.spots.files import Spot
 from agent.spots.solve import MOST_ITERATIONS, exact_solver

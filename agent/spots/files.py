@@ -67,7 +67,7 @@ def read_spots(path: str) -> list[Spot]:
         raise InputError(f'{path} holds no spots: write {{"spots": [...]}}')
     spots = []
     for number, fields in enumerate(records, 1):
-        name = str(isinstance(fields, dict) and fields.get("name") or f"spot {number}")
+        name = str((isinstance(fields, dict) and fields.get("name")) or f"spot {number}")
         try:
             spots.append(_spot(name, SpotRecord.model_validate(fields)))
         except (InputError, ValidationError) as error:

@@ -1,14 +1,15 @@
-"""Discounted CFR with alternating updates, over one street's tree and whatever values its leaves."""
+"""Discounted CFR with alternating updates, over one street's tree and its leaves' values."""
 
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from hunl.deal import Deal, to_lanes
+from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import Floats
 from hunl.lanes import LANES, zeros
 from hunl.rules import RIVER
+from hunl.showdown import settle
 from hunl.solving.kernels import (
     BEST,
     FOLLOW,
@@ -58,7 +59,6 @@ class Street:
     def _side(self, player: int) -> Side:
         tree = self.tree
         tables = zeros(2, self.deal.width // LANES, tree.sequence_counts[player], LANES)
-        tables[0] = 1e3 * WEIGHT_FLOOR * tree.paces[player][:, None]  # start with few large bets
         locked = np.zeros(len(tree.spans[player]), np.bool_)
         layout = tree.spans[player], locked, tree.end_sequences[player], tree.gifts[player]
         return Side(*layout, tree.paces[player], tables[0], tables[1], _NOTHING, _NOTHING)
@@ -74,7 +74,7 @@ class Street:
         self.sides[player].average[:, len(self.tree.roots) :] = to_blocks(strategies)
 
     def inject(self, player: int, inflow: Floats, fixed: Floats) -> None:
-        """Give the player reach that joins at its nodes [node, hand] and at the ends [lane, hand]."""
+        """Add reach that joins at the player's nodes [node, hand] and at the ends [lane, hand]."""
         side = self.sides[player]
         self.sides[player] = side._replace(inflow=to_blocks(inflow), fixed=to_lanes(fixed))
 
@@ -96,15 +96,24 @@ class Street:
         if tree.street == RIVER:
             river_pass(side, self.sides[1 - player], tree.stakes, deal.rankings, roots, walk, out)
             return
-        reach = self.carry(1 - player, roots, walk)
+        backward(
+            side, self.end_values(player, self.carry(1 - player, roots, walk), walk), walk, out
+        )
+
+    def end_values(self, player: int, reach: Floats, walk: Walk) -> Floats:
+        """The player's counterfactual values at the ends, against the other's reach there."""
+        tree, deal, side = self.tree, self.deal, self.sides[player]
         values = zeros(*reach.shape)
+        if tree.street == RIVER:
+            settle(reach, deal.rankings, 0, tree.stakes, side.gifts, values)
+            return values
         folds, all_ins, leaves = tree.settled_groups, tree.all_in_groups, tree.leaf_groups
         np.multiply(deal.unblocked(reach[folds]), side.gifts[folds, None], out=values[folds])
         np.multiply(deal.margin(reach[all_ins]), tree.stakes[all_ins, None], out=values[all_ins])
         if self.leaves:
             own = self._ends[player, leaves]
             values[leaves] = self.leaves.values(player, own, reach[leaves], walk)
-        backward(side, values, walk, out)
+        return values
 
 
 class Solver(Street):
@@ -132,7 +141,8 @@ class Solver(Street):
 
     def begin_iteration(self) -> Walk:
         if self.iterations == 0 and self.leaves:
-            self.carry(0, self._roots[0], Walk(FOLLOW))
+            for player in (0, 1):
+                self.carry(player, self._roots[player], Walk(FOLLOW))
         self.iterations += 1
         return discounts(self.iterations - 1)
 
@@ -153,6 +163,14 @@ class Solver(Street):
         out = zeros(*self.sides[player].average.shape)
         self.traverse(player, self._roots[1 - player], Walk(mode), out)
         return from_blocks(out)
+
+    def at_ends(self, player: int) -> tuple[Floats, Floats]:
+        """[lane, hand]: counterfactual values under the average strategies, and the weight met."""
+        walk = Walk(FOLLOW)
+        reach = [self.carry(each, self._roots[each], walk) for each in (0, 1)][1 - player]
+        lanes = len(reach) * LANES
+        values = self.end_values(player, reach, walk)
+        return from_lanes(values, lanes), from_lanes(self.deal.unblocked(reach), lanes)
 
     def value(self, player: int, mode: int = FOLLOW) -> float:
         """The player's expected net chips."""

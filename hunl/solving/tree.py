@@ -64,7 +64,7 @@ class Tree:
         self.settled_groups, self.all_in_groups, self.leaf_groups = map(slice, bounds, bounds[1:])
         self.group_count = bounds[-1]
 
-        # [player, lane]; a lane with no end follows a spare sequence past the last, which has no reach.
+        # [player, lane]; a lane with no end follows a spare last sequence, which has no reach.
         self.end_sequences = np.empty((2, self.group_count * LANES), np.uint32)
         self.end_sequences.T[:] = self.sequence_counts
         self.end_sequences[:, list(self.ends)] = np.transpose(

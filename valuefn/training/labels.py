@@ -1,11 +1,12 @@
 """Labels: each hand's equilibrium value in pots, from solves of the street that follows."""
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from hunl.cards import BOARD_SIZES, DECK, Cards
+from hunl.cards import BOARD_SIZES, DECK
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import Floats
 from hunl.ranges import normalised, without
@@ -40,13 +41,14 @@ def showdown_values(deal: Deal, ranges: Floats) -> tuple[Floats, Floats]:
     """[player, 1326]: the counterfactual value in pots of plain equity, and the weight it meets."""
     opposing = to_lanes(deal.gather(ranges[::-1]))
     margins, meets = from_lanes(deal.margin(opposing), 2), from_lanes(deal.unblocked(opposing), 2)
-    return deal.spread(margins / 2), deal.spread(meets)
+    return deal.spread(margins * np.float32(0.5)), deal.spread(meets)
 
 
-def network_values(networks: Networks, deal: Deal, situation: Situation) -> Floats:
-    """[player, 1326]: the network's counterfactual values in pots."""
-    ranges = deal.gather(situation.ranges)
-    return deal.spread(networks.counterfactual_values(deal, ranges, situation.depth))
+def network_values(networks: Networks, deal: Deal, situations: Sequence[Situation]) -> Floats:
+    """[situation, player, 1326]: the network's counterfactual values in pots."""
+    ranges = deal.gather(np.array([situation.ranges for situation in situations]))
+    depths = np.array([situation.depth for situation in situations], np.float32)
+    return deal.spread(networks.counterfactual_values(deal, ranges, depths))
 
 
 def _solve(networks: Networks, deal: Deal, situation: Situation, effort: Effort) -> Floats:
@@ -60,7 +62,7 @@ def _solve(networks: Networks, deal: Deal, situation: Situation, effort: Effort)
         solver.solve(effort.accuracy * _POT, most=2000)
     else:
         solver.iterate(effort.iterations)
-    return deal.spread(np.stack([solver.values(player)[0] for player in (0, 1)])) / _POT
+    return deal.spread(np.stack([solver.values(player)[0] for player in (0, 1)]) / _POT)
 
 
 def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[Sample]:
@@ -78,48 +80,56 @@ def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[
 
 
 def label(
-    networks: Networks, situation: Situation, effort: Effort, rng: Generator, validation: bool
-) -> Sample:
-    """The value at the end of a street, as a mean over the deals that may follow.
+    networks: Networks,
+    situations: Sequence[Situation],
+    effort: Effort,
+    rng: Generator,
+    validation: bool,
+) -> list[Sample]:
+    """Values at the end of a street, as means over the deals that may follow.
 
-    Where only a few are solved, most of their luck is taken out: each is compared with its own
-    equity, and on the flop with the turn network, whose means over all deals are known.
+    The situations, at most 16, share a board. Where only a few deals are solved, most of their luck
+    is taken out: each is compared with guides whose mean over all deals is known. Those are its
+    equity and, after a flop, the turn network's value as if the turn were checked.
     """
-    board = situation.board
-    equity, meets = showdown_values(networks.deal(board), situation.ranges)
-    following: list[Cards]
-    if board:
-        following = [(*board, int(c)) for c in rng.permutation(np.setdiff1d(DECK, board))]
-    else:
-        following = [deal_board(rng, 3, validation) for _ in range(effort.cards)]
-    sampled = not board or effort.cards < len(following)
-    guided = sampled and bool(board)
-
-    solved, weights, guides = [], [], []
-    checked_through = np.zeros_like(meets)
-    for number, after in enumerate(following if guided else following[: effort.cards]):
-        deal = Deal(after)
-        if guided:
-            checked = network_values(networks, deal, situation)
-            checked_through += checked / (48 - len(board))
-        if number < effort.cards:
-            margin, met = showdown_values(deal, situation.ranges)
-            solved.append(_solve(networks, deal, situation, effort))
-            weights.append(met)
-            guides.append([margin, checked] if guided else [margin])
-    total, met = np.sum(solved, axis=0), np.sum(weights, axis=0)
-    if not sampled:
-        return Sample(situation, per_matchup(total, met))
-
-    known = per_matchup(np.array([equity, checked_through][: len(guides[0])]), meets[None])
-    values = np.zeros_like(meets)
-    for player in (0, 1):
-        x = np.moveaxis(np.array(guides)[:, :, player], 1, 0)  # [guide, deal, hand]
-        y = np.array(solved)[:, player].ravel()
-        slopes = np.linalg.lstsq(x.reshape(len(x), -1).T, y, rcond=1e-2)[0]
-        rest, weight = total[player] - slopes @ x.sum(axis=1), met[player]
+    board = situations[0].board
+    deal = networks.deal(board)
+    every = [Deal((*board, card)) for card in DECK if board and card not in board]
+    checked = None
+    if effort.cards < len(every):
+        checked = np.array([network_values(networks, after, situations) for after in every])
+    samples = []
+    for number, situation in enumerate(situations):
+        picks = rng.permutation(len(every))[: effort.cards]
+        following: Iterable[Deal] = (Deal(every[pick].board) for pick in picks)
         if not board:
-            classes = networks.deal(board)
-            rest, weight = classes.spread(classes.gather(np.stack([rest, weight])))
-        values[player] = slopes @ known[:, player] + per_matchup(rest, weight)
-    return Sample(situation, values)
+            following = (Deal(deal_board(rng, 3, validation)) for _ in range(effort.cards))
+        results = [
+            (_solve(networks, after, situation, effort), *showdown_values(after, situation.ranges))
+            for after in following
+        ]
+        solved, margins, met = np.swapaxes(results, 0, 1)  # each [deal, player, 1326]
+        if effort.cards == len(every):
+            values = per_matchup(solved.sum(axis=0), met.sum(axis=0))
+        else:
+            equity, meets = showdown_values(deal, situation.ranges)
+            guides, means = [margins], [equity]
+            if checked is not None:
+                guides.append(checked[picks, number])
+                means.append(checked[:, number].sum(axis=0) / (48 - len(board)))
+            known = per_matchup(np.array(means), meets[None])
+            values = _without_luck(deal, solved, met, np.array(guides), known)
+        samples.append(Sample(situation, values))
+    return samples
+
+
+def _without_luck(deal: Deal, solved: Floats, met: Floats, guides: Floats, known: Floats) -> Floats:
+    """Control variates: `guides` are [guide, deal, player, 1326], and `known` their true means."""
+    values = []
+    for player in (0, 1):
+        x, y = guides[:, :, player], solved[:, player]
+        slopes = np.linalg.lstsq(x.reshape(len(x), -1).T, y.ravel(), rcond=1e-2)[0]
+        rest = np.stack([y.sum(axis=0) - slopes @ x.sum(axis=1), met[:, player].sum(axis=0)])
+        # Before the flop this pools each class's hands.
+        values.append(slopes @ known[:, player] + per_matchup(*deal.spread(deal.gather(rest))))
+    return np.array(values)

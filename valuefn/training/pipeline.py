@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from numpy.random import Generator
 from hunl.cards import STREETS
 from hunl.equity import preflop_margins
 from hunl.hands import Floats
+from hunl.lanes import LANES
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.files import write_whole
 from valuefn.jobs import run_jobs
@@ -43,17 +44,17 @@ class Lot(NamedTuple):
     effort: Effort
 
 
-_RIVERS, _TURNS, _FLOPS = Effort(3, 0.002), Effort(2, iterations=40), Effort(1, iterations=40)
+_RIVERS, _FLOPS = Effort(3, 0.002), Effort(1, iterations=30)
 LOTS = {
     (TURN, "random"): Lot(24, 250, _RIVERS),
-    (TURN, "asked"): Lot(48, 250, _RIVERS),
-    (TURN, "validation"): Lot(10, 20, Effort(48, 0.001)),
-    (FLOP, "random"): Lot(16, 40, _TURNS),
-    (FLOP, "asked"): Lot(80, 40, _TURNS),
-    (FLOP, "validation"): Lot(12, 2, Effort(49, iterations=50)),
-    (PREFLOP, "random"): Lot(8, 50, _FLOPS),
-    (PREFLOP, "asked"): Lot(48, 50, _FLOPS),
-    (PREFLOP, "validation"): Lot(8, 1, Effort(80, iterations=40)),
+    (TURN, "asked"): Lot(32, 250, _RIVERS),
+    (TURN, "validation"): Lot(6, 20, Effort(48, 0.001)),
+    (FLOP, "random"): Lot(13, 40, Effort(2, iterations=40)),
+    (FLOP, "asked"): Lot(48, 40, Effort(2, iterations=35)),
+    (FLOP, "validation"): Lot(8, 2, Effort(49, iterations=40)),
+    (PREFLOP, "random"): Lot(6, 50, _FLOPS),
+    (PREFLOP, "asked"): Lot(32, 50, _FLOPS),
+    (PREFLOP, "validation"): Lot(6, 1, Effort(100, iterations=30)),
 }
 
 
@@ -79,11 +80,12 @@ def make_shard(job: Job) -> bytes:
     else:
         situations = job.questions(job.networks, job.street, rng, validation)
     samples = []
-    for situation in islice(situations, job.lot.situations):
-        if job.street == TURN and not validation:
-            samples += river_samples(situation, job.lot.effort, rng)
-        else:
-            samples.append(label(job.networks, situation, job.lot.effort, rng, validation))
+    for _, alike in groupby(islice(situations, job.lot.situations), lambda each: each.board):
+        while batch := list(islice(alike, LANES)):
+            if job.street == TURN and not validation:
+                samples += [s for each in batch for s in river_samples(each, job.lot.effort, rng)]
+            else:
+                samples += label(job.networks, batch, job.lot.effort, rng, validation)
     return encode(samples, time.thread_time() - began)
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.evaluator import CARD_BITS, HAND_BITS, card_bits, strengths
@@ -39,13 +40,13 @@ def random_situation(rng: Generator, street: int) -> Situation:
     return Situation(board, depth, np.stack([_random_range(rng, board, scores) for _ in range(2)]))
 
 
-def _percentile(values: Floats) -> Floats:
+def _percentile(values: NDArray[np.number]) -> NDArray[np.float64]:
     ordered = np.sort(values)
     return (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / 2 / len(values)
 
 
-def _scores(rng: Generator, board: Cards) -> list[Floats]:
-    """Orders in which players split their hands: by starting cards, by made hand, and by prospects."""
+def _scores(rng: Generator, board: Cards) -> list[NDArray[np.float64]]:
+    """Orders in which players split their hands: by starting cards, made hand and prospects."""
     (high, low), suits = HANDS.T // 4, HANDS.T % 4
     starting = 2 * high + low + (suits[0] == suits[1]) * rng.uniform(2, 8)
     scores = [_percentile(starting + (high == low) * rng.uniform(10, 24))]
@@ -59,7 +60,7 @@ def _scores(rng: Generator, board: Cards) -> list[Floats]:
     return scores
 
 
-def _random_range(rng: Generator, board: Cards, scores: list[Floats]) -> Floats:
+def _random_range(rng: Generator, board: Cards, scores: list[NDArray[np.float64]]) -> Floats:
     weights = np.ones(HAND_COUNT)
     for score in scores:
         if rng.random() < 0.7:

@@ -9,12 +9,12 @@ from valuefn.training.labels import Sample, network_values, showdown_values
 
 
 def errors(networks: Networks, samples: Iterable[Sample]) -> dict[str, float]:
-    """The range-weighted mean absolute error in % of the pot, of the network and of equity alone."""
+    """Range-weighted mean absolute errors in % of the pot: the network's, and plain equity's."""
     rows = []
     for situation, values in samples:
         deal = networks.deal(situation.board)
         equity, meets = showdown_values(deal, situation.ranges)
-        guesses = np.stack([network_values(networks, deal, situation), equity])
+        guesses = np.stack([network_values(networks, deal, [situation])[0], equity])
         missed = (situation.ranges * np.abs(guesses - values * meets)).sum(axis=(1, 2))
         rows.append(100 * missed / (situation.ranges * meets).sum())
     network, equity_alone = np.mean(rows, axis=0).tolist()

@@ -1,0 +1,69 @@
+"""LBR: local best response (Lisý and Bowling, 2017)."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from agent.models.base import Model
+from agent.responses.policy import Policy, Strategy
+from agent.responses.setup import Clock
+from hunl.cards import BOARD_SIZES, STREETS, Cards
+from hunl.deal import from_lanes, to_lanes
+from hunl.hands import HAND_COUNT, Floats
+from hunl.ranges import bayes, uniform
+from hunl.rules import Betting, Move
+from valuefn.networks import Networks
+
+
+class LocalBestResponse(Strategy):
+    """Takes the move that wins most if the model folds or calls, and both then check to the end.
+
+    It chooses only on `streets`, and checks or calls on the others.
+    """
+
+    def __init__(
+        self, model: Model, networks: Networks, bets: tuple[float, ...], streets: tuple[str, ...]
+    ) -> None:
+        self._model, self.bets, self._streets = model, bets, streets
+        self._deal = lru_cache(maxsize=2)(networks.deal)
+
+    def forget(self, hurried_only: bool = False) -> None:
+        self._deal.cache_clear()
+
+    def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy:
+        moves, opponent = self.moves(betting), self._range(betting, board)
+        chosen = np.full(HAND_COUNT, moves.index(betting.check_or_call))
+        if STREETS[betting.street] in self._streets:
+            chosen = self._values(betting, moves, board, opponent).argmax(axis=0)
+        return Policy(moves, np.eye(len(moves), dtype=np.float32)[:, chosen], opponent)
+
+    def _likelihood(self, betting: Betting, move: Move, board: Cards) -> Floats:
+        like = self._model.stand_in(betting, move)
+        if like is None:
+            return np.zeros(HAND_COUNT, np.float32)
+        rows = self._model.probabilities([betting], board[: BOARD_SIZES[betting.street]])
+        return rows[self._model.moves(betting).index(like)]
+
+    def _range(self, betting: Betting, board: Cards) -> Floats:
+        weights = uniform(board)
+        for before, move in betting.history():
+            if before.actor != betting.actor:
+                weights = bayes(weights, self._likelihood(before, move, board))
+        return weights
+
+    def _values(
+        self, betting: Betting, moves: tuple[Move, ...], board: Cards, opponent: Floats
+    ) -> Floats:
+        """[move, 1326]: counterfactual values in chips."""
+        deal, us = self._deal(board), betting.actor
+        folding, gifts, stakes = [], [], []
+        for move in moves:
+            after = betting.play(move)
+            share = self._likelihood(after, "f", board) if move[0] == "b" else float(move == "f")
+            folding.append(opponent * share)
+            gifts.append(-betting.spent[us] if move == "f" else betting.spent[1 - us])
+            stakes.append(min(max(after.spent), betting.table.effective_stack))
+        folds = deal.gather(np.array(folding))
+        met = from_lanes(deal.unblocked(to_lanes(folds)), len(moves))
+        margins = from_lanes(deal.margin(to_lanes(deal.gather(opponent) - folds)), len(moves))
+        return deal.spread(np.c_[gifts] * met + np.c_[stakes] * margins)

@@ -1,0 +1,42 @@
+"""What every strategy of the agent gives: the play of all its hands at a public state."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from agent.models.base import Model
+from agent.responses.menus import own_moves
+from agent.responses.setup import Clock
+from hunl.cards import Cards
+from hunl.hands import Floats
+from hunl.rules import Betting, Move
+
+
+@dataclass(frozen=True)
+class Policy:
+    moves: tuple[Move, ...]
+    probabilities: Floats  # [move, 1326]
+    opponent: Floats  # [1326]: its range
+    # Given the opponent's hand, what we expect to win after each move; None if there is no solve.
+    outlook: Callable[[int], dict[Move, float]] | None = None
+
+
+class Strategy(Model):
+    """A strategy is a model too, so it can take a seat, be responded to, or be attacked."""
+
+    bets: tuple[float, ...]
+
+    @abstractmethod
+    def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy: ...
+
+    @abstractmethod
+    def forget(self, hurried_only: bool = False) -> None:
+        """Drop what was worked out earlier, or only what a time limit cut short."""
+
+    def moves(self, betting: Betting) -> tuple[Move, ...]:
+        return own_moves(betting, self.bets)
+
+    def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
+        return np.concatenate([self.policy(betting, board).probabilities for betting in bettings])

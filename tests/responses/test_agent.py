@@ -1,0 +1,185 @@
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from agent.fallback import fallback_move
+from agent.player import Agent, make_opponent
+from agent.responses.belief import Belief
+from agent.responses.continual import ContinualResponse
+from agent.responses.setup import Setup
+from agent.responses.strategies import make_strategy
+from agent.settings import Settings
+from hunl.cards import BOARD_SIZES, parse_cards
+from hunl.hands import CLASS_OF, hand_index
+from hunl.rules import Betting, Table, parse_action
+from hunl.state import State
+from valuefn.networks import Networks
+
+BOARD = parse_cards("Qs9s4d2hJs")
+NUTS, AIR = "AsKs", "7c3c"
+
+
+def state(action, hole, table=None):
+    betting = parse_action(action, table or Table())
+    return State(betting, betting.actor, parse_cards(hole), BOARD[: BOARD_SIZES[betting.street]])
+
+
+def quick(**chosen):
+    """An agent with short solves."""
+    agent = Agent(Settings(**chosen))
+    setup = Setup(Networks.load(), iterations=(16, 8, 8, 40))
+    agent.strategy = make_strategy(agent.settings, agent.model, setup)
+    return agent
+
+
+@pytest.mark.parametrize(("p", "same"), [(0, "nash"), (1, "cdbr")])
+def test_cdrnr_at_the_ends_of_p(p, same):
+    betting = parse_action("b300c/kk/b600c/k")
+    policies = [
+        quick(strategy=name, p=p, model="call-raise").policy(betting, BOARD)
+        for name in ("cdrnr", same, "cdbr-ne")
+    ]
+    for moves, probabilities in policies[1:]:
+        assert moves == policies[0][0]
+        assert probabilities == pytest.approx(policies[0][1], abs=1e-5)
+
+
+def test_cdbr_ne_plays_as_one_coin_a_hand():
+    line = parse_action("b300c/kb600c/kk")
+
+    def reach(name):
+        agent, total = quick(strategy=name, p=0.3, model="call-raise"), 1.0
+        for betting, move in line.history():
+            if betting.actor == 1:
+                moves, probabilities = agent.policy(betting, BOARD)
+                total *= probabilities[moves.index(move)]
+        return total
+
+    assert reach("cdbr-ne") == pytest.approx(0.3 * reach("cdbr") + 0.7 * reach("nash"), abs=2e-3)
+
+
+@pytest.mark.parametrize("strategy", ["cdrnr", "cdbr", "nash"])
+@pytest.mark.parametrize("bet", ["b100", "b917", "b19700"])
+def test_a_bet_that_nobody_expected_never_folds_the_nuts(strategy, bet):
+    agent = quick(strategy=strategy, model="always-call")
+    decision = agent.decide(state(f"b300c/kk/kk/{bet}", NUTS))
+    assert decision.fallback is None
+    assert decision.probabilities["f"] < 1e-3
+    assert sum(decision.probabilities.values()) == pytest.approx(1)
+
+
+def test_an_odd_bet_is_solved_at_its_size_with_our_earlier_move_fixed():
+    response = ContinualResponse(Setup(Networks.load(), iterations=(8, 8, 8, 60)))
+    first, raised = parse_action("b300c/kk/kk/"), parse_action("b300c/kk/kk/b600b1777")
+    before, after = response.plan(0, first, BOARD), response.plan(0, raised, BOARD)
+    assert after.policy(raised)[0] == ("f", "c", "b5931", "b19700")
+    assert after.policy(first)[1] == pytest.approx(before.policy(first)[1], abs=1e-5)
+
+
+def test_the_free_opponent_cannot_profit_from_hands_that_we_did_not_expect():
+    """The earlier streets said that it holds no flush; the gadget lets it bring one anyway."""
+    root, strong = parse_action("b300c/kk/kk/"), hand_index(parse_cards(NUTS))
+    flushes = np.array([a % 4 == b % 4 == 3 for a in range(52) for b in range(a)])
+    everything = np.ones(1326, np.float32)
+
+    def value_of_the_nuts(gift):
+        belief = Belief(everything, 0 * everything, everything * ~flushes / 2, everything, gift)
+        plan = ContinualResponse(Setup(Networks.load()), (root, belief)).plan(0, root, BOARD)
+        return plan.deal.spread(plan.opponent_values[0])[strong]
+
+    assert value_of_the_nuts(0 * everything) < 0.7 * value_of_the_nuts(None)
+
+
+def test_cdbr_waits_for_the_river_against_a_caller():
+    shove = "b20000"
+    patient = Agent(Settings("cdbr", model="always-call"))
+    plain = Agent(Settings("cdbr", model="always-call", look_past=False))
+    assert patient.decide(state("", "AhTd")).probabilities[shove] < 0.01
+    assert plain.decide(state("", "AhTd")).probabilities[shove] > 0.99
+    assert patient.decide(state("ck/kk/kk/k", NUTS)).move == "b19900"
+    assert patient.decide(state("ck/kk/kk/k", AIR)).move == "k"
+
+
+def test_nash_before_the_flop_looks_like_poker():
+    agent = Agent(Settings("nash", model="none"))
+    moves, opening = agent.policy(parse_action(""), ())
+    assert opening[moves.index("f")].mean() < 0.35
+    assert opening[moves.index("b20000")].mean() < 0.002
+    for action in ("", "b300", "b300b900", "b20000"):
+        assert agent.policy(parse_action(action), ())[1][0, CLASS_OF == 0].max() < 1e-3
+
+
+@pytest.fixture(scope="module")
+def agents():
+    chosen = [("cdrnr", "slumbot-clone"), ("cdbr", "always-fold"), ("cdbr", "slumbot-clone")]
+    chosen += [("lbr", "slumbot-clone"), ("cdbr-ne", "random")]
+    return [quick(strategy=name, model=model, p=0.8, bets=(0.5, 1.0)) for name, model in chosen]
+
+
+@settings(max_examples=20)
+@given(st.randoms(use_true_random=False), st.integers(0, 4))
+def test_any_legal_state_gets_a_solved_legal_move(agents, random, number):
+    big = random.choice([2, 100])
+    stacks = [big + random.randint(1, big * random.choice([5, 300])) for _ in range(2)]
+    betting = Betting.start(Table(tuple(stacks), random.choice([1, big // 2, big]), big))
+    for _ in range(random.randint(0, 12)):
+        low, high = betting.bet_limits or (0, 0)
+        sizes = [low, min(low * 2 + 1, high), random.randint(low, high)] * (low > 0)
+        after = betting.play(random.choice([betting.check_or_call] * 3 + [f"b{s}" for s in sizes]))
+        betting = betting if after.over else after
+    decision = agents[number].decide(state(betting.action, "Td8d", betting.table))
+    assert decision.fallback is None
+    assert betting.play(decision.move).action.startswith(betting.action + decision.move)
+    assert np.isfinite(decision.opponent_range).all()
+
+
+def test_a_raising_war_is_answered():
+    war = "".join(f"b{100 * n}" for n in range(2, 120))
+    assert quick().decide(state(war + "c/", NUTS)).fallback is None
+
+
+def test_the_same_seed_gives_the_same_moves_whatever_came_before():
+    spot, used = state("b200c/kb200", "Td8d"), quick()
+    used.decide(state("b200c/kb333", NUTS))
+    assert used.decide(spot).probabilities == quick().decide(spot).probabilities
+
+
+def test_a_time_limit_stops_the_solve(monkeypatch):
+    agent = Agent(Settings(seconds=1.0))
+    ticks = iter(np.arange(0, 100, 0.01))
+    monkeypatch.setattr(time, "perf_counter", lambda: next(ticks))
+    decision = agent.decide(state("b200c/kb200", NUTS))
+    assert decision.fallback is None
+    assert decision.seconds <= 1.0
+    assert decision.probabilities["f"] < 0.05
+
+
+def test_a_failed_solve_falls_back_and_says_why(monkeypatch):
+    agent = quick()
+    monkeypatch.setattr(agent.strategy, "policy", lambda *_: 1 / 0)
+    decision = agent.decide(state("b200c/kk/kk/b400", NUTS))
+    assert (decision.move, decision.fallback) == ("c", "ZeroDivisionError: division by zero")
+    assert fallback_move(state("b200c/kk/kk/b400", AIR)) == "f"
+    assert fallback_move(state("b200c/", AIR)) == "k"
+
+
+def test_lbr_bets_only_on_its_streets_and_attacks_the_agent():
+    chosen = Settings("lbr", model="always-call", lbr_streets=("turn", "river"))
+    lbr = Agent(chosen)
+    assert [lbr.decide(state(a, "QhQd")).move for a in ("", "ck/", "ck/kk/")] == [
+        "c",
+        "k",
+        "b19900",
+    ]
+    folder = make_opponent("lbr", Settings(), quick(strategy="cdbr", model="always-raise"))
+    assert folder.decide(state("c", NUTS), np.random.default_rng(0)).move in ("k", "b300", "b20000")
+
+
+def test_playing_does_not_import_torch():
+    code = "import sys, agent; agent.Agent().warm_up(); sys.exit('torch' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,0 +1,166 @@
+import json
+from itertools import product
+
+import numpy as np
+import pytest
+from phevaluator import evaluate_cards
+
+from agent.models.load import load_model
+from agent.responses.setup import Setup
+from agent.settings import Settings
+from agent.spots.audit import audit, game_menu, measure
+from agent.spots.files import read_spots
+from agent.spots.solve import solve_spot
+from hunl.errors import InputError
+from hunl.hands import HANDS
+from valuefn.networks import Networks
+
+TINY = {
+    "name": "tiny",
+    "board": "Kh9h4c2d",
+    "pot": 9000,
+    "range_oop": {"AhQh": 1, "Js Kd": 0.5, "7s6s": 1},
+    "range_ip": {"9s8s": 1, "Ah3c": 0.7},
+}
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(encoding="utf-8", **changes):
+        path = tmp_path / "spots.json"
+        path.write_text(json.dumps({"spots": [TINY | changes]}), encoding)
+        return str(path)
+
+    return write
+
+
+def test_reference_rivers_and_a_turn(shared):
+    path = shared / "spots" / "reference.json"
+    for spot, record in zip(
+        read_spots(str(path)), json.loads(path.read_text())["spots"], strict=True
+    ):
+        if spot.name.startswith(("river", "turn_5400")):
+            result, (low, high) = solve_spot(spot, 0.1), record["value_oop_bounds"]
+            assert result["exploitability_pct"] <= 0.1
+            assert low - record["pot"] / 1000 <= result["value_oop"] <= high + record["pot"] / 1000
+
+
+@pytest.mark.parametrize("leaves", ["exact", "net", "equity"])
+def test_solve_prints_a_line_per_spot(counterplay, write, leaves):
+    done = counterplay("solve", write("utf-16"), "--leaves", leaves, "--json")
+    result = json.loads(done.stdout)
+    assert ("exploitability_pct" in result) == (leaves == "exact")
+    assert set(result["strategy"]["kb9000"]) == {"f", "c", "b15500"}
+    assert set(result["strategy"][""]["k"]) == set(TINY["range_oop"])
+    assert sum(hands["9s8s"] for hands in result["strategy"]["k"].values()) == pytest.approx(
+        1, 1e-5
+    )
+
+
+def test_a_spot_that_will_not_fit_is_refused_first(counterplay, write):
+    done = counterplay("solve", write(board="Kh9h4c", pot=200), "--memory", "0.01")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "tiny needs" in done.stderr and "GB of memory" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"board": "KhKh4c2d"}, "Kh appears twice"),
+        ({"board": "Kh9h"}, "2 cards"),
+        ({"pot": 40_000}, "less than both stacks"),
+        ({"range_ip": {"AhAd": -1}}, "range_ip: .* greater than or equal to 0"),
+        ({"range_ip": {"KhQd": 1}}, "no weight"),
+        ({"range_ip": {"AsAd": 1, "AdAs": 1}}, "twice"),
+        ({"range_oop": {"AhQh": 1}, "range_ip": {"Ah3c": 1}}, "cannot meet"),
+        ({"action": "b300c/kk/"}, "does not lead"),
+    ],
+)
+def test_bad_spots_name_the_cause(write, changes, cause):
+    with pytest.raises(InputError, match=f"tiny: .*{cause}"):
+        read_spots(write(**changes))
+
+
+def random_play(menu):
+    def play(bettings, board):
+        rngs = [np.random.default_rng([*board, *betting.action.encode()]) for betting in bettings]
+        moves = [menu(betting) for betting in bettings]
+        return [
+            (m, rng.dirichlet(np.ones(len(m)), 1326).T) for m, rng in zip(moves, rngs, strict=True)
+        ]
+
+    return play
+
+
+def brute_force(spot, menu, player, opposing, own=None):
+    """A player's value, hand by hand; it best-responds unless it has its own way to play."""
+
+    def value(betting, board, hand, weights):
+        hole = HANDS[hand].tolist()
+        if not betting.folded and len(board) < (5 if betting.over else betting.street + 2):
+            total = 0
+            for card in set(range(52)) - {*board, *hole}:
+                left = {other: w for other, w in weights.items() if card not in HANDS[other]}
+                total += value(betting, (*board, card), hand, left) / 44
+            return total
+        if betting.folded:
+            return betting.payoff(player) * sum(weights.values())
+        if betting.over:
+            ours = evaluate_cards(*hole, *board)
+            signs = [np.sign(evaluate_cards(*HANDS[o].tolist(), *board) - ours) for o in weights]
+            return betting.payoff(player, 1) * np.dot(signs, list(weights.values()))
+        if betting.actor != player:
+            [(moves, rows)] = opposing([betting], board)
+            after = [{other: w * row[other] for other, w in weights.items()} for row in rows]
+            return sum(
+                value(betting.play(m), board, hand, w) for m, w in zip(moves, after, strict=True)
+            )
+        values = [value(betting.play(move), board, hand, weights) for move in menu(betting)]
+        return max(values) if own is None else own([betting], board)[0][1][:, hand] @ values
+
+    pairs = {}
+    for hand, other in product(*map(np.flatnonzero, spot.ranges[[player, 1 - player]])):
+        if not set(HANDS[hand]) & set(HANDS[other]):
+            weight = spot.ranges[player, hand] * spot.ranges[1 - player, other]
+            pairs.setdefault(hand, {})[other] = float(weight)
+    total = sum(value(spot.root, spot.board, hand, weights) for hand, weights in pairs.items())
+    return total / sum(sum(weights.values()) for weights in pairs.values())
+
+
+@pytest.mark.parametrize("us", [0, 1])
+def test_the_audit_equals_brute_force(write, us):
+    [spot], model = read_spots(write()), load_model("call-raise")
+    menu = game_menu(us, model, (1.0,))
+    play = random_play(menu)
+
+    def modelled(bettings, board):
+        return [(model.moves(bettings[0]), model.probabilities(bettings, board))]
+
+    found = measure(spot, us, play, model, (1.0,))
+    value = solve_spot(spot, 0.01)["value_oop"] * (1 - 2 * us)
+    expected = (
+        brute_force(spot, menu, us, modelled, play) - value,
+        brute_force(spot, menu, 1 - us, play) + value,
+        brute_force(spot, menu, us, modelled) - value,
+    )
+    assert found == pytest.approx(expected, abs=5)  # the game's value is solved to 4.5 chips
+    assert sum(found[:2]) == pytest.approx(sum(expected[:2]), abs=0.05)
+
+
+def test_p_trades_safety_for_gain(write):
+    rng = np.random.default_rng(0)
+    names = [
+        a + b
+        for a, b in product(["As", "Kc", "Qh", "Jd", "9c", "5s"], ["Th", "8h", "7c", "4d", "3s"])
+    ]
+    ranges = {key: {name: rng.random() for name in names} for key in ("range_oop", "range_ip")}
+    [spot], model, setup = (
+        read_spots(write(**ranges)),
+        load_model("always-call"),
+        Setup(Networks.load()),
+    )
+    safe, middle, greedy = (audit(spot, Settings(p=p), model, setup) for p in (0, 0.5, 1))
+    assert safe.exploitability < 0.015 * 9000
+    assert safe.gain < middle.gain < greedy.gain
+    assert middle.exploitability < middle.gain + 0.015 * 9000
+    assert greedy.gain > 0.98 * greedy.best_response_gain

@@ -1,0 +1,122 @@
+import shutil
+
+import numpy as np
+import pytest
+import torch
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from safetensors.numpy import load_file, save_file
+
+from hunl.cards import DECK, parse_cards
+from hunl.errors import InputError
+from hunl.hands import HAND_MAPS, SUIT_MAPS
+from hunl.ranges import normalised, without
+from hunl.rules import FLOP, PREFLOP, TURN
+from valuefn.hand_features import HandFeatures
+from valuefn.networks import SHIPPED, Networks
+from valuefn.training.examples import hand_example, river_example
+from valuefn.training.labels import Effort, label, network_values, showdown_values
+from valuefn.training.models import CurveModel, HandModel
+from valuefn.training.situations import Situation, random_situation
+from valuefn.training.validation import errors
+
+NETWORKS = Networks.load()
+
+
+def values_of(situation, networks=NETWORKS):
+    return network_values(networks, networks.deal(situation.board), [situation])[0]
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 10**6), st.sampled_from([PREFLOP, FLOP, TURN]), st.integers(1, 23))
+def test_values_sum_to_zero_and_ignore_the_names_of_suits(seed, street, renaming):
+    situation = random_situation(np.random.default_rng(seed), street)
+    values = values_of(situation)
+    assert (situation.ranges * values).sum() == pytest.approx(0, abs=2e-5)
+    board = tuple(SUIT_MAPS[renaming, list(situation.board)].tolist())[::-1]
+    ranges = situation.ranges[:, np.argsort(HAND_MAPS[renaming])]
+    renamed = values_of(Situation(board, situation.depth, ranges))
+    assert renamed[:, HAND_MAPS[renaming]] == pytest.approx(values, abs=1e-3)
+
+
+@pytest.mark.parametrize("flop", ["Jh9h4h", "Kc8c3d", "7s7d2c", "5s5d5h"])
+def test_suits_that_the_flop_leaves_alike_are_treated_alike(flop):
+    board, rng = parse_cards(flop), np.random.default_rng(0)
+    ranges = np.stack([normalised(without(rng.random(1326, np.float32) ** 4, board)) for _ in "ab"])
+    values = values_of(Situation(board, 10, ranges))
+    for renaming in range(1, 24, 5):
+        renamed = tuple(SUIT_MAPS[renaming, list(board)].tolist())
+        moved = values_of(Situation(renamed, 10, ranges[:, np.argsort(HAND_MAPS[renaming])]))
+        assert moved[:, HAND_MAPS[renaming]] == pytest.approx(values, abs=1e-3)
+
+
+def random_model(kind, examples):
+    inputs = torch.tensor(np.array([each.inputs for each in examples]), dtype=torch.float32)
+    hands = torch.tensor(np.array([each.hands for each in examples]), dtype=torch.float32)
+    torch.manual_seed(0)
+    model = kind(inputs, hands)
+    with torch.no_grad():
+        for parameter in model.parameters():
+            parameter += 0.02 * torch.randn_like(parameter)
+        corrections, edges = model(inputs, hands)
+    return model, (hands[..., 0] - 0.5 + corrections).numpy(), edges
+
+
+@pytest.mark.parametrize("street", [PREFLOP, FLOP])
+def test_hand_network_equals_torch(street):
+    situation = random_situation(np.random.default_rng(4), street)
+    deal = NETWORKS.deal(situation.board)
+    example = hand_example(situation, deal, HandFeatures(deal))
+    model, (per_matchup,), _ = random_model(HandModel, [example])
+    weights = deal.gather(situation.ranges) * example.meets
+    excess = (weights * per_matchup).sum() / weights.sum()
+    networks = Networks({street: NETWORKS.tensors[street] | model.export()})
+    expected = deal.spread((per_matchup - excess) * example.meets)
+    assert values_of(situation, networks) == pytest.approx(expected, abs=1e-4)
+
+
+def test_turn_network_equals_torch():
+    situation = random_situation(np.random.default_rng(4), TURN)
+    examples, totals = [], []
+    for board in [(*situation.board, card) for card in DECK if card not in situation.board]:
+        left = np.stack([without(each, board) for each in situation.ranges])
+        totals.append(left.sum(axis=1))
+        examples.append(
+            river_example(Situation(board, situation.depth, left / left.sum(1)[:, None]))
+        )
+    model, per_matchup, edges = random_model(CurveModel, examples)
+    meets = np.array([each.meets for each in examples]) * np.array(totals)[:, ::-1, None] / 44
+    values, met = (per_matchup * meets).sum(axis=0), meets.sum(axis=0)
+    equity = showdown_values(NETWORKS.deal(situation.board), situation.ranges)[0]
+    edge = np.average(edges.numpy(), weights=np.prod(totals, axis=1))
+    missing = (situation.ranges * (equity - values)).sum(1) / (situation.ranges * met).sum(1)
+    expected = values + (missing + np.array([edge, -edge]))[:, None] * met
+    assert values_of(situation, Networks({TURN: model.export()})) == pytest.approx(
+        expected, abs=2e-4
+    )
+
+
+def test_the_turn_network_is_far_better_than_equity():
+    rng = np.random.default_rng(77)
+    situations = [random_situation(rng, TURN) for _ in range(4)]
+    samples = [label(NETWORKS, [each], Effort(48, 0.005), rng, True)[0] for each in situations]
+    found = errors(NETWORKS, samples)
+    assert found["error_pct"] < min(2, found["equity_error_pct"] / 3)
+
+
+def test_bad_weights_files_name_the_file_and_the_remedy(tmp_path):
+    shutil.copytree(SHIPPED, tmp_path, dirs_exist_ok=True)
+    path = tmp_path / "flop.safetensors"
+    whole, tensors = path.read_bytes(), load_file(path)
+    damages = {
+        "cut short": lambda: path.write_bytes(whole[:-100]),
+        "missing": path.unlink,
+        "not a flop value network": lambda: shutil.copy(tmp_path / "turn.safetensors", path),
+    }
+    for cause, damage in damages.items():
+        damage()
+        with pytest.raises(InputError, match=f"flop.safetensors is {cause}.*counterplay train"):
+            Networks.load(tmp_path)
+    save_file(tensors, path, {"counterplay_weights": "2"})
+    with pytest.raises(InputError, match="newer Counterplay"):
+        Networks.load(tmp_path)

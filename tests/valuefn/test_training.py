@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+
+from agent.questions import questions
+from hunl.errors import InputError
+from hunl.rules import FLOP, PREFLOP, TURN
+from valuefn.jobs import executor, run_jobs
+from valuefn.networks import Networks, how_made
+from valuefn.training import fitting, pipeline
+from valuefn.training.labels import Effort, label, river_samples, showdown_values
+from valuefn.training.pipeline import KINDS, Job, Lot, Training, make_shard
+from valuefn.training.shards import Shard
+from valuefn.training.situations import held_out, random_situation
+from valuefn.training.validation import errors
+
+NETWORKS = Networks.load()
+
+
+def made_up_questions(networks, street, rng, validation):
+    while True:
+        yield random_situation(rng, street)
+
+
+class Killed(Exception):
+    pass
+
+
+def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
+    lots = {key: Lot(2, 1, Effort(1, 0.05, 2)) for key in pipeline.LOTS}
+    monkeypatch.setattr(pipeline, "LOTS", lots)
+    monkeypatch.setattr(pipeline, "preflop_margins", lambda: NETWORKS.tensors[PREFLOP]["margins"])
+    monkeypatch.setattr(
+        fitting, "RECIPES", {s: r._replace(epochs=3) for s, r in fitting.RECIPES.items()}
+    )
+
+    def train(folder, dies_at=None):
+        tasks = []
+
+        def progress(name, steps):
+            tasks.append((name, steps))
+
+            def step():
+                if name == dies_at:
+                    raise Killed
+
+            return step
+
+        with executor(1) as pool:
+            return list(Training(tmp_path / folder, made_up_questions, pool, progress).run()), tasks
+
+    stages, _ = train("whole")
+    with pytest.raises(Killed):
+        train("broken", dies_at="flop: asked data")
+    assert train("broken")[1][0] == ("flop: asked data", 1)
+    assert train("broken")[1] == []
+    assert [stage["stage"] for stage in stages] == ["turn", "flop", "preflop"]
+    assert how_made(tmp_path / "whole", TURN)["samples"] == dict.fromkeys(KINDS, 2)
+    whole, resumed = (Networks.load(tmp_path / folder).tensors for folder in ("whole", "broken"))
+    assert all((whole[s][name] == resumed[s][name]).all() for s in whole for name in whole[s])
+
+
+def test_fitting_learns():
+    rng = np.random.default_rng(0)
+    situations = [random_situation(rng, TURN) for _ in range(202)]
+    samples = [s for each in situations[2:] for s in river_samples(each, Effort(1, 0.02), rng)]
+    data = fitting.prepare(TURN, samples, NETWORKS, rng)
+    fitted = Networks({TURN: fitting.fit(TURN, data, 0, lambda: None)})
+    checks = [label(NETWORKS, [each], Effort(48, 0.02), rng, True)[0] for each in situations[:2]]
+    found = errors(fitted, checks)
+    assert found["error_pct"] < 0.6 * found["equity_error_pct"]
+
+
+def test_a_label_from_few_turn_cards_is_near_the_full_one():
+    rng = np.random.default_rng(1)
+    situation = random_situation(rng, FLOP)._replace(depth=1.0)
+    full, few = (label(NETWORKS, [situation], Effort(n, 0, 10), rng, True)[0] for n in (49, 2))
+    meets = showdown_values(NETWORKS.deal(situation.board), situation.ranges)[1]
+    assert np.average(abs(full.values - few.values), weights=situation.ranges * meets) < 0.03
+
+
+def test_the_agents_questions_keep_validation_boards_apart():
+    for validation in (False, True):
+        asked = next(questions(NETWORKS, TURN, np.random.default_rng(2), validation))
+        assert (len(asked.board), held_out(asked.board)) == (4, validation)
+        assert asked.ranges.sum(axis=1) == pytest.approx([1, 1], 1e-4)
+
+
+def test_workers_make_the_same_data_as_one_process(tmp_path):
+    jobs = [
+        Job(TURN, "random", n, 5, Lot(2, 3, Effort(2, 0.01)), NETWORKS, questions) for n in (0, 1)
+    ]
+
+    def values(workers):
+        with executor(workers) as pool:
+            for _, content in run_jobs(pool, make_shard, jobs):
+                (tmp_path / "shard").write_bytes(content)
+                yield from (sample.values for sample in Shard(tmp_path / "shard"))
+
+    assert np.array_equal(list(values(1)), list(values(2)))
+    (tmp_path / "shard").write_bytes(b"torn")
+    with pytest.raises(InputError, match="delete it"):
+        Shard(tmp_path / "shard")
