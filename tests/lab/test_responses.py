@@ -90,6 +90,12 @@ def test_at_p_1_no_gadget_matters(gadget):
     assert measured(*case, "cdrnr", p=1, gadget=gadget).gain == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("gadget", ["full", "resolving", "sequential"])
+@pytest.mark.parametrize("p", [1e-5, 1e-4, 1e-3])
+def test_a_tiny_p_is_solved(gadget, p):
+    assert measured("goofspiel4", "uniform", "cdrnr", 1, p=p, gadget=gadget).exploitability < 2 * p
+
+
 def test_cdbr_ne_is_linear_in_gain():
     ends = [measured("kuhn", "random:1", "cdbr-ne", p=p) for p in (0, 1)]
     mixed = measured("kuhn", "random:1", "cdbr-ne", p=0.3)

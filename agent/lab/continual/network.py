@@ -58,10 +58,11 @@ def train(
     """Learn the public states where this seat meets this depth limit, from `samples` random
     ranges in each, solved by CFR+."""
     rng = np.random.default_rng(seed)
-    torch.manual_seed(seed)
     limits = [subgames(tree, step.leaves) for step in steps(tree, seat, depth) if len(step.leaves)]
     width = max((np.bincount(p.root).max() for games in limits for p in games.players), default=1)
-    network = ValueNetwork(len(public_tree(tree).parent), int(width))
+    with torch.random.fork_rng():
+        torch.manual_seed(seed)
+        network = ValueNetwork(len(public_tree(tree).parent), int(width))
     if not limits:
         return network
 

@@ -56,9 +56,12 @@ def steps(tree: Tree, seat: int, depth: int, *, by_path: bool = False) -> Iterat
     def after(decided: Mask, settled: Mask, trunk: Mask) -> Iterator[Step]:
         under = public.root_above(np.flatnonzero(decided)) >= 0
         waiting = np.flatnonzero(ours & under & ~settled)
+        # The next decisions are those with no other waiting above them.
         above = public.root_above(waiting)[public.parent[waiting]]
         following = waiting[(above < 0) | (waiting == 0)]
-        for roots in following[:, None] if by_path else [following] * bool(len(following)):
+        if not len(following):
+            return
+        for roots in np.split(following, len(following) if by_path else 1):
             now = np.isin(np.arange(len(ours)), roots)
             step = Step(tree, seat, roots, settled, trunk | _in_sight(public, now, depth))
             yield step

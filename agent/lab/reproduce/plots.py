@@ -44,7 +44,7 @@ def by_opponent(parts: Parts) -> Figure:
             )
             plot.set_xticks(places, _column(points, "opponent"), rotation=45)
         plot.set(title=f"leduc, p = 0.5: {measure}")
-    axes[0, 0].legend()
+    axes[0, 0].legend(loc=(0.17, 0.5), fontsize="small")
     return figure
 
 
@@ -60,9 +60,9 @@ def against_lbr(parts: Parts) -> Figure:
         plot.set(title=f"leduc, {title}", ylabel="gain", xlabel="seed")
     left = axes[0, 0]
     left.set(xscale="log", xlabel="CFR iterations")
-    left.set_yscale("symlog", linthresh=0.05)
+    left.set_yscale("symlog", linthresh=0.01)
     left.axhline(0, color="black", linewidth=0.6)
-    left.legend(fontsize="small")
+    left.legend(fontsize="small", loc="lower left")
     return figure
 
 

@@ -23,22 +23,22 @@ class ApproximateBestResponse:
         self, tree: Tree, seat: int, opponent: Floats, seed: int, simulations: int = SIMULATIONS
     ) -> None:
         self.rng = np.random.default_rng(seed)
-        torch.manual_seed(seed)
         self.searcher = IsmctsBr(tree, seat, opponent, simulations, self.rng)
         self.features = _features(tree, seat)
-        # One policy output for each of the game's actions; each sequence reads its own.
         nodes = tree.examples(seat)
         self.actions = [tree.action[slice(*tree.children[node : node + 2])] for node in nodes]
         self.legal = torch.zeros(len(nodes), int(tree.action.max()) + 1, dtype=torch.bool)
         for infoset, actions in enumerate(self.actions):
             self.legal[infoset, actions] = True
-        self.network = nn.Sequential(
-            nn.Linear(self.features.shape[1], 128),
-            nn.ReLU(),
-            nn.Linear(128, 128),
-            nn.ReLU(),
-            nn.Linear(128, self.legal.shape[1] + 1),
-        )
+        with torch.random.fork_rng():
+            torch.manual_seed(seed)
+            self.network = nn.Sequential(
+                nn.Linear(self.features.shape[1], 128),
+                nn.ReLU(),
+                nn.Linear(128, 128),
+                nn.ReLU(),
+                nn.Linear(128, self.legal.shape[1] + 1),
+            )
         self.optimiser = torch.optim.Adam(self.network.parameters(), 2e-3, weight_decay=1e-5)
         self.replay: deque[tuple[int, Floats, float]] = deque(maxlen=_REMEMBERED)
 
@@ -94,7 +94,7 @@ class ApproximateBestResponse:
         columns = zip(*self.replay, strict=True)
         infosets, policies, returns = (torch.tensor(np.array(column)) for column in columns)
         for _ in range(_BATCHES):
-            rows = torch.randint(len(infosets), (_BATCH,))
+            rows = torch.tensor(self.rng.integers(len(infosets), size=_BATCH))
             log_policy, value = self._predict(infosets[rows])
             error = (value - returns[rows]) / (self.searcher.world.span / 2)
             loss = (error**2 - (policies[rows] * log_policy).sum(1)).mean()

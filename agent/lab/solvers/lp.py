@@ -30,11 +30,13 @@ def solve(problem: Problem, tie_break: Floats | None = None) -> Floats:
     bounds = [(0, None)] * len(rows) + [(None, None)] * len(their_sets)
 
     def maximum(objective: Floats, upper: sparse.sparray, limits: Floats) -> Floats:
-        method = "highs-ipm" if upper.nnz > _LARGE else "highs-ds"
-        result = optimize.linprog(-objective, upper, limits, *equal, bounds, method=method)
-        if not result.success:
-            raise Failure(f"the linear program was not solved: {result.message}")
-        return result.x
+        # The simplex can fail on the tiny costs that a small p brings, so there is a second try.
+        methods = ["highs-ds", "highs-ipm"]
+        for method in reversed(methods) if upper.nnz > _LARGE else methods:
+            result = optimize.linprog(-objective, upper, limits, *equal, bounds, method=method)
+            if result.success:
+                return result.x
+        raise Failure(f"the linear program was not solved: {result.message}")
 
     solution = maximum(objective, upper, limits)
     if tie_break is not None:
