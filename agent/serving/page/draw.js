@@ -157,8 +157,9 @@ function grid(weights, yourCell) {
     const made = element("span", cell === yourCell ? "yours" : "", ranks);
     const kind = row === column ? "" : row < column ? "s" : "o";
     made.title = `${ranks}${kind}: ${Math.round(100 * weight)}% of the likeliest hand's weight`;
-    made.style.setProperty("--weight", weight);
-    made.classList.toggle("likely", weight > 0.6);
+    const shade = Math.sqrt(weight); // or one likely hand would leave all the others black
+    made.style.setProperty("--shade", shade);
+    made.classList.toggle("likely", shade > 0.6);
     return made;
   });
   const caption = element("figcaption", "", "What it put you on. Suited hands are top right; yours is ringed.");
