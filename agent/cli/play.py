@@ -8,9 +8,9 @@ from typer import Argument, Option
 
 from agent.cli.extras import require
 from agent.cli.options import Json, agent_options
+from agent.cli.tables import BigBlind, Game, SmallBlind, Stack, table_from
 from agent.settings import Settings
 from hunl.errors import InputError
-from hunl.rules import STANDARD, Table
 
 if TYPE_CHECKING:
     from agent.reports.summary import Summary
@@ -42,15 +42,10 @@ def play(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Play a local match on this Dask cluster.")
     ] = None,
-    stack: Annotated[
-        str | None,
-        Option(help="Chips each, or the big blind's and the button's as A,B. Default: 20000."),
-    ] = None,
-    small_blind: Annotated[int | None, Option(help="Default: half the big blind.")] = None,
-    big_blind: Annotated[int | None, Option(help="Default: 100.")] = None,
-    game: Annotated[
-        Path | None, Option(metavar="FILE", help="Take stacks and blinds from an ACPC game file.")
-    ] = None,
+    stack: Stack = None,
+    small_blind: SmallBlind = None,
+    big_blind: BigBlind = None,
+    game: Game = None,
     timeout: Annotated[float, Option(help="Seconds to wait for an HTTP reply.")] = 60.0,
     patience: Annotated[float, Option(help="Seconds of outage to sit through.")] = 600.0,
     login: Annotated[
@@ -68,7 +63,7 @@ def play(
     from agent.match.remote import Remote
     from clients.addresses import parse_server
 
-    table = _table(game, stack, small_blind, big_blind)
+    table = table_from(game, stack, small_blind, big_blind)
     place: Local | Remote
     if server is None:
         if scheduler:
@@ -102,20 +97,3 @@ def _show(summary: "Summary", notes: dict[str, str], json: bool) -> None:
         for name, note in notes.items():
             words = f"{name.replace('_', ' ').capitalize()}: {printable(note)}"
             console.print(words, style="yellow" if name == "warning" else "dim", soft_wrap=True)
-
-
-def _table(game: Path | None, stack: str | None, small: int | None, big: int | None) -> Table:
-    from clients.acpc.game import read_game
-
-    if game:
-        if (stack, small, big) != (None, None, None):
-            raise InputError("give --game, or --stack and the blinds, not both")
-        return read_game(game)
-    try:
-        stacks = list(STANDARD.stacks if stack is None else map(int, stack.split(",")))
-    except ValueError:
-        stacks = []
-    if len(stacks) not in (1, 2):
-        raise InputError(f"--stack takes 20000, or a pair like 20000,5000, not {stack!r}")
-    big = STANDARD.big_blind if big is None else big
-    return Table((stacks[0], stacks[-1]), max(big // 2, 1) if small is None else small, big)
