@@ -46,7 +46,7 @@ class LearningModel(Model):
     `observe` returns True: every 25 hands at first, and every 100 from hand 400.
     """
 
-    def __init__(self, start: Model | None, seed: int | None = None) -> None:
+    def __init__(self, start: Model | None, seed: int = 0) -> None:
         self.hands = 0
         self._rng = np.random.default_rng(seed)
         self._start, self._evidence = Start(start), Evidence()

@@ -1,11 +1,9 @@
 """Where fitting begins, and how much of that is kept."""
 
-import numpy as np
-
 from agent.models.base import Model
 from agent.models.fitted.evidence import Evidence
+from agent.models.fitted.files import PRIOR_FILE, read_model
 from agent.models.fitted.model import NetworkModel
-from agent.models.fitted.network import Network
 from agent.models.monitor import Monitor
 from hunl.state import Hand
 
@@ -21,7 +19,8 @@ class Start:
     """
 
     def __init__(self, model: Model | None) -> None:
-        base = model if isinstance(model, NetworkModel) else _prior()
+        base = model if isinstance(model, NetworkModel) else read_model(PRIOR_FILE)
+        assert isinstance(base, NetworkModel)
         self.network, self._evidence = base.network, base.evidence
         self._monitor = Monitor(model) if model else None
 
@@ -36,7 +35,3 @@ class Start:
 
     def with_evidence(self, new: Evidence) -> Evidence:
         return new.plus(self._evidence, float(self.holds))
-
-
-def _prior() -> NetworkModel:
-    return NetworkModel(Network.random(np.random.default_rng(0)), Evidence())
