@@ -96,7 +96,9 @@ class Deal:
     def _margins(self) -> Floats:
         matrix = zeros(self.width, self.width)
         scale = 1 / runouts_per_matchup(self.board)
-        margin_matrix(self.strengths, HAND_BITS[self.hands], scale, matrix)
+        bits = HAND_BITS[self.hands]
+        bits[self._blocked] = -1  # it meets no hand
+        margin_matrix(self.strengths, bits, scale, matrix)
         return matrix
 
 

@@ -21,8 +21,7 @@ class Belief:
     modelled: Floats
     free: Floats  # what the solves so far expect the free opponent to have brought
     could: Floats  # the most that it could have brought
-    # In chips a matchup, what the free opponent gave up on the way here. If it gave up nothing,
-    # this is negative: by how much its nearest alternative was worse. None before any move.
+    # In chips a matchup, what the free opponent gave up on the way here. None before any choice.
     gift: Floats | None = None
 
     @classmethod
@@ -47,10 +46,3 @@ class Belief:
         """With the model's part set free."""
         free = normalised(self.opponent)
         return replace(self, modelled=np.zeros_like(free), free=free, could=free, gift=None)
-
-    def after_gift(self, given: Floats) -> "Belief":
-        """After one more choice of the free opponent. Gifts add up; margins only narrow."""
-        if self.gift is not None:
-            both = (self.gift > 0) & (given > 0)
-            given = np.where(both, self.gift + given, np.maximum(self.gift, given))
-        return replace(self, gift=given)

@@ -6,7 +6,8 @@ are public and the exits' values are held fixed, so those streets reduce to one 
 hand: come here, or take its best alternative. Unlike in the resolving gadget, a hand that stays
 away gets what that alternative is really worth, and the weights are never normalised.
 
-We would deviate in the same way on every card, so the card that fell stands for all of them.
+We would deviate in the same way on every card, so the card that fell stands for all of them. Hands
+that were expected never stay away, which errs toward safety.
 """
 
 import numpy as np
@@ -16,38 +17,37 @@ from hunl.hands import Floats
 from hunl.solving.kernels import BEST
 
 # The share of the free opponent's expected weight that is spread over all that it could bring.
-DOUBT = 0.3
-# Values carry the networks' error, so the choice is soft: each gain of this many pots multiplies
-# a hand's odds of coming by e.
-SOFTNESS = 0.03
-REFERENCE_EFFORT = 0.3
-MEMORY = 0.85
-RESTART = 4
-LEAVE = COME = 0.0
+DOUBT = 0.2
+# Values carry the networks' and the solves' errors, in pots, so the choice is soft. A gain within
+# TOLERANCE counts for nothing, and each SOFTNESS past it multiplies a hand's odds of coming by e.
+TOLERANCE, SOFTNESS = 0.04, 0.04
+_REFERENCE_EFFORT = 0.3  # of the street's iterations
+_MEMORY = 0.85  # of a hand's value, from one iteration to the next
+_RESTART = 4  # CFR discounts the reference solve as it would its own first few iterations
 
 
 class FullGadget:
+    """`entering` is the range that the free opponent now chooses to bring."""
+
     def __init__(self, game: Subgame, gift: Floats) -> None:
         deal, belief, solver = game.deal, game.belief, game.solver
         self._could = deal.gather(belief.could)
         expected = deal.gather(belief.free)
         doubted = self._could * (expected.sum() / self._could.sum())
         self.entering = (1 - DOUBT) * expected + DOUBT * doubted
-        share = np.clip(self.entering / np.maximum(self._could, 1e-30), 1e-9, 0.99)
+        share = np.clip(self.entering / np.maximum(self._could, 1e-30), 1e-12, 0.99)
         self._odds = share / (1 - share)
-        self._per_matchup = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3)
-        self._softness = SOFTNESS * game.root.pot
+        self._pots = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3) / game.root.pot
 
         # The earlier solves took play from here to be an equilibrium: find its values on this card.
         game.bring(self.entering + deal.gather(belief.modelled))
-        for walk in game.iterations(REFERENCE_EFFORT):
+        for walk in game.iterations(_REFERENCE_EFFORT):
             solver.learn(0, walk)
             solver.learn(1, walk)
-        self._value = solver.values(game.them, BEST)[0] * self._per_matchup
-        self._come_above = self._value + np.maximum(deal.pick(gift), 0) + COME * game.root.pot
-        self._leave_below = self._value + np.minimum(deal.pick(gift), 0) - LEAVE * game.root.pot
+        self._value = solver.values(game.them, BEST)[0] * self._pots
+        self._alternative = self._value + deal.pick(gift) / game.root.pot
         if belief.modelled.any():
-            solver.iterations = RESTART
+            solver.iterations = _RESTART
 
     @classmethod
     def after_earlier_streets(cls, game: Subgame) -> "FullGadget | None":
@@ -59,9 +59,7 @@ class FullGadget:
 
     def reconsider(self, values: Floats) -> None:
         """Let each hand choose again, given its counterfactual value in the latest iteration."""
-        self._value = MEMORY * self._value + (1 - MEMORY) * values * self._per_matchup
-        gain = self._value - np.minimum(
-            np.maximum(self._value, self._leave_below), self._come_above
-        )
-        odds = self._odds * np.exp(np.minimum(np.maximum(gain / self._softness, -20), 20))
+        self._value = _MEMORY * self._value + (1 - _MEMORY) * values * self._pots
+        gain = np.maximum(self._value - self._alternative - TOLERANCE, 0)
+        odds = self._odds * np.exp(np.minimum(gain / SOFTNESS, 40))
         self.entering = self._could * (odds / (1 + odds))

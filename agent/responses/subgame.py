@@ -172,8 +172,9 @@ class Subgame:
         free, could = (belief.free + unsure) * (strategy[index] + least), belief.could + unsure
         if gifts and could.any() and len(moves) > 1:
             values = self.opponent_values[self.tree.nodes[betting.action].rows]
-            given = np.delete(values, index, axis=0).max(axis=0) - values[index]
+            given = values.max(axis=0) - values[index]
             ours = self.deal.gather(belief.ours / self.belief.ours.sum())
             met = np.maximum(self.deal.meets(ours), 1e-9)
-            belief = belief.after_gift(self.deal.spread(given / met))
+            earlier = 0 if belief.gift is None else belief.gift
+            belief = replace(belief, gift=earlier + self.deal.spread(given / met))
         return replace(belief, modelled=modelled[index], free=free, could=could)

@@ -12,17 +12,18 @@ from agent.responses.setup import Setup
 from agent.responses.strategies import make_strategy
 from agent.settings import Settings
 from agent.spots.files import Spot
-from agent.spots.solve import MOST_ITERATIONS, exact_solver
+from agent.spots.solve import exact_solver
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, Floats
 from hunl.rules import TURN, Betting, Move
 from hunl.solving.kernels import BEST
-from hunl.solving.leaves import ExactLeaves
+from hunl.solving.leaves import ExactLeaves, trees_to_showdown
 from hunl.solving.solver import Street
 from hunl.solving.tree import Menu
 
-ACCURACY = 0.0005  # of the game's value, in pots
+ACCURACY = 0.002  # in pots; the game's value is taken halfway between the two best responses
+MOST_ITERATIONS = 1500
 
 # The moves [node] and their probabilities [move, 1326] at some nodes of one board.
 Play = Callable[[list[Betting], Cards], list[tuple[tuple[Move, ...], Floats]]]
@@ -61,19 +62,38 @@ def audit(spot: Spot, settings: Settings, model: Model | None, setup: Setup) -> 
         start = spot.root, spot.ranges[us], spot.ranges[1 - us]
         strategy = make_strategy(settings, model, setup, start)
         seats.append(measure(spot, us, _agent_play(strategy), model, settings.bets))
-    return Audit(*np.mean(seats, axis=0).tolist())
+    won, conceded, best = np.mean(seats, axis=0).tolist()
+    value = game_value(spot, model, settings.bets)
+    return Audit(won - value, conceded + value, best - value)
 
 
-def measure(spot: Spot, us: int, play: Play, model: Model | None, bets: tuple[float, ...]) -> Audit:
-    """One seat's figures for any way to play."""
+def game_value(spot: Spot, model: Model | None, bets: tuple[float, ...]) -> float:
+    """The mean over both seats, which is 0 when both players have the same moves."""
+    menus = [game_menu(us, model, bets) for us in (0, 1)]
+    nodes = [[set(tree.nodes) for tree in trees_to_showdown([spot.root], menu)] for menu in menus]
+    if nodes[0] == nodes[1]:
+        return 0.0
+    total = 0.0
+    for us, menu in enumerate(menus):
+        solver = exact_solver(spot, menu)
+        solver.solve(ACCURACY * spot.root.pot, MOST_ITERATIONS)
+        total += (solver.value(us, BEST) - solver.value(1 - us, BEST)) / 4
+    return total
+
+
+def measure(
+    spot: Spot, us: int, play: Play, model: Model | None, bets: tuple[float, ...]
+) -> tuple[float, float, float]:
+    """In one seat: what `play` wins from the model, what a best response wins from `play`, and
+    what a best response wins from the model."""
     solver = exact_solver(spot, game_menu(us, model, bets))
-    solver.solve(ACCURACY * spot.root.pot, MOST_ITERATIONS)
-    value = (solver.value(us, BEST) - solver.value(1 - us, BEST)) / 2
     if model:
         _adopt(solver, 1 - us, _model_play(model))
+    else:
+        solver.solve(ACCURACY * spot.root.pot, MOST_ITERATIONS)
     best = solver.value(us, BEST)
     _adopt(solver, us, play)
-    return Audit(solver.value(us) - value, solver.value(1 - us, BEST) + value, best - value)
+    return solver.value(us), solver.value(1 - us, BEST), best
 
 
 def _agent_play(strategy: Strategy) -> Play:

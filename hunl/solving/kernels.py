@@ -59,9 +59,10 @@ class Walk(NamedTuple):
 def discounts(iteration: int) -> Walk:
     """Discounted CFR (Brown and Sandholm), forgetting faster than the paper's 1.5, 0, 2.
 
-    Deep stacks make the first iterations' regrets huge, and these shed them sooner.
+    Deep stacks make the first iterations' regrets huge, and these shed them sooner. Long
+    solves then go over to remembering, which their last digits need.
     """
-    grown = iteration**1.2
+    grown = iteration**1.2 * max(iteration / 200, 1)
     return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4)
 
 

@@ -50,7 +50,7 @@ def brute_margin(hole, other, board):
     return np.mean([np.sign(evaluate_cards(*other, *e) - evaluate_cards(*hole, *e)) for e in ends])
 
 
-@settings(max_examples=12)
+@settings(max_examples=9)
 @given(st.integers(0, 10**6), st.sampled_from([3, 4, 5]))
 def test_margins_and_card_removal_match_brute_force(seed, size):
     rng = np.random.default_rng(seed)

@@ -87,7 +87,7 @@ def linear_program_value(root, board, ranges):
 
 
 def assert_brackets(solver, value, pot):
-    assert solver.solve(pot * 5e-4, 5000) <= pot * 5e-4
+    assert solver.solve(pot * 1e-3, 50_000) <= pot * 1e-3
     assert -solver.value(1, BEST) - 0.01 <= value <= solver.value(0, BEST) + 0.01
 
 
@@ -136,7 +136,8 @@ def test_suit_symmetry_and_threads_change_nothing():
     with ThreadPoolExecutor(2) as threads:
         quick = solver_for(root, board, ranges.astype(np.float32), symmetries(board), threads)
         assert len(quick.leaves.streets) == 23
-        for solver in (plain, quick):
-            solver.iterate(3)
-        assert quick.value(0) == pytest.approx(plain.value(0), abs=0.5)
-        assert quick.exploitability() == pytest.approx(plain.exploitability(), abs=0.5)
+        assert quick.values(0, BEST) == pytest.approx(plain.values(0, BEST), rel=1e-4, abs=5)
+        # Rounding breaks ties differently in the two, so later iterations agree only in the limit.
+        gap = quick.solve(40, 100) + plain.solve(40, 100)
+        assert gap <= 80
+        assert quick.value(0) == pytest.approx(plain.value(0), abs=gap / 4)

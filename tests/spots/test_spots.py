@@ -8,9 +8,10 @@ from phevaluator import evaluate_cards
 from agent.models.load import load_model
 from agent.responses.setup import Setup
 from agent.settings import Settings
-from agent.spots.audit import audit, game_menu, measure
+from agent.spots.audit import audit, game_menu, game_value, measure
 from agent.spots.files import read_spots
 from agent.spots.solve import solve_spot
+from hunl.cards import card_names
 from hunl.errors import InputError
 from hunl.hands import HANDS
 from valuefn.networks import Networks
@@ -137,30 +138,28 @@ def test_the_audit_equals_brute_force(write, us):
         return [(model.moves(bettings[0]), model.probabilities(bettings, board))]
 
     found = measure(spot, us, play, model, (1.0,))
-    value = solve_spot(spot, 0.01)["value_oop"] * (1 - 2 * us)
     expected = (
-        brute_force(spot, menu, us, modelled, play) - value,
-        brute_force(spot, menu, 1 - us, play) + value,
-        brute_force(spot, menu, us, modelled) - value,
+        brute_force(spot, menu, us, modelled, play),
+        brute_force(spot, menu, 1 - us, play),
+        brute_force(spot, menu, us, modelled),
     )
-    assert found == pytest.approx(expected, abs=5)  # the game's value is solved to 4.5 chips
-    assert sum(found[:2]) == pytest.approx(sum(expected[:2]), abs=0.05)
+    assert found == pytest.approx(expected, abs=0.05)
+
+
+def test_a_size_that_only_one_side_has_moves_the_games_value_its_way(write):
+    [spot] = read_spots(write())
+    assert game_value(spot, None, (1.0,)) == 0
+    assert game_value(spot, None, (0.3, 1.0)) > 0
 
 
 def test_p_trades_safety_for_gain(write):
-    rng = np.random.default_rng(0)
-    names = [
-        a + b
-        for a, b in product(["As", "Kc", "Qh", "Jd", "9c", "5s"], ["Th", "8h", "7c", "4d", "3s"])
-    ]
+    rng, pot = np.random.default_rng(0), 14_000
+    names = ["".join(card_names(hole)) for hole in HANDS]
     ranges = {key: {name: rng.random() for name in names} for key in ("range_oop", "range_ip")}
-    [spot], model, setup = (
-        read_spots(write(**ranges)),
-        load_model("always-call"),
-        Setup(Networks.load()),
-    )
+    [spot] = read_spots(write(pot=pot, **ranges))
+    model, setup = load_model("always-call"), Setup(Networks.load(), iterations=(0, 0, 30, 60))
     safe, middle, greedy = (audit(spot, Settings(p=p), model, setup) for p in (0, 0.5, 1))
-    assert safe.exploitability < 0.015 * 9000
+    assert safe.exploitability < 0.015 * pot
     assert safe.gain < middle.gain < greedy.gain
-    assert middle.exploitability < middle.gain + 0.015 * 9000
+    assert middle.exploitability < min(middle.gain, greedy.exploitability)
     assert greedy.gain > 0.98 * greedy.best_response_gain

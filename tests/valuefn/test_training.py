@@ -27,6 +27,7 @@ class Killed(Exception):
 
 def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     lots = {key: Lot(2, 1, Effort(1, 0.05, 2)) for key in pipeline.LOTS}
+    lots[TURN, "validation"] = Lot(2, 1, Effort(48, 0.05))
     monkeypatch.setattr(pipeline, "LOTS", lots)
     monkeypatch.setattr(pipeline, "preflop_margins", lambda: NETWORKS.tensors[PREFLOP]["margins"])
     monkeypatch.setattr(
@@ -59,13 +60,14 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     assert all((whole[s][name] == resumed[s][name]).all() for s in whole for name in whole[s])
 
 
-def test_fitting_learns():
+def test_fitting_learns(monkeypatch):
+    monkeypatch.setitem(fitting.RECIPES, TURN, fitting.RECIPES[TURN]._replace(batch=32, epochs=60))
     rng = np.random.default_rng(0)
-    situations = [random_situation(rng, TURN) for _ in range(202)]
-    samples = [s for each in situations[2:] for s in river_samples(each, Effort(1, 0.02), rng)]
+    situations = [random_situation(rng, TURN) for _ in range(608)]
+    samples = [s for each in situations[8:] for s in river_samples(each, Effort(1, 0.02), rng)]
     data = fitting.prepare(TURN, samples, NETWORKS, rng)
     fitted = Networks({TURN: fitting.fit(TURN, data, 0, lambda: None)})
-    checks = [label(NETWORKS, [each], Effort(48, 0.02), rng, True)[0] for each in situations[:2]]
+    checks = [label(NETWORKS, [each], Effort(48, 0.02), rng, True)[0] for each in situations[:8]]
     found = errors(fitted, checks)
     assert found["error_pct"] < 0.6 * found["equity_error_pct"]
 
