@@ -3,7 +3,7 @@
 from agent.responses.subgame import Subgame
 
 # Against a fixed opponent CFR's current strategy converges, so it needs fewer iterations.
-_EFFORT = 0.5
+_EFFORT = 0.4
 
 
 def cdbr(game: Subgame) -> None:

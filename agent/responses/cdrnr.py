@@ -1,6 +1,6 @@
 """CDRNR: the continual depth-limited restricted Nash response (Milec et al., section 4)."""
 
-from agent.responses.full_gadget import FullGadget
+from agent.responses.full_gadget import REFERENCE_EFFORT, FullGadget
 from agent.responses.subgame import Subgame
 
 
@@ -12,7 +12,7 @@ def cdrnr(game: Subgame) -> None:
     """
     gadget = FullGadget.after_earlier_streets(game)
     game.seat_model()
-    for walk in game.iterations():
+    for walk in game.iterations(1 - REFERENCE_EFFORT if gadget else 1):
         if gadget:
             game.bring(gadget.entering)
         for player in (0, 1):

@@ -17,11 +17,11 @@ from hunl.hands import Floats
 from hunl.solving.kernels import BEST
 
 # The share of the free opponent's expected weight that is spread over all that it could bring.
-DOUBT = 0.2
+DOUBT = 0.12
 # Values carry the networks' and the solves' errors, in pots, so the choice is soft. A gain within
 # TOLERANCE counts for nothing, and each SOFTNESS past it multiplies a hand's odds of coming by e.
 TOLERANCE, SOFTNESS = 0.04, 0.04
-_REFERENCE_EFFORT = 0.3  # of the street's iterations
+REFERENCE_EFFORT = 0.25  # of the street's iterations
 _MEMORY = 0.85  # of a hand's value, from one iteration to the next
 _RESTART = 4  # CFR discounts the reference solve as it would its own first few iterations
 
@@ -41,7 +41,7 @@ class FullGadget:
 
         # The earlier solves took play from here to be an equilibrium: find its values on this card.
         game.bring(self.entering + deal.gather(belief.modelled))
-        for walk in game.iterations(_REFERENCE_EFFORT):
+        for walk in game.iterations(REFERENCE_EFFORT, final=False):
             solver.learn(0, walk)
             solver.learn(1, walk)
         self._value = solver.values(game.them, BEST)[0] * self._pots

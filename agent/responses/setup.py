@@ -20,7 +20,7 @@ class Setup:
     look_past: bool = True
     bets: tuple[float, ...] = (1.0,)
     # By street. Earlier streets stop where the network's own error is larger than the solve's.
-    iterations: tuple[int, int, int, int] = (160, 30, 50, 240)
+    iterations: tuple[int, int, int, int] = (160, 40, 70, 300)
     # Wraps the leaves of each solve; training listens there to the questions that are asked.
     watch: Callable[[Tree, Deal, Leaves], Leaves] | None = None
 

@@ -120,13 +120,13 @@ class Subgame:
                     else:
                         inflow[self.tree.nodes[after].number] += share
 
-    def iterations(self, share: float = 1.0) -> Iterator[Walk]:
-        """That share of the street's iterations, or as many as fit in that share of the time."""
-        clock = self.clock.share(share)
+    def iterations(self, share: float, final: bool = True) -> Iterator[Walk]:
+        """That share of the street's iterations, as far as time allows."""
+        clock = self.clock if final else self.clock.share(share)
         for done in range(round(share * self.setup.iterations[self.root.street])):
             if clock.left < 0:
                 self.hurried = True
-                if share == 1 and done < _LEAST_ITERATIONS:
+                if final and done < _LEAST_ITERATIONS:
                     clock.need(0)
                 return
             yield self.solver.begin_iteration()
