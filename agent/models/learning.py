@@ -34,7 +34,8 @@ from hunl.state import Hand
 __all__ = ["LearningModel", "Monitor"]
 
 _KEPT, _RECENT = 10_000, 300  # hands to replay; a quarter of each batch is recent
-_BATCH, _REHEARSED, _RATE, _DECAY = 32, 24, 1.5e-3, 1.0
+_BATCH, _REHEARSED, _RATE, _DECAY = 16, 24, 1.5e-3, 5.0
+_ANCHOR = 0.3  # with no evidence behind the starting weights, smaller ones overfit less
 _AVERAGING = 0.03  # of the trained weights, a hand
 _MEMORY = 0.997  # of the losses that choose among SHARES, a hand
 
@@ -104,5 +105,6 @@ class LearningModel(Model):
         reach = np.where(np.arange(_BATCH) % 4, count, min(count, _RECENT))
         chosen = [self._examples[-1 - age] for age in rng.integers(reach[:count]).tolist()]
         real = Examples.join(chosen).draw(self._trainer.network, rng)
+        self._trainer.anchor = 1.0 if self._start.decisions else _ANCHOR
         self._trainer.step(Batch.join([real, self._rehearsal.draw(_REHEARSED, rng)]), _RATE)
         self._average = self._average.toward(self._trainer.network, _AVERAGING)

@@ -21,6 +21,7 @@ Progress = Callable[[str, float], object]  # the stage, and the share of it that
 
 _EPOCHS, _RATE = 30, 3e-3
 _DECAY = 0.3  # at 100,000 decisions; fewer are held closer to the start
+_PLENTY = 10_000  # this many more than the start has seen, and small weights beat its own
 _REHEARSED = 0.3  # made-up decisions for each real one
 _SHARPNESS = (1.0, 0.9, 0.8, 0.7)
 _ASIDE = 5  # the trial run leaves out one hand in this many
@@ -58,7 +59,15 @@ def fit(
     rehearsal = Rehearsal(origin.network, evidence)
 
     def train(examples: Examples, stage: str) -> Network:
-        return _train(origin.network, examples, rehearsal, rng, lambda done: progress(stage, done))
+        anchor = 1 / (1 + (len(examples) / (_PLENTY + origin.decisions)) ** 2)
+        trainer = Trainer(origin.network, rng, _DECAY * (100_000 / len(examples)) ** 0.3, anchor)
+        steps = ceil(len(examples) / min(256, max(8, sqrt(len(examples)))))
+        for epoch in range(_EPOCHS):
+            rehearsed = rehearsal.draw(ceil(_REHEARSED * len(examples)), rng)
+            batch = Batch.join([examples.draw(trainer.network, rng), rehearsed])
+            trainer.run(batch, steps, _RATE, epoch, _EPOCHS)
+            progress(stage, (epoch + 1) / _EPOCHS)
+        return trainer.network
 
     def temper(trained: Network, share: float, sharpness: float) -> Network:
         return origin.network.toward(trained.sharpened(sharpness), share)
@@ -83,20 +92,3 @@ def fit(
         start_fits=None if start is None else origin.holds,
     )
     return NetworkModel(network, origin.with_evidence(evidence)), figures
-
-
-def _train(
-    start: Network,
-    examples: Examples,
-    rehearsal: Rehearsal,
-    rng: np.random.Generator,
-    progress: Callable[[float], object],
-) -> Network:
-    trainer = Trainer(start, rng, _DECAY * (100_000 / len(examples)) ** 0.3)
-    steps = ceil(len(examples) / min(256, max(8, sqrt(len(examples)))))
-    for epoch in range(_EPOCHS):
-        rehearsed = rehearsal.draw(ceil(_REHEARSED * len(examples)), rng)
-        batch = Batch.join([examples.draw(trainer.network, rng), rehearsed])
-        trainer.run(batch, steps, _RATE, epoch, _EPOCHS)
-        progress((epoch + 1) / _EPOCHS)
-    return trainer.network

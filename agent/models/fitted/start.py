@@ -29,6 +29,11 @@ class Start:
         """Whether the opponent has so far played like the starting model."""
         return self._monitor is not None and self._monitor.first_misfit is None
 
+    @property
+    def decisions(self) -> float:
+        """How many stand behind the starting network, and still count."""
+        return float(self._evidence.counts.sum()) * self.holds
+
     def observe(self, hand: Hand) -> None:
         if self._monitor and self.holds:
             self._monitor.observe(hand)

@@ -20,11 +20,13 @@ _BOARDS, _HANDS_A_BOARD = 96, 48  # for each street of a rehearsal
 
 
 class Trainer:
-    """Adam, with dropout in the last layer and decay toward the starting weights."""
+    """Adam, with dropout, and decay toward `anchor` times the starting weights."""
 
-    def __init__(self, start: Network, rng: np.random.Generator, decay: float) -> None:
+    def __init__(
+        self, start: Network, rng: np.random.Generator, decay: float, anchor: float = 1.0
+    ) -> None:
         self.network = Network(start.weights.copy())
-        self._start, self._rng, self._decay = start.weights, rng, decay
+        self._start, self._rng, self._decay, self.anchor = start.weights, rng, decay, anchor
         self._mean, self._square = np.zeros((2, len(start.weights)), np.float32)
         self._steps = 0
 
@@ -38,7 +40,7 @@ class Trainer:
         self._square += max(0.005, 1 / self._steps) * (gradient * gradient - self._square)
         weights = self.network.weights
         weights -= rate * self._mean / (np.sqrt(self._square) + 1e-3)
-        weights -= rate * self._decay * (weights - self._start)
+        weights -= rate * self._decay * (weights - self.anchor * self._start)
 
     def run(self, batch: Batch, steps: int, rate: float, epoch: int, epochs: int) -> None:
         """One shuffled pass. Over all the epochs the rate warms up briefly, then falls to zero."""
