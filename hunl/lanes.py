@@ -101,6 +101,20 @@ def add_to(_: Any, memory: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, memory: Any, index: Any) -> Any:
+    """Start fetching a vector from main memory. It may lie past the end of the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        byte = ir.IntType(8).as_pointer()
+        address = builder.bitcast(_address(context, builder, signature.args, values), byte)
+        kind = ir.FunctionType(ir.VoidType(), [byte, _INDEX, _INDEX, _INDEX])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # read, keep near, data
+
+    return types.void(memory, index), emit
+
+
+@intrinsic
 def splat(_: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _as_vector(context, builder, values[0], signature.args[0])

@@ -17,18 +17,22 @@ from hunl.lanes import (
     if_positive,
     load,
     maximum,
+    prefetch,
     scratch,
     splat,
     store,
     transpose,
 )
-from hunl.showdown import Rankings, clear, settle
+from hunl.showdown import Rankings, settle
 
 # These keep every hand's strategy defined, and their products clear of denormals.
 REACH_FLOOR = 1e-12
 WEIGHT_FLOOR = 1e-18
 
 LEARN, FOLLOW, BEST = range(3)
+
+# A turn's 48 rivers do not fit in the caches, so tables are fetched this many blocks early.
+_AHEAD = 2
 
 
 class Side(NamedTuple):
@@ -84,6 +88,8 @@ def forward(side: Side, roots: Floats, walk: Walk, ends: Floats) -> None:
                 here += load(inflow, block * len(spans) + node)
             total = splat(0)
             for s in range(spans[node, 1], spans[node, 2]):
+                prefetch(table, base + s + _AHEAD * sequences)
+                prefetch(average, base + s + _AHEAD * sequences)
                 total += maximum(load(table, base + s), WEIGHT_FLOOR)
             here /= total
             for s in range(spans[node, 1], spans[node, 2]):
@@ -112,7 +118,9 @@ def backward(side: Side, ends: Floats, walk: Walk, out: Floats) -> None:
     values, batch = scratch(sequences + 1), scratch(LANES)
     for block in range(blocks):
         base = block * sequences
-        clear(values, sequences + 1)
+        for s in range(sequences + 1):
+            prefetch(table, base + s + _AHEAD * sequences)
+            store(values, s, 0.0)
         for group in range(len(ends)):
             transpose(ends, (group * blocks + block) * LANES, batch, 0)
             for lane in range(LANES):

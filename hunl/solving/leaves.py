@@ -12,7 +12,7 @@ from hunl.hands import HAND_COUNT, HAND_MAPS, SUIT_MAPS, Floats, Ints
 from hunl.lanes import LANES, zeros
 from hunl.rules import RIVER, Betting
 from hunl.solving.kernels import Walk
-from hunl.solving.solver import Street, from_blocks, to_blocks
+from hunl.solving.solver import Street, from_blocks, table_size, to_blocks
 from hunl.solving.tree import Menu, Tree
 
 _SHARES = 8  # cards are summed in this many fixed shares, so threads never change the result
@@ -73,10 +73,12 @@ class ExactLeaves:
         self._roots = len(trees[0].roots)
         self._cards = next_cards(deal.board, symmetries)
         self.streets: dict[int, Street] = {}
-        for card in self._cards:
+        # One large array gets huge pages, which makes walking through it much faster.
+        rooms = zeros(len(self._cards), table_size(trees[0], deal))
+        for card, room in zip(self._cards, rooms, strict=True):
             after = Deal((*deal.board, card), deal.hands)
             later = ExactLeaves(trees[1:], after, _keeping(card, symmetries)) if trees[1:] else None
-            self.streets[card] = Street(trees[0], after, later)
+            self.streets[card] = Street(trees[0], after, later, room)
         place = np.zeros(HAND_COUNT, np.int64)
         place[deal.hands] = np.arange(len(deal.hands))
         self._images = np.tile(np.arange(deal.width), (len(symmetries), 1))

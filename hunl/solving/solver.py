@@ -45,23 +45,33 @@ def from_blocks(table: Floats) -> Floats:
     return table.transpose(1, 0, 2).reshape(table.shape[1], -1)
 
 
+def table_size(tree: Tree, deal: Deal) -> int:
+    """How many floats both players' regrets and average strategies take."""
+    return 2 * deal.width * sum(tree.sequence_counts)
+
+
 class Street:
     """Both players' strategies on one street's tree and one board."""
 
-    def __init__(self, tree: Tree, deal: Deal, leaves: Leaves | None = None) -> None:
+    def __init__(
+        self, tree: Tree, deal: Deal, leaves: Leaves | None = None, room: Floats | None = None
+    ) -> None:
+        """`room` is `table_size` zeros to keep the tables in."""
         self.tree, self.deal, self.leaves = tree, deal, leaves
-        self.sides = [self._side(player) for player in (0, 1)]
+        room = zeros(table_size(tree, deal)) if room is None else room
+        split = 2 * deal.width * tree.sequence_counts[0]
+        self.sides = [self._side(0, room[:split]), self._side(1, room[split:])]
 
     @cached_property
     def _ends(self) -> Floats:
         return zeros(2, self.tree.group_count, self.deal.width, LANES)
 
-    def _side(self, player: int) -> Side:
+    def _side(self, player: int, room: Floats) -> Side:
         tree = self.tree
-        tables = zeros(2, self.deal.width // LANES, tree.sequence_counts[player], LANES)
+        regrets, average = room.reshape(2, -1, tree.sequence_counts[player], LANES)
         locked = np.zeros(len(tree.spans[player]), np.bool_)
         layout = tree.spans[player], locked, tree.end_sequences[player], tree.gifts[player]
-        return Side(*layout, tree.paces[player], tables[0], tables[1], _NOTHING, _NOTHING)
+        return Side(*layout, tree.paces[player], regrets, average, _NOTHING, _NOTHING)
 
     def lock(self, node: Node, strategy: Floats) -> None:
         """Fix the strategy [move, hand] at a node."""
