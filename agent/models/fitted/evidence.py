@@ -92,7 +92,10 @@ class Evidence:
             along[1:] += own[:-1]
             along[:-1] += own[1:]
         for streets in (slice(0, 1), slice(1, 4)):
-            for faced in (slice(0, 1), slice(1, None)):
+            # An even rate of betting is no sign of a simple player unless its folds are even too.
+            borrowed = np.inf
+            for faced in (slice(1, None), slice(0, 1)):
                 group = np.s_[streets, :, :, :, faced]
-                support[group] += _borrowed(counts[group].reshape(-1, 2))
+                borrowed = min(borrowed, _borrowed(counts[group].reshape(-1, 2)))
+                support[group] += borrowed
         return support**2 / (support**2 + _HALF_TRUST**2)

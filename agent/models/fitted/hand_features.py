@@ -22,7 +22,7 @@ _LEVELS = np.array([0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1], np.float32)[:, None]
 _STANDING = OUTLOOK_ROWS + 9 + len(_LEVELS) - 1
 _HOLE, _MADE, _TEXTURE = 7, 20, 20
 HAND_FEATURES = _STANDING + _HOLE + _MADE + _TEXTURE
-EQUITY = 0
+EQUITY, NUTS = 0, OUTLOOK_ROWS + 8
 
 _RUNS = np.array([0b1000000001111] + [0b11111 << low for low in range(9)])
 _COUNT = np.array([ranks.bit_count() for ranks in range(1 << 13)], np.int8)
@@ -58,7 +58,7 @@ def hand_features(board: Cards) -> Floats:
     levels[5] = 4 * (now[ANY] - before[ANY])
     levels[6] = 50 * (now[ANY] - now[UNBLOCKED])
     levels[7] = 3 * np.sqrt(now[TIED])
-    levels[8] = now[ANY] + now[TIED] / 2 > 0.9999  # the nuts
+    out[NUTS] = now[ANY] + now[TIED] / 2 > 0.9999
     levels[9:] = 2 * np.clip((spread[EQUITY] - _LEVELS[:-1]) / np.diff(_LEVELS, axis=0), 0, 1) - 1
     spread[:2] = 4 * spread[:2] - 2
     spread[2:5] *= 10

@@ -10,15 +10,16 @@ from agent.models.base import Model
 from agent.models.fitted.betting_features import betting_features
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import hand_classes
-from agent.models.fitted.hand_features import hand_features
+from agent.models.fitted.hand_features import NUTS, hand_features
 from agent.models.fitted.network import WIDTH, Network
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, nearest_bet, size_class
 from hunl.cards import Cards
-from hunl.hands import HAND_COUNT, Floats, Ints
+from hunl.hands import CLASS_OF, HAND_COUNT, Floats, Ints
 from hunl.jit import kernel
 from hunl.rules import Betting, Move
 
 _LOGIT_LIMIT = np.float32(30)
+_NUTS_HOLD = np.float32(6)  # off the fold's logit: the nuts are too rare to learn this from hands
 _LEAST = np.float32(1e-6)  # keeps the solver's products of probabilities clear of denormals
 
 
@@ -84,7 +85,8 @@ class NetworkModel(FittedModel):
             return np.empty((0, HAND_COUNT), np.float32)
         layers, shapes = zip(*map(self._last_layer, bettings), strict=True)
         counts = np.array(shapes)
-        return shares_of(_logits(self._embedding(board), np.concatenate(layers), counts), counts)
+        logits = _logits(self._embedding(board), np.concatenate(layers), counts)
+        return shares_of(logits, counts, board)
 
     def _embed(self, board: Cards) -> Floats:
         return np.ascontiguousarray(self.network.embed(features_of(board).T, hand_classes(board)).T)
@@ -104,8 +106,16 @@ def features_of(board: Cards) -> Floats:
     return hand_features(board)
 
 
-def shares_of(logits: Floats, counts: Ints) -> Floats:
+@lru_cache(maxsize=64)
+def nuts(board: Cards) -> Ints:
+    """The hands that nothing beats now; before the flop, aces."""
+    return np.flatnonzero(features_of(board)[NUTS] if board else CLASS_OF == 0)
+
+
+def shares_of(logits: Floats, counts: Ints, board: Cards) -> Floats:
     """Turn the rows of `Menu`s into probabilities, in place. `counts` is [node, (folds, moves)]."""
+    folds = (np.cumsum(counts[:, 1]) - counts[:, 1])[counts[:, 0] > 0]
+    logits[folds[:, None], nuts(board)] -= _NUTS_HOLD
     np.exp(np.clip(logits, -_LOGIT_LIMIT, _LOGIT_LIMIT, out=logits), out=logits)
     _normalise(logits, counts)
     return np.maximum(logits, _LEAST, out=logits)

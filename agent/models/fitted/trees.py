@@ -75,7 +75,7 @@ class TreeModel(FittedModel):
                 *vars(self.forest).values(),
             )
             counts = np.array([[betting.to_call > 0, len(menu.moves)]])
-            rows.append(shares_of(logits[menu.outputs] - logits[menu.against], counts))
+            rows.append(shares_of(logits[menu.outputs] - logits[menu.against], counts, board))
         return np.concatenate(rows)
 
 

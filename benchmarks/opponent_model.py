@@ -1,0 +1,160 @@
+"""How closely the clone's recipe imitates Slumbot, on real hands that fitting never saw.
+
+    python benchmarks/opponent_model.py HANDS [--plot docs/img/calibration.png]
+
+The fitted models are kept in --work, and used again if they are there.
+"""
+
+import argparse
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from opponent_model_hands import joined, split
+from opponent_model_trees import fit_trees
+
+from agent.models.base import Model
+from agent.models.fitted.files import write_model
+from agent.models.fitted.fit import fit
+from agent.models.fitted.sizes import FOLD, SIZE_NAMES, size_class
+from agent.models.fitted.strength import ANY, preflop_standing, standing
+from agent.models.load import load_model
+from agent.models.monitor import Monitor
+from agent.models.scoring import KIND_NAMES, Score, predict, score
+from hunl.cards import BOARD_SIZES, STREETS
+from hunl.evaluator import card_bits
+from hunl.hands import live
+from hunl.rules import Betting
+from hunl.state import Hand
+
+
+def mean(values) -> str:
+    return f"{np.mean(values):,.0f} ± {1.96 * np.std(values, ddof=1) / len(values) ** 0.5:,.0f}"
+
+
+def compared(predicted: float, happened: list[bool]) -> str:
+    """A predicted rate beside the real one and its 95% Wilson interval."""
+    count, rate, z = len(happened), np.mean(happened), 1.96
+    middle = (rate + z * z / (2 * count)) / (1 + z * z / count)
+    half = z * np.sqrt(rate * (1 - rate) / count + z * z / (4 * count**2)) / (1 + z * z / count)
+    verdict = "inside" if abs(predicted - middle) <= half else "OUTSIDE"
+    interval = f"{middle - half:.1%} to {middle + half:.1%}"
+    return f"model {predicted:.1%}, real {rate:.1%} ({interval}) of {count:,}: {verdict}"
+
+
+def report_losses(network: Score, trees: Score) -> None:
+    print(f"Log-loss on {network.decisions:,} decisions in {network.hands:,} hands")
+    for name, each in (("network", network), ("boosted trees", trees)):
+        streets = ", ".join(f"{street} {at.log_loss:.3f}" for street, at in each.streets.items())
+        print(f"  {name}: {each.log_loss:.4f} ({streets}); sizes {each.bet_sizes.log_loss:.3f}")
+    print(f"  the network is {1 - network.log_loss / trees.log_loss:.1%} lower")
+    gaps = [(abs(each.observed - each.predicted), each) for each in network.calibration]
+    print(f"Calibration: {sum(gap <= 0.03 for gap, _ in gaps)} of {len(gaps)} within 3 points")
+    for gap, each in gaps:
+        if gap > 0.03:
+            verdict = "within" if gap <= each.ci95 else "BEYOND"
+            print(
+                f"  {each.move} from {each.low:.0%}: {each.predicted:.1%} predicted, "
+                f"{each.observed:.1%} of {each.decisions}, {verdict} ± {each.ci95:.1%}"
+            )
+
+
+def report_folds(model: Model, hands: list[Hand]) -> None:
+    faced, monitor = defaultdict(list), Monitor(model)
+    for hand in hands:
+        monitor.observe(hand)
+        for each in predict(model, hand):
+            if each.betting.to_call and each.betting.action:
+                key = each.betting.street > 0, size_class(*each.betting.history()[-1])
+                faced[key].append((each.kinds[FOLD], each.move == "f"))
+    print("Folds to a bet or raise")
+    for (postflop, size), rows in sorted(faced.items()):
+        chances, folded = zip(*rows, strict=True)
+        name = f"{'postflop' if postflop else 'preflop'} {SIZE_NAMES[size]}"
+        print(f"  {name}: {compared(np.mean(chances), folded)}")
+    print(f"Monitor: {monitor.warning or 'no alarm'}")
+
+
+def against_a_caller(model: Model, board: tuple[int, ...]) -> tuple[float, np.ndarray]:
+    """Over all hole cards and both seats: the caller's mbb, and [street, (bets, turns)]."""
+    lead = 2 * standing(card_bits(board), preflop_standing()[2])[ANY] - 1
+    counts = np.zeros((4, 2))
+
+    def walk(betting: Betting, seat: int, reach: np.ndarray) -> float:
+        if betting.over:
+            return -min(betting.spent) * (-reach.sum() if betting.folded else reach @ lead)
+        if betting.actor != seat:
+            return walk(betting.play(betting.check_or_call), seat, reach)
+        moves = model.moves(betting)
+        rows = reach * model.probabilities([betting], board[: BOARD_SIZES[betting.street]])
+        counts[betting.street] += rows[[move[0] == "b" for move in moves]].sum(), reach.sum()
+        return sum(walk(betting.play(m), seat, row) for m, row in zip(moves, rows, strict=True))
+
+    dealt = live(board) / live(board).sum()
+    return 5 * sum(walk(Betting.start(), seat, dealt) for seat in (0, 1)), counts
+
+
+def report_caller(model: Model, fitted: list[Hand], held_out: list[Hand], boards: int) -> None:
+    rng = np.random.default_rng(0)
+    dealt = (tuple(rng.permutation(52)[:5].tolist()) for _ in range(boards))
+    results, counts = zip(*(against_a_caller(model, board) for board in dealt), strict=True)
+    bets, turns = np.sum(counts, axis=0).T
+    print(f"A caller wins {mean(results)} mbb/hand from the model, over {boards:,} boards")
+    for name, hands in (("held-out", held_out), ("all", fitted + held_out)):
+        print(
+            f"  from Slumbot, {name} {len(hands):,} hands: {mean([10 * h.winnings for h in hands])}"
+        )
+        made = defaultdict(list)
+        for hand in hands:
+            for betting, move in hand.state.betting.history():
+                if betting.actor != hand.state.position:
+                    made[betting.street].append(move[0] == "b")
+        for at, street in enumerate(STREETS):
+            print(f"    {street} bets: {compared(bets[at] / turns[at], made[at])}")
+
+
+def plot(result: Score, path: Path) -> None:
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import PercentFormatter
+
+    figure = Figure(figsize=(9, 3.5), layout="constrained")
+    titles = ("Fold", "Check or call", "Bet or raise")
+    for axes, kind, title in zip(
+        figure.subplots(1, 3, sharey=True), KIND_NAMES, titles, strict=True
+    ):
+        rows = [(d.predicted, d.observed, d.ci95) for d in result.calibration if d.move == kind]
+        axes.plot([0, 1], [0, 1], color="0.7", linewidth=1)
+        axes.errorbar(*np.transpose(rows), fmt="o", markersize=4, capsize=2, color="#1f5f8b")
+        axes.set(title=title, xlabel="Predicted", aspect="equal")
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.axes[0].set_ylabel("What Slumbot did")
+    figure.suptitle(f"{result.decisions:,} held-out decisions by decile, with 95% sampling error")
+    figure.savefig(path, dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("hands", type=Path)
+    parser.add_argument("--work", type=Path, default=Path("runs/opponent-model"))
+    parser.add_argument("--boards", type=int, default=2000)
+    parser.add_argument("--plot", type=Path)
+    given = parser.parse_args()
+    fitted, held_out = split(given.hands)
+    models = []
+    for name, make in (("network", lambda hands: fit(hands)[0]), ("trees", fit_trees)):
+        path = given.work / f"{name}.safetensors"
+        if not path.exists():
+            write_model(make(joined(fitted)), path)
+        models.append(load_model(str(path)))
+    scores = [score(model, joined(held_out)) for model in models]
+    report_losses(*scores)
+    report_folds(models[0], joined(held_out))
+    report_caller(models[0], fitted["api-caller"], held_out["api-caller"], given.boards)
+    if given.plot:
+        plot(scores[0], given.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+import json
+import math
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+from agent.cli.model import model_app
+from clients.messages import HandMessage
+from hunl.errors import InputError
+from tests.models.players import calls, prods, seated
+
+
+def run(*arguments):
+    return CliRunner().invoke(model_app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def write(path, hands):
+    path.write_text("".join(HandMessage.of_hand(hand).model_dump_json() + "\n" for hand in hands))
+    return path
+
+
+def test_score_is_the_log_loss_of_what_predict_prints(clone, deal, tmp_path):
+    hands = deal(prods, seated(clone), 30, shown=False)
+    log = write(tmp_path / "hands.jsonl", hands)
+    lines = [json.loads(line) for line in run("predict", log, "--json").stdout.splitlines()]
+    assert [(line["hand"], line["action"], line["move"]) for line in lines] == [
+        (number, betting.action, move)
+        for number, hand in enumerate(hands)
+        for betting, move in hand.state.betting.history()
+        if betting.actor != hand.state.position
+    ]
+    losses = [
+        -math.log(sum(p for move, p in line["probabilities"].items() if move[0] == line["move"][0]))
+        for line in lines
+    ]
+    result = json.loads(run("score", log, "--json").stdout)
+    assert result["decisions"] == len(lines)
+    assert result["log_loss"] == pytest.approx(sum(losses) / len(losses))
+    assert f"{result['log_loss']:.3f}" in run("score", log).stdout
+
+
+def test_a_bad_line_keeps_its_number(deal, tmp_path):
+    log = write(tmp_path / "hands.jsonl", deal(prods, calls, 1))
+    log.write_text(log.read_text().replace('"action":"', '"action":"kk') + log.read_text())
+    result = run("predict", log, "--json")
+    assert {json.loads(line)["hand"] for line in result.stdout.splitlines()} == {1}
+    assert "line 1" in result.stderr
+
+
+def test_fit_continues_from_the_clone_without_torch(deal, tmp_path):
+    hands = deal(prods, calls, 120)
+    log, unseen = write(tmp_path / "a.jsonl", hands[:80]), write(tmp_path / "b.jsonl", hands[80:])
+    out = tmp_path / "caller.safetensors"
+    script = "import sys; sys.modules['torch'] = None; from agent.cli.main import main; main()"
+    arguments = ["model", "fit", log, "--model", "slumbot-clone", "--out", out, "--json"]
+    figures = json.loads(subprocess.check_output([sys.executable, "-c", script, *arguments]))
+    assert (figures["hands"], figures["start_fits"]) == (80, False)
+    after = json.loads(run("score", unseen, "--model", out, "--json").stdout)
+    assert after["log_loss"] < figures["start_log_loss"] / 5
+
+
+def test_fit_never_overwrites_a_log(deal, tmp_path):
+    log = write(tmp_path / "hands.jsonl", deal(prods, calls, 2))
+    with pytest.raises(InputError, match="will not overwrite"):
+        run("fit", log, "--out", log)
+
+
+def test_a_file_without_hands_is_bad_input(tmp_path):
+    (tmp_path / "empty.jsonl").touch()
+    with pytest.raises(InputError):
+        run("score", tmp_path / "empty.jsonl")
