@@ -55,6 +55,8 @@ class Agent:
         state.check_our_turn()
         began, action = time.perf_counter(), state.betting.action
         clock = Clock.allowing(_SOLVING_SHARE * (self.settings.seconds or float("inf")))
+        if len(state.betting.history()) < 2:  # a new hand: earlier ones' haste must not carry over
+            self.strategy.forget(hurried_only=True)
         try:
             policy = self.strategy.policy(state.betting, state.board, clock)
             odds = policy.probabilities[:, hand_index(state.hole)].astype(np.float64)
@@ -78,8 +80,8 @@ class Agent:
         played, self._played = self._played, {}
         preflop = self._networks.deal(())
         value = aivat(hand, lambda *where: played.get(where), preflop, cards_always_shown)
-        changed = isinstance(self.model, LearningModel) and self.model.observe(hand)
-        self.strategy.forget(hurried_only=not changed)
+        if isinstance(self.model, LearningModel) and self.model.observe(hand):
+            self.strategy.forget()
         return value
 
 
