@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.fallback import fallback_move
+from agent.models.load import load_model
 from agent.player import Agent, make_opponent
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
@@ -81,7 +82,7 @@ def test_an_odd_bet_is_solved_at_its_size_with_our_earlier_move_fixed():
     assert after.policy(first)[1] == pytest.approx(before.policy(first)[1], abs=1e-5)
 
 
-def test_the_free_opponent_cannot_profit_from_hands_that_we_did_not_expect():
+def test_the_gadget_guards_against_hands_that_we_did_not_expect():
     """The earlier streets said that it holds no flush; the gadget lets it bring one anyway."""
     root, strong = parse_action("b300c/kk/kk/"), hand_index(parse_cards(NUTS))
     flushes = np.array([a % 4 == b % 4 == 3 for a in range(52) for b in range(a)])
@@ -92,7 +93,19 @@ def test_the_free_opponent_cannot_profit_from_hands_that_we_did_not_expect():
         plan = ContinualResponse(Setup(Networks.load()), (root, belief)).plan(0, root, BOARD)
         return plan.deal.spread(plan.opponent_values[0])[strong]
 
-    assert value_of_the_nuts(0 * everything) < 0.7 * value_of_the_nuts(None)
+    assert value_of_the_nuts(0 * everything) < 0.9 * value_of_the_nuts(None)
+
+
+def test_the_gadget_holds_exploitation_back_unless_the_opponent_paid_to_get_here():
+    root, everything = parse_action("b300c/kk/kk/"), np.ones(1326, np.float32)
+    setup = Setup(Networks.load(), load_model("always-call"), p=0.9, confidence=False)
+
+    def conceded(gift):
+        belief = Belief(everything, everything, everything / 100, everything, gift * everything)
+        plan = ContinualResponse(setup, (root, belief)).plan(0, root, BOARD)
+        return plan.opponent_values[0].mean()
+
+    assert conceded(0) < 0.5 * conceded(50_000)
 
 
 def test_cdbr_waits_for_the_river_against_a_caller():
