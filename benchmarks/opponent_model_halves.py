@@ -25,7 +25,7 @@ def main() -> None:
     fitted, held_out = map(joined, split(given.hands))
     first, second = ([h for i, h in enumerate(fitted) if i // 2 % 2 == half] for half in (0, 1))
     write_model(fit(first)[0], given.network)
-    write_model(fit_trees(second, rehearsed=0.3), given.trees)
+    write_model(fit_trees(second, rehearsed=0.15), given.trees)
     losses = [
         score(load_model(str(path)), held_out).log_loss for path in (given.network, given.trees)
     ]

@@ -5,6 +5,7 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import Examples
+from agent.models.fitted.hand_features import HAND_FEATURES
 from agent.models.fitted.model import features_of
 from agent.models.fitted.network import Batch
 from agent.models.fitted.sizes import BET, KINDS
@@ -12,6 +13,12 @@ from agent.models.fitted.start import Start
 from agent.models.fitted.training import Rehearsal
 from agent.models.fitted.trees import LEAF, Forest, TreeModel
 from hunl.state import Hand
+
+Gates = tuple[tuple[int, int], ...]  # features of 0 or 1, each with the value that it must have
+
+# Trees predict far better when these three kinds of decision each have their own.
+PREFLOP, FACING = HAND_FEATURES, HAND_FEATURES + 6
+SPOTS = (((PREFLOP, 1),), ((PREFLOP, 0), (FACING, 1)), ((PREFLOP, 0), (FACING, 0)))
 
 
 def fit_trees(hands: list[Hand], rehearsed: float = 0.0, seed: int = 0) -> TreeModel:
@@ -28,34 +35,43 @@ def fit_trees(hands: list[Hand], rehearsed: float = 0.0, seed: int = 0) -> TreeM
     inputs = np.hstack([batch.hands, batch.bettings])
     drawn = np.log(batch.targets + 1e-30) + rng.gumbel(size=batch.targets.shape)
     kinds, sizes = drawn[:, :KINDS].argmax(axis=1), KINDS + drawn[:, KINDS:].argmax(axis=1)
-    bets = kinds == BET
-    fitted = [_boost(inputs, kinds, 0.06, seed), _boost(inputs[bets], sizes[bets], 0.15, seed)]
-    return TreeModel(forest_of(fitted), evidence)
+    parts = []
+    for gates in SPOTS:
+        rows = np.all([inputs[:, feature] == side for feature, side in gates], axis=0)
+        parts.append((_boost(inputs[rows], kinds[rows], 0.04, 400, seed), gates))
+    parts.append((_boost(inputs[kinds == BET], sizes[kinds == BET], 0.1, 40, seed), ()))
+    return TreeModel(forest_of(parts), evidence)
 
 
-def _boost(inputs, labels, rate: float, seed: int) -> HistGradientBoostingClassifier:
+def _boost(inputs, labels, rate: float, rounds: int, seed: int) -> HistGradientBoostingClassifier:
     return HistGradientBoostingClassifier(
         learning_rate=rate,
-        max_iter=400,
-        min_samples_leaf=30,
-        l2_regularization=5,
-        max_features=0.3,
+        max_iter=rounds,
+        max_leaf_nodes=63,
+        max_bins=63,
+        min_samples_leaf=10,
+        l2_regularization=2,
+        max_features=0.15,
         early_stopping=True,
-        validation_fraction=0.05,
+        validation_fraction=0.08,
+        n_iter_no_change=20,
         random_state=seed,
     ).fit(inputs, labels)
 
 
-def forest_of(fitted: list[HistGradientBoostingClassifier]) -> Forest:
-    """Each classifier has three or more classes, which are the numbers of outputs."""
+def forest_of(parts: list[tuple[HistGradientBoostingClassifier, Gates]]) -> Forest:
+    """The classes are numbers of outputs. A classifier's trees count only where its gates hold."""
     trees, outputs = [], []
-    for each in fitted:
-        for stage, predictors in enumerate(each._predictors):
-            for index, predictor in enumerate(predictors):
+    for fitted, gates in parts:
+        for stage, predictors in enumerate(fitted._predictors):
+            # With two classes there is one tree a stage, and it is the second class's.
+            outputs += fitted.classes_[-len(predictors) :].tolist()
+            for predictor, base in zip(predictors, fitted._baseline_prediction[0], strict=True):
                 nodes = predictor.nodes.copy()
-                nodes["value"] += each._baseline_prediction[0, index] * (stage == 0)
+                nodes["value"] += base * (stage == 0)
+                for gate in gates:
+                    nodes = _gated(nodes, *gate)
                 trees.append(nodes)
-                outputs.append(each.classes_[index])
     nodes = np.concatenate(trees)
     leaf = nodes["is_leaf"].astype(bool)
     return Forest(
@@ -65,3 +81,14 @@ def forest_of(fitted: list[HistGradientBoostingClassifier]) -> Forest:
         np.where(leaf, nodes["value"], nodes["num_threshold"]).astype(np.float32),
         np.column_stack([nodes["left"], nodes["right"]]).astype(np.int64),
     )
+
+
+def _gated(nodes: np.ndarray, feature: int, side: int) -> np.ndarray:
+    """The tree under a new root, whose other side is a leaf worth nothing."""
+    out = np.zeros(len(nodes) + 2, nodes.dtype)
+    out[2:] = nodes
+    out["left"] += 2
+    out["right"] += 2
+    out["feature_idx"][0], out["num_threshold"][0], out["is_leaf"][1] = feature, 0.5, 1
+    out["left" if side else "right"][0] = 1
+    return out

@@ -61,7 +61,7 @@ def test_damage_is_noticed(tmp_path, change):
 
 def test_trees_predict_as_scikit_learn_does(tmp_path, monkeypatch, request):
     monkeypatch.syspath_prepend(request.config.rootpath / "benchmarks")
-    from opponent_model_trees import forest_of
+    from opponent_model_trees import SPOTS, forest_of
 
     bettings = [parse_action(action) for action in ("ck/b100", "b200c/kb900")]
     hands = hand_features(BOARD).T
@@ -71,7 +71,7 @@ def test_trees_predict_as_scikit_learn_does(tmp_path, monkeypatch, request):
     noise = np.random.default_rng(0).normal(size=len(inputs))
     labels = np.digitize(inputs[:, 0] + noise - np.repeat([0, 1], 1326), [-0.5, 1])
     trees = HistGradientBoostingClassifier(max_iter=4).fit(inputs, labels)
-    write_model(TreeModel(forest_of([trees]), Evidence()), tmp_path / "trees")
+    write_model(TreeModel(forest_of([(trees, SPOTS[1])]), Evidence()), tmp_path / "trees")
     found = load_model(str(tmp_path / "trees")).probabilities(bettings, BOARD)
     expected = trees.predict_proba(inputs).reshape(2, 1326, 3).transpose(0, 2, 1).reshape(6, -1)
     assert np.abs(np.delete(found - expected, nuts(BOARD), axis=1)).mean() < 1e-4
