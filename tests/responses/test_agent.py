@@ -100,12 +100,16 @@ def test_the_gadget_holds_exploitation_back_unless_the_opponent_paid_to_get_here
     root, everything = parse_action("b300c/kk/kk/"), np.ones(1326, np.float32)
     setup = Setup(Networks.load(), load_model("always-call"), p=0.9, confidence=False)
 
-    def conceded(gift):
-        belief = Belief(everything, everything, everything / 100, everything, gift * everything)
+    def conceded(expected, gift):
+        belief = Belief(everything, everything, expected * everything, everything, gift)
         plan = ContinualResponse(setup, (root, belief)).plan(0, root, BOARD)
-        return plan.opponent_values[0].mean()
+        return float(plan.opponent_values[0].mean())
 
-    assert conceded(0) < 0.5 * conceded(50_000)
+    # If coming here cost nothing, every hand comes, as if all had been expected.
+    all_expected, none_expected = conceded(1, None), conceded(0.01, None)
+    margin = 0.25 * (none_expected - all_expected)
+    assert conceded(0.01, 0 * everything) == pytest.approx(all_expected, abs=margin)
+    assert conceded(0.01, 50_000 * everything) == pytest.approx(none_expected, abs=margin)
 
 
 def test_cdbr_waits_for_the_river_against_a_caller():
