@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from opponent_model_hands import joined, split
-from opponent_model_trees import fit_trees
+from opponent_model_trees import fit_trees, plain_log_loss
 
 from agent.models.base import Model
 from agent.models.fitted.files import write_model
@@ -149,6 +149,7 @@ def main() -> None:
             write_model(make(joined(fitted)), path)
         models.append(load_model(str(path)))
     scores = [score(model, joined(held_out)) for model in models]
+    print(f"Trees on plain features: {plain_log_loss(joined(fitted), joined(held_out)):.4f}")
     report_losses(*scores)
     report_folds(models[0], joined(held_out))
     report_caller(models[0], fitted["api-caller"], held_out["api-caller"], given.boards)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.metrics import log_loss
 
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import Examples
@@ -92,3 +93,22 @@ def _gated(nodes: np.ndarray, feature: int, side: int) -> np.ndarray:
     out["feature_idx"][0], out["num_threshold"][0], out["is_leaf"][1] = feature, 0.5, 1
     out["left" if side else "right"][0] = 1
     return out
+
+
+def plain_log_loss(fitted: list[Hand], held_out: list[Hand]) -> float:
+    """Of one set of trees on 30 plain features: strength, its spread, the cards and the betting."""
+    hand = [0, 2, 4, 5, 6, 7, 8, 9, 25, 26, 27, 28, 30]
+    betting = [0, 1, 2, 3, 4, 7, 8, 10, 11, 13, 17, 18, 39, 40, 48, 57, 58]
+    rng, prior = np.random.default_rng(0), Start(None).network
+
+    def table(hands: list[Hand]) -> tuple[np.ndarray, np.ndarray]:
+        shown = [Examples.of(each, rng, features_of) for each in hands if each.opponent_hole]
+        batch = Examples.join(shown).draw(prior, rng)
+        inputs = np.hstack([batch.hands[:, hand], batch.bettings[:, betting]])
+        return inputs, batch.targets[:, :KINDS].argmax(axis=1)
+
+    trees = HistGradientBoostingClassifier(
+        learning_rate=0.06, max_iter=400, l2_regularization=2, random_state=0
+    ).fit(*table(fitted))
+    inputs, kinds = table(held_out)
+    return float(log_loss(kinds, trees.predict_proba(inputs)))

@@ -64,7 +64,7 @@ def test_trees_predict_as_scikit_learn_does(tmp_path, monkeypatch, request):
     from opponent_model_trees import SPOTS, forest_of
 
     bettings = [parse_action(action) for action in ("ck/b100", "b200c/kb900")]
-    hands = hand_features(BOARD).T
+    hands = hand_features(BOARD).T.astype(np.float16)
     inputs = np.vstack(
         [np.hstack([hands, np.tile(betting_features(b), (1326, 1))]) for b in bettings]
     )

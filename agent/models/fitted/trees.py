@@ -66,10 +66,12 @@ class TreeModel(FittedModel):
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         rows = [np.empty((0, HAND_COUNT), np.float32)]
+        # Examples are stored at half precision, and a threshold may sit exactly on such a value.
+        hands = features_of(board).astype(np.float16).astype(np.float32)
         for betting in bettings:
             menu = self._menu(betting)
             logits = _sum_trees(
-                features_of(board),
+                hands,
                 betting_features(betting),
                 np.isin(range(OUTPUTS), menu.outputs + menu.against),
                 *vars(self.forest).values(),
