@@ -7,6 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from agent.cli.notices import say_compiling
 from agent.cli.options import Json, agent_options
 from agent.cli.tables import BigBlind, Game, SmallBlind, Stack, table_from
 from agent.settings import Settings
@@ -47,7 +48,7 @@ def advise(
     from agent.player import Agent
 
     agent = Agent(settings)
-    agent.warm_up(lambda: print("Compiling the solver; this happens once.", file=sys.stderr))
+    agent.warm_up(say_compiling)
     for number, state in enumerate(states):
         decision = agent.decide(state)
         if json:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from agent.cli.extras import require
-from agent.cli.options import Json, agent_options
+from agent.cli.options import Json, Scheduler, Workers, agent_options
 from agent.cli.tables import BigBlind, Game, SmallBlind, Stack, table_from
 from agent.settings import Settings
 from hunl.errors import InputError
@@ -36,12 +36,8 @@ def play(
         str | None,
         Option(help="At a local table: a model, model file or strategy. Default: slumbot-clone."),
     ] = None,
-    workers: Annotated[
-        int | None, Option(help="Processes for a local match. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Play a local match on this Dask cluster.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     stack: Stack = None,
     small_blind: SmallBlind = None,
     big_blind: BigBlind = None,

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from agent.cli.notices import say_compiling
 from agent.cli.options import Json, Weights, agent_options
 from agent.settings import Settings
 from hunl.errors import InputError
@@ -14,10 +15,6 @@ Spots = Annotated[str, Argument(help="A JSON file of spots; see docs/commands.md
 Memory = Annotated[
     float | None, Option(metavar="GB", help="Refuse spots that need more. Default: what is free.")
 ]
-
-
-def _say_compiling() -> None:
-    print("Compiling the solver; this happens once.", file=sys.stderr)
 
 
 def solve(
@@ -49,7 +46,7 @@ def solve(
     if not 0.001 <= accuracy <= 100:
         raise InputError(f"--accuracy is a % of the pot from 0.001 to 100, not {accuracy}")
     networks = Networks.load(weights) if leaves == "net" else None
-    with noticing_compilation(_say_compiling):
+    with noticing_compilation(say_compiling):
         found = read_spots(spots)
         for spot in found if leaves == "exact" else ():
             check_memory(spot, Betting.menu, memory)
@@ -85,7 +82,7 @@ def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = 
         raise InputError("audit measures a fixed, solved strategy: no lbr, --learn or --seconds")
     model = None if settings.model == "none" else load_model(settings.model)
     setup = Setup(Networks.load(settings.weights))
-    with noticing_compilation(_say_compiling):
+    with noticing_compilation(say_compiling):
         found = read_spots(spots)
         turns = [spot for spot in found if len(spot.board) == 4]
         for spot in turns or found:

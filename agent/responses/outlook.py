@@ -11,7 +11,7 @@ def outlook(plan: Subgame, betting: Betting, hand: int) -> dict[Move, float]:
     """Our chips after each move at one of our nodes, over the hands with which we make it."""
     column = int(plan.deal.gather(np.eye(1, HAND_COUNT, hand, np.float32)[0]).argmax())
     values, meets = (array[:, column] for array in plan.opponent_at_ends)
-    lanes = {end.betting.action: lane for lane, end in plan.tree.ends.items()}
+    lanes = plan.tree.lanes
 
     def expect(here: Betting, modelled: float, free: float) -> tuple[float, float]:
         """Our counterfactual value, and the weight of our range that gets here."""

@@ -109,7 +109,7 @@ class Subgame:
         return trusted * self._model_strategies[action], reach - trusted
 
     def _insist_on_seen_bets(self, inflow: Floats, fixed: Floats) -> None:
-        lanes = {end.betting.action: lane for lane, end in self.tree.ends.items()}
+        lanes = self.tree.lanes
         share = SEEN_SHARE * self.deal.gather(self.belief.free)
         for action, move in self.seen.items():
             ours = self.tree.nodes.get(action + move)

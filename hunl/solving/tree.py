@@ -1,6 +1,7 @@
 """The betting tree of one street, in sequence form."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +93,11 @@ class Tree:
             for row, move in enumerate(moves, first):
                 if move[0] == "b":
                     self.paces[betting.actor][row] = 1 / (1 + betting.pot_share(move))
+
+    @cached_property
+    def lanes(self) -> dict[str, int]:
+        """Each end's lane, by action string."""
+        return {end.betting.action: lane for lane, end in self.ends.items()}
 
     def _grow(self, betting: Betting, sequences: tuple[int, int], menu: Menu) -> None:
         if betting.over:
