@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from agent.responses.policy import Policy
+from agent.strategies.policy import Policy
 from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.deal import Deal, to_lanes
 from hunl.equity import equity

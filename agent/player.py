@@ -12,11 +12,11 @@ from agent.models.base import Model
 from agent.models.learning import LearningModel
 from agent.models.load import load_model
 from agent.models.seat import ModelPlayer
-from agent.responses.lbr import LocalBestResponse
-from agent.responses.policy import Policy
 from agent.responses.setup import Clock, Setup
-from agent.responses.strategies import make_strategy
 from agent.settings import STRATEGIES, Settings
+from agent.strategies.lbr import LocalBestResponse
+from agent.strategies.named import make_strategy
+from agent.strategies.policy import Policy
 from agent.warm_up import warm_up
 from hunl.cards import Cards
 from hunl.hands import Floats, hand_index

@@ -9,9 +9,9 @@ from numpy.random import Generator
 from agent.models.load import CLONE, load_model
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
-from agent.responses.strategies import Responses, make_strategy
 from agent.responses.subgame import Subgame
 from agent.settings import Settings
+from agent.strategies.named import Responses, make_strategy
 from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.deal import Deal, from_lanes
 from hunl.hands import Floats

@@ -7,8 +7,8 @@ from agent.models.base import Model
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
 from hunl.cards import parse_cards
+from hunl.compiled.jit import noticing_compilation
 from hunl.deal import Deal, to_lanes
-from hunl.jit import noticing_compilation
 from hunl.ranges import bayes, uniform
 from hunl.rules import parse_action
 from hunl.state import State

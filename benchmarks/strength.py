@@ -3,7 +3,7 @@
     python benchmarks/strength.py SPOTS [ROW...] [--halves A B] [--hands N] [--report]
 
 A ROW is the start of a row's name. The "other-" rows need the two models that
-opponent_model_halves.py fits to disjoint hands.
+opponent/halves.py fits to disjoint hands.
 """
 
 import argparse

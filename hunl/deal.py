@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import Cards
+from hunl.compiled.lanes import LANES, groups, zeros
 from hunl.equity import margin_matrix, runouts_per_matchup, weigh_rows
 from hunl.evaluator import HAND_BITS, strengths
 from hunl.hands import (
@@ -19,7 +20,6 @@ from hunl.hands import (
     Ints,
     live,
 )
-from hunl.lanes import LANES, groups, zeros
 from hunl.showdown import Rankings, runout_bits, runouts, sort_hands, total_margin, unblocked_weight
 
 

@@ -8,10 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import DECK, Cards
+from hunl.compiled.jit import kernel
+from hunl.compiled.lanes import (
+    LANES,
+    add_to,
+    groups,
+    load,
+    maximum,
+    scratch,
+    splat,
+    store,
+    transpose,
+    zeros,
+)
 from hunl.evaluator import CARD_BITS, card_bits, evaluate
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, Floats, Ints
-from hunl.jit import kernel
-from hunl.lanes import LANES, add_to, groups, load, maximum, scratch, splat, store, transpose, zeros
 from hunl.showdown import clear, rank, total_margin
 
 NEGLIGIBLE = 1e-7  # of a range's largest weight

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import Cards
+from hunl.compiled.jit import inlined, kernel
 from hunl.hands import HANDS, Ints
-from hunl.jit import inlined, kernel
 
 CARD_BITS: Ints = 1 << (np.arange(52) % 4 * 16 + np.arange(52) // 4)
 HAND_BITS: Ints = CARD_BITS[HANDS].sum(axis=1)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hunl.cards import Cards
+from hunl.compiled.jit import kernel
 from hunl.hands import HAND_COUNT, HANDS, Floats, live
-from hunl.jit import kernel
 
 
 def uniform(dead: Cards = ()) -> Floats:

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import DECK, Cards
+from hunl.compiled.jit import inlined, kernel
+from hunl.compiled.lanes import LANES, Lanes, add_to, load, scratch, splat, store
 from hunl.evaluator import CARD_BITS, HAND_BITS, STRENGTH_LIMIT, card_bits, strengths
 from hunl.hands import HANDS, Floats, Ints
-from hunl.jit import inlined, kernel
-from hunl.lanes import LANES, Lanes, add_to, load, scratch, splat, store
 
 CARDS = 52
 

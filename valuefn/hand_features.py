@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import DECK, Cards
+from hunl.compiled.jit import kernel
+from hunl.compiled.lanes import LANES, add_to, load, maximum, splat, store, zeros
 from hunl.deal import Deal, to_lanes
 from hunl.evaluator import CARD_BITS, board_strengths
 from hunl.hands import CLASS_SIZES, HANDS, SUIT_MAPS, Floats, symmetries
-from hunl.jit import kernel
-from hunl.lanes import LANES, add_to, load, maximum, splat, store, zeros
 from hunl.showdown import Rankings, percentiles, rank, runout_bits, runouts
 from valuefn.layers import TINY
 

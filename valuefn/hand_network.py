@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hunl.compiled.jit import inlined, kernel
+from hunl.compiled.lanes import LANES, add_to, load, maximum, scratch, splat, store, zeros
 from hunl.deal import Deal
 from hunl.hands import Floats
-from hunl.jit import inlined, kernel
-from hunl.lanes import LANES, add_to, load, maximum, scratch, splat, store, zeros
 from hunl.showdown import clear
 from valuefn.hand_features import RANGE_FEATURES, HandFeatures
 from valuefn.layers import DEPTH_FEATURES, TINY, accumulate, dense, total_of

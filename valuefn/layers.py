@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from hunl.compiled.jit import inlined
+from hunl.compiled.lanes import Lanes, load, maximum, splat, store
 from hunl.hands import Floats
-from hunl.jit import inlined
-from hunl.lanes import Lanes, load, maximum, splat, store
 
 DEPTH_FEATURES = 4
 TINY = 1e-30  # below any real total of reach

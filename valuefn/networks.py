@@ -10,10 +10,10 @@ from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
 from hunl.cards import BOARD_SIZES, STREETS, Cards
+from hunl.compiled.lanes import LANES, zeros
 from hunl.deal import Deal, PreflopDeal, to_lanes
 from hunl.errors import InputError
 from hunl.hands import CLASS_COUNT, Floats
-from hunl.lanes import LANES, zeros
 from hunl.rules import PREFLOP, TURN
 from hunl.solving.kernels import LEARN, Walk
 from hunl.solving.tree import Tree

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hunl.compiled.jit import inlined, kernel
+from hunl.compiled.lanes import Lanes, add_to, load, maximum, scratch, splat, sqrt, store, zeros
 from hunl.deal import Deal
 from hunl.hands import Floats
-from hunl.jit import inlined, kernel
-from hunl.lanes import Lanes, add_to, load, maximum, scratch, splat, sqrt, store, zeros
 from hunl.showdown import CARDS, Rankings, blocked, clear, count_cards
 from valuefn.layers import DEPTH_FEATURES, TINY, dense, total_of
 

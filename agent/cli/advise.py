@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.notices import say_compiling
-from agent.cli.options import Json, agent_options
-from agent.cli.tables import BigBlind, Game, SmallBlind, Stack, table_from
+from agent.cli.shared.notices import say_compiling
+from agent.cli.shared.options import Json, agent_options
+from agent.cli.shared.tables import table_options
 from agent.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import Table
@@ -17,8 +17,10 @@ from hunl.state import State
 
 
 @agent_options
+@table_options
 def advise(
     settings: Settings,
+    table: Table,
     file: Annotated[
         Path | None, Argument(help="States, one JSON object a line; - is standard input.")
     ] = None,
@@ -27,17 +29,12 @@ def advise(
     ] = None,
     hole: Annotated[str | None, Option(help="Our two cards: AsKd, 'as kd', 10h9h or A♠K♦.")] = None,
     board: Annotated[str | None, Option(help="The board, written the same way.")] = None,
-    stack: Stack = None,
-    small_blind: SmallBlind = None,
-    big_blind: BigBlind = None,
-    game: Game = None,
     json: Json = False,
 ) -> None:
     """Show the agent's play in one spot, or in each state of a file.
 
     With --hole, we are whoever is to act.
     """
-    table = table_from(game, stack, small_blind, big_blind)
     if file is None:
         states = [_typed_state(action, hole, board, table)]
     elif (action, hole, board) == (None, None, None):

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from agent.cli.extras import require
-from agent.cli.options import Json
+from agent.cli.shared.extras import require
+from agent.cli.shared.options import Json
 from hunl.errors import Failure
 
 lab = Typer(

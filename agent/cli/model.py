@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from agent.cli.options import Json
-from agent.cli.tables import BigBlind, Game, SmallBlind, Stack, table_from
+from agent.cli.shared.options import Json
+from agent.cli.shared.tables import table_options
 from agent.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import Table
@@ -35,7 +35,9 @@ _MOST_WARNINGS = 10
 
 
 @model_app.command()
+@table_options
 def fit(
+    table: Table,
     files: Files,
     out: Annotated[Path, Option(metavar="FILE", help="The model file to write.")],
     model: Annotated[
@@ -43,10 +45,6 @@ def fit(
     ] = "none",
     player: Player = None,
     seed: Annotated[int, Option(min=0, help="The same seed and hands give the same model.")] = 0,
-    stack: Stack = None,
-    small_blind: SmallBlind = None,
-    big_blind: BigBlind = None,
-    game: Game = None,
     json: Json = False,
 ) -> None:
     """Fit a model of the opponent. Hands in which its cards stayed hidden count too."""
@@ -63,7 +61,6 @@ def fit(
     if start and not isinstance(start, NetworkModel):
         raise InputError(f"cannot continue from {model!r}: only a fitted network can be continued")
     check_destination(out)
-    table = table_from(game, stack, small_blind, big_blind)
     hands = [hand for _, hand in _numbered(files, player, table)]
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
@@ -93,14 +90,12 @@ def fit(
 
 
 @model_app.command()
+@table_options
 def predict(
+    table: Table,
     files: Files,
     model: Named = Settings.model,
     player: Player = None,
-    stack: Stack = None,
-    small_blind: SmallBlind = None,
-    big_blind: BigBlind = None,
-    game: Game = None,
     json: Json = False,
 ) -> None:
     """What the model expects at each of the opponent's decisions, given its cards.
@@ -111,7 +106,7 @@ def predict(
     from agent.models.load import load_model
 
     loaded = load_model(model)
-    for number, hand in _numbered(files, player, table_from(game, stack, small_blind, big_blind)):
+    for number, hand in _numbered(files, player, table):
         for betting, move, _, chances in scoring.predict(loaded, hand):
             confidence = loaded.confidence(betting)
             if json:
@@ -126,21 +121,19 @@ def predict(
 
 
 @model_app.command()
+@table_options
 def score(
+    table: Table,
     files: Files,
     model: Named = Settings.model,
     player: Player = None,
-    stack: Stack = None,
-    small_blind: SmallBlind = None,
-    big_blind: BigBlind = None,
-    game: Game = None,
     json: Json = False,
 ) -> None:
     """The model's log-loss and calibration on hands. Use hands that it was not fitted to."""
     from agent.models import scoring
     from agent.models.load import load_model
 
-    loaded, table = load_model(model), table_from(game, stack, small_blind, big_blind)
+    loaded = load_model(model)
     result = scoring.score(loaded, (hand for _, hand in _numbered(files, player, table)))
     print(result.model_dump_json() if json else "\n".join(_score_lines(result)))
 

@@ -6,19 +6,22 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from agent.cli.extras import require
-from agent.cli.options import Json, Scheduler, Workers, agent_options
-from agent.cli.tables import BigBlind, Game, SmallBlind, Stack, table_from
+from agent.cli.shared.extras import require
+from agent.cli.shared.options import Json, Scheduler, Workers, agent_options
+from agent.cli.shared.tables import table_options
 from agent.settings import Settings
 from hunl.errors import InputError
+from hunl.rules import Table
 
 if TYPE_CHECKING:
     from agent.reports.summary import Summary
 
 
 @agent_options
+@table_options
 def play(
     settings: Settings,
+    table: Table,
     server: Annotated[
         str | None,
         Argument(
@@ -38,10 +41,6 @@ def play(
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    stack: Stack = None,
-    small_blind: SmallBlind = None,
-    big_blind: BigBlind = None,
-    game: Game = None,
     timeout: Annotated[float, Option(help="Seconds to wait for an HTTP reply.")] = 60.0,
     patience: Annotated[float, Option(help="Seconds of outage to sit through.")] = 600.0,
     login: Annotated[
@@ -56,10 +55,9 @@ def play(
     from rich.console import Console
 
     from agent.match.match import Local, Match
-    from agent.match.remote import Remote
+    from agent.match.places.remote import Remote
     from clients.addresses import parse_server
 
-    table = table_from(game, stack, small_blind, big_blind)
     place: Local | Remote
     if server is None:
         if scheduler:

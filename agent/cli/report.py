@@ -7,11 +7,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.options import Json
-from agent.cli.tables import BigBlind, Game, SmallBlind, Stack, table_from
+from agent.cli.shared.options import Json
+from agent.cli.shared.tables import table_options
+from hunl.rules import Table
 
 
+@table_options
 def report(
+    table: Table,
     files: Annotated[
         list[Path],
         Argument(help="Match logs, JSON, CSV, ACPC logs or PHH, gzipped or not; folders; or -."),
@@ -24,10 +27,6 @@ def report(
     ] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row for each hand.")] = None,
     phh: Annotated[Path | None, Option(metavar="FILE", help="Write the hands as PHH.")] = None,
-    stack: Stack = None,
-    small_blind: SmallBlind = None,
-    big_blind: BigBlind = None,
-    game: Game = None,
     json: Json = False,
 ) -> None:
     """Sum up match logs or imported hands, with 95% intervals.
@@ -47,7 +46,6 @@ def report(
     from agent.reports.report import Report
     from agent.reports.terminal import print_summary
 
-    table = table_from(game, stack, small_blind, big_blind)
     inputs = list(files_in(files))
     asked = {"--html": html, "--csv": csv, "--phh": phh}
     outputs = {option: path for option, path in asked.items() if path}

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from agent.cli.options import agent_options
+from agent.cli.shared.options import agent_options
 from agent.settings import Settings
 
 
@@ -32,7 +32,7 @@ def serve(
 
     from rich.console import Console
 
-    from agent.match.seating import warm_up
+    from agent.match.places.seating import warm_up
     from agent.player import Agent, make_opponent
     from agent.serving.app import make_app
     from clients.hosting.gate import SLUMBOT_PREFIX, check_exposure

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.notices import say_compiling
-from agent.cli.options import Json, Weights, agent_options
+from agent.cli.shared.notices import say_compiling
+from agent.cli.shared.options import Json, Weights, agent_options
 from agent.settings import Settings
 from hunl.errors import InputError
 
@@ -36,7 +36,7 @@ def solve(
     from agent.histories.text import printable
     from agent.spots.files import read_spots
     from agent.spots.solve import LEAVES, check_memory, solve_spot, warm_up
-    from hunl.jit import noticing_compilation
+    from hunl.compiled.jit import noticing_compilation
     from hunl.rules import Betting
     from valuefn.jobs import core_count
     from valuefn.networks import Networks
@@ -75,7 +75,7 @@ def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = 
     from agent.spots import audit as auditing
     from agent.spots.files import read_spots
     from agent.spots.solve import check_memory
-    from hunl.jit import noticing_compilation
+    from hunl.compiled.jit import noticing_compilation
     from valuefn.networks import Networks
 
     if settings.strategy == "lbr" or settings.learn or settings.seconds:

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from typer import Option
 
-from agent.cli.extras import require
-from agent.cli.options import Json, Scheduler, Workers
+from agent.cli.shared.extras import require
+from agent.cli.shared.options import Json, Scheduler, Workers
 from hunl.errors import InputError
 
 

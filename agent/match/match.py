@@ -14,14 +14,14 @@ from rich.text import Text
 from agent.histories.text import printable
 from agent.match.hand import PlayedLine
 from agent.match.interrupts import Interrupts
-from agent.match.local import LocalTable
 from agent.match.log import MatchLog
 from agent.match.loop import run_match
-from agent.match.parallel import LocalMatch, play_on
+from agent.match.places.local import LocalTable
+from agent.match.places.parallel import LocalMatch, play_on
+from agent.match.places.remote import Remote, play_at
+from agent.match.places.seating import seat_players, warm_up
 from agent.match.progress import Progress, warnings_on
 from agent.match.records import SettingsLine
-from agent.match.remote import Remote, play_at
-from agent.match.seating import seat_players, warm_up
 from agent.match.watch import ModelWatch, carried_on
 from agent.player import Agent, make_opponent
 from agent.reports.summary import Tally

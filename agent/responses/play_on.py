@@ -9,10 +9,10 @@ import numpy as np
 from agent.models.base import Model
 from agent.responses.setup import Clock, Setup
 from hunl.cards import BOARD_SIZES, DECK, Cards
+from hunl.compiled.lanes import zeros
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.evaluator import card_bits
 from hunl.hands import CLASS_OF, CLASS_SIZES, HAND_COUNT, Floats, Ints
-from hunl.lanes import zeros
 from hunl.rules import RIVER, TURN, Betting, Move
 from hunl.showdown import percentiles, rank, runout_bits
 from hunl.solving.kernels import BEST, Walk

@@ -11,8 +11,8 @@ from agent.responses.menus import Menus
 from agent.responses.past_the_limit import ExploitingLeaves
 from agent.responses.setup import Clock, Setup
 from hunl.cards import Cards
+from hunl.compiled.lanes import LANES
 from hunl.hands import Floats
-from hunl.lanes import LANES
 from hunl.ranges import normalised
 from hunl.rules import Betting, Move
 from hunl.solving.kernels import BEST, Walk

@@ -7,12 +7,12 @@ import numpy as np
 
 from agent.models.base import Model
 from agent.responses.menus import own_moves
-from agent.responses.policy import Strategy
 from agent.responses.setup import Setup
-from agent.responses.strategies import make_strategy
 from agent.settings import Settings
 from agent.spots.files import Spot
 from agent.spots.solve import exact_solver
+from agent.strategies.named import make_strategy
+from agent.strategies.policy import Strategy
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, Floats

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hunl.hands import Floats
-from hunl.jit import kernel
-from hunl.lanes import (
+from hunl.compiled.jit import kernel
+from hunl.compiled.lanes import (
     LANES,
     add_to,
     if_positive,
@@ -23,6 +22,7 @@ from hunl.lanes import (
     store,
     transpose,
 )
+from hunl.hands import Floats
 from hunl.showdown import Rankings, settle
 
 # These keep every hand's strategy defined, and their products clear of denormals.

@@ -7,9 +7,9 @@ from concurrent.futures import Executor
 import numpy as np
 
 from hunl.cards import DECK, Cards
+from hunl.compiled.lanes import LANES, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, HAND_MAPS, SUIT_MAPS, Floats, Ints
-from hunl.lanes import LANES, zeros
 from hunl.rules import RIVER, Betting
 from hunl.solving.kernels import Walk
 from hunl.solving.solver import Street, from_blocks, table_size, to_blocks

@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
+from hunl.compiled.lanes import LANES, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import Floats
-from hunl.lanes import LANES, zeros
 from hunl.rules import RIVER
 from hunl.showdown import settle
 from hunl.solving.kernels import (

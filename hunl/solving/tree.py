@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hunl.compiled.lanes import LANES, groups
 from hunl.errors import InputError
-from hunl.lanes import LANES, groups
 from hunl.rules import RIVER, Betting, Move
 
 Menu = Callable[[Betting], tuple[Move, ...]]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from agent.match.hand import play_hand
-from agent.match.remote import Remote
+from agent.match.places.remote import Remote
 from clients.addresses import parse_server
 from clients.outcome import Finished
 from hunl.cards import parse_cards

@@ -1,4 +1,4 @@
-"""Jobs and local matches in one process, on a pool, and on a real Dask cluster."""
+"""Jobs, local matches and training data in one process, on a pool, and on a real Dask cluster."""
 
 import json
 import os
@@ -7,18 +7,24 @@ from contextlib import closing
 from itertools import chain, count, islice
 from subprocess import DEVNULL
 
+import numpy as np
 import pytest
 
-from agent.match.local import LocalTable
-from agent.match.parallel import LocalMatch, play_on
+from agent.match.places.local import LocalTable
+from agent.match.places.parallel import LocalMatch, play_on
+from agent.questions import questions
 from agent.settings import Settings
 from hunl.errors import Failure
-from hunl.rules import STANDARD
+from hunl.rules import STANDARD, TURN
 from tests.clients.players import OddSizes
 from tests.match.job import reciprocal
 from tests.match.logs import wait_for
 from tests.match.quick import seat_players
 from valuefn.jobs import JOBS_AHEAD, executor, run_jobs
+from valuefn.networks import Networks
+from valuefn.training.labels import Effort
+from valuefn.training.pipeline import Job, Lot, make_shard
+from valuefn.training.shards import Shard
 
 
 def play(agent, opponent, numbers, seed=7):
@@ -94,3 +100,19 @@ def test_a_cluster_without_our_files_plays_the_same_hands_though_a_worker_dies(c
         workers[0].kill()
         played += lines
     assert played == expected
+
+
+def test_training_data_is_the_same_wherever_it_is_made(cluster, tmp_path):
+    lot, networks = Lot(2, 3, Effort(2, 0.01)), Networks.load()
+    jobs = [Job(TURN, kind, 0, 5, lot, networks, questions) for kind in ("random", "asked")]
+
+    def samples(*where):
+        with executor(*where) as pool:
+            for _, content in run_jobs(pool, make_shard, jobs):
+                (tmp_path / "shard").write_bytes(content)
+                yield from ((each.ranges, values) for each, values in Shard(tmp_path / "shard"))
+
+    alone = list(samples(1, None))
+    assert len(alone) == 12
+    assert np.array_equal(alone, list(samples(2, None)))
+    assert np.array_equal(alone, list(samples(None, cluster[0])))

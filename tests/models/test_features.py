@@ -2,8 +2,15 @@ import numpy as np
 import pytest
 from phevaluator import evaluate_cards
 
-from agent.models.fitted.hand_features import hand_features
-from agent.models.fitted.strength import ANY, TIED, TIGHT, outlook, preflop_standing, standing
+from agent.models.fitted.features.hands import hand_features
+from agent.models.fitted.features.strength import (
+    ANY,
+    TIED,
+    TIGHT,
+    outlook,
+    preflop_standing,
+    standing,
+)
 from hunl.cards import card_names, parse_cards
 from hunl.evaluator import card_bits
 from hunl.hands import HANDS, hand_index, live

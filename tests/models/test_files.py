@@ -5,10 +5,10 @@ import pytest
 from safetensors.numpy import load_file, save_file
 from sklearn.ensemble import HistGradientBoostingClassifier
 
-from agent.models.fitted.betting_features import betting_features
 from agent.models.fitted.evidence import Evidence
+from agent.models.fitted.features.betting import betting_features
+from agent.models.fitted.features.hands import hand_features
 from agent.models.fitted.files import CLONE_FILE, MODEL_VERSION, write_model
-from agent.models.fitted.hand_features import hand_features
 from agent.models.fitted.model import nuts
 from agent.models.fitted.trees import TreeModel
 from agent.models.load import load_model
@@ -60,8 +60,8 @@ def test_damage_is_noticed(tmp_path, change):
 
 
 def test_trees_predict_as_scikit_learn_does(tmp_path, monkeypatch, request):
-    monkeypatch.syspath_prepend(request.config.rootpath / "benchmarks")
-    from opponent_model_trees import SPOTS, forest_of
+    monkeypatch.syspath_prepend(request.config.rootpath / "benchmarks" / "opponent")
+    from trees import SPOTS, forest_of
 
     bettings = [parse_action(action) for action in ("ck/b100", "b200c/kb900")]
     hands = hand_features(BOARD).T.astype(np.float16)

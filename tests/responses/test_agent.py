@@ -13,8 +13,8 @@ from agent.player import Agent, make_opponent
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
-from agent.responses.strategies import make_strategy
 from agent.settings import Settings
+from agent.strategies.named import make_strategy
 from hunl.cards import BOARD_SIZES, parse_cards
 from hunl.hands import CLASS_OF, hand_index
 from hunl.rules import Betting, Table, parse_action

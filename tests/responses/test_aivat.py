@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from agent.aivat import aivat, luck_and_result
-from agent.responses.policy import Policy
+from agent.strategies.policy import Policy
 from hunl.cards import BOARD_SIZES, parse_cards
 from hunl.evaluator import compare
 from hunl.hands import hand_index

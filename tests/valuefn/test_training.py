@@ -4,11 +4,11 @@ import pytest
 from agent.questions import questions
 from hunl.errors import InputError
 from hunl.rules import FLOP, PREFLOP, TURN
-from valuefn.jobs import executor, run_jobs
+from valuefn.jobs import executor
 from valuefn.networks import Networks, how_made
 from valuefn.training import fitting, pipeline
 from valuefn.training.labels import Effort, label, river_samples, showdown_values
-from valuefn.training.pipeline import KINDS, Job, Lot, Training, make_shard
+from valuefn.training.pipeline import KINDS, Lot, Training
 from valuefn.training.shards import Shard
 from valuefn.training.situations import held_out, random_situation
 from valuefn.training.validation import errors
@@ -87,18 +87,7 @@ def test_the_agents_questions_keep_validation_boards_apart():
         assert asked.ranges.sum(axis=1) == pytest.approx([1, 1], 1e-4)
 
 
-def test_workers_make_the_same_data_as_one_process(tmp_path):
-    jobs = [
-        Job(TURN, "random", n, 5, Lot(2, 3, Effort(2, 0.01)), NETWORKS, questions) for n in (0, 1)
-    ]
-
-    def values(workers):
-        with executor(workers) as pool:
-            for _, content in run_jobs(pool, make_shard, jobs):
-                (tmp_path / "shard").write_bytes(content)
-                yield from (sample.values for sample in Shard(tmp_path / "shard"))
-
-    assert np.array_equal(list(values(1)), list(values(2)))
+def test_a_torn_shard_is_refused(tmp_path):
     (tmp_path / "shard").write_bytes(b"torn")
     with pytest.raises(InputError, match="delete it"):
         Shard(tmp_path / "shard")

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.random import Generator
 
 from hunl.cards import STREETS
+from hunl.compiled.lanes import LANES
 from hunl.equity import preflop_margins
 from hunl.hands import Floats
-from hunl.lanes import LANES
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.files import write_whole
 from valuefn.jobs import run_jobs

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hunl.jit import kernel
+from hunl.compiled.jit import kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

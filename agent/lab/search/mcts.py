@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.lab.game.tree import Tree
 from agent.lab.game.treeplex import Floats, Ints, Treeplex
-from hunl.jit import kernel
+from hunl.compiled.jit import kernel
 
 MAX_SIMULATIONS = 100_000_000  # in one search
 # Exploration, as shares of the utilities' span. UCB's is the thesis's 10 on Leduc.

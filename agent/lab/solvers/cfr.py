@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from agent.lab.game.treeplex import Floats, Side, flow, match
 from agent.lab.solvers.problem import Problem
-from hunl.jit import kernel
+from hunl.compiled.jit import kernel
 
 
 class Learner(NamedTuple):

@@ -7,7 +7,7 @@ from math import log2
 import numpy as np
 from numpy.typing import NDArray
 
-from agent.models.fitted.betting_features import all_in_share, faced_share, raises
+from agent.models.fitted.features.betting import all_in_share, faced_share, raises
 from agent.models.fitted.sizes import BET, FOLD, Sizes, move_kind
 from hunl.hands import Floats
 from hunl.rules import Betting

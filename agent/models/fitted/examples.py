@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from agent.models.fitted.betting_features import BETTING_FEATURES, betting_features
-from agent.models.fitted.hand_features import EQUITY, HAND_FEATURES, hand_features
+from agent.models.fitted.features.betting import BETTING_FEATURES, betting_features
+from agent.models.fitted.features.hands import EQUITY, HAND_FEATURES, hand_features
 from agent.models.fitted.network import POSTFLOP, Batch, Network, log_softmax
 from agent.models.fitted.sizes import BET, KINDS, OUTPUTS, move_kind, possible, size_class
 from hunl.cards import Cards

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agent.models.base import Model
-from agent.models.fitted.betting_features import betting_features
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import hand_classes
-from agent.models.fitted.hand_features import NUTS, hand_features
+from agent.models.fitted.features.betting import betting_features
+from agent.models.fitted.features.hands import NUTS, hand_features
 from agent.models.fitted.network import WIDTH, Network
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, nearest_bet, size_class
 from hunl.cards import Cards
+from hunl.compiled.jit import kernel
 from hunl.hands import CLASS_OF, HAND_COUNT, Floats, Ints
-from hunl.jit import kernel
 from hunl.rules import Betting, Move
 
 _LOGIT_LIMIT = np.float32(30)

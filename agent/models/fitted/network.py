@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from agent.models.fitted.betting_features import BETTING_FEATURES
-from agent.models.fitted.hand_features import HAND_FEATURES
+from agent.models.fitted.features.betting import BETTING_FEATURES
+from agent.models.fitted.features.hands import HAND_FEATURES
 from agent.models.fitted.sizes import KINDS, OUTPUTS
 from hunl.hands import CLASS_COUNT, Floats, Ints
 

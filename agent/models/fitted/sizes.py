@@ -6,7 +6,7 @@ from math import inf, log
 
 import numpy as np
 
-from agent.models.fitted.betting_features import all_in_share, raises
+from agent.models.fitted.features.betting import all_in_share, raises
 from hunl.rules import PREFLOP, Betting, Move
 
 # Sizes fall into classes: small, about half the pot, about the pot, overbet and all-in.

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agent.models.fitted.betting_features import BETTING_FEATURES, betting_features
 from agent.models.fitted.evidence import Evidence
-from agent.models.fitted.hand_features import HAND_FEATURES
+from agent.models.fitted.features.betting import BETTING_FEATURES, betting_features
+from agent.models.fitted.features.hands import HAND_FEATURES
 from agent.models.fitted.model import FittedModel, features_of, shares_of
 from agent.models.fitted.sizes import OUTPUTS
 from hunl.cards import Cards
+from hunl.compiled.jit import kernel
 from hunl.hands import HAND_COUNT, Floats, Ints
-from hunl.jit import kernel
 from hunl.rules import Betting
 
 LEAF = -1

@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from agent.match.hand import Contestant, Decider, PlayedLine
-from agent.match.local import LocalTable
+from agent.match.places.local import LocalTable
 from agent.models.load import MODEL_NAMES
 from agent.settings import STRATEGIES, Settings
 from hunl.rules import Table

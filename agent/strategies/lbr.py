@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from agent.models.base import Model
-from agent.responses.policy import Policy, Strategy
 from agent.responses.setup import Clock
+from agent.strategies.policy import Policy, Strategy
 from hunl.cards import BOARD_SIZES, STREETS, Cards
 from hunl.deal import from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, Floats

@@ -1,12 +1,10 @@
 """The options shared by every command that runs the agent."""
 
-import functools
-import inspect
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
+from agent.cli.shared.groups import option_group
 from agent.settings import STRATEGIES, Settings
 from hunl.cards import STREETS
 from hunl.errors import InputError
@@ -70,20 +68,5 @@ def _settings(
     )
 
 
-def agent_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's first parameter, `settings`, with the options that make it up.
-
-    If the command has an `opponent` option and it names a model, that is the default `--model`.
-    """
-    shared = list(inspect.signature(_settings).parameters.values())[:-1]
-    own = list(inspect.signature(command).parameters.values())[1:]
-
-    @functools.wraps(command)
-    def run(**given: Any) -> None:
-        chosen = {parameter.name: given.pop(parameter.name) for parameter in shared}
-        command(_settings(**chosen, opponent=given.get("opponent")), **given)
-
-    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in own + shared]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    return run
+# If the command has an `opponent` option and it names a model, that is the default `--model`.
+agent_options = option_group("settings", _settings)

@@ -1,17 +1,18 @@
 """Learning from nothing (`--model none --learn`) against `nash`, on the same deals.
 
-    python benchmarks/opponent_model_learning.py [OPPONENT...]
+    python benchmarks/opponent/learning.py [OPPONENT...]
 
 The first 500 hands are for learning, and the rest are compared. Called all-ins count at their
-equity. Hands are kept in --work, so a stopped run resumes; --report prints what is there so far.
+equity. Hands are kept in --work, so a stopped run resumes; a bare --play only reports.
 """
 
 import argparse
 from collections.abc import Sequence
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
-from opponent_model import mean
+from imitation import mean
 
 from agent.histories import read_hands
 from agent.models.base import Model
@@ -28,10 +29,7 @@ from hunl.rules import Betting, Move
 from hunl.state import Hand, State
 
 OPPONENTS = ("always-call", "call-raise", "needs-a-pair")
-PLAYERS = {
-    "learner": Settings(model="none", learn=True),
-    "nash": Settings(strategy="nash", model="none"),
-}
+LEARNER, NASH = Settings(model="none", learn=True), Settings(strategy="nash", model="none")
 WARM_UP = 500
 
 
@@ -65,19 +63,25 @@ def kept(path: Path) -> list[Hand]:
     return list(read_hands([path])) if path.exists() and path.stat().st_size else []
 
 
-def run(path: Path, settings: Settings, name: str, hands: int, seed: int) -> None:
-    numbers, done = range(0 if settings.learn else WARM_UP, hands), kept(path)
-    if len(done) >= len(numbers):
+def run(paths: dict[str, Path], settings: Settings, hands: int, seed: int) -> None:
+    """One agent against each opponent of `paths`, deal by deal, so that they share its solves."""
+    first, done = 0 if settings.learn else WARM_UP, {name: kept(paths[name]) for name in paths}
+    if first + min(map(len, done.values())) >= hands:
         return
     agent = Agent(settings)
-    opponent = ModelPlayer(NeedsAPair() if name == "needs-a-pair" else load_model(name))
-    for hand in done if settings.learn else ():
+    opponents = {
+        name: ModelPlayer(NeedsAPair() if name == "needs-a-pair" else load_model(name))
+        for name in paths
+    }
+    for hand in chain(*done.values()) if settings.learn else ():
         agent.model.observe(hand)
-    with path.open("a", buffering=1) as file:
-        for number in numbers[len(done) :]:
-            hand = play(agent, opponent, seed, number)
-            agent.finish(hand)
-            file.write(HandMessage.of_hand(hand).model_dump_json() + "\n")
+    for number, name in product(range(first, hands), paths):
+        if number >= first + len(done[name]):
+            hand = play(agent, opponents[name], seed, number)
+            if settings.learn:
+                agent.finish(hand)
+            with paths[name].open("a") as file:
+                file.write(HandMessage.of_hand(hand).model_dump_json() + "\n")
 
 
 def mbb(hand: Hand) -> float:
@@ -94,16 +98,19 @@ def main() -> None:
     parser.add_argument("--hands", type=int, default=2500)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--work", type=Path, default=Path("runs/opponent-learning"))
-    parser.add_argument("--report", action="store_true", help="play nothing")
+    parser.add_argument("--play", nargs="*", default=("learner", "nash"), help="or just one")
     given = parser.parse_args()
     given.work.mkdir(parents=True, exist_ok=True)
+    learners, nashes = (
+        {name: given.work / f"{name}-{player}-{given.seed}.jsonl" for name in given.opponents}
+        for player in ("learner", "nash")
+    )
+    if "nash" in given.play:
+        run(nashes, NASH, given.hands, given.seed)
     for name in given.opponents:
-        paths = {each: given.work / f"{name}-{each}-{given.seed}.jsonl" for each in PLAYERS}
-        for each in () if given.report else PLAYERS:
-            run(paths[each], PLAYERS[each], name, given.hands, given.seed)
-        pairs = zip(
-            kept(paths["learner"])[WARM_UP : given.hands], kept(paths["nash"]), strict=False
-        )
+        if "learner" in given.play:
+            run({name: learners[name]}, LEARNER, given.hands, given.seed)
+        pairs = zip(kept(learners[name])[WARM_UP : given.hands], kept(nashes[name]), strict=False)
         learner, nash = np.array([list(map(mbb, pair)) for pair in pairs]).reshape(-1, 2).T
         if len(nash) > 1:
             print(

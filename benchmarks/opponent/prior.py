@@ -1,6 +1,6 @@
 """Rebuild the prior: the opponent network, fitted to our own solver's equilibrium play.
 
-    python benchmarks/opponent_model_prior.py agent/models/weights/prior.safetensors
+    python benchmarks/opponent/prior.py agent/models/weights/prior.safetensors
 
 Each deal solves one street after another, with bets of random sizes in the tree, and follows
 lines that are rare as well as common. Labels are kept in --work, so a stopped run resumes.
@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.models.fitted.betting_features import betting_features, raises
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import hand_classes, target
+from agent.models.fitted.features.betting import betting_features, raises
+from agent.models.fitted.features.hands import EQUITY, hand_features
 from agent.models.fitted.files import write_model
-from agent.models.fitted.hand_features import EQUITY, hand_features
 from agent.models.fitted.model import NetworkModel
 from agent.models.fitted.network import Batch, Network
 from agent.models.fitted.sizes import KINDS, possible

@@ -1,6 +1,6 @@
 """CPU time of the clone's predictions, and of learning from a hand.
 
-python benchmarks/opponent_model_speed.py HANDS
+python benchmarks/opponent/speed.py HANDS
 """
 
 import argparse

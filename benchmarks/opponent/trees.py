@@ -6,7 +6,7 @@ from sklearn.metrics import log_loss
 
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import Examples
-from agent.models.fitted.hand_features import HAND_FEATURES
+from agent.models.fitted.features.hands import HAND_FEATURES
 from agent.models.fitted.model import features_of
 from agent.models.fitted.network import Batch
 from agent.models.fitted.sizes import BET, KINDS

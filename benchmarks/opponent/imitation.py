@@ -1,6 +1,6 @@
 """How closely the clone's recipe imitates Slumbot, on real hands that fitting never saw.
 
-    python benchmarks/opponent_model.py HANDS [--plot docs/img/calibration.png]
+    python benchmarks/opponent/imitation.py HANDS [--plot docs/img/calibration.png]
 
 The fitted models are kept in --work, and used again if they are there.
 """
@@ -10,14 +10,14 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from opponent_model_hands import joined, split
-from opponent_model_trees import fit_trees, plain_log_loss
+from hands import joined, split
+from trees import fit_trees, plain_log_loss
 
 from agent.models.base import Model
+from agent.models.fitted.features.strength import ANY, preflop_standing, standing
 from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit
 from agent.models.fitted.sizes import FOLD, SIZE_NAMES, size_class
-from agent.models.fitted.strength import ANY, preflop_standing, standing
 from agent.models.load import load_model
 from agent.models.monitor import Monitor
 from agent.models.scoring import KIND_NAMES, Score, predict, score

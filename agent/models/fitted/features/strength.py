@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
+from hunl.compiled.jit import kernel
 from hunl.evaluator import CARD_BITS, HAND_BITS, STRENGTH_LIMIT, evaluate
 from hunl.hands import CLASS_OF, HAND_COUNT, HANDS, Floats
-from hunl.jit import kernel
 
 # Rows of `standing`: the share of a range that a hand beats, a tie counting half.
 ANY, TIGHT, UNBLOCKED, TIED = range(4)

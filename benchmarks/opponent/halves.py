@@ -1,6 +1,6 @@
 """Two Slumbots that share no hand: a network and boosted trees, each fitted to one half.
 
-    python benchmarks/opponent_model_halves.py HANDS half-a.safetensors half-b.safetensors
+    python benchmarks/opponent/halves.py HANDS half-a.safetensors half-b.safetensors
 
 Respond to one and play the other: `counterplay play --model half-a... --opponent half-b...`.
 """
@@ -8,8 +8,8 @@ Respond to one and play the other: `counterplay play --model half-a... --opponen
 import argparse
 from pathlib import Path
 
-from opponent_model_hands import joined, split
-from opponent_model_trees import fit_trees
+from hands import joined, split
+from trees import fit_trees
 
 from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agent.models.fitted.strength import (
+from agent.models.fitted.features.strength import (
     ANY,
     OUTLOOK_ROWS,
     TIED,
@@ -12,9 +12,9 @@ from agent.models.fitted.strength import (
     standing,
 )
 from hunl.cards import BOARD_SIZES, Cards
+from hunl.compiled.jit import inlined, kernel
 from hunl.evaluator import CATEGORY_STARTS, HAND_BITS, card_bits, evaluate
 from hunl.hands import HAND_COUNT, HANDS, Floats, Ints, live
-from hunl.jit import inlined, kernel
 
 _LEVELS = np.array([0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1], np.float32)[:, None]
 

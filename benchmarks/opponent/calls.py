@@ -1,7 +1,7 @@
 """What the agent's calls and folds would have won against the real Slumbot.
 
-    python benchmarks/opponent_model.py HANDS        # fits the model that is responded to
-    python benchmarks/opponent_model_calls.py HANDS
+    python benchmarks/opponent/imitation.py HANDS        # fits the model that is responded to
+    python benchmarks/opponent/calls.py HANDS
 
 Where Slumbot bet the river or went all-in, a call's result and a fold's are both known. The hands
 are held out from the model. A raise counts as a call, as Slumbot's answer to it is unknown.
@@ -15,8 +15,8 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
-from opponent_model import mean
-from opponent_model_hands import joined, split
+from hands import joined, split
+from imitation import mean
 
 from agent.player import Agent
 from agent.settings import Settings

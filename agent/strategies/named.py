@@ -9,11 +9,11 @@ from agent.models.base import Model
 from agent.models.fixed import FixedModel
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
-from agent.responses.lbr import LocalBestResponse
-from agent.responses.outlook import outlook
-from agent.responses.policy import Policy, Strategy
 from agent.responses.setup import Clock, Setup
 from agent.settings import Settings
+from agent.strategies.lbr import LocalBestResponse
+from agent.strategies.outlook import outlook
+from agent.strategies.policy import Policy, Strategy
 from hunl.cards import Cards
 from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, Floats

@@ -1,0 +1,1 @@
+"""What a fitted model sees of the cards and the betting."""

@@ -1,0 +1,1 @@
+"""The strategies that the agent can play, behind one interface."""
