@@ -11,11 +11,15 @@ from agent.responses.play_on import play_on
 from agent.responses.setup import Clock, Setup
 from hunl.deal import Deal, to_lanes
 from hunl.hands import Floats
+from hunl.rules import TURN
 from hunl.solving.kernels import Walk
 from hunl.solving.solver import Leaves
 from hunl.solving.tree import Tree
 
-SHARE_POWER = 8  # the extra value is weighted by the model's share of the leaf to this power
+SHARE_POWER = 4  # the extra value is weighted by the model's share of the leaf to this power
+# In pots. Checking and calling wastes the flop and the turn, which hides what the river will bring.
+# Before the turn, a leaf is taken to be worth at least this much more than its equilibrium.
+LATER_MISTAKES = 0.08
 LEAST_REACH = 0.004  # leaves with less of the model's range than this are left to the network
 
 
@@ -40,11 +44,14 @@ class ExploitingLeaves:
             held[chosen], values[chosen] = modelled[chosen], found
         self._model_weights = to_lanes(held).sum(axis=1, keepdims=True)
         self._values = to_lanes(values)
+        pots = 2 * tree.stakes[tree.leaf_groups, None]
+        self._least = pots * np.float32(LATER_MISTAKES * (tree.street < TURN))
 
     def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
         values = self._network.values(player, own, other, walk)
         if player == self._us:
             share = self._model_weights / np.maximum(other.sum(axis=1, keepdims=True), 1e-30)
-            extra = np.maximum(self._values * self._deal.unblocked(other) - values, 0)
+            meets = self._deal.unblocked(other)
+            extra = np.maximum(self._values * meets - values, self._least * meets)
             values += extra * np.maximum(share, 0.01) ** SHARE_POWER * (share > 0)
         return values

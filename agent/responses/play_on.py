@@ -20,9 +20,9 @@ from hunl.solving.leaves import trees_to_showdown
 from hunl.solving.solver import Street, from_blocks, to_blocks
 from hunl.solving.tree import Tree
 
-PLAYED_RUNOUTS = (6, 5, 8)  # by street; with no free opponent, the turn has time for all 48
+PLAYED_RUNOUTS = (10, 4, 8)  # by street; with no free opponent, the turn has time for all 48
 RANKED_RUNOUTS = 240
-LEAST_CONFIDENCE = 0.5  # we plan no bet whose answer the model is less sure of
+LEAST_CONFIDENCE = 0.9  # we plan no bet whose answer the model is less sure of
 _KNOTS = np.array([0, 0.3, 0.5, 0.7, 0.85, 0.95], np.float32)
 
 

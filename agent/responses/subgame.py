@@ -26,6 +26,9 @@ TREMBLE = 1e-4
 # even if the solve finds the size a poor one.
 SEEN_SHARE = 0.05
 _LEAST_ITERATIONS = 8
+# By street, the share of its iterations that is saved where the model holds the whole range:
+# CFR settles sooner against an opponent who is mostly fixed.
+_SAVED = (0, 0.45, 0.45, 0)
 
 
 class Subgame:
@@ -123,7 +126,10 @@ class Subgame:
     def iterations(self, share: float, final: bool = True) -> Iterator[Walk]:
         """That share of the street's iterations, as far as time allows."""
         clock = self.clock if final else self.clock.share(share)
-        for done in range(round(share * self.setup.iterations[self.root.street])):
+        street = self.root.street
+        if self.has_free_opponent:
+            share *= 1 - _SAVED[street] * float(self.belief.modelled.sum())
+        for done in range(round(share * self.setup.iterations[street])):
             if clock.left < 0:
                 self.hurried = True
                 if final and done < _LEAST_ITERATIONS:

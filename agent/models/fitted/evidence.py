@@ -22,7 +22,7 @@ _SEAT, _ALL_IN, _SIZE, _POT, _STACK = 1, 3, 4, 5, 6
 # What a decision is worth to the next cell along each axis.
 _NEIGHBOURS = {_SEAT: 0.25, _ALL_IN: 0.1, _SIZE: 0.05, _POT: 0.2, _STACK: 0.2}
 
-_HALF_TRUST = 30.0  # decisions at which confidence is one half
+_HALF_TRUST = 10.0  # decisions at which confidence is one half
 _HIDDEN = 0.5  # the worth of a decision made with cards that were never shown
 
 
@@ -73,17 +73,18 @@ class Evidence:
                 self.counts[(*_cell(betting), int(marked))] += 1 if hand.opponent_hole else _HIDDEN
                 if kind == BET:
                     self.sizes.add(betting, move)
-        self.__dict__.pop("_confidence", None)
+        self.__dict__.pop("_support", None)
 
     def plus(self, other: "Evidence", weight: float) -> "Evidence":
         counts = self.counts + np.float32(weight) * other.counts
         return Evidence(counts, self.sizes.plus(other.sizes, weight))
 
-    def confidence(self, betting: Betting) -> float:
-        return float(self._confidence[_cell(betting)])
+    def confidence(self, betting: Betting, half_trust: float = _HALF_TRUST) -> float:
+        square = float(self._support[_cell(betting)]) ** 2
+        return square / (square + half_trust**2)
 
     @cached_property
-    def _confidence(self) -> NDArray[np.float64]:
+    def _support(self) -> NDArray[np.float64]:
         counts = self.counts.astype(np.float64)
         support = counts.sum(axis=-1)
         for axis, worth in _NEIGHBOURS.items():
@@ -98,4 +99,4 @@ class Evidence:
                 group = np.s_[streets, :, :, :, faced]
                 borrowed = min(borrowed, _borrowed(counts[group].reshape(-1, 2)))
                 support[group] += borrowed
-        return support**2 / (support**2 + _HALF_TRUST**2)
+        return support

@@ -16,6 +16,7 @@ from hunl.hands import Floats, Ints, live
 from hunl.rules import STANDARD, Betting, Move, Table
 
 _DROPOUT = 0.1
+_HALF_REHEARSED = 30.0  # real decisions at which a node is rehearsed half as much
 _BOARDS, _HANDS_A_BOARD = 96, 48  # for each street of a rehearsal
 
 
@@ -108,7 +109,8 @@ class Rehearsal:
         self.weigh(evidence)
 
     def weigh(self, evidence: Evidence) -> None:
-        self._doubt = 1 - np.array(list(map(evidence.confidence, self._bettings)), np.float32)
+        trust = [evidence.confidence(betting, _HALF_REHEARSED) for betting in self._bettings]
+        self._doubt = 1 - np.array(trust, np.float32)
 
     def draw(self, count: int, rng: np.random.Generator) -> Batch:
         chosen = rng.integers(len(self._nodes), size=count)
