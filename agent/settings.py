@@ -12,7 +12,7 @@ MAX_BET_SIZES = 4
 @dataclass(frozen=True)
 class Settings:
     strategy: str = "cdrnr"
-    p: float = 0.98  # the weight on the opponent model
+    p: float = 0.995  # the weight on the opponent model
     model: str = "slumbot-clone"  # a name, a file, or "none"
     confidence: bool = True  # pass what the model is unsure of to the free opponent
     learn: bool = False

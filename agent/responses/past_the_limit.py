@@ -19,7 +19,7 @@ from hunl.solving.tree import Tree
 SHARE_POWER = 4  # the extra value is weighted by the model's share of the leaf to this power
 # In pots. Checking and calling wastes the flop and the turn, which hides what the river will bring.
 # Before the turn, a leaf is taken to be worth at least this much more than its equilibrium.
-LATER_MISTAKES = 0.08
+LATER_MISTAKES = 0.1
 LEAST_REACH = 0.004  # leaves with less of the model's range than this are left to the network
 
 

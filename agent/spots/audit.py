@@ -61,7 +61,7 @@ def audit(spot: Spot, settings: Settings, model: Model | None, setup: Setup) -> 
     for us in (0, 1):
         start = spot.root, spot.ranges[us], spot.ranges[1 - us]
         strategy = make_strategy(settings, model, setup, start)
-        seats.append(measure(spot, us, _agent_play(strategy), model, settings.bets))
+        seats.append(measure(spot, us, play_of(strategy), model, settings.bets))
     won, conceded, best = np.mean(seats, axis=0).tolist()
     value = game_value(spot, model, settings.bets)
     return Audit(won - value, conceded + value, best - value)
@@ -96,7 +96,7 @@ def measure(
     return solver.value(us), solver.value(1 - us, BEST), best
 
 
-def _agent_play(strategy: Strategy) -> Play:
+def play_of(strategy: Strategy) -> Play:
     def play(bettings: list[Betting], board: Cards) -> list[tuple[tuple[Move, ...], Floats]]:
         policies = (strategy.policy(betting, board) for betting in bettings)
         return [(policy.moves, policy.probabilities) for policy in policies]

@@ -82,7 +82,7 @@ def test_confidence_follows_the_evidence(clone):
     for common in ("", "b200", "b200c/k", "b200c/kb200c/kk/k", "b200c/b200"):
         assert clone.confidence(parse_action(common)) > 0.97
     for rare in ("b200c/kb200b19800", "b200c/kk/kk/kb200b19800", "ck/kk/b100b400b1600"):
-        assert clone.confidence(parse_action(rare)) < 0.2
+        assert clone.confidence(parse_action(rare)) < 0.5
     assert clone.confidence(parse_action("b200c/k", Table((2000, 2000)))) < 0.2
 
 

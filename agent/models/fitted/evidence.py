@@ -22,7 +22,7 @@ _SEAT, _ALL_IN, _SIZE, _POT, _STACK = 1, 3, 4, 5, 6
 # What a decision is worth to the next cell along each axis.
 _NEIGHBOURS = {_SEAT: 0.25, _ALL_IN: 0.1, _SIZE: 0.05, _POT: 0.2, _STACK: 0.2}
 
-_HALF_TRUST = 10.0  # decisions at which confidence is one half
+_HALF_TRUST = 8.0  # decisions at which confidence is one half
 _HIDDEN = 0.5  # the worth of a decision made with cards that were never shown
 
 
@@ -79,9 +79,14 @@ class Evidence:
         counts = self.counts + np.float32(weight) * other.counts
         return Evidence(counts, self.sizes.plus(other.sizes, weight))
 
-    def confidence(self, betting: Betting, half_trust: float = _HALF_TRUST) -> float:
-        square = float(self._support[_cell(betting)]) ** 2
-        return square / (square + half_trust**2)
+    def support(self, betting: Betting) -> float:
+        """How many decisions speak for this node."""
+        return float(self._support[_cell(betting)])
+
+    def confidence(self, betting: Betting) -> float:
+        # Steep, as doubt compounds along a line: well-known nodes must leak next to nothing.
+        odds = (self.support(betting) / _HALF_TRUST) ** 3
+        return odds / (1 + odds)
 
     @cached_property
     def _support(self) -> NDArray[np.float64]:

@@ -109,8 +109,8 @@ class Rehearsal:
         self.weigh(evidence)
 
     def weigh(self, evidence: Evidence) -> None:
-        trust = [evidence.confidence(betting, _HALF_REHEARSED) for betting in self._bettings]
-        self._doubt = 1 - np.array(trust, np.float32)
+        support = np.array(list(map(evidence.support, self._bettings)), np.float32)
+        self._doubt = 1 / (1 + (support / _HALF_REHEARSED) ** 2)
 
     def draw(self, count: int, rng: np.random.Generator) -> Batch:
         chosen = rng.integers(len(self._nodes), size=count)

@@ -1,0 +1,138 @@
+"""What `counterplay audit --no-confidence` gives for `cdrnr` and `cdbr-ne`, over a range of p."""
+
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from agent.models.load import load_model
+from agent.responses.setup import Setup
+from agent.settings import Settings
+from agent.spots.audit import Play, game_value, measure, play_of
+from agent.spots.files import Spot, read_spots
+from agent.strategies.named import make_strategy
+from benchmarks.strength.work import Work
+from hunl.cards import BOARD_SIZES, Cards
+from hunl.rules import TURN, Betting
+from valuefn.networks import Networks
+
+MODELS = ("call-raise", "always-call", "slumbot-clone")
+CDRNR_P = (0.1, 0.5, 0.9)
+MIXED_P = (0, 0.01, 0.03, 0.1, 0.3, 0.6, 1)  # the two methods are the same at both ends
+POT = (1.0,)
+
+Curves = dict[str, dict[float, np.ndarray]]  # by method and p: the audit's figures in % of the pot
+
+
+def _plays(spot: Spot, us: int, settings: Settings) -> Play:
+    start = spot.root, spot.ranges[us], spot.ranges[1 - us]
+    setup = Setup(Networks.load())
+    return play_of(make_strategy(settings, load_model(settings.model), setup, start))
+
+
+def _cdrnr(spot: Spot, model: str, p: float) -> list[float]:
+    settings = Settings(p=p, model=model, confidence=False)
+    seats = [measure(spot, us, _plays(spot, us, settings), load_model(model), POT) for us in (0, 1)]
+    return np.mean(seats, axis=0).tolist()
+
+
+class _Remembered:
+    """One strategy's play in a spot, solved once for all the mixtures that it is part of."""
+
+    def __init__(self, spot: Spot, play: Play) -> None:
+        self._root = spot.root
+        self._at = cache(lambda betting, board: play([betting], board)[0])
+
+    def reach_after(self, betting: Betting, board: Cards) -> dict[str, np.ndarray]:
+        """How likely each hand is to come here and make each move."""
+        reach = 1.0
+        for before, move in betting.history()[len(self._root.history()) :]:
+            if before.actor == betting.actor:
+                moves, rows = self._at(before, board[: BOARD_SIZES[before.street]])
+                reach = reach * (rows[moves.index(move)].astype(float) + 1e-12)
+        moves, rows = self._at(betting, board)
+        return dict(zip(moves, reach * rows, strict=True))
+
+
+def _mixed(parts: list[_Remembered], p: float, bettings: list[Betting], board: Cards) -> list:
+    played = []
+    for betting in bettings:
+        best, safe = (part.reach_after(betting, board) for part in parts)
+        rows = np.array([p * best[move] + (1 - p) * safe[move] for move in safe])
+        played.append((tuple(safe), rows / rows.sum(axis=0)))
+    return played
+
+
+def _cdbr_ne(spot: Spot, model: str) -> list[list[float]]:
+    seats = []
+    for us in (0, 1):
+        both = (
+            _plays(spot, us, Settings(name, model=model, confidence=False))
+            for name in ("cdbr", "nash")
+        )
+        parts = [_Remembered(spot, play) for play in both]
+        mixtures = (partial(_mixed, parts, p) for p in MIXED_P)
+        seats.append([measure(spot, us, play, load_model(model), POT) for play in mixtures])
+    return np.mean(seats, axis=0).tolist()
+
+
+def _curves(work: Work, spots: list[Spot], model: str) -> Curves:
+    def means(part: str, make) -> np.ndarray | None:
+        """Over the spots, in % of the pot."""
+        row = f"audit-{model}-{part}"
+        some = work if work.wants(row) else work._replace(report_only=True)
+        chips = [some.result(f"{row}-{spot.name}", partial(make, spot)) for spot in spots]
+        if None in chips:
+            return None
+        return np.mean(
+            [100 * np.array(c) / s.root.pot for c, s in zip(chips, spots, strict=True)], 0
+        )
+
+    value = means("value", partial(game_value, model=load_model(model), bets=POT))
+    mixed = means("cdbr-ne", partial(_cdbr_ne, model=model))
+    restricted = {p: means(f"cdrnr-{p}", partial(_cdrnr, model=model, p=p)) for p in CDRNR_P}
+    if value is None or mixed is None:
+        return {}
+    shift = value * np.array([-1, 1, -1])
+    restricted |= {0: mixed[0], 1: mixed[-1]}
+    return {
+        "cdrnr": {
+            p: restricted[p] + shift for p in sorted(restricted) if restricted[p] is not None
+        },
+        "cdbr-ne": dict(zip(MIXED_P, mixed + shift, strict=True)),
+    }
+
+
+def table(work: Work, path: Path) -> dict[str, Curves]:
+    print("| Model | p | Gain | Exploitability | Bound | cdbr-ne's gain there | Best response's |")
+    spots = [spot for spot in read_spots(str(path)) if len(spot.board) == BOARD_SIZES[TURN]]
+    found = {model: curves for model in MODELS if (curves := _curves(work, spots, model))}
+    for model, curves in found.items():
+        gains, risks, _ = np.transpose(list(curves["cdbr-ne"].values()))
+        for p, (gain, risk, best) in curves["cdrnr"].items():
+            bound = f"{gain * p / (1 - p) + 1.5:.2f}" if p < 1 else "none"
+            mixed = np.interp(risk, risks, gains)
+            print(
+                f"| {model} | {p} | {gain:.2f} | {risk:.2f} | {bound} | {mixed:.2f} | {best:.2f} |"
+            )
+    return found
+
+
+def plot(found: dict[str, Curves], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(3.6 * len(found), 3.4), layout="constrained")
+    panels = figure.subplots(1, len(found), squeeze=False)[0]
+    for axes, (model, curves) in zip(panels, found.items(), strict=True):
+        for (method, points), style in zip(curves.items(), ("o-", ".--"), strict=True):
+            gains, risks, _ = np.transpose(list(points.values()))
+            axes.plot(risks, gains, style, label=method)
+        for p in CDRNR_P:
+            if p in curves["cdrnr"]:
+                place = curves["cdrnr"][p][[1, 0]]
+                axes.annotate(f"p = {p}", place, (5, -11), textcoords="offset points", size=8)
+        axes.set(title=model, xlabel="Exploitability, % of the pot")
+        axes.spines[["top", "right"]].set_visible(False)
+    panels[0].set_ylabel("Gain, % of the pot")
+    panels[0].legend(frameon=False)
+    figure.savefig(path, dpi=100)
