@@ -1,6 +1,6 @@
 """How closely the clone's recipe imitates Slumbot, on real hands that fitting never saw.
 
-    python benchmarks/opponent/imitation.py HANDS [--plot docs/img/calibration.png]
+    python benchmarks/opponent/imitation.py HANDS
 
 The fitted models are kept in --work, and used again if they are there.
 """
@@ -20,7 +20,7 @@ from agent.models.fitted.fit import fit
 from agent.models.fitted.sizes import FOLD, SIZE_NAMES, size_class
 from agent.models.load import load_model
 from agent.models.monitor import Monitor
-from agent.models.scoring import KIND_NAMES, Score, predict, score
+from agent.models.scoring import Score, predict, score
 from hunl.cards import BOARD_SIZES, STREETS
 from hunl.evaluator import card_bits
 from hunl.hands import live
@@ -48,15 +48,6 @@ def report_losses(network: Score, trees: Score) -> None:
         streets = ", ".join(f"{street} {at.log_loss:.3f}" for street, at in each.streets.items())
         print(f"  {name}: {each.log_loss:.4f} ({streets}); sizes {each.bet_sizes.log_loss:.3f}")
     print(f"  the network is {1 - network.log_loss / trees.log_loss:.1%} lower")
-    gaps = [(abs(each.observed - each.predicted), each) for each in network.calibration]
-    print(f"Calibration: {sum(gap <= 0.03 for gap, _ in gaps)} of {len(gaps)} within 3 points")
-    for gap, each in gaps:
-        if gap > 0.03:
-            verdict = "within" if gap <= each.ci95 else "BEYOND"
-            print(
-                f"  {each.move} from {each.low:.0%}: {each.predicted:.1%} predicted, "
-                f"{each.observed:.1%} of {each.decisions}, {verdict} ± {each.ci95:.1%}"
-            )
 
 
 def report_folds(model: Model, hands: list[Hand]) -> None:
@@ -113,33 +104,11 @@ def report_caller(model: Model, fitted: list[Hand], held_out: list[Hand], boards
             print(f"    {street} bets: {compared(bets[at] / turns[at], made[at])}")
 
 
-def plot(result: Score, path: Path) -> None:
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import PercentFormatter
-
-    figure = Figure(figsize=(9, 3.5), layout="constrained")
-    titles = ("Fold", "Check or call", "Bet or raise")
-    for axes, kind, title in zip(
-        figure.subplots(1, 3, sharey=True), KIND_NAMES, titles, strict=True
-    ):
-        rows = [(d.predicted, d.observed, d.ci95) for d in result.calibration if d.move == kind]
-        axes.plot([0, 1], [0, 1], color="0.7", linewidth=1)
-        axes.errorbar(*np.transpose(rows), fmt="o", markersize=4, capsize=2, color="#1f5f8b")
-        axes.set(title=title, xlabel="Predicted", aspect="equal")
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
-        axes.spines[["top", "right"]].set_visible(False)
-    figure.axes[0].set_ylabel("What Slumbot did")
-    figure.suptitle(f"{result.decisions:,} held-out decisions by decile, with 95% sampling error")
-    figure.savefig(path, dpi=110)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hands", type=Path)
     parser.add_argument("--work", type=Path, default=Path("runs/opponent-model"))
     parser.add_argument("--boards", type=int, default=2000)
-    parser.add_argument("--plot", type=Path)
     given = parser.parse_args()
     fitted, held_out = split(given.hands)
     models = []
@@ -153,8 +122,6 @@ def main() -> None:
     report_losses(*scores)
     report_folds(models[0], joined(held_out))
     report_caller(models[0], fitted["api-caller"], held_out["api-caller"], given.boards)
-    if given.plot:
-        plot(scores[0], given.plot)
 
 
 if __name__ == "__main__":
