@@ -48,8 +48,7 @@ class Agent:
 
     def policy(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
         """The moves of the player to act, and their probabilities [move, 1326]."""
-        policy = self.strategy.policy(betting, board)
-        return policy.moves, policy.probabilities
+        return self.strategy.play(betting, board)
 
     def decide(self, state: State, rng: np.random.Generator | None = None) -> Decision:
         state.check_our_turn()

@@ -23,6 +23,10 @@ class Model(ABC):
         those that the board blocks.
         """
 
+    def play(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
+        """The moves at one node, and their probabilities [move, hand]."""
+        return self.moves(betting), self.probabilities([betting], board)
+
     def confidence(self, betting: Betting) -> float:
         """The share of its reach here, 0 to 1, for which it has evidence."""
         return 1.0

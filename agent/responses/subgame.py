@@ -12,9 +12,10 @@ from agent.responses.past_the_limit import ExploitingLeaves
 from agent.responses.setup import Clock, Setup
 from hunl.cards import Cards
 from hunl.compiled.lanes import LANES
+from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.ranges import normalised
-from hunl.rules import Betting, Move
+from hunl.rules import RIVER, Betting, Move
 from hunl.solving.kernels import BEST, Walk
 from hunl.solving.solver import Leaves, Solver
 from hunl.solving.tree import Tree
@@ -51,7 +52,7 @@ class Subgame:
         self.has_free_opponent = bool(self.belief.could.any()) or (modelled and setup.confidence)
         self._menus = Menus(setup, us, root, modelled, self.has_free_opponent, seen)
         self.tree = Tree([root], self._menus)
-        self.deal = setup.networks.deal(board)
+        self.deal = self._held(board) if root.street == RIVER else setup.networks.deal(board)
         self._model_strategies = self._menus.model_strategies(self.tree.nodes, board)
 
         ranges = np.stack([normalised(self.belief.ours), self.belief.opponent])
@@ -63,6 +64,11 @@ class Subgame:
             )
 
     # Setting up the solve
+
+    def _held(self, board: Cards) -> Deal:
+        """With no network to ask, hands that neither player can hold are left out."""
+        belief = self.belief
+        return Deal(board, np.flatnonzero(belief.ours + belief.opponent + belief.could))
 
     def bring(self, free: Floats) -> None:
         """Set the range [width] with which the free opponent starts the street."""

@@ -1,6 +1,5 @@
 """The agent's play in a turn spot, taken through every line and river and measured exactly."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,10 @@ from agent.settings import Settings
 from agent.spots.files import Spot
 from agent.spots.solve import exact_solver
 from agent.strategies.named import make_strategy
-from agent.strategies.policy import Strategy
-from hunl.cards import BOARD_SIZES, Cards
+from hunl.cards import BOARD_SIZES
 from hunl.errors import InputError
-from hunl.hands import HAND_COUNT, Floats
+from hunl.hands import Floats
+from hunl.ranges import normalised
 from hunl.rules import TURN, Betting, Move
 from hunl.solving.kernels import BEST
 from hunl.solving.leaves import ExactLeaves, trees_to_showdown
@@ -25,8 +24,12 @@ from hunl.solving.tree import Menu
 ACCURACY = 0.002  # in pots; the game's value is taken halfway between the two best responses
 MOST_ITERATIONS = 1500
 
-# The moves [node] and their probabilities [move, 1326] at some nodes of one board.
-Play = Callable[[list[Betting], Cards], list[tuple[tuple[Move, ...], Floats]]]
+# The agent is not asked about a line so rare that a whole stack lost there is less than this.
+NEGLIGIBLE = 1e-5  # in pots
+
+# A player's strategy: for the turn, then each river, how often each hand makes each of its moves.
+# As these are reaches, a weighted sum of two plans is a coin toss between them.
+Plan = list[Floats]
 
 
 class Audit(NamedTuple):
@@ -60,8 +63,8 @@ def audit(spot: Spot, settings: Settings, model: Model | None, setup: Setup) -> 
     seats = []
     for us in (0, 1):
         start = spot.root, spot.ranges[us], spot.ranges[1 - us]
-        strategy = make_strategy(settings, model, setup, start)
-        seats.append(measure(spot, us, play_of(strategy), model, settings.bets))
+        seat = Seat(spot, us, model, settings.bets)
+        seats.append(seat.measure(seat.plan(make_strategy(settings, model, setup, start))))
     won, conceded, best = np.mean(seats, axis=0).tolist()
     value = game_value(spot, model, settings.bets)
     return Audit(won - value, conceded + value, best - value)
@@ -81,47 +84,48 @@ def game_value(spot: Spot, model: Model | None, bets: tuple[float, ...]) -> floa
     return total
 
 
-def measure(
-    spot: Spot, us: int, play: Play, model: Model | None, bets: tuple[float, ...]
-) -> tuple[float, float, float]:
-    """In one seat: what `play` wins from the model, what a best response wins from `play`, and
-    what a best response wins from the model."""
-    solver = exact_solver(spot, game_menu(us, model, bets))
-    if model:
-        _adopt(solver, 1 - us, _model_play(model))
-    else:
-        solver.solve(ACCURACY * spot.root.pot, MOST_ITERATIONS)
-    best = solver.value(us, BEST)
-    _adopt(solver, us, play)
-    return solver.value(us), solver.value(1 - us, BEST), best
+class Seat:
+    """The whole game from a spot, with us in one seat and the model in the other."""
 
+    def __init__(self, spot: Spot, us: int, model: Model | None, bets: tuple[float, ...]) -> None:
+        self._spot, self._us = spot, us
+        self._solver = solver = exact_solver(spot, game_menu(us, model, bets))
+        rivers = solver.leaves.streets.values() if isinstance(solver.leaves, ExactLeaves) else ()
+        self._streets: list[Street] = [solver, *rivers]
+        if model:
+            self._adopt(1 - us, self._plan(1 - us, model, 0))
+        else:
+            solver.solve(ACCURACY * spot.root.pot, MOST_ITERATIONS)
 
-def play_of(strategy: Strategy) -> Play:
-    def play(bettings: list[Betting], board: Cards) -> list[tuple[tuple[Move, ...], Floats]]:
-        policies = (strategy.policy(betting, board) for betting in bettings)
-        return [(policy.moves, policy.probabilities) for policy in policies]
+    def plan(self, strategy: Model) -> Plan:
+        root = self._spot.root
+        return self._plan(self._us, strategy, NEGLIGIBLE * root.pot / root.table.effective_stack)
 
-    return play
+    def measure(self, plan: Plan) -> tuple[float, float, float]:
+        """What the plan wins from the model, a best response from it, and one from the model."""
+        solver, us = self._solver, self._us
+        self._adopt(us, plan)
+        return solver.value(us), solver.value(1 - us, BEST), solver.value(us, BEST)
 
+    def _adopt(self, player: int, plan: Plan) -> None:
+        for street, reach in zip(self._streets, plan, strict=True):
+            street.adopt(player, reach[len(street.tree.roots) :])
 
-def _model_play(model: Model) -> Play:
-    def play(bettings: list[Betting], board: Cards) -> list[tuple[tuple[Move, ...], Floats]]:
-        moves = [model.moves(betting) for betting in bettings]
-        bounds = np.cumsum([len(each) for each in moves])[:-1]
-        return list(zip(moves, np.split(model.probabilities(bettings, board), bounds), strict=True))
+    def _plan(self, player: int, model: Model, least: float) -> Plan:
+        """Nodes that less than the share `least` of the player's range comes to are left out."""
+        turn, *rivers = self._streets
+        held = normalised(self._solver.ranges[player])
 
-    return play
+        def reaches(street: Street, roots: Floats) -> Floats:
+            reach = np.zeros((street.tree.sequence_counts[player], len(held)), np.float32)
+            reach[: len(roots)] = roots
+            for node in street.tree.by_player[player]:
+                if reach[node.parent] @ held >= least:
+                    moves, rows = model.play(node.betting, street.deal.board)
+                    sequences = [node.first + node.moves.index(move) for move in moves]
+                    reach[sequences] = reach[node.parent] * street.deal.pick(rows)
+            return reach
 
-
-def _adopt(street: Street, player: int, play: Play) -> None:
-    """Make `play` the player's strategy on this street and on every later card."""
-    nodes = street.tree.by_player[player]
-    rows = []
-    played = play([node.betting for node in nodes], street.deal.board)
-    for node, (moves, probabilities) in zip(nodes, played, strict=True):
-        rows.append(np.zeros((len(node.moves), HAND_COUNT), np.float32))
-        rows[-1][[node.moves.index(move) for move in moves]] = probabilities
-    street.adopt(player, street.deal.pick(np.concatenate(rows)))
-    if isinstance(street.leaves, ExactLeaves):
-        for later in street.leaves.streets.values():
-            _adopt(later, player, play)
+        first = reaches(turn, np.ones((1, len(held)), np.float32))
+        leaves = first[[leaf.sequences[player] for leaf in turn.tree.leaves]]
+        return [first, *(reaches(river, leaves) for river in rivers)]

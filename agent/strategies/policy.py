@@ -38,5 +38,9 @@ class Strategy(Model):
     def moves(self, betting: Betting) -> tuple[Move, ...]:
         return own_moves(betting, self.bets)
 
+    def play(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
+        policy = self.policy(betting, board)
+        return policy.moves, policy.probabilities
+
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         return np.concatenate([self.policy(betting, board).probabilities for betting in bettings])

@@ -13,12 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from agent.models.base import Model
-from agent.strategies.policy import Strategy
 from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.compiled.lanes import LANES
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, Floats, live
-from hunl.rules import STANDARD, Betting, Move, Table
+from hunl.rules import STANDARD, Betting, Table
 from valuefn.networks import Networks
 
 LINES = (4, 1, 3)  # followed out of each street's solve
@@ -35,13 +34,6 @@ class Line(NamedTuple):
         """About how much rides on it."""
         odds = self.reach.sum(axis=1, dtype=np.float64).prod()
         return abs(self.weight) * float(odds) * self.betting.pot
-
-
-def play(model: Model, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
-    if isinstance(model, Strategy):
-        policy = model.policy(betting, board)
-        return policy.moves, policy.probabilities
-    return model.moves(betting), model.probabilities([betting], board)
 
 
 class AllHands:
@@ -89,7 +81,7 @@ class AllHands:
                 return
             ends.append(line._replace(weight=-line.weight / odds))
             line = line._replace(weight=line.weight / odds)
-        for move, row in zip(*play(self._players[betting.actor], betting, board), strict=True):
+        for move, row in zip(*self._players[betting.actor].play(betting, board), strict=True):
             reach = line.reach.copy()
             reach[betting.actor] *= row
             self._grow(Line(betting.play(move), reach, line.weight), board, rare, ends)

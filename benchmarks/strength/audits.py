@@ -1,6 +1,7 @@
 """What `counterplay audit --no-confidence` gives for `cdrnr` and `cdbr-ne`, over a range of p."""
 
-from functools import cache, partial
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +9,12 @@ import numpy as np
 from agent.models.load import load_model
 from agent.responses.setup import Setup
 from agent.settings import Settings
-from agent.spots.audit import Play, game_value, measure, play_of
+from agent.spots.audit import Plan, Seat, game_value
 from agent.spots.files import Spot, read_spots
 from agent.strategies.named import make_strategy
 from benchmarks.strength.work import Work
-from hunl.cards import BOARD_SIZES, Cards
-from hunl.rules import TURN, Betting
+from hunl.cards import BOARD_SIZES
+from hunl.rules import TURN
 from valuefn.networks import Networks
 
 MODELS = ("call-raise", "always-call", "slumbot-clone")
@@ -24,56 +25,26 @@ POT = (1.0,)
 Curves = dict[str, dict[float, np.ndarray]]  # by method and p: the audit's figures in % of the pot
 
 
-def _plays(spot: Spot, us: int, settings: Settings) -> Play:
-    start = spot.root, spot.ranges[us], spot.ranges[1 - us]
-    setup = Setup(Networks.load())
-    return play_of(make_strategy(settings, load_model(settings.model), setup, start))
+def _seats(spot: Spot, model: str, *chosen: Settings) -> Iterator[tuple[Seat, list[Plan]]]:
+    """Each seat, with a plan for each of the settings."""
+    opponent, setup = load_model(model), Setup(Networks.load())
+    for us in (0, 1):
+        seat, start = Seat(spot, us, opponent, POT), (spot.root, *spot.ranges[[us, 1 - us]])
+        yield seat, [seat.plan(make_strategy(each, opponent, setup, start)) for each in chosen]
 
 
 def _cdrnr(spot: Spot, model: str, p: float) -> list[float]:
-    settings = Settings(p=p, model=model, confidence=False)
-    seats = [measure(spot, us, _plays(spot, us, settings), load_model(model), POT) for us in (0, 1)]
-    return np.mean(seats, axis=0).tolist()
-
-
-class _Remembered:
-    """One strategy's play in a spot, solved once for all the mixtures that it is part of."""
-
-    def __init__(self, spot: Spot, play: Play) -> None:
-        self._root = spot.root
-        self._at = cache(lambda betting, board: play([betting], board)[0])
-
-    def reach_after(self, betting: Betting, board: Cards) -> dict[str, np.ndarray]:
-        """How likely each hand is to come here and make each move."""
-        reach = 1.0
-        for before, move in betting.history()[len(self._root.history()) :]:
-            if before.actor == betting.actor:
-                moves, rows = self._at(before, board[: BOARD_SIZES[before.street]])
-                reach = reach * (rows[moves.index(move)].astype(float) + 1e-12)
-        moves, rows = self._at(betting, board)
-        return dict(zip(moves, reach * rows, strict=True))
-
-
-def _mixed(parts: list[_Remembered], p: float, bettings: list[Betting], board: Cards) -> list:
-    played = []
-    for betting in bettings:
-        best, safe = (part.reach_after(betting, board) for part in parts)
-        rows = np.array([p * best[move] + (1 - p) * safe[move] for move in safe])
-        played.append((tuple(safe), rows / rows.sum(axis=0)))
-    return played
+    seats = _seats(spot, model, Settings(p=p, confidence=False))
+    return np.mean([seat.measure(plan) for seat, [plan] in seats], axis=0).tolist()
 
 
 def _cdbr_ne(spot: Spot, model: str) -> list[list[float]]:
-    seats = []
-    for us in (0, 1):
-        both = (
-            _plays(spot, us, Settings(name, model=model, confidence=False))
-            for name in ("cdbr", "nash")
-        )
-        parts = [_Remembered(spot, play) for play in both]
-        mixtures = (partial(_mixed, parts, p) for p in MIXED_P)
-        seats.append([measure(spot, us, play, load_model(model), POT) for play in mixtures])
-    return np.mean(seats, axis=0).tolist()
+    """Each of its two strategies is solved once, for every p."""
+    figures = [
+        [seat.measure([p * b + (1 - p) * s for b, s in zip(*plans, strict=True)]) for p in MIXED_P]
+        for seat, plans in _seats(spot, model, Settings("cdbr"), Settings("nash"))
+    ]
+    return np.mean(figures, axis=0).tolist()
 
 
 def _curves(work: Work, spots: list[Spot], model: str) -> Curves:

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from phevaluator import evaluate_cards
 
+from agent.models.base import Model
 from agent.models.load import load_model
 from agent.responses.setup import Setup
 from agent.settings import Settings
-from agent.spots.audit import audit, game_menu, game_value, measure
+from agent.spots.audit import Seat, audit, game_menu, game_value
 from agent.spots.files import read_spots
 from agent.spots.solve import solve_spot
 from hunl.cards import card_names
@@ -82,15 +83,25 @@ def test_bad_spots_name_the_cause(write, changes, cause):
         read_spots(write(**changes))
 
 
-def random_play(menu):
-    def play(bettings, board):
-        rngs = [np.random.default_rng([*board, *betting.action.encode()]) for betting in bettings]
-        moves = [menu(betting) for betting in bettings]
-        return [
-            (m, rng.dirichlet(np.ones(len(m)), 1326).T) for m, rng in zip(moves, rngs, strict=True)
-        ]
+class RandomPlay(Model):
+    """`pure` makes each node's first move for sure, as often as not, which leaves lines unused."""
 
-    return play
+    def __init__(self, menu, pure):
+        self._menu, self._pure = menu, pure
+
+    def moves(self, betting):
+        return self._menu(betting)
+
+    def probabilities(self, bettings, board):
+        [betting] = bettings
+        rng, count = (
+            np.random.default_rng([*board, *betting.action.encode()]),
+            len(self.moves(betting)),
+        )
+        rows = rng.dirichlet(np.ones(count), 1326).T.astype(np.float32)
+        if self._pure and rng.random() < 0.5:
+            rows[:] = np.eye(count)[:, :1]
+        return rows
 
 
 def brute_force(spot, menu, player, opposing, own=None):
@@ -111,13 +122,13 @@ def brute_force(spot, menu, player, opposing, own=None):
             signs = [np.sign(evaluate_cards(*HANDS[o].tolist(), *board) - ours) for o in weights]
             return betting.payoff(player, 1) * np.dot(signs, list(weights.values()))
         if betting.actor != player:
-            [(moves, rows)] = opposing([betting], board)
+            moves, rows = opposing.play(betting, board)
             after = [{other: w * row[other] for other, w in weights.items()} for row in rows]
             return sum(
                 value(betting.play(m), board, hand, w) for m, w in zip(moves, after, strict=True)
             )
         values = [value(betting.play(move), board, hand, weights) for move in menu(betting)]
-        return max(values) if own is None else own([betting], board)[0][1][:, hand] @ values
+        return max(values) if own is None else own.play(betting, board)[1][:, hand] @ values
 
     pairs = {}
     for hand, other in product(*map(np.flatnonzero, spot.ranges[[player, 1 - player]])):
@@ -128,20 +139,16 @@ def brute_force(spot, menu, player, opposing, own=None):
     return total / sum(sum(weights.values()) for weights in pairs.values())
 
 
-@pytest.mark.parametrize("us", [0, 1])
-def test_the_audit_equals_brute_force(write, us):
+@pytest.mark.parametrize(("us", "pure"), [(0, False), (1, False), (0, True), (1, True)])
+def test_the_audit_equals_brute_force(write, us, pure):
     [spot], model = read_spots(write()), load_model("call-raise")
-    menu = game_menu(us, model, (1.0,))
-    play = random_play(menu)
-
-    def modelled(bettings, board):
-        return [(model.moves(bettings[0]), model.probabilities(bettings, board))]
-
-    found = measure(spot, us, play, model, (1.0,))
+    menu, seat = game_menu(us, model, (1.0,)), Seat(spot, us, model, (1.0,))
+    ours = RandomPlay(menu, pure)
+    found = seat.measure(seat.plan(ours))
     expected = (
-        brute_force(spot, menu, us, modelled, play),
-        brute_force(spot, menu, 1 - us, play),
-        brute_force(spot, menu, us, modelled),
+        brute_force(spot, menu, us, model, ours),
+        brute_force(spot, menu, 1 - us, ours),
+        brute_force(spot, menu, us, model),
     )
     assert found == pytest.approx(expected, abs=0.05)
 
