@@ -82,6 +82,8 @@ class ContinualResponse:
                     distrust = True
                     seen |= {b.action: m for b, m in steps[:index] if b.actor != us}
                     game = solve(dict(seen), game, distrust)
+            elif game is None and self.setup.cautious:
+                game = solve({}, None, distrust)
             if move and not self._expects(game, here, move):
                 seen[here.action] = move
                 if here.actor == us or index == len(path) - 1:

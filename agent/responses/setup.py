@@ -24,6 +24,11 @@ class Setup:
     # Wraps the leaves of each solve; training listens there to the questions that are asked.
     watch: Callable[[Tree, Deal, Leaves], Leaves] | None = None
 
+    @property
+    def cautious(self) -> bool:
+        """Whether the free opponent weighs enough to be worth a second solve of a street."""
+        return self.p < 0.9
+
 
 class OutOfTime(Exception):
     """Too little time is left to give a solved move."""

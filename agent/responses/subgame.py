@@ -75,11 +75,16 @@ class Subgame:
         self.solver.ranges[self.them] = free
 
     def keep_our_moves(self, earlier: "Subgame", path: list[Betting]) -> None:
-        """Fix our strategy at the nodes of `path`, where we have already played it."""
-        for betting in path:
-            if betting.actor == self.us:
-                played = earlier.solver.strategy(earlier.tree.nodes[betting.action])
-                self.solver.lock(self.tree.nodes[betting.action], played)
+        """Fix our strategy at the nodes of `path`, where we have already played it.
+
+        If cautious, fix it in the whole earlier tree. That is what the opponent's other moves
+        would really have met, so the new one is made no better than they are (nested solving).
+        """
+        actions = earlier.tree.nodes if self.setup.cautious else [each.action for each in path]
+        for action in actions:
+            old, new = earlier.tree.nodes[action], self.tree.nodes.get(action)
+            if new and new.betting.actor == self.us and new.moves == old.moves:
+                self.solver.lock(new, earlier.solver.strategy(old))
 
     def seat_model(self) -> None:
         """Work out the model's reach once. Every end then sees it added to the free opponent's."""

@@ -78,8 +78,8 @@ def run(paths: dict[str, Path], settings: Settings, hands: int, seed: int) -> No
     for number, name in product(range(first, hands), paths):
         if number >= first + len(done[name]):
             hand = play(agent, opponents[name], seed, number)
-            if settings.learn:
-                agent.finish(hand)
+            if settings.learn and agent.model.observe(hand):
+                agent.strategy.forget()
             with paths[name].open("a") as file:
                 file.write(HandMessage.of_hand(hand).model_dump_json() + "\n")
 
