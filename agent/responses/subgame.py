@@ -16,6 +16,7 @@ from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.ranges import normalised
 from hunl.rules import RIVER, Betting, Move
+from hunl.solving.checkpoints import Checkpoints
 from hunl.solving.kernels import BEST, Walk
 from hunl.solving.solver import Leaves, Solver
 from hunl.solving.tree import Tree
@@ -30,6 +31,7 @@ _LEAST_ITERATIONS = 8
 # By street, the share of its iterations that is saved where the model holds the whole range:
 # CFR settles sooner against an opponent who is mostly fixed.
 _SAVED = (0, 0.45, 0.45, 0)
+_CHECKED = (0.6, 0.8, 1)  # shares of a cautious solve, at the best of which it ends
 
 
 class Subgame:
@@ -140,13 +142,18 @@ class Subgame:
         street = self.root.street
         if self.has_free_opponent:
             share *= 1 - _SAVED[street] * float(self.belief.modelled.sum())
-        for done in range(round(share * self.setup.iterations[street])):
+        count, best = round(share * self.setup.iterations[street]), Checkpoints(self.solver)
+        checked = [round(part * count) for part in _CHECKED if final and self.setup.cautious]
+        for done in range(count):
             if clock.left < 0:
                 self.hurried = True
                 if final and done < _LEAST_ITERATIONS:
                     clock.need(0)
                 return
             yield self.solver.begin_iteration()
+            if done + 1 in checked and clock.left > 0:
+                best.check()
+        best.restore_best()
 
     # Reading the solution
 
