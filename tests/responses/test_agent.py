@@ -82,6 +82,14 @@ def test_an_odd_bet_is_solved_at_its_size_with_our_earlier_move_fixed():
     assert after.policy(first)[1] == pytest.approx(before.policy(first)[1], abs=1e-5)
 
 
+def test_an_odd_bet_leaves_our_play_against_the_other_moves_as_it_was():
+    response = ContinualResponse(Setup(Networks.load(), iterations=(8, 8, 8, 60)))
+    checked, odd = (parse_action(f"b300c/kk/kk/{move}") for move in ("k", "b250"))
+    before, after = (response.plan(1, betting, BOARD) for betting in (checked, odd))
+    assert after is not before
+    assert after.policy(checked)[1] == pytest.approx(before.policy(checked)[1], abs=1e-5)
+
+
 def test_the_gadget_guards_against_hands_that_we_did_not_expect():
     """The earlier streets said that it holds no flush; the gadget lets it bring one anyway."""
     root, strong = parse_action("b300c/kk/kk/"), hand_index(parse_cards(NUTS))
