@@ -29,7 +29,9 @@ class Settings:
         if not 0 <= self.p <= 1:
             raise InputError(f"p must be between 0 and 1, not {self.p}")
         if len(self.bets) > MAX_BET_SIZES or not all(0.1 <= size <= 100 for size in self.bets):
-            raise InputError(f"give at most {MAX_BET_SIZES} bet sizes, each from 0.1 to 100 pots")
+            raise InputError(
+                f"give at most {MAX_BET_SIZES} bet sizes, the pot included, of 0.1 to 100 pots"
+            )
         if self.seconds is not None and not self.seconds > 0:
             raise InputError(f"the time limit must be above 0 seconds, not {self.seconds}")
         if not set(self.lbr_streets) <= set(STREETS):

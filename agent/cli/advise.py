@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.notices import say_compiling
 from agent.cli.shared.options import Json, agent_options
 from agent.cli.shared.tables import table_options
+from agent.notices import say_compiling
 from agent.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import Table

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.notices import say_compiling
 from agent.cli.shared.options import Json, Weights, agent_options
+from agent.notices import say_compiling
 from agent.settings import Settings
 from hunl.errors import InputError
 
@@ -84,7 +84,7 @@ def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = 
     setup = Setup(Networks.load(settings.weights))
     with noticing_compilation(say_compiling):
         found = read_spots(spots)
-        turns = [spot for spot in found if len(spot.board) == 4]
+        turns = [spot for spot in found if spot.is_turn]
         for spot in turns or found:
             auditing.check_spot(spot)
             check_memory(spot, auditing.game_menu(0, model, settings.bets), memory)

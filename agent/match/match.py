@@ -93,9 +93,9 @@ class Match:
             held.callback(self._drop_unused_log)
             log = held.enter_context(closing(MatchLog(self._log)))
             if isinstance(self._place, Local):
-                batches = self._sit_locally(self._place, held, console)
+                batches = self._sit_locally(self._place, held)
             else:
-                batches = self._sit_remotely(self._place, held, console)
+                batches = self._sit_remotely(self._place, held)
             log.append(self._settings_line())
             self.begun = True
             console.print(Text(printable(self._heading())), soft_wrap=True)
@@ -122,13 +122,13 @@ class Match:
             settings=asdict(self._settings),
         )
 
-    def _sit_remotely(self, remote: Remote, held: ExitStack, console: Console) -> Batches:
+    def _sit_remotely(self, remote: Remote, held: ExitStack) -> Batches:
         client = held.enter_context(remote.connect(self._table, self._interrupts.stopping))
-        warm_up(self._agent, console=console)
+        warm_up(self._agent)
         lines = play_at(client, self._agent, self._hands, self._seed, self._name)
         return ([line] for line in lines)
 
-    def _sit_locally(self, local: Local, held: ExitStack, console: Console) -> Batches:
+    def _sit_locally(self, local: Local, held: ExitStack) -> Batches:
         hands = self._hands or DEFAULT_HANDS
         match = LocalMatch(
             self._name, self._settings, local.opponent, self._table, self._seed, seat_players
@@ -137,7 +137,7 @@ class Match:
             cluster = held.enter_context(executor(scheduler=local.scheduler))
             return play_on(cluster, match.packed(), hands)
         # Compiled here once, the code is in the cache for every worker.
-        warm_up(self._agent, self._opponent, console=console)
+        warm_up(self._agent, self._opponent)
         workers = local.workers or min(core_count(), hands // MIN_WORKER_HANDS)
         if workers > 1 and not self._settings.learn:
             return play_on(held.enter_context(executor(workers)), match, hands)

@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from agent.models.base import Model
-from agent.models.learning import LearningModel, Monitor
+from agent.models.learning import LearningModel
 from agent.models.load import MODEL_NAMES
+from agent.models.monitor import Monitor
 from agent.settings import Settings
 from hunl.errors import Failure, InputError
 from hunl.state import Hand

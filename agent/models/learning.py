@@ -1,14 +1,4 @@
-"""A model that learns during play, and the monitor that says when any model has stopped fitting.
-
-model = LearningModel(load_model(name))   # or LearningModel(None)
-monitor = Monitor(model)
-for hand in finished_hands:
-    monitor.observe(hand)
-    if model.observe(hand):
-        ...  # drop whatever was solved against the old predictions
-model.save(path)                          # load_model(path) carries on from here
-monitor.warning
-"""
+"""A model that learns during play."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -25,13 +15,10 @@ from agent.models.fitted.model import NetworkModel, features_of
 from agent.models.fitted.network import Batch, Network
 from agent.models.fitted.start import SHARES, Start
 from agent.models.fitted.training import Rehearsal, Trainer
-from agent.models.monitor import Monitor
 from hunl.cards import Cards
 from hunl.hands import Floats
 from hunl.rules import Betting, Move
 from hunl.state import Hand
-
-__all__ = ["LearningModel", "Monitor"]
 
 _KEPT, _RECENT = 10_000, 300  # hands to replay; a quarter of each batch is recent
 _BATCH, _REHEARSED, _RATE, _DECAY = 16, 24, 1.5e-3, 5.0
@@ -43,8 +30,8 @@ _MEMORY = 0.997  # of the losses that choose among SHARES, a hand
 class LearningModel(Model):
     """Starts as `start` and keeps fitting. From None, its confidence is 0 until hands arrive.
 
-    Making one takes about a second, and `observe` about 5 ms. Its answers change only when
-    `observe` returns True: every 25 hands at first, and every 100 from hand 400.
+    Its answers change only when `observe` returns True, and what was solved against the old ones
+    must then be dropped. That is every 25 hands at first, and every 100 from hand 400.
     """
 
     def __init__(self, start: Model | None, seed: int = 0) -> None:

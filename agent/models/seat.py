@@ -18,8 +18,8 @@ class ModelPlayer:
         started = time.perf_counter()
         state.check_our_turn()
         betting = state.betting
-        moves = self.model.moves(betting)
-        column = self.model.probabilities([betting], state.board)[:, hand_index(state.hole)]
+        moves, rows = self.model.play(betting, state.board)
+        column = rows[:, hand_index(state.hole)]
         shares = column.astype(np.float64) / column.sum(dtype=np.float64)
         move = moves[rng.choice(len(moves), p=shares)]
         probabilities = dict(zip(moves, shares.tolist(), strict=True))

@@ -51,7 +51,9 @@ class ContinualResponse:
             last_bet = max(i for i, (_, move) in enumerate(steps) if move[0] == "b")
             steps, path = steps[last_bet:], path[last_bet:]
 
-        def solve(seen: Mapping[str, Move], earlier: Subgame | None, distrust: bool) -> Subgame:
+        def solve(
+            seen: Mapping[str, Move], earlier: Subgame | None, distrust: bool, clock: Clock = clock
+        ) -> Subgame:
             since = path[index if earlier else 0].action
             key = us, root.table, board, since, tuple(seen.items()), distrust, earlier
             solved = self._solved[street > PREFLOP]
@@ -82,8 +84,8 @@ class ContinualResponse:
                     distrust = True
                     seen |= {b.action: m for b, m in steps[:index] if b.actor != us}
                     game = solve(dict(seen), game, distrust)
-            elif game is None and self.setup.cautious:
-                game = solve({}, None, distrust)
+            elif game is None and self.setup.cautious(root.table):
+                game = solve({}, None, distrust, clock.share(1 if move in here.menu() else 0.5))
             if move and not self._expects(game, here, move):
                 seen[here.action] = move
                 if here.actor == us or index == len(path) - 1:

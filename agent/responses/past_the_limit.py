@@ -20,7 +20,7 @@ SHARE_POWER = 4  # the extra value is weighted by the model's share of the leaf 
 # In pots. Checking and calling wastes the flop and the turn, which hides what the river will bring.
 # Before the turn, a leaf is taken to be worth at least this much more than its equilibrium.
 LATER_MISTAKES = 0.1
-LEAST_REACH = 0.004  # leaves with less of the model's range than this are left to the network
+LEAST_REACH = 0.004  # of the model's likeliest leaf; rarer ones are left to the network
 
 
 class ExploitingLeaves:
@@ -40,6 +40,7 @@ class ExploitingLeaves:
         held, values = np.zeros_like(modelled), np.zeros_like(modelled)
         roots = [tree.leaves[leaf].betting for leaf in chosen]
         found = play_on(setup, us, roots, deal, modelled[chosen], clock.share(0.4))
+        self.hurried = found is None
         if found is not None:
             held[chosen], values[chosen] = modelled[chosen], found
         self._model_weights = to_lanes(held).sum(axis=1, keepdims=True)

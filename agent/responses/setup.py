@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from agent.models.base import Model
 from hunl.deal import Deal
+from hunl.rules import Betting, Table
 from hunl.solving.solver import Leaves
 from hunl.solving.tree import Tree
 from valuefn.networks import Networks
@@ -24,10 +25,10 @@ class Setup:
     # Wraps the leaves of each solve; training listens there to the questions that are asked.
     watch: Callable[[Tree, Deal, Leaves], Leaves] | None = None
 
-    @property
-    def cautious(self) -> bool:
-        """Whether the free opponent weighs enough to be worth a second solve of a street."""
-        return self.p < 0.9
+    def cautious(self, table: Table) -> bool:
+        """Whether the free opponent weighs enough to be worth extra solving."""
+        known = self.model.confidence(Betting.start(table)) if self.model and self.confidence else 1
+        return self.p * known < 0.9
 
 
 class OutOfTime(Exception):

@@ -49,7 +49,7 @@ class Subgame:
     ) -> None:
         self.setup, self.us, self.them, self.root, self.board = setup, us, 1 - us, root, board
         self.belief, self.seen, self.clock = belief.on(board), seen, clock
-        self.hurried = False
+        self.hurried, self._cautious = False, setup.cautious(root.table)
         modelled = bool(self.belief.modelled.any())
         self.has_free_opponent = bool(self.belief.could.any()) or (modelled and setup.confidence)
         self._menus = Menus(setup, us, root, modelled, self.has_free_opponent, seen)
@@ -82,7 +82,7 @@ class Subgame:
         If cautious, fix it in the whole earlier tree. That is what the opponent's other moves
         would really have met, so the new one is made no better than they are (nested solving).
         """
-        actions = earlier.tree.nodes if self.setup.cautious else [each.action for each in path]
+        actions = earlier.tree.nodes if self._cautious else [each.action for each in path]
         for action in actions:
             old, new = earlier.tree.nodes[action], self.tree.nodes.get(action)
             if new and new.betting.actor == self.us and new.moves == old.moves:
@@ -110,9 +110,10 @@ class Subgame:
         if self.setup.look_past and self.setup.model and self.solver.leaves:
             at_leaves = fixed[tree.leaf_groups.start * LANES :][: len(tree.leaves)]
             if at_leaves.any():
-                self.solver.leaves = ExploitingLeaves(
+                self.solver.leaves = leaves = ExploitingLeaves(
                     self.solver.leaves, self.setup, self.us, tree, deal, at_leaves, self.clock
                 )
+                self.hurried |= leaves.hurried
         self._insist_on_seen_bets(inflow, fixed)
         self.solver.inject(self.them, inflow, fixed)
         self.bring(deal.gather(self.belief.free))
@@ -137,13 +138,13 @@ class Subgame:
                         inflow[self.tree.nodes[after].number] += share
 
     def iterations(self, share: float, final: bool = True) -> Iterator[Walk]:
-        """That share of the street's iterations, as far as time allows."""
+        """That share of the street's iterations, as far as time allows. Haste keeps the last."""
         clock = self.clock if final else self.clock.share(share)
         street = self.root.street
         if self.has_free_opponent:
             share *= 1 - _SAVED[street] * float(self.belief.modelled.sum())
         count, best = round(share * self.setup.iterations[street]), Checkpoints(self.solver)
-        checked = [round(part * count) for part in _CHECKED if final and self.setup.cautious]
+        checked = [round(part * count) for part in _CHECKED if final and self._cautious]
         for done in range(count):
             if clock.left < 0:
                 self.hurried = True
@@ -151,7 +152,10 @@ class Subgame:
                     clock.need(0)
                 return
             yield self.solver.begin_iteration()
-            if done + 1 in checked and clock.left > 0:
+            if done + 1 in checked:
+                if clock.left < 0:
+                    self.hurried = True
+                    return
                 best.check()
         best.restore_best()
 

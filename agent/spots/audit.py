@@ -11,11 +11,10 @@ from agent.settings import Settings
 from agent.spots.files import Spot
 from agent.spots.solve import exact_solver
 from agent.strategies.named import make_strategy
-from hunl.cards import BOARD_SIZES
 from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.ranges import normalised
-from hunl.rules import TURN, Betting, Move
+from hunl.rules import Betting, Move
 from hunl.solving.kernels import BEST
 from hunl.solving.leaves import ExactLeaves, trees_to_showdown
 from hunl.solving.solver import Street
@@ -41,7 +40,7 @@ class Audit(NamedTuple):
 
 
 def check_spot(spot: Spot) -> None:
-    if len(spot.board) != BOARD_SIZES[TURN]:
+    if not spot.is_turn:
         raise InputError(f"{spot.name} is not a turn spot")
     if not spot.root.action:
         raise InputError(f"{spot.name}: no legal betting makes a pot of {spot.root.pot}")

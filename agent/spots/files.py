@@ -14,7 +14,7 @@ from hunl.deal import Deal
 from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, HAND_MAPS, Floats, Ints, hand_index, symmetries
 from hunl.ranges import normalised
-from hunl.rules import STANDARD, Betting, Table, parse_action
+from hunl.rules import STANDARD, TURN, Betting, Table, parse_action
 
 MAX_CHARACTERS = 200_000_000
 
@@ -40,6 +40,10 @@ class Spot:
     root: Betting
     ranges: Floats  # [player, 1326], each with a sum of 1
     spellings: tuple[dict[int, str], ...]  # by player: its hands as the file writes them
+
+    @property
+    def is_turn(self) -> bool:
+        return self.root.street == TURN
 
     def deal(self) -> Deal:
         """Only the hands that somebody can hold."""

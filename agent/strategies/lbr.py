@@ -41,8 +41,8 @@ class LocalBestResponse(Strategy):
         like = self._model.stand_in(betting, move)
         if like is None:
             return np.zeros(HAND_COUNT, np.float32)
-        rows = self._model.probabilities([betting], board[: BOARD_SIZES[betting.street]])
-        return rows[self._model.moves(betting).index(like)]
+        moves, rows = self._model.play(betting, board[: BOARD_SIZES[betting.street]])
+        return rows[moves.index(like)]
 
     def _range(self, betting: Betting, board: Cards) -> Floats:
         weights = uniform(board)

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from hands import joined, split
-from imitation import mean
+from intervals import mean
 
 from agent.player import Agent
 from agent.settings import Settings

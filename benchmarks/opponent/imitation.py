@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from hands import joined, split
+from intervals import compared, mean
 from trees import fit_trees, plain_log_loss
 
 from agent.models.base import Model
@@ -26,20 +27,6 @@ from hunl.evaluator import card_bits
 from hunl.hands import live
 from hunl.rules import Betting
 from hunl.state import Hand
-
-
-def mean(values) -> str:
-    return f"{np.mean(values):,.0f} ± {1.96 * np.std(values, ddof=1) / len(values) ** 0.5:,.0f}"
-
-
-def compared(predicted: float, happened: list[bool]) -> str:
-    """A predicted rate beside the real one and its 95% Wilson interval."""
-    count, rate, z = len(happened), np.mean(happened), 1.96
-    middle = (rate + z * z / (2 * count)) / (1 + z * z / count)
-    half = z * np.sqrt(rate * (1 - rate) / count + z * z / (4 * count**2)) / (1 + z * z / count)
-    verdict = "inside" if abs(predicted - middle) <= half else "OUTSIDE"
-    interval = f"{middle - half:.1%} to {middle + half:.1%}"
-    return f"model {predicted:.1%}, real {rate:.1%} ({interval}) of {count:,}: {verdict}"
 
 
 def report_losses(network: Score, trees: Score) -> None:
@@ -76,8 +63,8 @@ def against_a_caller(model: Model, board: tuple[int, ...]) -> tuple[float, np.nd
             return -min(betting.spent) * (-reach.sum() if betting.folded else reach @ lead)
         if betting.actor != seat:
             return walk(betting.play(betting.check_or_call), seat, reach)
-        moves = model.moves(betting)
-        rows = reach * model.probabilities([betting], board[: BOARD_SIZES[betting.street]])
+        moves, rows = model.play(betting, board[: BOARD_SIZES[betting.street]])
+        rows = reach * rows
         counts[betting.street] += rows[[move[0] == "b" for move in moves]].sum(), reach.sum()
         return sum(walk(betting.play(m), seat, row) for m, row in zip(moves, rows, strict=True))
 

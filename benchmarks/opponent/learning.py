@@ -12,7 +12,7 @@ from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
-from imitation import mean
+from intervals import mean
 
 from agent.histories import read_hands
 from agent.models.base import Model

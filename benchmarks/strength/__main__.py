@@ -4,6 +4,7 @@
 
 A ROW is the start of a row's name. The "other-" rows need the two models that
 benchmarks/opponent/halves.py fits to disjoint hands. Several copies may run, on different rows.
+Results are kept in --work by name alone: empty it when the agent or the models change.
 """
 
 import argparse

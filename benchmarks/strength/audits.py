@@ -13,8 +13,6 @@ from agent.spots.audit import Plan, Seat, game_value
 from agent.spots.files import Spot, read_spots
 from agent.strategies.named import make_strategy
 from benchmarks.strength.work import Work
-from hunl.cards import BOARD_SIZES
-from hunl.rules import TURN
 from valuefn.networks import Networks
 
 MODELS = ("call-raise", "always-call", "slumbot-clone")
@@ -76,13 +74,13 @@ def _curves(work: Work, spots: list[Spot], model: str) -> Curves:
 
 def table(work: Work, path: Path) -> dict[str, Curves]:
     print("| Model | p | Gain | Exploitability | Bound | cdbr-ne's gain there | Best response's |")
-    spots = [spot for spot in read_spots(str(path)) if len(spot.board) == BOARD_SIZES[TURN]]
+    spots = [spot for spot in read_spots(str(path)) if spot.is_turn]
     found = {model: curves for model in MODELS if (curves := _curves(work, spots, model))}
     for model, curves in found.items():
         gains, risks, _ = np.transpose(list(curves["cdbr-ne"].values()))
         for p, (gain, risk, best) in curves["cdrnr"].items():
             bound = f"{gain * p / (1 - p) + 1.5:.2f}" if p < 1 else "none"
-            mixed = np.interp(risk, risks, gains)
+            mixed = np.interp(risk, np.maximum.accumulate(risks), gains)
             print(
                 f"| {model} | {p} | {gain:.2f} | {risk:.2f} | {bound} | {mixed:.2f} | {best:.2f} |"
             )

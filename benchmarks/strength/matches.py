@@ -91,7 +91,7 @@ def all_hands(work: Work, halves: list[str] | None, scale: float, seed: int) -> 
     print("| Match | Samples | mbb/hand | Preflop | Flop | Turn | River |")
     files, results = dict(zip((HALF_A, HALF_B), halves or (), strict=False)), {}
     for name, (count, settings, opponent) in ALL_HANDS.items():
-        if not work.wants(name) or (opponent == HALF_B and not halves):
+        if not work.wants(name) or (opponent == HALF_B and not (halves or work.report_only)):
             continue
         ours = replace(settings, model=files.get(settings.model, settings.model))
         sample = partial(_sample, ours, files.get(opponent, opponent))

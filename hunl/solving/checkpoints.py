@@ -16,7 +16,10 @@ class Checkpoints:
         self._averages: list[Floats] = []
 
     def check(self) -> None:
-        """Remember the strategies if they are the best so far. It costs two iterations."""
+        """Remember the strategies if they are the best so far. It costs two iterations.
+
+        The measure is regret with the root's ranges as they are now; a gadget may move those.
+        """
         solver = self._solver
         regret = sum(
             float(solver.ranges[player] @ (solver.values(player, BEST) - solver.values(player))[0])

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from agent.models.fitted.fit import fit
-from agent.models.learning import LearningModel, Monitor
+from agent.models.learning import LearningModel
 from agent.models.load import load_model
+from agent.models.monitor import Monitor
 from agent.models.scoring import score
 from hunl.cards import parse_cards
 from hunl.hands import HANDS, live

@@ -1,1 +1,1 @@
-"""Options and messages that several commands share."""
+"""Options and checks that several commands share."""
