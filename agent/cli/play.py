@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from agent.cli.shared.extras import require
-from agent.cli.shared.options import Json, Scheduler, Workers, agent_options
+from agent.cli.shared.options import Json, Scheduler, Workers, match_options
 from agent.cli.shared.tables import table_options
 from agent.settings import Settings
 from hunl.errors import InputError
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from agent.reports.summary import Summary
 
 
-@agent_options
+@match_options
 @table_options
 def play(
     settings: Settings,

@@ -19,12 +19,9 @@ def serve(
     token: Annotated[
         str | None, Option(envvar="COUNTERPLAY_TOKEN", help="The access token that callers need.")
     ] = None,
-    seated: Annotated[
+    opponent: Annotated[
         str | None,
-        Option(
-            "--opponent",
-            help="Who plays the table and Slumbot's clients: a model, file or strategy.",
-        ),
+        Option(help="Who plays the table and Slumbot's clients: a model, file or strategy."),
     ] = None,
     baseline: Annotated[
         bool, Option(help="Send baseline_winnings, as Slumbot does. It triples the thinking.")
@@ -44,13 +41,13 @@ def serve(
     check_exposure(host, token)
     console = Console(stderr=True, highlight=False, markup=False, soft_wrap=True)
     agent = Agent(settings)
-    house = make_opponent(seated, settings, agent) if seated else agent
+    house = make_opponent(opponent, settings, agent) if opponent else agent
     with listen(host, port) as listener:
         warm_up(agent, house)
         app = make_app(
             agent,
             house,
-            Path(seated).stem if seated else f"Counterplay ({settings.strategy})",
+            Path(opponent).stem if opponent else f"Counterplay ({settings.strategy})",
             seed=settings.seed,
             access_token=token,
             baseline=baseline,

@@ -1,5 +1,6 @@
 """CDBR: the continual depth-limited best response (Milec, Kubíček and Lisý, section 3)."""
 
+from agent.responses.iterations import iterations
 from agent.responses.subgame import Subgame
 
 # Against a fixed opponent CFR's current strategy converges, so it needs fewer iterations.
@@ -13,6 +14,6 @@ def cdbr(game: Subgame) -> None:
     opponent that never deviates cannot bring other hands than we expect.
     """
     game.seat_model()
-    for walk in game.iterations(_EFFORT):
+    for walk in iterations(game, _EFFORT):
         game.solver.learn(game.us, walk)
         game.solver.stand(game.them, walk)

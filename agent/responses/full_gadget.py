@@ -12,6 +12,7 @@ that were expected never stay away, which errs toward safety.
 
 import numpy as np
 
+from agent.responses.iterations import iterations
 from agent.responses.subgame import Subgame
 from hunl.hands import Floats
 from hunl.solving.kernels import BEST
@@ -21,7 +22,7 @@ DOUBT = 0.12
 # Values carry the networks' and the solves' errors, in pots, so the choice is soft. A gain within
 # TOLERANCE counts for nothing, and each SOFTNESS past it multiplies a hand's odds of coming by e.
 TOLERANCE, SOFTNESS = 0.04, 0.04
-REFERENCE_EFFORT = 0.25  # of the street's iterations
+REFERENCE_EFFORT = 0.25  # of the solve's iterations
 _MEMORY = 0.85  # of a hand's value, from one iteration to the next
 _RESTART = 4  # CFR discounts the reference solve as it would its own first few iterations
 
@@ -29,7 +30,7 @@ _RESTART = 4  # CFR discounts the reference solve as it would its own first few 
 class FullGadget:
     """`entering` is the range that the free opponent now chooses to bring."""
 
-    def __init__(self, game: Subgame, gift: Floats) -> None:
+    def __init__(self, game: Subgame, gift: Floats, effort: float) -> None:
         deal, belief, solver = game.deal, game.belief, game.solver
         self._could = deal.gather(belief.could)
         expected = deal.gather(belief.free)
@@ -41,7 +42,7 @@ class FullGadget:
 
         # The earlier solves took play from here to be an equilibrium: find its values on this card.
         game.bring(self.entering + deal.gather(belief.modelled))
-        for walk in game.iterations(REFERENCE_EFFORT, final=False):
+        for walk in iterations(game, effort, final=False):
             solver.learn(0, walk)
             solver.learn(1, walk)
         self._value = solver.values(game.them, BEST)[0] * self._pots
@@ -50,12 +51,12 @@ class FullGadget:
             solver.iterations = _RESTART
 
     @classmethod
-    def after_earlier_streets(cls, game: Subgame) -> "FullGadget | None":
+    def after_earlier_streets(cls, game: Subgame, effort: float) -> "FullGadget | None":
         """None if the free opponent has had no choice yet."""
         belief = game.belief
         if belief.gift is None or not belief.free.any():
             return None
-        return cls(game, belief.gift)
+        return cls(game, belief.gift, effort)
 
     def reconsider(self, values: Floats) -> None:
         """Let each hand choose again, given its counterfactual value in the latest iteration."""

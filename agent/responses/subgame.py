@@ -1,6 +1,6 @@
 """One street as a game to solve: its tree, both ranges, the model's reach and its leaves."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,8 +16,7 @@ from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.ranges import normalised
 from hunl.rules import RIVER, Betting, Move
-from hunl.solving.checkpoints import Checkpoints
-from hunl.solving.kernels import BEST, Walk
+from hunl.solving.kernels import BEST
 from hunl.solving.solver import Leaves, Solver
 from hunl.solving.tree import Tree
 from valuefn.networks import NetworkLeaves
@@ -27,11 +26,6 @@ TREMBLE = 1e-4
 # The free opponent makes a bet that we saw at least this often, so that our answer is worked out
 # even if the solve finds the size a poor one.
 SEEN_SHARE = 0.05
-_LEAST_ITERATIONS = 8
-# By street, the share of its iterations that is saved where the model holds the whole range:
-# CFR settles sooner against an opponent who is mostly fixed.
-_SAVED = (0, 0.45, 0.45, 0)
-_CHECKED = (0.6, 0.8, 1)  # shares of a cautious solve, at the best of which it ends
 
 
 class Subgame:
@@ -49,7 +43,7 @@ class Subgame:
     ) -> None:
         self.setup, self.us, self.them, self.root, self.board = setup, us, 1 - us, root, board
         self.belief, self.seen, self.clock = belief.on(board), seen, clock
-        self.hurried, self._cautious = False, setup.cautious(root.table)
+        self.hurried, self.cautious = False, setup.cautious(root.table)
         modelled = bool(self.belief.modelled.any())
         self.has_free_opponent = bool(self.belief.could.any()) or (modelled and setup.confidence)
         self._menus = Menus(setup, us, root, modelled, self.has_free_opponent, seen)
@@ -82,7 +76,7 @@ class Subgame:
         If cautious, fix it in the whole earlier tree. That is what the opponent's other moves
         would really have met, so the new one is made no better than they are (nested solving).
         """
-        actions = earlier.tree.nodes if self._cautious else [each.action for each in path]
+        actions = earlier.tree.nodes if self.cautious else [each.action for each in path]
         for action in actions:
             old, new = earlier.tree.nodes[action], self.tree.nodes.get(action)
             if new and new.betting.actor == self.us and new.moves == old.moves:
@@ -136,28 +130,6 @@ class Subgame:
                         fixed[lanes[after]] += share
                     else:
                         inflow[self.tree.nodes[after].number] += share
-
-    def iterations(self, share: float, final: bool = True) -> Iterator[Walk]:
-        """That share of the street's iterations, as far as time allows. Haste keeps the last."""
-        clock = self.clock if final else self.clock.share(share)
-        street = self.root.street
-        if self.has_free_opponent:
-            share *= 1 - _SAVED[street] * float(self.belief.modelled.sum())
-        count, best = round(share * self.setup.iterations[street]), Checkpoints(self.solver)
-        checked = [round(part * count) for part in _CHECKED if final and self._cautious]
-        for done in range(count):
-            if clock.left < 0:
-                self.hurried = True
-                if final and done < _LEAST_ITERATIONS:
-                    clock.need(0)
-                return
-            yield self.solver.begin_iteration()
-            if done + 1 in checked:
-                if clock.left < 0:
-                    self.hurried = True
-                    return
-                best.check()
-        best.restore_best()
 
     # Reading the solution
 

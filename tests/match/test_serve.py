@@ -5,7 +5,10 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
+import typer
+from typer.testing import CliRunner
 
+from agent.cli.serve import serve
 from clients.addresses import parse_server
 from clients.slumbot.client import SlumbotClient
 from clients.slumbot.transport import Transport
@@ -32,3 +35,12 @@ def test_eight_clients_get_legal_moves_and_a_slumbot_client_plays(start):
     assert client.play_hand(caller).baseline_winnings is not None
     server.send_signal(signal.SIGINT)
     assert "Traceback" not in server.communicate(timeout=60)[1] and server.returncode == 0
+
+
+def test_the_opponent_at_the_table_does_not_change_the_model_behind_move(monkeypatch):
+    chosen = []
+    monkeypatch.setattr("agent.player.Agent", lambda settings: chosen.append(settings) or 1 / 0)
+    app = typer.Typer()
+    app.command()(serve)
+    CliRunner().invoke(app, ["--opponent", "always-call"])
+    assert [settings.model for settings in chosen] == ["slumbot-clone"]

@@ -12,7 +12,7 @@ from agent.models.load import load_model
 from agent.player import Agent, make_opponent
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
-from agent.responses.setup import Setup
+from agent.responses.setup import Clock, Setup
 from agent.settings import Settings
 from agent.strategies.named import make_strategy
 from hunl.cards import BOARD_SIZES, parse_cards
@@ -182,6 +182,29 @@ def test_a_time_limit_stops_the_solve(monkeypatch):
     assert decision.fallback is None
     assert decision.seconds <= 1.0
     assert decision.probabilities["f"] < 0.05
+
+
+def test_a_time_limit_leaves_room_for_the_nested_solve(monkeypatch):
+    start = parse_action("b300c/kk/kk/"), Belief.start(0)
+    response = ContinualResponse(Setup(Networks.load()), start)
+    ticks = iter(np.arange(0, 100, 0.01))
+    monkeypatch.setattr(time, "perf_counter", lambda: next(ticks))
+    odd = parse_action("b300c/kk/kk/b250")
+    plan = response.plan(1, odd, BOARD, Clock.allowing(1.0))
+    assert plan.hurried
+    assert plan.policy(odd)[1][0, hand_index(parse_cards(NUTS))] < 0.05
+
+
+def test_only_hurried_solves_are_dropped_between_hands(monkeypatch):
+    response = ContinualResponse(Setup(Networks.load(), iterations=(40, 8, 8, 8)))
+    ticks = iter(np.arange(0, 100, 0.01))
+    monkeypatch.setattr(time, "perf_counter", lambda: next(ticks))
+    hurried = response.plan(1, Betting.start(), (), Clock.allowing(0.3))
+    response.forget(hurried_only=True)
+    whole = response.plan(1, Betting.start(), ())
+    response.forget(hurried_only=True)
+    assert hurried.hurried and not whole.hurried
+    assert response.plan(1, Betting.start(), ()) is whole
 
 
 def test_a_failed_solve_falls_back_and_says_why(monkeypatch):

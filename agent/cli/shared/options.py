@@ -68,5 +68,6 @@ def _settings(
     )
 
 
-# If the command has an `opponent` option and it names a model, that is the default `--model`.
 agent_options = option_group("settings", _settings)
+# The same, but an `--opponent` that names a model is the default `--model`.
+match_options = option_group("settings", _settings, "opponent")
