@@ -24,6 +24,8 @@ _DECAY = 0.3  # at 100,000 decisions; fewer are held closer to the start
 _PLENTY = 10_000  # this many more than the start has seen, and small weights beat its own
 _REHEARSED = 0.3  # made-up decisions for each real one
 _SHARPNESS = (1.0, 0.9, 0.8, 0.7)
+# Folds are the rarest move, and stay too sure. A trial has too few to measure by how much.
+_FOLD_SHARPNESS = 0.9
 _ASIDE = 5  # the trial run leaves out one hand in this many
 
 
@@ -72,6 +74,9 @@ def fit(
     def temper(trained: Network, share: float, sharpness: float) -> Network:
         return origin.network.toward(trained.sharpened(sharpness), share)
 
+    def finish(trained: Network, share: float, sharpness: float) -> Network:
+        return temper(trained, share, sharpness).folds_sharpened(_FOLD_SHARPNESS if share else 1)
+
     # A network is too sure of the hands that it has seen, so a trial run finds how far to trust it.
     trust, held_out = (SHARES[1], 1.0), None
     if aside := len(parts) // _ASIDE:
@@ -79,9 +84,9 @@ def fit(
         trial = train(Examples.join(parts[aside:]), "Trial run")
         unseen = Examples.join(parts[:aside])
         trust = min(product(SHARES, _SHARPNESS), key=lambda each: unseen.loss(temper(trial, *each)))
-        held_out = unseen.log_loss(temper(trial, *trust))
+        held_out = unseen.log_loss(finish(trial, *trust))
     every = Examples.join(parts)
-    network = temper(train(every, "Fitting"), *trust)
+    network = finish(train(every, "Fitting"), *trust)
     figures = Figures(
         hands=len(hands),
         decisions=len(every),

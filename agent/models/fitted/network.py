@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from agent.models.fitted.features.betting import BETTING_FEATURES
 from agent.models.fitted.features.hands import HAND_FEATURES
-from agent.models.fitted.sizes import KINDS, OUTPUTS
+from agent.models.fitted.sizes import CALL, FOLD, KINDS, OUTPUTS
 from hunl.hands import CLASS_COUNT, Floats, Ints
 
 WIDTH = 48  # of the last layer
@@ -102,6 +102,13 @@ class Network:
         """With every logit multiplied by `factor`."""
         scaled = Network(self.weights.copy())
         scaled.layers["readout"] *= factor
+        return scaled
+
+    def folds_sharpened(self, factor: float) -> "Network":
+        """With the logit of folding against calling multiplied by `factor`."""
+        scaled = Network(self.weights.copy())
+        outputs = scaled.layers["readout"].reshape(-1, OUTPUTS, WIDTH + 1)
+        outputs[:, FOLD] = outputs[:, CALL] + factor * (outputs[:, FOLD] - outputs[:, CALL])
         return scaled
 
     def embed(self, hands: Floats, classes: Ints) -> Floats:
