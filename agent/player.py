@@ -91,5 +91,5 @@ def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> 
         networks = Networks.load(settings.weights)
         return ModelPlayer(LocalBestResponse(victim, networks, (1.0,), settings.lbr_streets))
     if name in STRATEGIES:
-        return Agent(Settings(name, weights=settings.weights))
+        return Agent(Settings(name, seconds=settings.seconds, weights=settings.weights))
     return ModelPlayer(load_model(name))

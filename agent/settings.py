@@ -1,6 +1,6 @@
 """The agent's settings, as the command line takes them and the match log records them."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from hunl.cards import STREETS
 from hunl.errors import InputError
@@ -12,6 +12,7 @@ MAX_BET_SIZES = 4
 @dataclass(frozen=True)
 class Settings:
     strategy: str = "cdrnr"
+    _: KW_ONLY
     p: float = 0.995  # the weight on the opponent model
     model: str = "slumbot-clone"  # a name, a file, or "none"
     confidence: bool = True  # pass what the model is unsure of to the free opponent

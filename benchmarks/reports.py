@@ -2,7 +2,7 @@
 
     python benchmarks/reports.py [FILE ...] [--hands 100000] [--formats log csv ...] [--html]
 
-It repeats the hands in the files. Without files it makes the worst case: long hands with bets of
+It repeats the hands in the files. Without files it makes up long hands with bets of
 random sizes, so that little of the betting is ever met twice.
 """
 
@@ -23,7 +23,7 @@ from agent.decision import Decision
 from agent.histories import read_hands
 from agent.histories.entries import Played
 from agent.histories.exports import CsvExport, PhhExport
-from agent.match.records import DecisionRecord, HandLine, SettingsLine
+from agent.records import DecisionRecord, HandLine, SettingsLine
 from clients.acpc.notation import format_move
 from clients.messages import HandMessage
 from hunl.cards import BOARD_SIZES, DECK, card_names

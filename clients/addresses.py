@@ -12,11 +12,14 @@ _FORMS = "slumbot, http(s)://HOST:PORT/PREFIX, acpc://HOST:PORT or HOST PORT"
 
 def parse_server(server: str, port: int | None = None) -> SplitResult:
     """Errors never quote the address, which may hold a password."""
+    if server == "slumbot" and port is not None:
+        raise InputError(f"slumbot takes no port: did you mean --hands {port}?")
     if port is not None:
         server = f"acpc://[{server}]:{port}" if ":" in server else f"acpc://{server}:{port}"
     try:
         address = urlsplit(SLUMBOT_URL if server == "slumbot" else server.strip())
         port = address.port
+        (address.hostname or "").encode("idna")  # an empty or overlong label would fail later
     except ValueError:
         raise InputError(f"the server's host or port is not valid: give {_FORMS}") from None
     if address.scheme not in ("http", "https", "acpc") or not address.hostname:

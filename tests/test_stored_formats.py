@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from agent.lab.reproduce import results
 from agent.models.load import load_model
 from hunl.cards import parse_cards
 from hunl.hands import hand_index
@@ -46,3 +47,15 @@ def test_training_data():
     samples = list(Shard(VERSION_1 / "shard.safetensors"))
     found = [[*s.situation.board, s.situation.depth, abs(s.values).sum()] for s in samples]
     assert np.array(found) == pytest.approx(np.array(EXPECTED["shard"]))
+
+
+@pytest.mark.parametrize("name", ["hands.csv", "hands.phhs"])
+def test_exported_hands(counterplay, name):
+    summary = json.loads(counterplay("report", VERSION_1 / name, "--json").stdout)
+    hands, _, rate, *_ = EXPECTED["log"]
+    assert [summary["hands"], summary["mbb_per_hand"]] == pytest.approx([hands, rate])
+
+
+def test_lab_results():
+    path = VERSION_1 / "lab.json"
+    assert results.read(path).model_dump() == json.loads(path.read_text())

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
@@ -13,7 +14,7 @@ from agent.cli.report import report
 from agent.cli.serve import serve
 from agent.cli.solve import audit, solve
 from agent.cli.train import train
-from hunl.errors import Failure, InputError
+from hunl.errors import Failure, InputError, printable
 
 app = typer.Typer(
     add_completion=False,
@@ -23,8 +24,20 @@ app = typer.Typer(
 )
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"counterplay {version('counterplay')}")
+        raise typer.Exit
+
+
 @app.callback()
-def counterplay() -> None:
+def counterplay(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
     """A heads-up no-limit hold'em agent that models its opponent and responds in real time."""
 
 
@@ -45,6 +58,5 @@ def main() -> None:
     try:
         app(prog_name="counterplay")
     except (InputError, Failure, OSError) as error:
-        line = "".join(c if c.isprintable() else " " for c in str(error))
-        print(f"error: {line}", file=sys.stderr)
+        print(f"error: {printable(str(error), 2000)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -11,7 +11,7 @@ from typer import Argument, Option, Typer
 from agent.cli.shared.options import Json
 from agent.cli.shared.tables import table_options
 from agent.settings import Settings
-from hunl.errors import InputError
+from hunl.errors import InputError, printable
 from hunl.rules import Table
 
 if TYPE_CHECKING:
@@ -51,7 +51,6 @@ def fit(
     from rich.console import Console
     from rich.progress import Progress
 
-    from agent.histories.text import printable
     from agent.models.fitted.files import check_destination, write_model
     from agent.models.fitted.fit import fit as fit_model
     from agent.models.fitted.model import NetworkModel
@@ -161,7 +160,6 @@ def _score_lines(result: "Score") -> Iterator[str]:
 def _numbered(files: list[Path], player: str | None, table: Table) -> Iterator[tuple[int, "Hand"]]:
     """The hands, counted from 0. One that cannot be read keeps its number and earns a warning."""
     from agent.histories import Unreadable, read_hands
-    from agent.histories.text import printable
 
     unreadable: list[Unreadable] = []
     count = 0

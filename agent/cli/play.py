@@ -10,7 +10,7 @@ from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers, match_options
 from agent.cli.shared.tables import table_options
 from agent.settings import Settings
-from hunl.errors import InputError
+from hunl.errors import InputError, printable
 from hunl.rules import Table
 
 if TYPE_CHECKING:
@@ -80,7 +80,6 @@ def play(
 def _show(summary: "Summary", notes: dict[str, str], json: bool) -> None:
     from rich.console import Console
 
-    from agent.histories.text import printable
     from agent.reports.terminal import print_summary
 
     if json:

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from agent.cli.shared.options import Json
 from agent.cli.shared.tables import table_options
+from hunl.errors import printable
 from hunl.rules import Table
 
 
@@ -39,7 +40,6 @@ def report(
     from agent.histories.entries import Played
     from agent.histories.exports import CsvExport, PhhExport
     from agent.histories.reader import files_in
-    from agent.histories.text import printable
     from agent.reports.outputs import check_outputs, writing
     from agent.reports.page.render import render
     from agent.reports.problems import problem_lines

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from agent.cli.shared.options import Json, Weights, agent_options
 from agent.notices import say_compiling
 from agent.settings import Settings
-from hunl.errors import InputError
+from hunl.errors import InputError, printable
 
 Spots = Annotated[str, Argument(help="A JSON file of spots; see docs/commands.md.")]
 Memory = Annotated[
@@ -33,7 +33,6 @@ def solve(
     """Solve each spot of a file for an equilibrium."""
     from concurrent.futures import ThreadPoolExecutor
 
-    from agent.histories.text import printable
     from agent.spots.files import read_spots
     from agent.spots.solve import LEAVES, check_memory, solve_spot, warm_up
     from hunl.compiled.jit import noticing_compilation
@@ -69,7 +68,6 @@ def solve(
 @agent_options
 def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = False) -> None:
     """Play the agent through every line of each turn spot, and measure it exactly."""
-    from agent.histories.text import printable
     from agent.models.load import load_model
     from agent.responses.setup import Setup
     from agent.spots import audit as auditing

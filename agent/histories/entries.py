@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from agent.match.records import DecisionRecord
+from agent.records import DecisionRecord
 from hunl.rules import Table
 from hunl.state import Hand
 

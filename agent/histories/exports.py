@@ -5,9 +5,10 @@ import json
 from typing import TextIO
 
 from agent.histories.entries import Played
+from agent.histories.formats.imported import CSV_VERSION
 from agent.histories.formats.phh import EXPORT_VERSION
-from agent.histories.text import printable
 from hunl.cards import BOARD_SIZES, STREETS, Cards, card_names
+from hunl.errors import printable
 from hunl.rules import RIVER
 from hunl.state import Hand
 
@@ -15,7 +16,7 @@ COLUMNS = (
     *("source", "line", "player", "opponent", "settings"),
     *("client_pos", "hole_cards", "bot_hole_cards", "board", "action", "street", "showdown"),
     *("winnings", "mbb", "aivat", "baseline_winnings", "seconds"),
-    *("stack", "small_blind", "big_blind"),
+    *("stack", "small_blind", "big_blind", "disputed", "counterplay_csv"),
 )
 _MAX_TEXT = 2000
 
@@ -45,13 +46,19 @@ class CsvExport:
                 int(betting.showdown),
                 _chips(hand.winnings),
                 _chips(1000 * hand.winnings / table.big_blind),
-                *(None if net is None else _chips(net) for net in (played.aivat, played.baseline)),
+                # With three decimals, these could be read back as thousands.
+                *(
+                    None if net is None else _chips(round(net, 2))
+                    for net in (played.aivat, played.baseline)
+                ),
                 None if made is None else round(sum(each.seconds for each in made), 5),
                 table.stacks[0]
                 if len(set(table.stacks)) == 1
                 else "|".join(map(str, table.stacks)),
                 table.small_blind,
                 table.big_blind,
+                int(played.disputed),
+                CSV_VERSION,
             )
         )
 
@@ -82,6 +89,7 @@ class PhhExport:
             "_hero": f"p{seat + 1}",
             "_settings": printable(matchup.settings, _MAX_TEXT),
             "_seat_unknown": not played.seat_known,
+            "_disputed": played.disputed,
         }
         # Printable strings, numbers and lists of them are spelled alike in JSON and TOML.
         lines = (f"{key} = {_encode(value)}\n" for key, value in values.items() if value)

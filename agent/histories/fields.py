@@ -25,7 +25,7 @@ _NAMES = (
     "winnings net profit payoff result chips",
     "baseline_winnings baseline",
     *("old_action", "stack", "small_blind", "big_blind", "aivat", "player", "opponent"),
-    *("settings", "strategy"),
+    *("settings", "strategy", "disputed", "counterplay_csv"),
 )
 _SEATS = {"0": 0, "bb": 0, "bigblind": 0, "1": 1, "sb": 1, "smallblind": 1, "button": 1, "btn": 1}
 _CARDS = {card_name(card): card for card in DECK}

@@ -1,7 +1,9 @@
 """The one reader. It tells a file's format by its content, and replays every hand."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from os import PathLike, fspath
+from os.path import realpath
 from pathlib import Path
 
 from agent.histories.entries import Entry, Played, Remark, Skipped, Unreadable
@@ -57,7 +59,7 @@ def read_entries(
         elif phh.recognises(text.head):
             yield from phh.entries(text, player)
         else:
-            yield from _recorded(text, table)
+            yield from _recorded(text, player, table)
         if text.damage:
             yield Unreadable(text.name, text.last_line, text.damage)
         if text.code_page:
@@ -84,21 +86,26 @@ def read_states(path: str | PathLike[str], table: Table = STANDARD) -> list[Stat
 
 
 def files_in(paths: Paths) -> Iterator[str]:
-    """The paths, with each folder replaced by its files."""
-    for path in paths:
-        if not Path(path).is_dir():
-            yield fspath(path)
-            continue
-        for file in sorted(Path(path).rglob("*")):
-            if file.is_file() and file.suffix.lower() in SUFFIXES:
-                yield str(file)
+    """The paths, with each folder replaced by its files. A file reached twice comes once."""
+    seen = set()
+    for name in chain.from_iterable(map(_files_of, paths)):
+        if (real := realpath(name)) not in seen:
+            seen.add(real)
+            yield name
+
+
+def _files_of(path: str | PathLike[str]) -> list[str]:
+    if not Path(path).is_dir():
+        return [fspath(path)]
+    files = sorted(Path(path).rglob("*"))
+    return [str(file) for file in files if file.is_file() and file.suffix.lower() in SUFFIXES]
 
 
 def _records(text: Text) -> Iterator[objects.Found]:
     return (delimited if delimited.recognises(text.head) else objects).records(text)
 
 
-def _recorded(text: Text, table: Table) -> Iterator[Entry]:
+def _recorded(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
     log = MatchLog(text)
     for found in _records(text):
         if not isinstance(found, objects.Record):
@@ -106,4 +113,5 @@ def _recorded(text: Text, table: Table) -> Iterator[Entry]:
         elif "counterplay_log" in found.values:
             yield log.entry(*found)
         else:
-            yield imported.entry(text.name, found.line, found.values, table)
+            yield imported.entry(text, found.line, found.values, player, table)
+    yield from log.remarks()

@@ -8,12 +8,17 @@ from hunl.rules import RIVER, Betting
 from hunl.state import Hand, State
 
 
-def replay(state: State, opponent_hole: Cards, logged: Sequence[float]) -> tuple[Hand, bool]:
+def replay(
+    state: State, opponent_hole: Cards, logged: Sequence[float], disputed: bool = False
+) -> tuple[Hand, bool]:
     """The hand with the reading of its logged result that fits it, or its own if none is logged.
 
-    The flag is set for an all-in that was paid at its expected value.
+    The flag is set for an all-in that was paid at its expected value. A `disputed` result is
+    known not to fit, and is taken as it was paid.
     """
     betting, shown = state.betting, opponent_hole or None
+    if disputed and logged:
+        return Hand(state, logged[-1], shown), False
     hand = Hand(state, logged[0] if logged else 0, shown)
     possible = _results(hand)
     if not logged:

@@ -123,9 +123,3 @@ class Text:
         except (gzip.BadGzipFile, zlib.error) as error:
             self.damage = f"the gzip data is damaged at or before this line ({error})"
         yield block
-
-
-def printable(words: str, limit: int = 300) -> str:
-    """Users' text on one line, without the control characters that a terminal would obey."""
-    shown = words if len(words) <= limit else words[: limit - 1] + "…"
-    return shown if shown.isprintable() else "".join(c if c.isprintable() else " " for c in shown)

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from agent.decision import Decision
-from agent.match.records import AbandonedLine, DecisionRecord, HandLine
+from agent.records import AbandonedLine, DecisionRecord, HandLine
 from clients.outcome import Abandoned, Client
 from hunl.rules import Move
 from hunl.state import Hand, State

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from agent.match.records import LOG_VERSION, Line
+from agent.records import LOG_VERSION, Line
 from hunl.errors import Failure, InputError
 
 if sys.platform != "win32":
@@ -78,8 +78,10 @@ class MatchLog:
             return
         self._file.seek(0)
         start = self._file.read(256).removeprefix(b"\xef\xbb\xbf").lstrip()
-        if start[:1] not in (b"", b"{"):
-            raise InputError(f"{self.path} is not a match log, so nothing is added to it")
         version = re.search(rb'"counterplay_log": ?([0-9]+)', start)
+        # Other JSON Lines survive an added line. A single JSON document would not.
+        document = start and (self.path.suffix == ".json" or re.match(rb"\{\s*\n", start))
+        if start[:1] not in (b"", b"{") or (document and not version):
+            raise InputError(f"{self.path} is not a match log, so nothing is added to it")
         if version and int(version[1]) > LOG_VERSION:
             raise InputError(f"{self.path} was written by a newer Counterplay: use another --log")

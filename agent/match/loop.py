@@ -8,8 +8,8 @@ from agent.match.hand import PlayedLine
 from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
 from agent.match.progress import Progress
-from agent.match.records import AbandonedLine, HandLine
 from agent.match.watch import ModelWatch
+from agent.records import AbandonedLine, HandLine
 from agent.reports.summary import Tally
 from hunl.errors import Failure
 

@@ -5,10 +5,9 @@ from rich.table import Table
 from rich.text import Text
 
 from agent.decision import Decision
-from agent.histories.text import printable
-from agent.match.records import DecisionRecord
+from agent.records import DecisionRecord
 from hunl.cards import STREETS, Cards, card_names
-from hunl.errors import InputError
+from hunl.errors import InputError, printable
 from hunl.hands import class_name
 from hunl.rules import PREFLOP, Betting, Move
 from hunl.state import State

@@ -16,10 +16,9 @@ from agent.histories.entries import (
     Started,
     Unreadable,
 )
-from agent.histories.text import printable
 from agent.reports.details import Details
 from agent.reports.summary import Summary, Tally
-from hunl.errors import InputError
+from hunl.errors import InputError, printable
 from hunl.rules import STANDARD, Table
 
 MAX_GROUPS = 200

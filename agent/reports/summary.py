@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from agent.histories.entries import Played
-from agent.match.records import AbandonedLine, DecisionRecord, HandLine
+from agent.records import AbandonedLine, DecisionRecord, HandLine
 from agent.reports.estimates import Estimate, Sums, differs_from_zero, more_hands_needed, verdict
 from hunl.cards import STREETS
 

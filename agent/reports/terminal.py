@@ -7,9 +7,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from agent.histories.text import printable
 from agent.reports.estimates import Estimate, differs_from_zero
 from agent.reports.summary import Split, Summary
+from hunl.errors import printable
 
 MAX_COLUMNS = 4
 SPLIT_NAMES = {

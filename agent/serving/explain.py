@@ -6,11 +6,12 @@ import numpy as np
 from pydantic import BaseModel
 
 from agent.decision import Decision
-from agent.match.records import DecisionRecord
+from agent.records import DecisionRecord
+from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, Cards, card_names
 from hunl.evaluator import CARD_BITS, CATEGORY_STARTS, HAND_BITS, card_bits, strengths
 from hunl.hands import CLASS_OF, Floats, class_name, hand_index
-from hunl.rules import Betting, Move, parse_action
+from hunl.rules import Betting, parse_action
 from hunl.state import State
 
 EQUITY_RUNOUTS = 1000
@@ -45,15 +46,6 @@ class Explanation(BaseModel):
     range: list[float] | None  # the person's, as the house saw it: 169 cells
 
 
-def describe(betting: Betting, move: Move) -> str:
-    if move[0] != "b":
-        return {"f": "Fold", "k": "Check", "c": f"Call {betting.to_call:,}"}[move]
-    size = int(move[1:])
-    if betting.earlier + size >= betting.table.effective_stack:
-        return f"All-in {size:,}"
-    return f"Raise to {size:,}" if max(betting.spent) > betting.earlier else f"Bet {size:,}"
-
-
 def hand_name(hole: Cards, board: Cards) -> str:
     if not board:
         return class_name(int(CLASS_OF[hand_index(hole)]))
@@ -71,7 +63,7 @@ def explain(decision: Decision, final: State) -> Explanation:
     board = final.board_on(betting.street)
     options = [
         Option(
-            label=describe(betting, move),
+            label=move_in_words(betting, move),
             kind=move[0],
             probability=probability,
             chosen=move == decision.move,
@@ -81,7 +73,7 @@ def explain(decision: Decision, final: State) -> Explanation:
     return Explanation(
         street=STREETS[betting.street],
         board=card_names(board),
-        label=describe(betting, decision.move),
+        label=move_in_words(betting, decision.move),
         why=" ".join(_reasons(decision, betting, final.hole, board)),
         options=options,
         range=DecisionRecord.of(decision).grid(),

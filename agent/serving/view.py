@@ -3,7 +3,8 @@
 from pydantic import BaseModel
 
 from agent.decision import Decision
-from agent.serving.explain import Explanation, describe, explain, hand_name
+from agent.reports.moves import move_in_words
+from agent.serving.explain import Explanation, explain, hand_name
 from clients.hosting.dealer import DealtHand
 from clients.hosting.sessions import Session
 from hunl.cards import BOARD_SIZES, STREETS, card_names
@@ -97,7 +98,7 @@ def _frames(betting: Betting, guest: int) -> list[Frame]:
     frames = [frame(start, start, None, "")]
     for before, move in betting.history():
         after = before.play(move)
-        frames.append(frame(before, after, before.actor == guest, describe(before, move)))
+        frames.append(frame(before, after, before.actor == guest, move_in_words(before, move)))
         if after.street > before.street:
             frames.append(frame(after, after, None, ""))
     return frames

@@ -15,6 +15,7 @@ import requests
 from urllib3.exceptions import ConnectTimeoutError
 
 from clients.addresses import is_loopback, public_name
+from hunl.errors import printable
 
 Reply = dict[str, Any]
 
@@ -71,7 +72,7 @@ class Transport:
         for secret in sorted({*self._secrets, *self._tokens}, key=len, reverse=True):
             line = line.replace(secret, "***")
         line = _TOKEN_LIKE.sub("***", line)
-        return "".join(c if c.isprintable() else " " for c in line[:200])
+        return printable(line, 200)
 
     def post(self, endpoint: str, body: dict[str, str]) -> Reply:
         """The JSON object of a 200 reply, or a `Fault`. Nothing is ever sent twice."""

@@ -299,3 +299,7 @@ def test_addresses():
         with pytest.raises(InputError) as error:
             parse_server(wrong)
         assert "secret" not in str(error.value)
+    with pytest.raises(InputError, match="host or port"):
+        parse_server("http://127.0.0..1:8000/api")
+    with pytest.raises(InputError, match="--hands 1000"):
+        parse_server("slumbot", 1000)

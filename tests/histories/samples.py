@@ -7,7 +7,7 @@ import numpy as np
 from pokerkit import Automation, NoLimitTexasHoldem
 
 from agent.decision import Decision
-from agent.match.records import AbandonedLine, DecisionRecord, HandLine, SettingsLine
+from agent.records import AbandonedLine, DecisionRecord, HandLine, SettingsLine
 from clients.messages import HandMessage
 from hunl.cards import DECK, card_name
 from hunl.hands import CLASS_OF

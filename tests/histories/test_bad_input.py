@@ -6,7 +6,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from agent.histories.entries import Played, Unreadable
+from agent.histories import read_hands
+from agent.histories.entries import Played, Remark, Unreadable
 from agent.histories.formats.objects import MAX_NESTING
 from agent.histories.text import MAX_LINE
 from hunl.errors import InputError
@@ -143,3 +144,20 @@ def test_damage_anywhere_never_crashes(entries_of, text, data):
     noise = data.draw(st.text("{}[]\"',:|/\n\\-.0 brf=\0é", max_size=4))
     with suppress(InputError):
         assert entries_of(text[:at] + noise + text[at + cut :], player="Ann")
+
+
+def test_a_bet_in_cents_at_whole_blinds_is_not_rounded(entries_of):
+    small = PHH.replace("[50, 100]", "[1, 2]").replace("20000", "200")
+    [entry] = entries_of(small.replace("'p2 f'", "'p2 cbr 4.50', 'p1 cbr 13.50', 'p2 f'"))
+    assert (entry.hand.winnings, entry.hand.state.betting.table.big_blind) == (450, 200)
+
+
+def test_a_file_that_is_reached_twice_counts_once(tmp_path):
+    (tmp_path / "hands.jsonl").write_text(JSONL)
+    assert len(list(read_hands([tmp_path, tmp_path / "hands.jsonl"]))) == len(HANDS)
+
+
+@pytest.mark.parametrize(("seed", "remarks"), [(1, 1), (2, 0)])
+def test_a_repeated_seed_is_remarked_on(entries_of, seed, remarks):
+    entries = entries_of(match_log(seed=1) + match_log(seed=seed))
+    assert sum(isinstance(each, Remark) for each in entries) == remarks

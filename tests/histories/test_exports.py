@@ -7,6 +7,7 @@ from pokerkit import HandHistory
 
 from agent.histories.entries import Matchup, Played
 from agent.histories.exports import CsvExport, PhhExport
+from hunl.errors import InputError
 from tests.histories.samples import ACPC, HANDS, JSONL, match_log, pokerkit_hands
 
 NAMES = ["=SUM(A1)", "+1", "-1", "@x", "\t=1", 'a";=1', "x\n=1", "'''\"\\", "\x1b[2J<script>é😀"]
@@ -80,3 +81,31 @@ def test_a_name_stays_text(entries_of, name):
     assert row[12] == "-200"
     (history,) = HandHistory.loads_all(exported(PhhExport, [entry]))
     assert history.players[0].endswith(name[-1])
+
+
+@pytest.mark.parametrize("kind", [CsvExport, PhhExport])
+def test_a_disputed_result_reads_back_as_it_was_paid(entries_of, kind):
+    line = json.loads(match_log(HANDS[1:2]).splitlines()[1])
+    log = json.dumps(line | {"winnings": 75, "expected_winnings": line["winnings"]})
+    [after] = entries_of(exported(kind, entries_of(log)))
+    assert (after.hand.winnings, after.disputed) == (75, True)
+
+
+def test_aivat_survives_a_spreadsheets_separators(entries_of):
+    entry = entries_of(JSONL)[1]
+    text = exported(CsvExport, [entry._replace(aivat=chips) for chips in (1150, 12.345678, 1.125)])
+    after = entries_of(text.replace("1150", '"1,150"'))
+    assert [each.aivat for each in after] == pytest.approx([1150, 12.35, 1.125], abs=0.006)
+
+
+def test_player_picks_either_side_of_an_exported_row(entries_of):
+    text = exported(CsvExport, entries_of(ACPC, player="Ann"))
+    other = entries_of(text)[0].matchup.opponent
+    expected = [each.hand for each in entries_of(ACPC, player=other) if isinstance(each, Played)]
+    assert [each.hand for each in entries_of(text, player=other)] == expected
+    assert "does not pick" in entries_of(text, player="nobody")[0].reason
+
+
+def test_a_newer_csv_is_refused(entries_of):
+    with pytest.raises(InputError, match="newer"):
+        entries_of(exported(CsvExport, entries_of(JSONL)).replace(",1\r\n", ",2\r\n"))

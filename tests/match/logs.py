@@ -1,7 +1,7 @@
 import json
 import time
 
-from agent.match.records import HandLine
+from agent.records import HandLine
 
 
 def read_log(path, kind=None):

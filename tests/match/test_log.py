@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from agent.match.log import MatchLog
-from agent.match.records import DecisionRecord
+from agent.records import DecisionRecord
 from hunl.errors import InputError
 from tests.match.logs import hand_line, read_log
 
@@ -42,7 +42,11 @@ def test_matches_that_share_a_log_do_not_garble_it(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"\x1f\x8b\x08", "not a match log"), (b'{"counterplay_log":99}\n', "newer")],
+    [
+        (b"\x1f\x8b\x08", "not a match log"),
+        (b'{\n "pot": 2\n}', "not a match log"),
+        (b'{"counterplay_log":99}\n', "newer"),
+    ],
 )
 def test_other_files_are_left_alone(tmp_path, content, cause):
     (tmp_path / "file").write_bytes(content)

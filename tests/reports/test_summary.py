@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agent.histories import read_entries
-from agent.match.records import AbandonedLine, HandLine
+from agent.records import AbandonedLine, HandLine
 from agent.reports.estimates import Estimate, Sums, more_hands_needed, verdict
 from agent.reports.report import MAX_GROUPS, Report
 from agent.reports.summary import Tally

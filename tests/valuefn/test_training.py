@@ -34,7 +34,7 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
         fitting, "RECIPES", {s: r._replace(epochs=3) for s, r in fitting.RECIPES.items()}
     )
 
-    def train(folder, dies_at=None):
+    def train(folder, dies_at=None, scale=1.0):
         tasks = []
 
         def progress(name, steps):
@@ -47,7 +47,8 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
             return step
 
         with executor(1) as pool:
-            return list(Training(tmp_path / folder, made_up_questions, pool, progress).run()), tasks
+            training = Training(tmp_path / folder, made_up_questions, pool, progress, scale)
+            return list(training.run()), tasks
 
     stages, _ = train("whole")
     with pytest.raises(Killed):
@@ -56,6 +57,8 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     assert train("broken")[1] == []
     assert [stage["stage"] for stage in stages] == ["turn", "flop", "preflop"]
     assert how_made(tmp_path / "whole", TURN)["samples"] == dict.fromkeys(KINDS, 2)
+    with pytest.raises(InputError, match="fitted to more data"):
+        train("whole", scale=0.5)
     whole, resumed = (Networks.load(tmp_path / folder).tensors for folder in ("whole", "broken"))
     assert all((whole[s][name] == resumed[s][name]).all() for s in whole for name in whole[s])
 

@@ -18,6 +18,7 @@ from numpy.random import Generator
 from hunl.cards import STREETS
 from hunl.compiled.lanes import LANES
 from hunl.equity import preflop_margins
+from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.files import write_whole
@@ -152,6 +153,11 @@ class Training:
             about = how_made(folder, street)
             if made.items() <= about.items():
                 return about
+            # Another seed makes about as many samples, and may replace it.
+            if sum(made["samples"].values()) < 0.9 * sum(about.get("samples", {}).values()):
+                raise InputError(
+                    f"{self.folder} holds networks fitted to more data: choose another --out"
+                )
 
         began = time.process_time()
         training = [shard for kind in kinds if kind != "validation" for shard in shards[kind]]

@@ -64,7 +64,17 @@ def _settings(
         model = opponent if opponent and opponent not in STRATEGIES else Settings.model
     own_bets, streets = tuple(sorted(sizes)), tuple(lbr_streets.lower().replace(",", " ").split())
     return Settings(
-        strategy, p, model, confidence, learn, look_past, own_bets, seconds, weights, seed, streets
+        strategy,
+        p=p,
+        model=model,
+        confidence=confidence,
+        learn=learn,
+        look_past=look_past,
+        bets=own_bets,
+        seconds=seconds,
+        weights=weights,
+        seed=seed,
+        lbr_streets=streets,
     )
 
 

@@ -7,9 +7,13 @@ from agent.histories import fields as read
 from agent.histories.entries import Matchup, Played, Skipped, Unreadable
 from agent.histories.fields import Fields
 from agent.histories.replay import infer_seat, replay
+from agent.histories.sides import seen_by
+from agent.histories.text import Text
 from hunl.errors import InputError
 from hunl.rules import Betting, Table
 from hunl.state import State
+
+CSV_VERSION = 1
 
 _NEEDED = ["action", "hole_cards", "winnings"]
 _LEADING = {"strategy": 0, "p": 1, "model": 2}
@@ -17,16 +21,20 @@ _TOTALS = re.compile(r"(totals?|sum|summary|stats|mean|average)\b", re.I)
 
 
 def entry(
-    source: str, line: int, record: dict[str, Any], table: Table
+    text: Text, line: int, record: dict[str, Any], player: str | None, table: Table
 ) -> Played | Skipped | Unreadable:
-    fields = read.fields_of(record)
+    source, fields = text.name, read.fields_of(record)
+    version = str(fields.get("counterplay_csv", "")).strip()
+    if version.isdecimal() and float(version) > CSV_VERSION:
+        raise text.refusal(line, "it was exported by a newer Counterplay: upgrade to read it")
     missing = [name for name in _NEEDED if read.is_missing(fields.get(name))]
     if missing == _NEEDED or ("hole_cards" in missing and _is_total(record)):
         return Skipped(source, line)
     if missing:
         return Unreadable(source, line, f"it has no {' and no '.join(missing)}")
     try:
-        return _played(source, line, fields, read.table(fields, table))
+        played = _played(source, line, fields, read.table(fields, table))
+        return played if player is None else seen_by(played, player)
     except ValueError as error:
         return Unreadable(source, line, str(error))
 
@@ -83,16 +91,19 @@ def _played(source: str, line: int, fields: Fields, table: Table) -> Played:
         seat = infer_seat(betting, logged[0], read.betting(old, table) if old else None)
     state = _state(fields, betting, seat or 0)
     shown = read.cards("bot_hole_cards", fields.get("bot_hole_cards"))
-    hand, by_equity = replay(state, shown, logged)
+    disputed = str(fields.get("disputed")).strip().lower() in ("1", "1.0", "true")
+    hand, by_equity = replay(state, shown, logged, disputed)
     # `1.200` is in thousands, unless the replay has just shown that this row has three decimals.
     reading = 0 if len(logged) > 1 and hand.winnings == logged[0] else -1
     aivat, baseline = (
-        None if read.is_missing(fields.get(name)) else read.readings(name, fields[name])[choice]
-        for name, choice in (("aivat", 0), ("baseline_winnings", reading))
+        None if read.is_missing(fields.get(name)) else read.readings(name, fields[name])[reading]
+        for name in ("aivat", "baseline_winnings")
     )
     matchup = Matchup(
         _name(fields.get("player")),
         _name(fields.get("opponent")),
         describe(fields.get("settings")) or _name(fields.get("strategy")),
     )
-    return Played(source, line, hand, matchup, seat is not None, by_equity, aivat, baseline)
+    return Played(
+        source, line, hand, matchup, seat is not None, by_equity, aivat, baseline, disputed=disputed
+    )

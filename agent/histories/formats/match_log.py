@@ -1,19 +1,21 @@
 """The agent's own match logs."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from pydantic import ValidationError
 
 from agent.histories import fields as read
-from agent.histories.entries import Abandoned, Entry, Matchup, Played, Started, Unreadable
+from agent.histories.entries import Abandoned, Entry, Matchup, Played, Remark, Started, Unreadable
 from agent.histories.formats.imported import describe
 from agent.histories.replay import replay
 from agent.histories.text import Text
-from agent.match.records import LOG_VERSION, AbandonedLine, HandLine, SettingsLine
+from agent.records import LOG_VERSION, AbandonedLine, HandLine, SettingsLine
 from clients.messages import one_line
 from hunl.errors import InputError
 from hunl.rules import STANDARD
-from hunl.state import Hand, State
+from hunl.state import State
 
 AGENT = "Counterplay"
 MAX_SECONDS = 1e7
@@ -25,6 +27,7 @@ class MatchLog:
     def __init__(self, text: Text) -> None:
         self._text = text
         self._matchups: dict[str, Matchup] = {}
+        self._deals: Counter[tuple[str, Matchup]] = Counter()
 
     def entry(self, number: int, values: dict[str, Any]) -> Entry:
         version = values["counterplay_log"]
@@ -39,6 +42,9 @@ class MatchLog:
                 self._matchups[match.match] = Matchup(
                     AGENT, match.opponent, describe(match.settings)
                 )
+                seed = match.settings.get("seed")
+                if seed is not None and "://" not in match.opponent:
+                    self._deals[str(seed), self._matchups[match.match]] += 1
                 return Started(self._text.name, self._matchups[match.match])
             values["client_pos"] = read.seat(values.get("client_pos"))  # pandas makes it 1.0
             if kind == "abandoned":
@@ -48,6 +54,11 @@ class MatchLog:
             return Unreadable(self._text.name, number, str(one_line(error)))
         except InputError as error:
             return Unreadable(self._text.name, number, str(error))
+
+    def remarks(self) -> Iterator[Remark]:
+        if any(count > 1 for count in self._deals.values()):
+            words = "local matches repeat a seed, and so their hands: the interval is too narrow"
+            yield Remark(self._text.name, words)
 
     def _matchup(self, match: str) -> Matchup:
         return self._matchups.get(match) or Matchup(AGENT, "", f"unknown, of match {match}")
@@ -61,10 +72,7 @@ class MatchLog:
             if (chips := getattr(line, name)) is not None:
                 read.readings(name, chips)
         disputed = line.expected_winnings is not None
-        if disputed:
-            hand, by_equity = Hand(state, line.winnings, shown or None), False
-        else:
-            hand, by_equity = replay(state, shown, [line.winnings])
+        hand, by_equity = replay(state, shown, [line.winnings], disputed)
         _check_times(line)
         return Played(
             self._text.name,

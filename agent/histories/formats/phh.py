@@ -99,8 +99,8 @@ def _played(
     if "antes" in values and any(_pair(values, "antes")):
         raise InputError("antes are not supported")
     amounts = (*_pair(values, "starting_stacks"), *_pair(values, "blinds_or_straddles"))
-    table, scale = _table(*map(_number, amounts))
     actions = _actions(values.get("actions"))
+    table, scale = _table(_bets_cents(tuple(actions.moves)), *map(_number, amounts))
     names = [str(name) for name in _pair(values, "players")] if "players" in values else [*_SEATS]
     seen = [seat for seat in (0, 1) if actions.dealt[seat]]
     hint = _SEATS.get(str(values.get("_hero")).lower(), seen[0] if len(seen) == 1 else None)
@@ -114,16 +114,24 @@ def _played(
         logged = [_number(_pair(values, "_results")[seat]) * scale]
     elif actions.mucked is not None:
         logged = [state.betting.payoff(seat, -1 if actions.mucked == seat else 1)]
-    hand, by_equity = replay(state, holes[1 - seat], [round(net, 6) for net in logged])
+    disputed = values.get("_disputed") is True
+    hand, by_equity = replay(state, holes[1 - seat], [round(net, 6) for net in logged], disputed)
     matchup = Matchup(names[seat], names[1 - seat], describe(values.get("_settings")))
     seat_known = not values.get("_seat_unknown")
-    return Played(source, line, hand, matchup, seat_known, by_equity, loose=not headed)
+    return Played(
+        source, line, hand, matchup, seat_known, by_equity, disputed=disputed, loose=not headed
+    )
+
+
+@lru_cache(maxsize=4096)
+def _bets_cents(moves: tuple[_Move, ...]) -> bool:
+    return any(read.readings(kind, amount)[0] % 1 for _, kind, amount in moves if kind == "cbr")
 
 
 @lru_cache(maxsize=64)
-def _table(*amounts: float) -> tuple[Table, int]:
+def _table(in_cents: bool, *amounts: float) -> tuple[Table, int]:
     """From two stacks and two blinds; and 100 if money has to be counted in cents, else 1."""
-    scale = 100 if any(amount % 1 for amount in amounts) else 1
+    scale = 100 if in_cents or any(amount % 1 for amount in amounts) else 1
     first, second, *blinds = (round(amount * scale) for amount in amounts)
     return Table((first, second), min(blinds), max(blinds)), scale
 

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError, model_validator
 
 from hunl.errors import InputError
+from valuefn.files import write_whole
 
 VERSION = 1
 
@@ -63,9 +64,7 @@ def read(path: Path) -> Results | None:
 
 
 def write(path: Path, results: Results) -> None:
-    partial = path.with_suffix(".partial")
-    partial.write_text(results.model_dump_json(), encoding="utf-8")
-    partial.replace(path)
+    write_whole(path, results.model_dump_json().encode())
 
 
 def _text(cell: Cell) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import SplitResult
 
 from agent.match.hand import Contestant, PlayedLine, play_hand
-from agent.match.records import HandLine
+from agent.records import HandLine
 from clients.acpc.client import AcpcClient
 from clients.addresses import is_loopback, is_slumbot
 from clients.hosting.dealer import GUEST, HandSeed

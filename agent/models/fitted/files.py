@@ -18,6 +18,7 @@ from agent.models.fitted.network import SHAPES, Network
 from agent.models.fitted.sizes import Sizes
 from agent.models.fitted.trees import Forest, TreeModel
 from hunl.errors import InputError
+from valuefn.files import write_whole
 
 MODEL_VERSION = 1
 _KEY = "counterplay_model"
@@ -60,13 +61,7 @@ def write_model(model: NetworkModel | TreeModel, path: Path) -> None:
     tensors["counts"] = counts[tensors["cells"]]
     tensors["sizes"] = np.array([(*key, tally[key]) for key in sorted(tally)]).reshape(-1, 3)
     header = _Header(version=MODEL_VERSION, kind=kind).model_dump_json()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        partial.write_bytes(save(tensors, {_KEY: header}))
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_whole(path, save(tensors, {_KEY: header}))
 
 
 def read_model(path: Path) -> FittedModel:

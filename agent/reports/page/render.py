@@ -7,8 +7,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from agent.histories.entries import Played
-from agent.histories.text import printable
-from agent.match.records import DecisionRecord
+from agent.records import DecisionRecord
 from agent.reports.details import Details
 from agent.reports.estimates import Estimate
 from agent.reports.moves import move_in_words
@@ -17,6 +16,7 @@ from agent.reports.report import ReportSummary
 from agent.reports.summary import Summary
 from agent.reports.tendencies import tendencies
 from hunl.cards import card_names
+from hunl.errors import printable
 from hunl.rules import Betting
 
 HANDS_BUDGET = 2_000_000  # bytes for all listed hands; plotly.js takes about 5 MB of the page
