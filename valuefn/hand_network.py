@@ -123,7 +123,8 @@ def _values(
             for k in range(SECOND):
                 value += load(second, k) * load(own_controls, FIRST + SECOND + k)
             store(out[player], h, value)
-            weight = load(ranges[player], h) * scales[player] * load(meets[1 - player], h)
+            met = maximum(load(meets[1 - player], h), 0.0)  # rounding can leave it below zero
+            weight = load(ranges[player], h) * scales[player] * met
             worth, matchups = worth + weight * value, matchups + weight
         excess += 0.5 * worth / matchups
     for player in range(2):

@@ -10,6 +10,9 @@ from hunl.hands import Floats
 
 DEPTH_FEATURES = 4
 TINY = 1e-30  # below any real total of reach
+# Ranges that hang on one card, such as a nut flush's ace, hardly meet. Dividing by what does meet
+# would blow up the networks' errors, so at least this share is taken to.
+LEAST_MET = 0.25
 
 
 def depth_features(depth: Floats) -> Floats:

@@ -20,7 +20,7 @@ from hunl.solving.tree import Tree
 from valuefn import hand_network, river_curves
 from valuefn.files import write_whole
 from valuefn.hand_network import HandNetwork, HandWeights
-from valuefn.layers import DEPTH_FEATURES, depth_features
+from valuefn.layers import DEPTH_FEATURES, LEAST_MET, depth_features
 from valuefn.river_curves import CurveWeights, RiverCurves
 
 WEIGHTS_VERSION = 1
@@ -167,7 +167,7 @@ class NetworkLeaves:
         if len(own) > 1 and walk.mode == LEARN:
             equity = self._deal.margin(other[1:]) * self._stakes[1:, None]
             meets = np.maximum(
-                self._deal.unblocked(other[1:]), 1e-3 * other[1:].sum(1, keepdims=True)
+                self._deal.unblocked(other[1:]), LEAST_MET * other[1:].sum(1, keepdims=True)
             )
             if fresh:
                 self._beyond_equity[player] = (values[1:] - equity) / np.maximum(meets, 1e-30)

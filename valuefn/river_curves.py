@@ -15,7 +15,7 @@ from hunl.compiled.lanes import Lanes, add_to, load, maximum, scratch, splat, sq
 from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.showdown import CARDS, Rankings, blocked, clear, count_cards
-from valuefn.layers import DEPTH_FEATURES, TINY, dense, total_of
+from valuefn.layers import DEPTH_FEATURES, LEAST_MET, TINY, dense, total_of
 
 # Where the curve may bend: in equity against the opponent's range, and in rank within one's own.
 KNOTS = np.array([0, 0.15, 0.3, 0.42, 0.54, 0.65, 0.75, 0.83, 0.9, 0.95, 0.98, 0.994], np.float32)
@@ -211,6 +211,7 @@ def _values(
     for h in range(count):
         matchups += load(own, h) * own_scale * load(met, h)
         worth += load(own, h) * own_scale * load(out, h)
-    shift = (margin - worth) / matchups + (1 - 2 * player) * edges / edge_weights
+    shift = (margin - worth) / maximum(matchups, LEAST_MET * edge_weights)
+    shift += (1 - 2 * player) * edges / edge_weights
     for h in range(count):
         store(out, h, (load(out, h) + shift * load(met, h)) / 44)

@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 
 from agent.responses.subgame import Subgame
+from hunl.rules import TURN
 from hunl.solving.checkpoints import Checkpoints
 from hunl.solving.kernels import Walk
 
 _LEAST = 8  # iterations; fewer are no better than the fallback
-_CHECKED = (0.6, 0.8, 1)  # shares of a cautious solve, at the best of which it ends
+# A cautious solve is checked at these shares of its length, and ends with its best strategy.
+_CHECKED = (0.6, 0.8, 1)
+# On the turn, one whose regret is still this large has been upset, and goes on to recover.
+_UPSET = 0.02  # pots
+_OVERTIME = (1.5, 2, 2.5, 3)
 
 
 def iterations(game: Subgame, effort: float, final: bool = True) -> Iterator[Walk]:
@@ -17,17 +22,20 @@ def iterations(game: Subgame, effort: float, final: bool = True) -> Iterator[Wal
     """
     clock = game.clock if final else game.clock.share(effort)
     count, best = round(effort * game.setup.iterations[game.root.street]), Checkpoints(game.solver)
-    checked = [round(part * count) for part in _CHECKED if final and game.cautious]
-    for done in range(count):
+    shares = _CHECKED + _OVERTIME * (game.root.street == TURN) if final and game.cautious else ()
+    checked = [round(share * count) for share in shares]
+    for done in range(max(checked, default=count)):
+        if done >= count and best.regret < _UPSET * game.root.pot:
+            break
         if clock.left < 0:
             game.hurried = True
             if final and done < _LEAST:
                 clock.need(0)
-            return
+            break
         yield game.solver.begin_iteration()
         if done + 1 in checked:
             if clock.left < 0:
                 game.hurried = True
-                return
+                break
             best.check()
     best.restore_best()

@@ -12,7 +12,7 @@ from hunl.solving.solver import Solver
 class Checkpoints:
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
-        self._regret = float("inf")
+        self.regret = float("inf")  # of the best, in chips
         self._averages: list[Floats] = []
 
     def check(self) -> None:
@@ -25,8 +25,8 @@ class Checkpoints:
             float(solver.ranges[player] @ (solver.values(player, BEST) - solver.values(player))[0])
             for player in (0, 1)
         )
-        if regret < self._regret:
-            self._regret, self._averages = regret, [side.average.copy() for side in solver.sides]
+        if regret < self.regret:
+            self.regret, self._averages = regret, [side.average.copy() for side in solver.sides]
 
     def restore_best(self) -> None:
         for side, average in zip(self._solver.sides, self._averages, strict=False):

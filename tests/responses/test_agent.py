@@ -231,3 +231,11 @@ def test_lbr_bets_only_on_its_streets_and_attacks_the_agent():
 def test_playing_does_not_import_torch():
     code = "import sys, agent; agent.Agent().warm_up(); sys.exit('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(("upset", "iterations"), [(np.inf, 10), (0, 30)])
+def test_an_upset_turn_solve_goes_on_but_not_for_ever(monkeypatch, upset, iterations):
+    monkeypatch.setattr("agent.responses.iterations._UPSET", upset)
+    root, setup = parse_action("b300c/kk/"), Setup(Networks.load(), iterations=(1, 1, 10, 1))
+    plan = ContinualResponse(setup, (root, Belief.start(0))).plan(0, root, BOARD)
+    assert plan.solver.iterations == iterations
