@@ -9,7 +9,7 @@ from safetensors.numpy import load_file, save_file
 
 from hunl.cards import DECK, parse_cards
 from hunl.errors import InputError
-from hunl.hands import HAND_MAPS, HANDS, SUIT_MAPS
+from hunl.hands import HAND_MAPS, SUIT_MAPS, hand_index
 from hunl.ranges import normalised, without
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.hand_features import HandFeatures
@@ -122,12 +122,15 @@ def test_bad_weights_files_name_the_file_and_the_remedy(tmp_path):
         Networks.load(tmp_path)
 
 
-@pytest.mark.parametrize("board", ["Qs9s4s", "Qs9s4s2h"])
-@pytest.mark.parametrize("apart", [0, 1e-7, 1e-3])
-def test_values_stay_within_the_stacks_when_both_ranges_hold_the_same_card(board, apart):
-    networks, board, depth = Networks.load(), parse_cards(board), 10
-    deal, ace = networks.deal(board), np.isin(HANDS, parse_cards("As")).any(axis=1)
-    ranges = deal.gather(np.random.default_rng(0).random((16, 2, 1326)) * (ace + apart))
-    ranges /= ranges.sum(axis=2, keepdims=True)
-    values = networks.counterfactual_values(deal, ranges, np.full(16, depth))
-    assert np.abs(values).max() <= depth + 0.5
+@pytest.mark.parametrize("board", ["Ah9h5h", "Ah9h5h2c"])
+@pytest.mark.parametrize("others", [0, 1e-12, 1e-9])
+def test_values_stay_within_the_stacks_when_both_ranges_hold_the_same_card(board, others):
+    networks, depth, rng = Networks.load(), 10, np.random.default_rng(0)
+    deal, held = networks.deal(parse_cards(board)), np.full((2, 1326), others)
+    for player, hands in enumerate((["KhKs", "KhKd", "KhKc"], ["KhQh", "KhJh"])):
+        held[player, [hand_index(parse_cards(hand)) for hand in hands]] = 1
+    for _ in range(5):
+        ranges = deal.gather(held * rng.random((16, 2, 1326)))
+        ranges /= ranges.sum(axis=2, keepdims=True)
+        values = networks.counterfactual_values(deal, ranges, np.full(16, depth))
+        assert np.abs(values).max() <= depth + 0.5
