@@ -54,7 +54,7 @@ def finish(process, status=0):
     return json.loads(out), err
 
 
-def test_the_realplay_ofs_a_local_match_into_a_new_log(counterplay, tmp_path):
+def test_the_real_agent_plays_a_local_match_into_a_new_log(counterplay, tmp_path):
     done = counterplay("play", "--hands", 2, "--strategy", "cdbr", "--opponent", "always-call")
     assert done.returncode == 0, done.stderr
     assert "mbb/hand" in done.stdout and "2/2 hands" in done.stderr
