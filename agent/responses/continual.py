@@ -14,7 +14,7 @@ from hunl.rules import PREFLOP, Betting, Move
 
 # Past this many moves on a street, only the last is solved: each odd size costs a solve.
 LONGEST_STREET = 9
-_KEPT = (48, 8)  # solves before the flop, which every hand shares, and after it
+_KEPT = (48, 8)  # solves of the first street, which every hand shares, and of later ones
 _LEAST_SECONDS = (0.02, 0.08, 0.02, 0.005)  # by street, to set a solve up
 _IMPOSSIBLE = 1e-7
 
@@ -30,6 +30,7 @@ class ContinualResponse:
     def __init__(self, setup: Setup, start: tuple[Betting, Belief] | None = None) -> None:
         """`start` begins the game at a later street, from those ranges."""
         self.setup, self._start = setup, start
+        self._first_street = start[0].street if start else PREFLOP
         self._solved: tuple[OrderedDict[Key, Subgame], ...] = OrderedDict(), OrderedDict()
 
     def forget(self, hurried_only: bool = False) -> None:
@@ -56,7 +57,7 @@ class ContinualResponse:
         ) -> Subgame:
             since = path[index if earlier else 0].action
             key = us, root.table, board, since, tuple(seen.items()), distrust, earlier
-            solved = self._solved[street > PREFLOP]
+            solved = self._solved[street > self._first_street]
             if key not in solved:
                 belief = earlier.belief if earlier else self._belief(us, root, board, clock)
                 clock.need(_LEAST_SECONDS[street])
@@ -66,7 +67,7 @@ class ContinualResponse:
                     game.keep_our_moves(earlier, path[:index])
                 (cdrnr if game.has_free_opponent else cdbr)(game)
                 solved[key] = game
-                if len(solved) > _KEPT[street > PREFLOP]:
+                if len(solved) > _KEPT[street > self._first_street]:
                     solved.popitem(last=False)
             solved.move_to_end(key)
             return solved[key]
