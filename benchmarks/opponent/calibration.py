@@ -71,7 +71,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hands", type=Path)
     parser.add_argument("--work", type=Path, default=Path("runs/opponent-model"))
-    parser.add_argument("--folds", type=int, choices=range(1, FOLDS + 1), default=3)
+    parser.add_argument("--folds", type=int, choices=range(1, FOLDS + 1), default=FOLDS)
     parser.add_argument("--plot", type=Path)
     given = parser.parse_args()
     scores = []

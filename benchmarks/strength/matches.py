@@ -28,7 +28,7 @@ ALL_HANDS = {
     "other-nash": (10, NASH, HALF_B),
     "wrong-nash": (36, Settings(), "nash"),
     "wrong-caller": (8, Settings(), "always-call"),
-    "attacked-nash": (10, NASH, "lbr"),
+    "attacked-nash": (80, NASH, "lbr"),
     "clone-default": (16, Settings(), CLONE),
     "clone-half-pot": (12, Settings(bets=(0.5, 1.0)), CLONE),
     "clone-cdbr": (24, Settings("cdbr"), CLONE),
