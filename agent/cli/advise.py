@@ -1,9 +1,10 @@
 """`counterplay advise`."""
 
+import gc
 import json as jsonlib
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -14,6 +15,9 @@ from agent.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
+
+if TYPE_CHECKING:
+    from agent.player import Agent
 
 
 @agent_options
@@ -42,10 +46,7 @@ def advise(
     else:
         raise InputError("give a file of states, or --action, --hole and --board, not both")
 
-    from agent.player import Agent
-
-    agent = Agent(settings)
-    agent.warm_up(say_compiling)
+    agent = _ready_agent(settings)
     for number, state in enumerate(states):
         decision = agent.decide(state)
         if json:
@@ -65,6 +66,20 @@ def advise(
         if number:
             console.rule(style="dim")
         print_advice(state, decision, console)
+
+
+def _ready_agent(settings: Settings) -> "Agent":
+    """numba's many objects last as long as the process, so the collector is kept off them."""
+    gc.disable()
+    try:
+        from agent.player import Agent
+
+        agent = Agent(settings)
+        agent.warm_up(say_compiling)
+        gc.freeze()
+        return agent
+    finally:
+        gc.enable()
 
 
 def _typed_state(action: str | None, hole: str | None, board: str | None, table: Table) -> State:
