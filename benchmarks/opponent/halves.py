@@ -1,4 +1,4 @@
-"""Two Slumbots that share no hand: a network and boosted trees, each fitted to one half.
+"""Two imitations that share no hand: a network and boosted trees, each fitted to one half.
 
     python benchmarks/opponent/halves.py HANDS half-a.safetensors half-b.safetensors
 
