@@ -4,19 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from agent.decision import Decision
-    from agent.player import Agent
-    from agent.settings import Settings
+    from agent.player.agent import Agent
+    from agent.player.decision import Decision
+    from agent.player.settings import Settings
     from clients.messages import read_state
     from hunl.errors import InputError
 
 __all__ = ["Agent", "Decision", "InputError", "Settings", "read_state"]
 
 _HOMES = {
-    "Agent": "agent.player",
-    "Decision": "agent.decision",
+    "Agent": "agent.player.agent",
+    "Decision": "agent.player.decision",
     "InputError": "hunl.errors",
-    "Settings": "agent.settings",
+    "Settings": "agent.player.settings",
     "read_state": "clients.messages",
 }
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.player import Agent
-from agent.settings import Settings
+from agent.player.agent import Agent
+from agent.player.settings import Settings
 from agent.spots.files import Spot, read_spots
 from agent.spots.solve import MOST_NETWORK_ITERATIONS, exact_solver, limited_solver
 from hunl.hands import CLASS_HANDS, class_name

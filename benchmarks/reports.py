@@ -19,11 +19,11 @@ from typing import TextIO
 
 import numpy as np
 
-from agent.decision import Decision
 from agent.histories import read_hands
 from agent.histories.entries import Played
 from agent.histories.exports import CsvExport, PhhExport
-from agent.records import DecisionRecord, HandLine, SettingsLine
+from agent.histories.records import DecisionRecord, HandLine, SettingsLine
+from agent.player.decision import Decision
 from clients.acpc.notation import format_move
 from clients.messages import HandMessage
 from hunl.cards import BOARD_SIZES, DECK, card_names

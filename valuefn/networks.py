@@ -17,8 +17,8 @@ from hunl.hands import CLASS_COUNT, Floats
 from hunl.rules import PREFLOP, TURN
 from hunl.solving.kernels import LEARN, Walk
 from hunl.solving.tree import Tree
+from plumbing.files import write_whole
 from valuefn import hand_network, river_curves
-from valuefn.files import write_whole
 from valuefn.hand_network import HandNetwork, HandWeights
 from valuefn.layers import DEPTH_FEATURES, LEAST_MET, depth_features
 from valuefn.river_curves import CurveWeights, RiverCurves

@@ -10,14 +10,14 @@ from typer import Argument, Option
 
 from agent.cli.shared.options import Json, agent_options
 from agent.cli.shared.tables import table_options
-from agent.notices import say_compiling
-from agent.settings import Settings
+from agent.player.notices import say_compiling
+from agent.player.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
 
 if TYPE_CHECKING:
-    from agent.player import Agent
+    from agent.player.agent import Agent
 
 
 @agent_options
@@ -72,7 +72,7 @@ def _ready_agent(settings: Settings) -> "Agent":
     """numba's many objects last as long as the process, so the collector is kept off them."""
     gc.disable()
     try:
-        from agent.player import Agent
+        from agent.player.agent import Agent
 
         agent = Agent(settings)
         agent.warm_up(say_compiling)

@@ -1,55 +1,10 @@
-"""The entry point: the list of commands, and errors as one line with an exit status."""
+"""The entry point: errors as one line with an exit status."""
 
 import os
 import sys
-from typing import Annotated
 
-import typer
-
-from agent.cli.advise import advise
-from agent.cli.lab import lab
-from agent.cli.model import model_app
-from agent.cli.play import play
-from agent.cli.report import report
-from agent.cli.serve import serve
-from agent.cli.solve import audit, solve
-from agent.cli.train import train
+from agent.cli.commands import app
 from hunl.errors import Failure, InputError, printable
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"counterplay {version('counterplay')}")
-        raise typer.Exit
-
-
-@app.callback()
-def counterplay(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
-    ] = False,
-) -> None:
-    """A heads-up no-limit hold'em agent that models its opponent and responds in real time."""
-
-
-app.command()(play)
-app.command()(serve)
-app.command()(report)
-app.command()(advise)
-app.command()(solve)
-app.command()(audit)
-app.command()(train)
-app.add_typer(model_app, name="model")
-app.add_typer(lab, name="lab")
 
 
 def main() -> None:

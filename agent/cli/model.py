@@ -10,7 +10,7 @@ from typer import Argument, Option, Typer
 
 from agent.cli.shared.options import Json
 from agent.cli.shared.tables import table_options
-from agent.settings import Settings
+from agent.player.settings import Settings
 from hunl.errors import InputError, printable
 from hunl.rules import Table
 

@@ -9,12 +9,12 @@ from typer import Argument, Option
 from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers, match_options
 from agent.cli.shared.tables import table_options
-from agent.settings import Settings
+from agent.player.settings import Settings
 from hunl.errors import InputError, printable
 from hunl.rules import Table
 
 if TYPE_CHECKING:
-    from agent.reports.summary import Summary
+    from agent.evaluation.summary import Summary
 
 
 @match_options

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from agent.cli.shared.options import agent_options
-from agent.settings import Settings
+from agent.player.settings import Settings
 
 
 @agent_options
@@ -33,7 +33,7 @@ def serve(
     from rich.console import Console
 
     from agent.match.places.seating import warm_up
-    from agent.player import Agent, make_opponent
+    from agent.player.agent import Agent, make_opponent
     from agent.serving.app import make_app
     from clients.hosting.gate import SLUMBOT_PREFIX, check_exposure
     from clients.hosting.server import listen, make_server, url_of

@@ -1,4 +1,4 @@
-"""`counterplay solve` and `counterplay audit`."""
+"""`counterplay solve`."""
 
 import json as jsonlib
 import sys
@@ -6,15 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.options import Json, Weights, agent_options
-from agent.notices import say_compiling
-from agent.settings import Settings
+from agent.cli.shared.options import Json, Memory, Weights
+from agent.player.notices import say_compiling
 from hunl.errors import InputError, printable
 
 Spots = Annotated[str, Argument(help="A JSON file of spots; see docs/commands.md.")]
-Memory = Annotated[
-    float | None, Option(metavar="GB", help="Refuse spots that need more. Default: what is free.")
-]
 
 
 def solve(
@@ -37,7 +33,7 @@ def solve(
     from agent.spots.solve import LEAVES, check_memory, solve_spot, warm_up
     from hunl.compiled.jit import noticing_compilation
     from hunl.rules import Betting
-    from valuefn.jobs import core_count
+    from plumbing.jobs import core_count
     from valuefn.networks import Networks
 
     if leaves not in LEAVES:
@@ -63,35 +59,3 @@ def solve(
                 + f"{result['iterations']} iterations in {result['seconds']:.3f} s"
             )
             print(jsonlib.dumps(result) if json else line, flush=True)
-
-
-@agent_options
-def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = False) -> None:
-    """Play the agent through every line of each turn spot, and measure it exactly."""
-    from agent.models.load import load_model
-    from agent.responses.setup import Setup
-    from agent.spots import audit as auditing
-    from agent.spots.files import read_spots
-    from agent.spots.solve import check_memory
-    from hunl.compiled.jit import noticing_compilation
-    from valuefn.networks import Networks
-
-    if settings.strategy == "lbr" or settings.learn or settings.seconds:
-        raise InputError("audit measures a fixed, solved strategy: no lbr, --learn or --seconds")
-    model = None if settings.model == "none" else load_model(settings.model)
-    setup = Setup(Networks.load(settings.weights))
-    with noticing_compilation(say_compiling):
-        found = read_spots(spots)
-        turns = [spot for spot in found if spot.is_turn]
-        for spot in turns or found:
-            auditing.check_spot(spot)
-            check_memory(spot, auditing.game_menu(0, model, settings.bets), memory)
-        if len(turns) < len(found):
-            print(f"Skipping {len(found) - len(turns)} spots not on the turn.", file=sys.stderr)
-        for spot in turns:
-            figures = auditing.audit(spot, settings, model, setup)._asdict()
-            line = f"{printable(spot.name)}: " + ", ".join(
-                f"{name.replace('_', ' ')} {chips:.1f} chips ({chips / spot.root.pot:.2%} of pot)"
-                for name, chips in figures.items()
-            )
-            print(jsonlib.dumps({"name": spot.name, **figures}) if json else line, flush=True)

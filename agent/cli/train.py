@@ -32,8 +32,8 @@ def train(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from agent.questions import questions
-    from valuefn.jobs import executor
+    from agent.training.questions import questions
+    from plumbing.jobs import executor
     from valuefn.training.pipeline import Training
 
     console = Console(stderr=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from agent.records import DecisionRecord
+from agent.histories.records import DecisionRecord
 from hunl.rules import Table
 from hunl.state import Hand
 

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from agent.decision import Decision
-from agent.records import AbandonedLine, DecisionRecord, HandLine
+from agent.histories.records import AbandonedLine, DecisionRecord, HandLine
+from agent.player.decision import Decision
 from clients.outcome import Abandoned, Client
 from hunl.rules import Move
 from hunl.state import Hand, State

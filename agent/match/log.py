@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from agent.records import LOG_VERSION, Line
+from agent.histories.records import LOG_VERSION, Line
 from hunl.errors import Failure, InputError
 
 if sys.platform != "win32":

@@ -4,13 +4,13 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 
+from agent.evaluation.summary import Tally
+from agent.histories.records import AbandonedLine, HandLine
 from agent.match.hand import PlayedLine
 from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
 from agent.match.progress import Progress
 from agent.match.watch import ModelWatch
-from agent.records import AbandonedLine, HandLine
-from agent.reports.summary import Tally
 from hunl.errors import Failure
 
 logger = logging.getLogger(__name__)

@@ -11,6 +11,8 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from agent.evaluation.summary import Tally
+from agent.histories.records import SettingsLine
 from agent.match.hand import PlayedLine
 from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
@@ -21,14 +23,12 @@ from agent.match.places.remote import Remote, play_at
 from agent.match.places.seating import seat_players, warm_up
 from agent.match.progress import Progress, warnings_on
 from agent.match.watch import ModelWatch, carried_on
-from agent.player import Agent, make_opponent
-from agent.records import SettingsLine
-from agent.reports.summary import Tally
-from agent.settings import Settings
+from agent.player.agent import Agent, make_opponent
+from agent.player.settings import Settings
 from clients.addresses import public_name
 from hunl.errors import InputError, printable
 from hunl.rules import Table
-from valuefn.jobs import check_workers, core_count, executor
+from plumbing.jobs import check_workers, core_count, executor
 
 DEFAULT_HANDS = 100
 MIN_WORKER_HANDS = 20  # fewer do not repay a worker's start

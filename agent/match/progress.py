@@ -10,8 +10,8 @@ from rich import progress
 from rich.console import Console
 from rich.text import Text
 
-from agent.reports.estimates import Estimate
-from agent.reports.summary import Tally
+from agent.evaluation.estimates import Estimate
+from agent.evaluation.summary import Tally
 
 PLAIN_SECONDS = 15.0
 _FINISHING = "Finishing this hand. Ctrl-C again stops at once."

@@ -7,7 +7,7 @@ from agent.models.base import Model
 from agent.models.learning import LearningModel
 from agent.models.load import MODEL_NAMES
 from agent.models.monitor import Monitor
-from agent.settings import Settings
+from agent.player.settings import Settings
 from hunl.errors import Failure, InputError
 from hunl.state import Hand
 

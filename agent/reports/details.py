@@ -3,9 +3,9 @@
 import heapq
 from collections import Counter
 
+from agent.evaluation.estimates import Estimate
+from agent.evaluation.summary import Tally
 from agent.histories.entries import Played
-from agent.reports.estimates import Estimate
-from agent.reports.summary import Tally
 from agent.reports.tendencies import Choice, opponent_choices
 
 MAX_POINTS = 800

@@ -4,8 +4,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from agent.decision import Decision
-from agent.records import DecisionRecord
+from agent.histories.records import DecisionRecord
+from agent.player.decision import Decision
 from hunl.cards import STREETS, Cards, card_names
 from hunl.errors import InputError, printable
 from hunl.hands import class_name

@@ -6,6 +6,7 @@ from os.path import dirname
 
 from pydantic import BaseModel
 
+from agent.evaluation.summary import Summary, Tally
 from agent.histories.entries import (
     Abandoned,
     Entry,
@@ -17,7 +18,6 @@ from agent.histories.entries import (
     Unreadable,
 )
 from agent.reports.details import Details
-from agent.reports.summary import Summary, Tally
 from hunl.errors import InputError, printable
 from hunl.rules import STANDARD, Table
 

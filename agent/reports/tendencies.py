@@ -5,7 +5,7 @@ from collections import Counter
 from functools import lru_cache
 from typing import Any
 
-from agent.reports.estimates import Z95
+from agent.evaluation.estimates import Z95
 from hunl.cards import STREETS
 from hunl.rules import PREFLOP, Betting, Move
 

@@ -7,8 +7,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from agent.reports.estimates import Estimate, differs_from_zero
-from agent.reports.summary import Split, Summary
+from agent.evaluation.estimates import Estimate, differs_from_zero
+from agent.evaluation.summary import Split, Summary
 from hunl.errors import printable
 
 MAX_COLUMNS = 4

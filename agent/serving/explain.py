@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 from pydantic import BaseModel
 
-from agent.decision import Decision
-from agent.records import DecisionRecord
+from agent.histories.records import DecisionRecord
+from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, Cards, card_names
 from hunl.evaluator import CARD_BITS, CATEGORY_STARTS, HAND_BITS, card_bits, strengths

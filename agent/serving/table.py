@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from fastapi import APIRouter, Response
 
-from agent.decision import Decision
+from agent.player.decision import Decision
 from agent.serving.view import TableView, view
 from clients.hosting.limits import WorkQueue
 from clients.hosting.sessions import Sessions

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from agent.decision import Decision
+from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
 from agent.serving.explain import Explanation, explain, hand_name
 from clients.hosting.dealer import DealtHand

@@ -1,1 +1,1 @@
-"""Endgames from a file: solving them, and auditing the agent on them."""
+"""Endgames from a file, and solving them."""

@@ -18,8 +18,8 @@ import numpy as np
 from hands import joined, split
 from intervals import mean
 
-from agent.player import Agent
-from agent.settings import Settings
+from agent.player.agent import Agent
+from agent.player.settings import Settings
 from hunl.equity import equity
 from hunl.evaluator import board_strengths
 from hunl.hands import hand_index, live

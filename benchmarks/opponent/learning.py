@@ -17,9 +17,9 @@ from intervals import mean
 from agent.histories import read_hands
 from agent.models.base import Model
 from agent.models.load import load_model
-from agent.models.seat import ModelPlayer
-from agent.player import Agent
-from agent.settings import Settings
+from agent.player.agent import Agent
+from agent.player.seat import ModelPlayer
+from agent.player.settings import Settings
 from clients.messages import HandMessage
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.equity import equity

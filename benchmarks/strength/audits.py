@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from agent.evaluation.audit import Plan, Seat, game_value
 from agent.models.load import load_model
+from agent.player.named import make_strategy
+from agent.player.settings import Settings
 from agent.responses.setup import Setup
-from agent.settings import Settings
-from agent.spots.audit import Plan, Seat, game_value
 from agent.spots.files import Spot, read_spots
-from agent.strategies.named import make_strategy
 from benchmarks.strength.work import Work
 from valuefn.networks import Networks
 

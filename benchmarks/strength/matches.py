@@ -13,8 +13,8 @@ from zlib import crc32
 import numpy as np
 from scipy.stats import t as student
 
-from agent.player import Agent, make_opponent
-from agent.settings import Settings
+from agent.player.agent import Agent, make_opponent
+from agent.player.settings import Settings
 from benchmarks.strength.all_hands import AllHands
 from benchmarks.strength.work import Work
 from valuefn.networks import Networks

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from valuefn.files import write_whole
+from plumbing.files import write_whole
 
 
 class Work(NamedTuple):

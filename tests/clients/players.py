@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from agent.decision import Decision
+from agent.player.decision import Decision
 from hunl.hands import live
 
 

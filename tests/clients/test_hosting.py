@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from phevaluator import evaluate_cards
 
 from agent.models.load import load_model
-from agent.models.seat import ModelPlayer
+from agent.player.seat import ModelPlayer
 from agent.serving.app import make_app
 from clients.addresses import parse_server
 from clients.hosting.gate import check_exposure

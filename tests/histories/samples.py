@@ -6,8 +6,8 @@ import random
 import numpy as np
 from pokerkit import Automation, NoLimitTexasHoldem
 
-from agent.decision import Decision
-from agent.records import AbandonedLine, DecisionRecord, HandLine, SettingsLine
+from agent.histories.records import AbandonedLine, DecisionRecord, HandLine, SettingsLine
+from agent.player.decision import Decision
 from clients.messages import HandMessage
 from hunl.cards import DECK, card_name
 from hunl.hands import CLASS_OF

@@ -1,7 +1,7 @@
 import json
 import time
 
-from agent.records import HandLine
+from agent.histories.records import HandLine
 
 
 def read_log(path, kind=None):

@@ -6,7 +6,7 @@ from types import ModuleType
 
 from agent.models.learning import LearningModel
 from agent.models.load import load_model
-from agent.models.seat import ModelPlayer
+from agent.player.seat import ModelPlayer
 from tests.clients.players import OddSizes
 
 
@@ -38,7 +38,7 @@ def seat_players(settings, opponent):
 
 
 if __name__ in ("__main__", "__mp_main__"):
-    player = sys.modules["agent.player"] = ModuleType("agent.player")
+    player = sys.modules["agent.player.agent"] = ModuleType("agent.player.agent")
     player.Agent, player.make_opponent = Agent, make_opponent
 
 if __name__ == "__main__":

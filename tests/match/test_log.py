@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
+from agent.histories.records import DecisionRecord
 from agent.match.log import MatchLog
-from agent.records import DecisionRecord
 from hunl.errors import InputError
 from tests.match.logs import hand_line, read_log
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from agent.cli.main import app
 from agent.match.watch import carried_on
-from agent.settings import Settings
+from agent.player.settings import Settings
 from hunl.errors import InputError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock, script
 from tests.match import quick

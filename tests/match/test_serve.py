@@ -39,7 +39,9 @@ def test_eight_clients_get_legal_moves_and_a_slumbot_client_plays(start):
 
 def test_the_opponent_at_the_table_does_not_change_the_model_behind_move(monkeypatch):
     chosen = []
-    monkeypatch.setattr("agent.player.Agent", lambda settings: chosen.append(settings) or 1 / 0)
+    monkeypatch.setattr(
+        "agent.player.agent.Agent", lambda settings: chosen.append(settings) or 1 / 0
+    )
     app = typer.Typer()
     app.command()(serve)
     CliRunner().invoke(app, ["--opponent", "always-call"])

@@ -12,15 +12,15 @@ import pytest
 
 from agent.match.places.local import LocalTable
 from agent.match.places.parallel import LocalMatch, play_on
-from agent.questions import questions
-from agent.settings import Settings
+from agent.player.settings import Settings
+from agent.training.questions import questions
 from hunl.errors import Failure
 from hunl.rules import STANDARD, TURN
+from plumbing.jobs import JOBS_AHEAD, executor, run_jobs
 from tests.clients.players import OddSizes
 from tests.match.job import reciprocal
 from tests.match.logs import wait_for
 from tests.match.quick import seat_players
-from valuefn.jobs import JOBS_AHEAD, executor, run_jobs
 from valuefn.networks import Networks
 from valuefn.training.labels import Effort
 from valuefn.training.pipeline import Job, Lot, make_shard

@@ -1,6 +1,6 @@
 """Simple players whose true strategies the tests know."""
 
-from agent.models.seat import ModelPlayer
+from agent.player.seat import ModelPlayer
 
 
 def seated(model):

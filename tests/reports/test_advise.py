@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from rich.console import Console
 
-from agent.decision import Decision
 from agent.histories.formats.imported import state_to_play
+from agent.player.decision import Decision
 from agent.reports.moves import print_advice
 from hunl.hands import CLASS_OF
 from hunl.rules import STANDARD

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agent.evaluation.estimates import Estimate, Sums, more_hands_needed, verdict
+from agent.evaluation.summary import Tally
 from agent.histories import read_entries
-from agent.records import AbandonedLine, HandLine
-from agent.reports.estimates import Estimate, Sums, more_hands_needed, verdict
+from agent.histories.records import AbandonedLine, HandLine
 from agent.reports.report import MAX_GROUPS, Report
-from agent.reports.summary import Tally
 from agent.reports.tendencies import tendencies
 from tests.histories.samples import HANDS, JSONL, WINNINGS, match_log
 

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agent.fallback import fallback_move
 from agent.models.load import load_model
-from agent.player import Agent, make_opponent
+from agent.player.agent import Agent, make_opponent
+from agent.player.fallback import fallback_move
+from agent.player.named import make_strategy
+from agent.player.settings import Settings
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Clock, Setup
-from agent.settings import Settings
-from agent.strategies.named import make_strategy
 from hunl.cards import BOARD_SIZES, parse_cards
 from hunl.hands import CLASS_OF, hand_index
 from hunl.rules import Betting, Table, parse_action

@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from agent.aivat import aivat, luck_and_result
+from agent.player.aivat import aivat, luck_and_result
 from agent.strategies.policy import Policy
 from hunl.cards import BOARD_SIZES, parse_cards
 from hunl.evaluator import compare

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from phevaluator import evaluate_cards
 
+from agent.evaluation.audit import Seat, audit, game_menu, game_value
 from agent.models.base import Model
 from agent.models.load import load_model
+from agent.player.settings import Settings
 from agent.responses.setup import Setup
-from agent.settings import Settings
-from agent.spots.audit import Seat, audit, game_menu, game_value
 from agent.spots.files import read_spots
 from agent.spots.solve import solve_spot
 from hunl.cards import card_names

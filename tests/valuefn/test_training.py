@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from agent.questions import questions
+from agent.training.questions import questions
 from hunl.errors import InputError
 from hunl.rules import FLOP, PREFLOP, TURN
-from valuefn.jobs import executor
+from plumbing.jobs import executor
 from valuefn.networks import Networks, how_made
 from valuefn.training import fitting, pipeline
 from valuefn.training.labels import Effort, label, river_samples, showdown_values

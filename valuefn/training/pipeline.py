@@ -21,8 +21,8 @@ from hunl.equity import preflop_margins
 from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.rules import FLOP, PREFLOP, TURN
-from valuefn.files import write_whole
-from valuefn.jobs import run_jobs
+from plumbing.files import write_whole
+from plumbing.jobs import run_jobs
 from valuefn.networks import Networks, how_made, load_weights, save_weights, weights_path
 from valuefn.training.labels import Effort, label, river_samples
 from valuefn.training.shards import Shard, encode

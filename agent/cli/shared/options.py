@@ -5,13 +5,16 @@ from typing import Annotated
 from typer import Option
 
 from agent.cli.shared.groups import option_group
-from agent.settings import STRATEGIES, Settings
+from agent.player.settings import STRATEGIES, Settings
 from hunl.cards import STREETS
 from hunl.errors import InputError
 
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Weights = Annotated[
     str | None, Option(metavar="FOLDER", help="Value networks to use in place of the shipped ones.")
+]
+Memory = Annotated[
+    float | None, Option(metavar="GB", help="Refuse spots that need more. Default: what is free.")
 ]
 Workers = Annotated[
     int | None, Option(help="Processes on this machine. Default: one a core.", show_default=False)

@@ -9,9 +9,9 @@ from pydantic import ValidationError
 from agent.histories import fields as read
 from agent.histories.entries import Abandoned, Entry, Matchup, Played, Remark, Started, Unreadable
 from agent.histories.formats.imported import describe
+from agent.histories.records import LOG_VERSION, AbandonedLine, HandLine, SettingsLine
 from agent.histories.replay import replay
 from agent.histories.text import Text
-from agent.records import LOG_VERSION, AbandonedLine, HandLine, SettingsLine
 from clients.messages import one_line
 from hunl.errors import InputError
 from hunl.rules import STANDARD

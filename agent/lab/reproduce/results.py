@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError, model_validator
 
 from hunl.errors import InputError
-from valuefn.files import write_whole
+from plumbing.files import write_whole
 
 VERSION = 1
 

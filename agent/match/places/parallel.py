@@ -12,9 +12,9 @@ from tempfile import TemporaryDirectory
 from agent.match.hand import Contestant, Decider, PlayedLine
 from agent.match.places.local import LocalTable
 from agent.models.load import MODEL_NAMES
-from agent.settings import STRATEGIES, Settings
+from agent.player.settings import STRATEGIES, Settings
 from hunl.rules import Table
-from valuefn.jobs import run_jobs
+from plumbing.jobs import run_jobs
 
 # Longer jobs cost less to send; shorter ones share out evenly, and Ctrl-C waits for one.
 MAX_JOB_HANDS = 8

@@ -8,8 +8,8 @@ from itertools import count
 from pathlib import Path
 from urllib.parse import SplitResult
 
+from agent.histories.records import HandLine
 from agent.match.hand import Contestant, PlayedLine, play_hand
-from agent.records import HandLine
 from clients.acpc.client import AcpcClient
 from clients.addresses import is_loopback, is_slumbot
 from clients.hosting.dealer import GUEST, HandSeed

@@ -1,9 +1,9 @@
 """Players made ready before the first hand, so that no clock runs while they load."""
 
 from agent.match.hand import Contestant, Decider
-from agent.notices import say_compiling
-from agent.player import Agent, make_opponent
-from agent.settings import Settings
+from agent.player.agent import Agent, make_opponent
+from agent.player.notices import say_compiling
+from agent.player.settings import Settings
 
 
 def warm_up(*players: Decider, quiet: bool = False) -> None:

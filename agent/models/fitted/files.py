@@ -18,7 +18,7 @@ from agent.models.fitted.network import SHAPES, Network
 from agent.models.fitted.sizes import Sizes
 from agent.models.fitted.trees import Forest, TreeModel
 from hunl.errors import InputError
-from valuefn.files import write_whole
+from plumbing.files import write_whole
 
 MODEL_VERSION = 1
 _KEY = "counterplay_model"

@@ -6,14 +6,14 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from agent.evaluation.estimates import Estimate
+from agent.evaluation.summary import Summary
 from agent.histories.entries import Played
-from agent.records import DecisionRecord
+from agent.histories.records import DecisionRecord
 from agent.reports.details import Details
-from agent.reports.estimates import Estimate
 from agent.reports.moves import move_in_words
 from agent.reports.problems import problem_lines
 from agent.reports.report import ReportSummary
-from agent.reports.summary import Summary
 from agent.reports.tendencies import tendencies
 from hunl.cards import card_names
 from hunl.errors import printable

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from agent.fallback import fallback_move
 from agent.models.base import Model
+from agent.player.fallback import fallback_move
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
 from hunl.cards import parse_cards

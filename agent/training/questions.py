@@ -7,11 +7,12 @@ import numpy as np
 from numpy.random import Generator
 
 from agent.models.load import CLONE, load_model
+from agent.player.named import make_strategy
+from agent.player.settings import Settings
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
 from agent.responses.subgame import Subgame
-from agent.settings import Settings
-from agent.strategies.named import Responses, make_strategy
+from agent.strategies.responses import Responses
 from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.deal import Deal, from_lanes
 from hunl.hands import Floats

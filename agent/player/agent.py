@@ -5,19 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agent.aivat import aivat
-from agent.decision import Decision
-from agent.fallback import fallback_move
 from agent.models.base import Model
 from agent.models.learning import LearningModel
 from agent.models.load import load_model
-from agent.models.seat import ModelPlayer
+from agent.player.aivat import aivat
+from agent.player.decision import Decision
+from agent.player.fallback import fallback_move
+from agent.player.named import make_strategy
+from agent.player.seat import ModelPlayer
+from agent.player.settings import STRATEGIES, Settings
+from agent.player.warm_up import warm_up
 from agent.responses.setup import Clock, Setup
-from agent.settings import STRATEGIES, Settings
 from agent.strategies.lbr import LocalBestResponse
-from agent.strategies.named import make_strategy
 from agent.strategies.policy import Policy
-from agent.warm_up import warm_up
 from hunl.cards import Cards
 from hunl.hands import Floats, hand_index
 from hunl.ranges import normalised, uniform, without

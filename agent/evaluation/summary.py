@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
+from agent.evaluation.estimates import Estimate, Sums, differs_from_zero, more_hands_needed, verdict
 from agent.histories.entries import Played
-from agent.records import AbandonedLine, DecisionRecord, HandLine
-from agent.reports.estimates import Estimate, Sums, differs_from_zero, more_hands_needed, verdict
+from agent.histories.records import AbandonedLine, DecisionRecord, HandLine
 from hunl.cards import STREETS
 
 SEATS = {1: "button", 0: "big_blind", None: "unknown"}

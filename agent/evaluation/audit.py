@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from agent.models.base import Model
+from agent.player.named import make_strategy
+from agent.player.settings import Settings
 from agent.responses.menus import own_moves
 from agent.responses.setup import Setup
-from agent.settings import Settings
 from agent.spots.files import Spot
 from agent.spots.solve import exact_solver
-from agent.strategies.named import make_strategy
 from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.ranges import normalised

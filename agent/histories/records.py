@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel
 
-from agent.decision import Decision
+from agent.player.decision import Decision
 from clients.messages import HandMessage, StateMessage
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES
 

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from agent.decision import Decision
 from agent.models.base import Model
+from agent.player.decision import Decision
 from hunl.hands import hand_index
 from hunl.state import State
 

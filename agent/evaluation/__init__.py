@@ -1,0 +1,1 @@
+"""Measuring players: win rates and their intervals, duels, attacks and audits."""

@@ -1,0 +1,1 @@
+"""What the agent contributes to the training of its value networks."""

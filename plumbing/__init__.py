@@ -1,0 +1,1 @@
+"""What every package needs of the machine: running jobs, and writing files whole."""
