@@ -22,7 +22,7 @@ _TOKEN = re.compile(r"b[0-9]*|/+|.", re.DOTALL)
 
 @dataclass(frozen=True)
 class Table:
-    """Stacks by position, and blinds."""
+    """Stacks by position, and blinds. A player whose stack is below the blind posts all of it."""
 
     stacks: tuple[int, int] = (20_000, 20_000)
     small_blind: int = 50
@@ -31,8 +31,8 @@ class Table:
     def __post_init__(self) -> None:
         if not 0 < self.small_blind <= self.big_blind:
             raise InputError("the small blind must be above 0 and at most the big blind")
-        if not all(self.big_blind <= stack <= MAX_CHIPS for stack in self.stacks):
-            raise InputError(f"each stack must be between the big blind and {MAX_CHIPS}")
+        if not all(0 < stack <= MAX_CHIPS for stack in self.stacks):
+            raise InputError(f"each stack must be between 1 and {MAX_CHIPS}")
 
     @property
     def effective_stack(self) -> int:
@@ -57,8 +57,10 @@ class Betting(NamedTuple):
 
     @classmethod
     def start(cls, table: Table = STANDARD) -> "Betting":
-        blinds = (table.big_blind, table.small_blind)
-        return cls(table, "", PREFLOP, 1, blinds, 0, table.big_blind, False, False)
+        """After the blinds. If they leave nothing to decide, the hand is already at a showdown."""
+        posted = (min(table.big_blind, table.stacks[0]), min(table.small_blind, table.stacks[1]))
+        over = min(posted) >= table.effective_stack
+        return cls(table, "", PREFLOP, 1, posted, 0, table.big_blind, False, over)
 
     @classmethod
     def at_start_of(cls, street: int, spent: int, table: Table, action: str = "") -> "Betting":
@@ -187,7 +189,7 @@ class Betting(NamedTuple):
 def parse_action(action: str, table: Table = STANDARD) -> Betting:
     """Replay an action string. The last slash, or those after a called all-in, may be left out."""
     betting = Betting.start(table)
-    slashes = 0  # how many may come next
+    slashes = RIVER if betting.over else 0  # how many may come next
     try:
         for token in _TOKEN.findall(action):
             if token[0] == "/":

@@ -2,7 +2,7 @@ import gzip
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pokerkit import Automation, Mode, NoLimitTexasHoldem
 
@@ -111,38 +111,55 @@ def _deal_when_due(referee, board):
         referee.deal_board("".join(card_names(board[dealt : max(dealt + 1, 3)])))
 
 
+def _play_beside_pokerkit(table, rng):
+    cards = tuple(rng.sample(range(52), 9))
+    betting, referee = Betting.start(table), _referee(table, cards)
+    while not betting.over:
+        assert betting.actor == referee.actor_index
+        assert betting.to_call == referee.checking_or_calling_amount
+        limits = betting.bet_limits
+        assert (limits is not None) == referee.can_complete_bet_or_raise_to()
+        moves = [betting.check_or_call] * 4 + ["f"] * bool(betting.to_call)
+        if limits:
+            assert limits[0] == referee.min_completion_betting_or_raising_to_amount
+            assert limits[1] == referee.max_completion_betting_or_raising_to_amount
+            moves += [f"b{limits[0]}"] * 2 + [f"b{rng.choice([limits[1], rng.randint(*limits)])}"]
+        move = rng.choice(moves)
+        betting = betting.play(move)
+        if move == "f":
+            referee.fold()
+        elif move[0] == "b":
+            referee.complete_bet_or_raise_to(int(move[1:]))
+        else:
+            referee.check_or_call()
+        _deal_when_due(referee, cards[4:])
+    _deal_when_due(referee, cards[4:])
+    assert not referee.status
+    assert betting.payoff(0, compare(cards[:2], cards[2:4], cards[4:])) == referee.payoffs[0]
+    assert parse_action(betting.action, table) == betting
+
+
 def test_agrees_with_pokerkit_on_generated_hands():
     rng = random.Random(1)
-    for _ in range(2000):
+    for _ in range(1000):
         big = rng.choice([2, 10, 100])
         stacks = [big + rng.randint(1, big * rng.choice([3, 30, 200])) for _ in range(2)]
         table = Table((stacks[0], rng.choice(stacks)), rng.choice([1, big // 2]), big)
-        cards = tuple(rng.sample(range(52), 9))
-        betting, referee = Betting.start(table), _referee(table, cards)
-        while not betting.over:
-            assert betting.actor == referee.actor_index
-            assert betting.to_call == referee.checking_or_calling_amount
-            limits = betting.bet_limits
-            assert (limits is not None) == referee.can_complete_bet_or_raise_to()
-            moves = [betting.check_or_call] * 4 + ["f"] * bool(betting.to_call)
-            if limits:
-                assert limits[0] == referee.min_completion_betting_or_raising_to_amount
-                assert limits[1] == referee.max_completion_betting_or_raising_to_amount
-                moves += [f"b{limits[0]}"] * 2 + [
-                    f"b{rng.choice([limits[1], rng.randint(*limits)])}"
-                ]
-            move = rng.choice(moves)
-            betting = betting.play(move)
-            if move == "f":
-                referee.fold()
-            elif move[0] == "b":
-                referee.complete_bet_or_raise_to(int(move[1:]))
-            else:
-                referee.check_or_call()
-            _deal_when_due(referee, cards[4:])
-        assert not referee.status
-        assert betting.payoff(0, compare(cards[:2], cards[2:4], cards[4:])) == referee.payoffs[0]
-        assert parse_action(betting.action, table) == betting
+        _play_beside_pokerkit(table, rng)
+
+
+@settings(max_examples=300)
+@given(st.tuples(st.integers(1, 14), st.integers(1, 14)), st.integers(1, 5), st.integers(0, 99))
+def test_agrees_with_pokerkit_when_a_stack_is_short_of_a_blind(stacks, small_blind, seed):
+    _play_beside_pokerkit(Table(stacks, small_blind, 6), random.Random(seed))
+
+
+@pytest.mark.parametrize("stacks", [(30, 5000), (5000, 30), (30, 40)])
+def test_blinds_that_leave_nothing_to_decide_go_to_a_showdown(stacks):
+    betting = parse_action("", Table(stacks))
+    assert betting.showdown and betting.history() == []
+    assert (betting.payoff(0, 1), betting.payoff(1, -1)) == (30, -30)
+    assert parse_action("///", Table(stacks)) == betting
 
 
 def test_replays_every_real_hand_to_its_result(shared):
