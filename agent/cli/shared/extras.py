@@ -8,6 +8,7 @@ _MODULES = {
     "train": ("torch",),
     "lab": ("pyspiel", "scipy", "matplotlib"),
     "cluster": ("distributed",),
+    "chipzen": ("chipzen",),
 }
 
 
