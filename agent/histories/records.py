@@ -4,7 +4,7 @@ import base64
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, FiniteFloat, PositiveInt
 
 from agent.player.decision import Decision
 from clients.messages import HandMessage, StateMessage
@@ -23,6 +23,9 @@ class SettingsLine(Line):
     started: str  # ISO 8601, UTC
     opponent: str  # a local opponent's name, or the server's address without credentials
     settings: dict[str, Any]
+    bot: str | None = None  # the player in our seat, if it was not the agent
+    service: str | None = None  # "gtowizard" or "chipzen", by the protocol that was spoken
+    server_hands: int | None = None  # how many hands of ours the server had counted before
 
 
 class DecisionRecord(BaseModel):
@@ -60,6 +63,8 @@ class HandLine(HandMessage, Line):
     aivat: float | None = None  # in chips, like `winnings`
     baseline_winnings: float | None = None
     expected_winnings: int | None = None  # what the cards say, where the server paid otherwise
+    server_aivat: float | None = None  # GTO Wizard's own AIVAT value, in chips
+    hand_id: str | None = None  # the server's name for the hand
     decisions: list[DecisionRecord] = []
 
 
@@ -69,4 +74,42 @@ class AbandonedLine(StateMessage, Line):
     type: Literal["abandoned"] = "abandoned"
     at_stake: int  # the chips that a forfeit costs, with a move that may have arrived
     reason: str
+    hand_id: str | None = None
     decisions: list[DecisionRecord] = []
+
+
+class ResultLine(Line):
+    """A finished hand whose result we know, but which cannot be replayed. It counts as a hand."""
+
+    type: Literal["result"] = "result"
+    winnings: FiniteFloat
+    big_blind: PositiveInt
+    client_pos: Literal[0, 1] | None = None
+    reason: str
+    server_aivat: float | None = None
+    hand_id: str | None = None
+    decisions: list[DecisionRecord] = []
+
+
+class MissingLine(Line):
+    """Hands that the server played or counted, and that we never saw to their end."""
+
+    type: Literal["missing"] = "missing"
+    hands: PositiveInt
+    chips: FiniteFloat | None = None  # what they won in all, if the stacks tell
+    reason: str
+    hand_id: str | None = None  # of the last of them
+
+
+class EndLine(Line):
+    """The end of one of the server's matches, which go on until a player has no chips."""
+
+    type: Literal["end"] = "end"
+    server_match: str
+    opponent: str
+    won: bool | None  # None for a draw, a cancelled match, or an end that we did not see
+    reason: str
+
+
+# Every line that follows a match's settings.
+PlayedLine = HandLine | AbandonedLine | ResultLine | MissingLine | EndLine
