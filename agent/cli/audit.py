@@ -34,7 +34,7 @@ def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = 
         turns = [spot for spot in found if spot.is_turn]
         for spot in turns or found:
             auditing.check_spot(spot)
-            check_memory(spot, auditing.game_menu(0, model, settings.bets), memory)
+            check_memory(spot, auditing.game_menu(spot, 0, model, settings.bets), memory)
         if len(turns) < len(found):
             print(f"Skipping {len(found) - len(turns)} spots not on the turn.", file=sys.stderr)
         for spot in turns:

@@ -11,6 +11,7 @@ from agent.responses.menus import own_moves
 from agent.responses.setup import Setup
 from agent.spots.files import Spot
 from agent.spots.solve import exact_solver
+from hunl.cards import DECK
 from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.ranges import normalised
@@ -46,13 +47,16 @@ def check_spot(spot: Spot) -> None:
         raise InputError(f"{spot.name}: no legal betting makes a pot of {spot.root.pot}")
 
 
-def game_menu(us: int, model: Model | None, bets: tuple[float, ...]) -> Menu:
+def game_menu(spot: Spot, us: int, model: Model | None, bets: tuple[float, ...]) -> Menu:
     """Our own moves against fold, call, pot, all-in and the model's sizes."""
+    rivers = [(*spot.board, card) for card in DECK if card not in spot.board]
 
     def menu(betting: Betting) -> tuple[Move, ...]:
         if betting.actor == us:
             return own_moves(betting, bets)
-        return tuple(dict.fromkeys((*betting.menu(), *(model.moves(betting) if model else ()))))
+        boards = [spot.board] if betting.street == spot.root.street else rivers
+        listed = (move for board in boards if model for move in model.moves(betting, board))
+        return tuple(dict.fromkeys((*betting.menu(), *listed)))
 
     return menu
 
@@ -71,7 +75,7 @@ def audit(spot: Spot, settings: Settings, model: Model | None, setup: Setup) -> 
 
 def game_value(spot: Spot, model: Model | None, bets: tuple[float, ...]) -> float:
     """The mean over both seats, which is 0 when both players have the same moves."""
-    menus = [game_menu(us, model, bets) for us in (0, 1)]
+    menus = [game_menu(spot, us, model, bets) for us in (0, 1)]
     nodes = [[set(tree.nodes) for tree in trees_to_showdown([spot.root], menu)] for menu in menus]
     if nodes[0] == nodes[1]:
         return 0.0
@@ -88,7 +92,7 @@ class Seat:
 
     def __init__(self, spot: Spot, us: int, model: Model | None, bets: tuple[float, ...]) -> None:
         self._spot, self._us = spot, us
-        self._solver = solver = exact_solver(spot, game_menu(us, model, bets))
+        self._solver = solver = exact_solver(spot, game_menu(spot, us, model, bets))
         rivers = solver.leaves.streets.values() if isinstance(solver.leaves, ExactLeaves) else ()
         self._streets: list[Street] = [solver, *rivers]
         if model:

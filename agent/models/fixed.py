@@ -32,10 +32,10 @@ class FixedModel(Model):
     def __init__(self, name: str) -> None:
         self.name = name
 
-    def moves(self, betting: Betting) -> tuple[Move, ...]:
+    def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
         return tuple(dict.fromkeys(RULES[self.name](betting)))
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
-        counts = np.array([len(self.moves(betting)) for betting in bettings], np.int64)
+        counts = np.array([len(self.moves(betting, board)) for betting in bettings], np.int64)
         shares = np.repeat(1 / counts, counts).astype(np.float32)
         return np.repeat(shares[:, None], HAND_COUNT, axis=1)

@@ -45,8 +45,8 @@ class LearningModel(Model):
         self._losses = np.zeros(len(SHARES))
         self._current = start or self._learned()
 
-    def moves(self, betting: Betting) -> tuple[Move, ...]:
-        return self._current.moves(betting)
+    def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
+        return self._current.moves(betting, board)
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         return self._current.probabilities(bettings, board)
@@ -54,8 +54,8 @@ class LearningModel(Model):
     def confidence(self, betting: Betting) -> float:
         return self._current.confidence(betting)
 
-    def stand_in(self, betting: Betting, move: Move) -> Move | None:
-        return self._current.stand_in(betting, move)
+    def stand_in(self, betting: Betting, move: Move, board: Cards) -> Move | None:
+        return self._current.stand_in(betting, move, board)
 
     def observe(self, hand: Hand) -> bool:
         """Learn from a finished hand. True if moves, probabilities or confidence have changed."""

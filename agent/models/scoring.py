@@ -44,8 +44,9 @@ def predict(model: Model, hand: Hand) -> Iterator[Prediction]:
     for betting, move in state.betting.history():
         if betting.actor == state.position:
             continue
-        moves, stand_in = model.moves(betting), model.stand_in(betting, move)
-        rows = model.probabilities([betting], state.board_on(betting.street))[:, held]
+        board = state.board_on(betting.street)
+        moves, stand_in = model.moves(betting, board), model.stand_in(betting, move, board)
+        rows = model.probabilities([betting], board)[:, held]
         chances = rows @ reach
         chances /= chances.sum()
         yield Prediction(betting, move, stand_in, dict(zip(moves, chances.tolist(), strict=True)))

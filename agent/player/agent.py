@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
-from agent.models.base import Model
+from agent.models.base import Model, ModelError
 from agent.models.learning import LearningModel
 from agent.models.load import load_model
 from agent.player.aivat import aivat
@@ -32,9 +33,10 @@ _SOLVING_SHARE = 0.85  # of a time limit; the rest covers the last iteration and
 class Agent:
     """Plays any legal state. It is not thread-safe."""
 
-    def __init__(self, settings: Settings | None = None) -> None:
+    def __init__(self, settings: Settings | None = None, model: Model | None = None) -> None:
+        """`model` takes the place of the one that the settings name."""
         self.settings = settings = settings or Settings()
-        self.model: Model | None = None if settings.model == "none" else load_model(settings.model)
+        self.model = model or (None if settings.model == "none" else load_model(settings.model))
         if settings.learn:
             self.model = LearningModel(self.model)
         self._networks = Networks.load(settings.weights)
@@ -50,16 +52,21 @@ class Agent:
         """The moves of the player to act, and their probabilities [move, 1326]."""
         return self.strategy.play(betting, board)
 
-    def decide(self, state: State, rng: np.random.Generator | None = None) -> Decision:
+    def decide(
+        self, state: State, rng: np.random.Generator | None = None, seconds: float = inf
+    ) -> Decision:
+        """`seconds` tightens the settings' time limit for this one decision."""
         state.check_our_turn()
         began, action = time.perf_counter(), state.betting.action
-        clock = Clock.allowing(_SOLVING_SHARE * (self.settings.seconds or float("inf")))
+        clock = Clock.allowing(_SOLVING_SHARE * min(seconds, self.settings.seconds or inf))
         if len(state.betting.history()) < 2:  # a new hand: earlier ones' haste must not carry over
             self.strategy.forget(hurried_only=True)
         try:
             policy = self.strategy.policy(state.betting, state.board, clock)
             odds = policy.probabilities[:, hand_index(state.hole)].astype(np.float64)
             move = policy.moves[(rng or self._rng).choice(len(odds), p=odds / odds.sum())]
+        except ModelError:
+            raise
         except Exception as error:  # a hand must go on, whatever went wrong in its solve
             move, cause = fallback_move(state), f"{type(error).__name__}: {error}"
             return Decision(action, move, {move: 1.0}, time.perf_counter() - began, None, cause)

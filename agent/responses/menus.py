@@ -33,11 +33,13 @@ class Menus:
         setup: Setup,
         us: int,
         root: Betting,
+        board: Cards,
         modelled: bool,
         free: bool,
         seen: Mapping[str, Move],
     ) -> None:
         self._setup, self._us, self._free, self._seen = setup, us, free, seen
+        self._board = board
         self._trust = {root.action: 1.0} if modelled else {}
         # By action string: the model's confidence, and which move of the tree each of its own is.
         self.confidence: dict[str, float] = {}
@@ -54,7 +56,7 @@ class Menus:
                 confidence = self._setup.model.confidence(betting) if self._setup.confidence else 1
                 trust *= confidence
                 if trust >= LEAST_TRUST:
-                    trusted = _model_moves(self._setup.model, betting, seen)
+                    trusted = _model_moves(self._setup.model, betting, self._board, seen)
                     self.confidence[betting.action] = confidence
                     self._played[betting.action] = trusted
             moves = [*(betting.menu() if self._free or not trusted else ()), *trusted, *seen]
@@ -76,7 +78,7 @@ class Menus:
         return strategies
 
 
-def _model_moves(model: Model, betting: Betting, seen: list[Move]) -> list[Move]:
+def _model_moves(model: Model, betting: Betting, board: Cards, seen: list[Move]) -> list[Move]:
     """The model's moves; a size that was really bet takes the place of the one that it is like."""
-    renamed = {model.stand_in(betting, move): move for move in seen}
-    return [renamed.get(move, move) for move in model.moves(betting)]
+    renamed = {model.stand_in(betting, move, board): move for move in seen}
+    return [renamed.get(move, move) for move in model.moves(betting, board)]

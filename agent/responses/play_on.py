@@ -4,6 +4,8 @@ Only a few runouts can be played out. A hand's result on one is mostly a functio
 there, so that curve is fitted for each leaf, and then averaged over many more runouts.
 """
 
+from functools import partial
+
 import numpy as np
 
 from agent.models.base import Model
@@ -33,9 +35,9 @@ def play_on(
     model = setup.model
     assert model is not None
 
-    def menu(betting: Betting) -> tuple[Move, ...]:
+    def menu(board: Cards, betting: Betting) -> tuple[Move, ...]:
         if betting.actor != us:
-            return model.moves(betting)
+            return model.moves(betting, board[: BOARD_SIZES[betting.street]])
         if betting.street < RIVER:
             return (betting.check_or_call,)
         moves = betting.menu()
@@ -44,7 +46,7 @@ def play_on(
     def is_known(betting: Betting) -> bool:
         return not setup.confidence or model.confidence(betting) >= LEAST_CONFIDENCE
 
-    trees = trees_to_showdown(leaves, menu)
+    trees: list[Tree] = []
     street, runouts = leaves[0].street - 1, _runouts(deal.board)
     exact = street == TURN and setup.p == 1 and not setup.confidence
     hands = deal.hands if deal.board else np.arange(HAND_COUNT)
@@ -54,6 +56,11 @@ def play_on(
         if clock.left < 0:
             return None
         showdown = Deal((*deal.board, *cards.tolist()), hands)
+        moves = partial(menu, showdown.board)
+        # Most models bet the same sizes on every board, and then one set of trees serves.
+        theirs = (node for tree in trees for node in tree.by_player[1 - us])
+        if not trees or any(node.moves != moves(node.betting) for node in theirs):
+            trees = trees_to_showdown(leaves, moves)
         roots = showdown.gather(reach)
         values.append(_OneRunout(model, us, trees, showdown).best_response(roots)[:, : len(hands)])
         weights.append(from_lanes(showdown.unblocked(to_lanes(roots)), len(roots))[:, : len(hands)])

@@ -46,7 +46,7 @@ class Subgame:
         self.hurried, self.cautious = False, setup.cautious(root.table)
         modelled = bool(self.belief.modelled.any())
         self.has_free_opponent = bool(self.belief.could.any()) or (modelled and setup.confidence)
-        self._menus = Menus(setup, us, root, modelled, self.has_free_opponent, seen)
+        self._menus = Menus(setup, us, root, board, modelled, self.has_free_opponent, seen)
         self.tree = Tree([root], self._menus)
         self.deal = self._held(board) if root.street == RIVER else setup.networks.deal(board)
         self._model_strategies = self._menus.model_strategies(self.tree.nodes, board)

@@ -31,17 +31,18 @@ class LocalBestResponse(Strategy):
         self._deal.cache_clear()
 
     def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy:
-        moves, opponent = self.moves(betting), self._range(betting, board)
+        moves, opponent = self.moves(betting, board), self._range(betting, board)
         chosen = np.full(HAND_COUNT, moves.index(betting.check_or_call))
         if STREETS[betting.street] in self._streets:
             chosen = self._values(betting, moves, board, opponent).argmax(axis=0)
         return Policy(moves, np.eye(len(moves), dtype=np.float32)[:, chosen], opponent)
 
     def _likelihood(self, betting: Betting, move: Move, board: Cards) -> Floats:
-        like = self._model.stand_in(betting, move)
+        board = board[: BOARD_SIZES[betting.street]]
+        like = self._model.stand_in(betting, move, board)
         if like is None:
             return np.zeros(HAND_COUNT, np.float32)
-        moves, rows = self._model.play(betting, board[: BOARD_SIZES[betting.street]])
+        moves, rows = self._model.play(betting, board)
         return rows[moves.index(like)]
 
     def _range(self, betting: Betting, board: Cards) -> Floats:

@@ -35,7 +35,7 @@ class Strategy(Model):
     def forget(self, hurried_only: bool = False) -> None:
         """Drop what was worked out earlier, or only what a time limit cut short."""
 
-    def moves(self, betting: Betting) -> tuple[Move, ...]:
+    def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
         return own_moves(betting, self.bets)
 
     def play(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:

@@ -64,7 +64,13 @@ def _solves(
     betting = root
     if root.actor != us:
         model = response.setup.model
-        moves = [move for move in (model.moves(root) if model else root.menu()) if move != "f"]
+        moves = [
+            move
+            for move in (
+                model.moves(root, board[: BOARD_SIZES[root.street]]) if model else root.menu()
+            )
+            if move != "f"
+        ]
         betting = root.play(moves[0])
     if betting.over:
         return

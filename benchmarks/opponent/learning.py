@@ -36,13 +36,15 @@ WARM_UP = 500
 class NeedsAPair(Model):
     """Checks and calls, but folds after the flop whenever it has no pair or better."""
 
-    def moves(self, betting: Betting) -> tuple[Move, ...]:
+    def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
         return ("f", "c") if betting.to_call else ("k",)
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         folds = board_strengths(board) < CATEGORY_STARTS[1] if board else np.zeros(HAND_COUNT, bool)
         rows = {"f": folds, "c": ~folds, "k": np.ones(HAND_COUNT)}
-        return np.array([rows[move] for each in bettings for move in self.moves(each)], np.float32)
+        return np.array(
+            [rows[move] for each in bettings for move in self.moves(each, board)], np.float32
+        )
 
 
 def play(agent: Agent, opponent: ModelPlayer, seed: int, number: int) -> Hand:

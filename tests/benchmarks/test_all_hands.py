@@ -19,7 +19,7 @@ class BoardBlind(Model):
     def __init__(self, sign):
         self._strength = sign * (HANDS // 4 - 6).sum(axis=1) / 4
 
-    def moves(self, betting):
+    def moves(self, betting, board):
         return betting.menu()
 
     def probabilities(self, bettings, board):

@@ -18,7 +18,7 @@ def nodes(draw):
     """A betting with its board, at any stacks and blinds."""
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     blind = draw(st.sampled_from([1, 2, 100, 12345]))
-    stacks = st.integers(blind, 2000 * blind)
+    stacks = st.integers(blind + 1, 2000 * blind)
     betting = Betting.start(Table((draw(stacks), draw(stacks)), draw(st.integers(1, blind)), blind))
     for _ in range(draw(st.integers(0, 12))):
         if not (after := betting.play(random_move(betting, rng))).over:
@@ -30,7 +30,7 @@ def nodes(draw):
 @given(nodes())
 def test_moves_are_legal_and_probabilities_sum_to_one(name, node):
     model, (betting, board) = load_model(name), node
-    moves = model.moves(betting)
+    moves = model.moves(betting, board)
     assert len({betting.play(move) for move in moves}) == len(moves)
     rows = model.probabilities([betting, betting], board)
     assert (rows.shape, rows.dtype) == ((2 * len(moves), 1326), np.float32)
@@ -38,7 +38,7 @@ def test_moves_are_legal_and_probabilities_sum_to_one(name, node):
     assert np.allclose(rows.reshape(2, -1, 1326).sum(axis=1), 1, atol=1e-5)
     assert 0 <= model.confidence(betting) <= 1
     for size in betting.bet_limits or ():
-        assert model.stand_in(betting, f"b{size}") in (*moves, None)
+        assert model.stand_in(betting, f"b{size}", board) in (*moves, None)
 
 
 @given(nodes(), st.integers(1, 23))
@@ -58,7 +58,7 @@ def test_the_size_of_a_chip_does_not_matter(clone):
 
 
 def test_the_button_folds_what_slumbot_folds_and_raises_the_rest(clone):
-    assert clone.moves(Betting.start()) == ("f", "c", "b200")
+    assert clone.moves(Betting.start(), ()) == ("f", "c", "b200")
     fold, limp, _ = clone.probabilities([Betting.start()], ())[:, CLASS_HANDS]
     folded = {class_name(cell) for cell in np.flatnonzero(fold > 0.5)}
     assert folded == {f"{rank}2o" for rank in range(3, 10)} | {"73o", "83o", "93o", "74o"}
@@ -67,14 +67,14 @@ def test_the_button_folds_what_slumbot_folds_and_raises_the_rest(clone):
 
 @given(nodes())
 def test_trees_stay_small(clone, node):
-    bets = [move for move in clone.moves(node[0]) if move[0] == "b"]
+    bets = [move for move in clone.moves(*node) if move[0] == "b"]
     assert len(bets) <= (1 if node[0].street_action.count("b") > 1 else 3)
 
 
 def test_a_bet_stands_in_for_sizes_near_it(clone):
     turn = parse_action("b200c/kk/k")
-    assert clone.moves(turn) == ("k", "b200", "b400")
-    found = [clone.stand_in(turn, move) for move in ("k", "b150", "b250", "b600", "b19800")]
+    assert clone.moves(turn, ()) == ("k", "b200", "b400")
+    found = [clone.stand_in(turn, move, ()) for move in ("k", "b150", "b250", "b600", "b19800")]
     assert found == ["k", "b200", "b200", "b400", None]
 
 

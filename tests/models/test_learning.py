@@ -38,9 +38,9 @@ def test_learning_does_not_spoil_a_model_that_is_right(clone, deal):
 def test_a_fixed_model_is_kept_until_it_fails(clone, deal):
     model = LearningModel(load_model("always-call"), seed=0)
     assert sum(map(model.observe, deal(prods, calls, 25))) == 0
-    assert model.moves(RIVER_BET) == ("c",)
+    assert model.moves(RIVER_BET, BOARD) == ("c",)
     assert sum(map(model.observe, deal(prods, seated(clone), 25))) == 1
-    assert "f" in model.moves(RIVER_BET)
+    assert "f" in model.moves(RIVER_BET, BOARD)
 
 
 def test_hidden_folds_count_as_much_as_showdowns(deal):

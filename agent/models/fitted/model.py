@@ -41,21 +41,21 @@ class FittedModel(Model):
         self.evidence = evidence
         self._menu = lru_cache(maxsize=8192)(self._make_menu)
 
-    def moves(self, betting: Betting) -> tuple[Move, ...]:
+    def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
         return self._menu(betting).moves
 
     def confidence(self, betting: Betting) -> float:
         return self.evidence.confidence(betting)
 
-    def stand_in(self, betting: Betting, move: Move) -> Move | None:
-        if move in self.moves(betting):
+    def stand_in(self, betting: Betting, move: Move, board: Cards) -> Move | None:
+        if move in self.moves(betting, board):
             return move
         if move[0] != "b":
             return None
         by_class = {size: bet for bet, size in self.evidence.sizes.bets(betting).items()}
         alike = by_class.get(size_class(betting, move))
         return nearest_bet(betting, move, (alike,) if alike else ()) or nearest_bet(
-            betting, move, self.moves(betting)
+            betting, move, self.moves(betting, board)
         )
 
     def _make_menu(self, betting: Betting) -> Menu:
