@@ -22,7 +22,7 @@ from hunl.solving.kernels import Walk
 from hunl.solving.solver import Leaves
 from hunl.solving.tree import Tree
 from valuefn.networks import Networks
-from valuefn.training.situations import Situation, deal_board
+from valuefn.training.situations import Situation, deal_board, random_stack
 
 _STRATEGIES = {"nash": 0.3, "cdrnr": 0.5, "cdbr": 0.2}
 _MODELS = {CLONE: 0.7, "always-call": 0.1, "call-raise": 0.1, "random": 0.05, "always-raise": 0.05}
@@ -47,7 +47,7 @@ def questions(
         settings = Settings(str(strategy), p=rng.uniform(0.2, 1))
         chosen = make_strategy(settings, load(str(model)), Setup(networks, watch=watch))
         assert isinstance(chosen, Responses)
-        stack = round(np.exp(rng.uniform(np.log(1000), np.log(40_000))))
+        stack = round(random_stack(rng) * STANDARD.big_blind)
         table = STANDARD if validation or rng.random() < 0.4 else Table((stack, stack))
         us = int(rng.integers(2))
         for _ in range(_HANDS[street]):

@@ -11,6 +11,8 @@ from hunl.evaluator import CARD_BITS, HAND_BITS, card_bits, strengths
 from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, HANDS, SUIT_MAPS, Floats, live
 from hunl.ranges import normalised
 
+STACKS = (1.2, 1000)  # the shortest and deepest that training covers, in big blinds
+
 
 class Situation(NamedTuple):
     board: Cards
@@ -31,9 +33,15 @@ def deal_board(rng: Generator, size: int, validation: bool) -> Cards:
             return board[:size]
 
 
+def random_stack(rng: Generator) -> float:
+    """In big blinds. Even in its logarithm, but for a lean toward the usual depths."""
+    least, most = np.log(STACKS)
+    return float(np.exp(rng.uniform(least if rng.random() < 0.4 else np.log(10), most)))
+
+
 def random_situation(rng: Generator, street: int) -> Situation:
     board = deal_board(rng, BOARD_SIZES[street], validation=False)
-    big_blinds = np.exp(rng.uniform(np.log(10), np.log(400)))
+    big_blinds = random_stack(rng)
     spent = big_blinds ** (rng.random() ** 1.5)
     depth = max((big_blinds - spent) / (2 * spent), 0.02)
     scores = _scores(rng, board)
@@ -73,4 +81,11 @@ def _random_range(rng: Generator, board: Cards, scores: list[NDArray[np.float64]
         weights *= rng.random(CLASS_COUNT)[CLASS_OF] ** rng.choice([1, 4, 12]) + 1e-5
     if board and rng.random() < 0.3:
         weights *= rng.random(HAND_COUNT) ** rng.choice([1, 4]) + 1e-5
-    return normalised((weights * live(board)).astype(np.float32))
+    weights *= live(board)
+    if rng.random() < 0.2:
+        # A narrow range of a few classes, as people write them; the rest is all but ruled out.
+        by_class = np.bincount(CLASS_OF, weights)
+        count = round(np.exp(rng.uniform(np.log(2), np.log(40))))
+        kept = rng.choice(CLASS_COUNT, count, replace=False, p=by_class / by_class.sum())
+        weights *= np.isin(CLASS_OF, kept) + 1e-5
+    return normalised(weights.astype(np.float32))
