@@ -4,14 +4,15 @@ Tables over sequences are [block of hands, sequence, lane], so a block's whole t
 Ends are [group of ends, hand, lane], the layout in which they are valued.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hunl.compiled.jit import kernel
+from hunl.compiled.jit import inlined, kernel
 from hunl.compiled.lanes import (
     LANES,
+    Lanes,
     add_to,
     if_positive,
     load,
@@ -30,6 +31,7 @@ REACH_FLOOR = 1e-12
 WEIGHT_FLOOR = 1e-18
 
 LEARN, FOLLOW, BEST = range(3)
+FREE = -1.0
 
 # A turn's 48 rivers do not fit in the caches, so tables are fetched this many blocks early.
 _AHEAD = 2
@@ -48,6 +50,8 @@ class Side(NamedTuple):
     # Reach that does not come down the tree; both are empty unless a model takes part.
     inflow: Floats  # [block, node, lane]: joins at a node, and is free from there on
     fixed: Floats  # [group, hand, lane]: joins at the ends
+    # Empty unless something is pinned: a move's set probability, or `FREE` where the hand chooses.
+    pins: Floats
 
 
 class Walk(NamedTuple):
@@ -70,10 +74,47 @@ def discounts(iteration: int) -> Walk:
     return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4)
 
 
+@inlined
+def _free_weight(table: Floats, pins: Floats, at: int) -> Lanes:
+    return if_positive(0 - load(pins, at), maximum(load(table, at), WEIGHT_FLOOR), 0)
+
+
+@inlined
+def _split_within_pins(
+    table: Floats, pins: Floats, base: int, first: int, last: int, here: Lanes, reach: Any
+) -> None:
+    """Pinned moves take their shares of `here`, and the free ones divide what is left."""
+    left, total = splat(1), splat(0)
+    for s in range(first, last):
+        left -= maximum(load(pins, base + s), 0)
+        total += _free_weight(table, pins, base + s)
+    for s in range(first, last):
+        chosen = maximum(left, 0) * _free_weight(table, pins, base + s) / total
+        store(reach, s, here * (maximum(load(pins, base + s), 0) + chosen))
+
+
+@inlined
+def _value_within_pins(
+    table: Floats, pins: Floats, base: int, first: int, last: int, best: bool, values: Any
+) -> tuple[Lanes, Lanes]:
+    """The value of a node, and that of the choice among its free moves."""
+    left, highest = splat(1), splat(-np.inf)
+    pinned = mixed = total = splat(0)
+    for s in range(first, last):
+        pin, value = load(pins, base + s), load(values, s)
+        left -= maximum(pin, 0)
+        pinned += maximum(pin, 0) * value
+        total += _free_weight(table, pins, base + s)
+        mixed += _free_weight(table, pins, base + s) * value
+        highest = if_positive(0 - pin, maximum(highest, value), highest)
+    choice = highest if best else mixed / total
+    return pinned + maximum(left, 0) * choice, choice
+
+
 @kernel
 def forward(side: Side, roots: Floats, walk: Walk, ends: Floats) -> None:
     """Carry a player's reach from `roots` [block, root, lane] to the ends."""
-    spans, _, end_sequences, _, _, regrets, average, inflow, fixed = side
+    spans, _, end_sequences, _, _, regrets, average, inflow, fixed, pins = side
     table = regrets if walk.mode == LEARN else average
     blocks, sequences, _ = table.shape
     reach, batch = scratch(sequences + 1), scratch(LANES)
@@ -86,6 +127,9 @@ def forward(side: Side, roots: Floats, walk: Walk, ends: Floats) -> None:
             here = maximum(load(reach, spans[node, 0]), REACH_FLOOR)
             if len(inflow):
                 here += load(inflow, block * len(spans) + node)
+            if len(pins):
+                _split_within_pins(table, pins, base, spans[node, 1], spans[node, 2], here, reach)
+                continue
             total = splat(0)
             for s in range(spans[node, 1], spans[node, 2]):
                 prefetch(table, base + s + _AHEAD * sequences)
@@ -112,7 +156,7 @@ def forward(side: Side, roots: Floats, walk: Walk, ends: Floats) -> None:
 @kernel
 def backward(side: Side, ends: Floats, walk: Walk, out: Floats) -> None:
     """Carry a player's values back from the ends, and add those of its first sequences to `out`."""
-    spans, locked, end_sequences, _, paces, regrets, average, _, _ = side
+    spans, locked, end_sequences, _, paces, regrets, average, _, _, pins = side
     table = regrets if walk.mode == LEARN else average
     blocks, sequences, _ = table.shape
     values, batch = scratch(sequences + 1), scratch(LANES)
@@ -127,7 +171,11 @@ def backward(side: Side, ends: Floats, walk: Walk, out: Floats) -> None:
                 add_to(values, end_sequences[group * LANES + lane], load(batch, lane))
         for node in range(len(spans) - 1, -1, -1):
             first, last = spans[node, 1], spans[node, 2]
-            if walk.mode == BEST and not locked[node]:
+            best = walk.mode == BEST and not locked[node]
+            if len(pins):
+                whole, value = _value_within_pins(table, pins, base, first, last, best, values)
+                add_to(values, spans[node, 0], whole - value)  # regrets are against the choice
+            elif best:
                 value = load(values, first)
                 for s in range(first, last):
                     value = maximum(value, load(values, s))

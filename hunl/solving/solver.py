@@ -1,5 +1,6 @@
 """Discounted CFR with alternating updates, over one street's tree and its leaves' values."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Protocol
 
@@ -7,12 +8,13 @@ import numpy as np
 
 from hunl.compiled.lanes import LANES, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
-from hunl.hands import Floats
+from hunl.hands import Floats, Ints
 from hunl.rules import RIVER
 from hunl.showdown import settle
 from hunl.solving.kernels import (
     BEST,
     FOLLOW,
+    FREE,
     WEIGHT_FLOOR,
     Side,
     Walk,
@@ -71,13 +73,32 @@ class Street:
         regrets, average = room.reshape(2, -1, tree.sequence_counts[player], LANES)
         locked = np.zeros(len(tree.spans[player]), np.bool_)
         layout = tree.spans[player], locked, tree.end_sequences[player], tree.gifts[player]
-        return Side(*layout, tree.paces[player], regrets, average, _NOTHING, _NOTHING)
+        return Side(*layout, tree.paces[player], regrets, average, _NOTHING, _NOTHING, _NOTHING)
 
     def lock(self, node: Node, strategy: Floats) -> None:
         """Fix the strategy [move, hand] at a node."""
         side = self.sides[node.betting.actor]
         side.locked[node.number] = True
         side.regrets[:, node.rows] = side.average[:, node.rows] = to_blocks(strategy)
+
+    def pin(self, node: Node, shares: Floats) -> None:
+        """Set some of the probabilities [move, hand] at a node; the others are `FREE`.
+
+        A hand divides what is left among its free moves, in a best response too. It must have one.
+        """
+        player = node.betting.actor
+        side = self.sides[player]
+        if not len(side.pins):
+            side = self.sides[player] = side._replace(pins=np.full_like(side.regrets, FREE))
+        side.pins[:, node.rows] = to_blocks(shares)
+
+    def merge_twins(self, images: Ints) -> None:
+        """Give each hand the mean play of its `images` [symmetry, hand]; rounding parts them."""
+        for side in self.sides:
+            for table in (side.regrets, side.average):
+                rows = from_blocks(table)
+                total = sum((rows[:, image] for image in images), np.zeros_like(rows))
+                table[:] = to_blocks(total[:, images.min(axis=0)] / len(images))
 
     def adopt(self, player: int, strategies: Floats) -> None:
         """Take [move, hand], for all of a player's nodes in order, as its average strategy."""
@@ -191,12 +212,19 @@ class Solver(Street):
         """The mean of the two best responses' gains, in chips."""
         return (self.value(0, BEST) + self.value(1, BEST)) / 2
 
-    def solve(self, target: float, most: int) -> float:
-        """Iterate until the exploitability is at most `target` chips, and return what it is."""
+    def solve(
+        self, target: float, most: int, on_check: Callable[[int, float], None] | None = None
+    ) -> float:
+        """Iterate until the exploitability is at most `target` chips, and return what it is.
+
+        `on_check` is given the iterations and the exploitability each time that it is measured.
+        """
         step = 20
         while True:
             self.iterate(min(step, most - self.iterations))
             reached = self.exploitability()
+            if on_check:
+                on_check(self.iterations, reached)
             if reached <= target or self.iterations >= most:
                 return reached
             # It falls roughly as the square of the iterations; checks cost about one each.
