@@ -1,7 +1,7 @@
 "use strict";
-// Strings from the logs reach the page only as text nodes, and never reach the charts.
+// Users' strings reach the page only as text nodes, and never reach the charts.
 
-const report = JSON.parse(document.getElementById("data").textContent);
+const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 
 function element(tag, className, ...children) {
@@ -15,6 +15,13 @@ function button(words, className, onClick) {
   const made = element("button", className, words);
   made.addEventListener("click", onClick);
   return made;
+}
+
+function tile(name, figure, beside, below) {
+  return element("div", "panel",
+    element("p", "hint", name),
+    element("p", "figure", figure, " ", element("small", "", beside)),
+    element("p", "hint", below));
 }
 
 function markCurrent(items, index) {

@@ -1,28 +1,20 @@
-"""Puts a report's data, the page's scripts and plotly.js into one file."""
+"""A report as one page."""
 
-from importlib.resources import files
-from string import Template
 from typing import Any
-
-from pydantic_core import to_json
 
 from agent.evaluation.estimates import Estimate
 from agent.evaluation.summary import Summary
-from agent.histories.entries import Played
-from agent.histories.records import DecisionRecord
 from agent.reports.details import Details
-from agent.reports.moves import move_in_words
+from agent.reports.page.assemble import assemble, embedded
+from agent.reports.page.replay import REPLAY, replayed
 from agent.reports.problems import problem_lines
 from agent.reports.report import ReportSummary
 from agent.reports.tendencies import tendencies
-from hunl.cards import card_names
 from hunl.errors import printable
-from hunl.rules import Betting
 
 HANDS_BUDGET = 2_000_000  # bytes for all listed hands; plotly.js takes about 5 MB of the page
-_MAX_MOVES = 20
 _MAX_PROBLEMS = 60
-_ESCAPES = {b"<": b"\\u003c", b">": b"\\u003e"}
+_PARTS = ("charts.js", "report.html", "report.css", *REPLAY, "tendencies.html", "report.js")
 
 
 def render(summary: ReportSummary, details: list[Details | None]) -> str:
@@ -35,25 +27,7 @@ def render(summary: ReportSummary, details: list[Details | None]) -> str:
         "problems": [printable(line, 1000) for line in problem_lines(summary)[:_MAX_PROBLEMS]],
         "groups": [_group(*pair, budget) for pair in zip(groups, details, strict=True)],
     }
-    assets = files(__package__)
-    parts = {
-        name: "\n".join((assets / file).read_text("utf-8") for file in names)
-        for name, names in (
-            ("page", ["page.html"]),
-            ("style", ["page.css"]),
-            ("script", ["common.js", "charts.js", "replay.js", "page.js"]),
-        )
-    }
-    page = Template(parts.pop("page"))
-    return page.substitute(parts, plotly=get_plotlyjs(), data=_embed(data).decode())
-
-
-def _embed(data: object) -> bytes:
-    """JSON that no name can break out of. The scripts show its strings only as text."""
-    encoded = to_json(data, inf_nan_mode="null")
-    for character, escape in _ESCAPES.items():
-        encoded = encoded.replace(character, escape)
-    return encoded
+    return assemble("report", _PARTS, data, get_plotlyjs())
 
 
 def _group(summary: Summary, details: Details | None, budget: int) -> dict[str, Any]:
@@ -62,8 +36,8 @@ def _group(summary: Summary, details: Details | None, budget: int) -> dict[str, 
         return group
     hands = []
     for number, played in details.biggest_pots():
-        hand = _hand(number, played)
-        budget -= len(_embed(hand))
+        hand = replayed(number, played)
+        budget -= len(embedded(hand))
         if budget < 0:
             break
         hands.append(hand)
@@ -76,49 +50,3 @@ def _rounded(rate: Estimate | None) -> tuple[float, float] | None:
     if rate is None or rate.mbb_per_hand is None or rate.ci95 is None:
         return None
     return round(rate.mbb_per_hand, 1), round(rate.ci95, 1)
-
-
-def _hand(number: int, played: Played) -> dict[str, Any]:
-    hand, state = played.hand, played.hand.state
-    betting, seat = state.betting, state.position
-    made = {decision.action.rstrip("/"): decision for decision in played.decisions or ()}
-    steps = []
-    for before, move in betting.history():
-        step = {
-            "street": before.street,
-            "ours": before.actor == seat,
-            "words": move_in_words(before, move),
-            "pot": before.pot,
-            "bets": [before.spent[each] - before.earlier for each in (seat, 1 - seat)],
-        }
-        if step["ours"] and (decision := made.get(before.action.rstrip("/"))):
-            step["decision"] = _decision(before, move, decision)
-        steps.append(step)
-    return {
-        "number": number,
-        "line": played.line,
-        "seat": seat if played.seat_known else None,
-        "hole": card_names(state.hole),
-        "shown": card_names(hand.opponent_hole or ()),
-        "board": card_names(state.board),
-        "action": betting.action,
-        "showdown": betting.showdown,
-        "pot": 2 * min(betting.spent),
-        "winnings": hand.winnings,
-        "aivat": played.aivat,
-        "byEquity": played.at_expected_value,
-        "steps": steps,
-    }
-
-
-def _decision(before: Betting, played: str, decision: DecisionRecord) -> dict[str, Any]:
-    moves = list(decision.probabilities.items())[:_MAX_MOVES]
-    return {
-        "moves": [
-            {"words": move_in_words(before, move), "p": p, "chosen": move == played}
-            for move, p in moves
-        ],
-        "seconds": decision.seconds,
-        "range": (decision.range or "")[:300],
-        "fallback": printable(decision.fallback or ""),
-    }

@@ -1,16 +1,5 @@
-const RANKS = "AKQJT98765432";
-const SUITS = { c: "♣", d: "♦", h: "♥", s: "♠" };
-const STREETS = ["Preflop", "Flop", "Turn", "River"];
-const BOARD_SIZES = [0, 3, 4, 5];
-
 // `at` counts the moves already made; the step after the last is the result.
 const replay = { hand: null, at: 0 };
-
-function cards(names, places = 0, filler = "") {
-  const shown = names.map(([rank, suit]) => element("span", `card ${suit}`, rank + SUITS[suit]));
-  while (shown.length < places) shown.push(element("span", `card ${filler}`));
-  return element("span", "cards", ...shown);
-}
 
 function showPots(pots) {
   const filters = [["All", () => true], ["Won", (pot) => pot.winnings > 0], ["Lost", (pot) => pot.winnings < 0]];
@@ -99,16 +88,8 @@ function explainStep(hand, { ours, words, decision }) {
 
 function rangeGrid(encoded, shown) {
   if (!/^[A-Za-z0-9+/]{226}==$/.test(encoded)) return [];
-  const [high, low] = shown.map(([rank]) => RANKS.indexOf(rank)).sort((a, b) => a - b);
-  const held = shown.length ? (shown[0][1] === shown[1][1] ? 13 * high + low : 13 * low + high) : -1;
-  const grid = element("div", "", ...[...atob(encoded)].map((byte, cell) => {
-    const [row, column, weight] = [Math.floor(cell / 13), cell % 13, byte.charCodeAt(0) / 2.55];
-    const name = RANKS[Math.min(row, column)] + RANKS[Math.max(row, column)] + (row < column ? "s" : row > column ? "o" : "");
-    const made = element("div", (weight > 55 ? "heavy" : weight < 4 ? "faint" : "") + (cell === held ? " held" : ""), name);
-    made.style.setProperty("--weight", `${weight}%`);
-    made.title = `${name}: ${number(weight)}% of the likeliest hand's weight`;
-    return made;
-  }));
+  const grid = weightGrid([...atob(encoded)].map((byte) => byte.charCodeAt(0) / 255), "of the likeliest hand's weight");
+  if (shown.length) grid.children[cellOf(shown)].classList.add("held");
   grid.id = "range";
   const key = `The opponent's range as we saw it${shown.length ? "; its real hand is framed" : ""}.`;
   return [grid, element("p", "hint", key)];

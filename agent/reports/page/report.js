@@ -1,11 +1,4 @@
-let shownGroup = report.groups[0];
-
-function tile(name, figure, beside, below) {
-  return element("div", "panel",
-    element("p", "hint", name),
-    element("p", "figure", figure, " ", element("small", "", beside)),
-    element("p", "hint", below));
-}
+let shownGroup = data.groups[0];
 
 function rateTile(name, rate, hands) {
   if (!rate?.hands) return [];
@@ -49,7 +42,7 @@ function showGroup(group) {
 
 function drawCharts() {
   const group = shownGroup;
-  if (!byId("comparison").hidden) drawGroups(report.groups);
+  if (!byId("comparison").hidden) drawGroups(data.groups);
   if (!byId("running").hidden) drawRunning(group);
   if (!byId("tendencies").hidden) drawTendencies(group.tendencies);
   if (!byId("splits").hidden) {
@@ -59,16 +52,16 @@ function drawCharts() {
   }
 }
 
-byId("problems").hidden = !report.problems.length;
-byId("problems").append(...report.problems.map((line) => element("li", "", line)));
-byId("comparison").hidden = report.groups.length < 2;
+byId("problems").hidden = !data.problems.length;
+byId("problems").append(...data.problems.map((line) => element("li", "", line)));
+byId("comparison").hidden = data.groups.length < 2;
 byId("pooled").textContent =
-  `Pick a row to see it below. Pooled: ${interval(report.whole)} mbb/hand in ${number(report.whole.hands)} hands.`;
+  `Pick a row to see it below. Pooled: ${interval(data.whole)} mbb/hand in ${number(data.whole.hands)} hands.`;
 pickTable(
   byId("groups"),
   ["mbb/hand ± 95%", "Hands", "Raw", "AIVAT"],
-  report.groups.map((group, index) =>
+  data.groups.map((group, index) =>
     [`#${index + 1} ${group.label}`, number(group.hands), interval(group), interval(group.aivat)]),
-  (index) => showGroup(report.groups[index]),
+  (index) => showGroup(data.groups[index]),
 );
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawCharts);
