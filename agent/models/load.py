@@ -1,8 +1,12 @@
-"""Models by name or file."""
+"""Models by name, file or address."""
 
 from pathlib import Path
 
 from agent.models.base import Model
+from agent.models.bots.bot import ANSWER_SECONDS
+from agent.models.bots.model import BotModel
+from agent.models.bots.names import is_bot
+from agent.models.bots.python import PythonBot
 from agent.models.fitted.files import CLONE_FILE, read_model
 from agent.models.fixed import RULES, FixedModel
 from hunl.errors import InputError
@@ -11,13 +15,16 @@ CLONE = "slumbot-clone"
 MODEL_NAMES = (CLONE, *RULES)
 
 
-def load_model(name_or_path: str) -> Model:
-    """A fixed opponent, `slumbot-clone` or a model file. `none` is the caller's to handle."""
+def load_model(name_or_path: str, answer_seconds: float = ANSWER_SECONDS) -> Model:
+    """A fixed opponent, `slumbot-clone`, a model file or a bot. The caller handles `none`."""
     if name_or_path in RULES:
         return FixedModel(name_or_path)
+    if is_bot(name_or_path) and "://" not in name_or_path:
+        return BotModel(PythonBot(name_or_path, answer_seconds))
     path = CLONE_FILE if name_or_path == CLONE else Path(name_or_path).expanduser()
     if not path.is_file():
         raise InputError(
-            f"no model {name_or_path!r}: give a model file or one of {', '.join(MODEL_NAMES)}"
+            f"no model {name_or_path!r}: give a model file, a bot as FILE.py:NAME or "
+            f"http://HOST:PORT/PATH, or one of {', '.join(MODEL_NAMES)}"
         )
     return read_model(path)

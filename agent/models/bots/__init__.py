@@ -1,0 +1,1 @@
+"""Users' own bots, in Python or behind HTTP, as models."""
