@@ -73,3 +73,11 @@ def read_state(fields: Mapping[str, object]) -> State:
         return StateMessage.model_validate(fields).state()
     except ValidationError as error:
         raise one_line(error) from None
+
+
+def read_hand(fields: Mapping[str, object]) -> Hand:
+    """A finished hand: a state's fields, `winnings`, and `bot_hole_cards` if they were shown."""
+    try:
+        return HandMessage.model_validate(fields).hand()
+    except ValidationError as error:
+        raise one_line(error) from None

@@ -6,9 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
+from clients.http.backoff import Backoff as Backoff
+from clients.http.backoff import pause
+from clients.http.faults import Fault
+from clients.http.transport import Reply, Transport
 from clients.outcome import STOPPED, Abandoned, Finished, Player
 from clients.slumbot.replies import read_reply
-from clients.slumbot.transport import Fault, Reply, Transport
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Move, Table
 from hunl.state import State
@@ -25,19 +28,6 @@ MAX_WRONG_RESULTS = 5
 class Login:
     username: str
     password: str = field(repr=False)
-
-
-@dataclass(frozen=True)
-class Backoff:
-    """Waits that double from `first` to `longest` seconds, until `patience` has run out."""
-
-    patience: float = 600.0
-    first: float = 0.25
-    longest: float = 30.0
-    first_contact: float = 15.0  # the patience for a server that has never dealt us a hand
-
-    def wait(self, failures: int) -> float:
-        return min(self.first * 2.0 ** min(failures - 1, 30), self.longest)
 
 
 class SlumbotClient:
@@ -98,7 +88,7 @@ class SlumbotClient:
         if self._unanswered:
             wait = max(backoff.wait(self._unanswered), min(self._last_fault.retry_after, patience))
         for failures in count(1):
-            if not self._pause(wait):
+            if not pause(wait, self._stopping):
                 break
             try:
                 if self._login and not self.token:
@@ -162,7 +152,7 @@ class SlumbotClient:
                 if fault.sent or not fault.passing or wait <= 0:
                     raise
                 logger.warning("Our move is not sent: %s. Trying again in %.3g s.", fault, wait)
-                if not self._pause(wait):
+                if not pause(wait, self._stopping):
                     raise
 
     def _post(self, endpoint: str, body: dict[str, str]) -> Reply:
@@ -181,10 +171,3 @@ class SlumbotClient:
             return read_reply(reply, self._table, after)
         except InputError as error:
             raise Fault(f"the reply makes no sense: {self._transport.scrub(error)}") from None
-
-    def _pause(self, seconds: float) -> bool:
-        """Wait; False if the user wants to stop."""
-        end = time.monotonic() + seconds
-        while not self._stopping() and (left := end - time.monotonic()) > 0:
-            time.sleep(min(left, 0.1))
-        return not self._stopping()

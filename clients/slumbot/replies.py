@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field, ValidationError
 
+from clients.http.transport import Reply
 from clients.messages import MAX_ACTION_LENGTH, one_line
 from clients.outcome import Finished, settle
-from clients.slumbot.transport import Reply
 from hunl.cards import parse_cards
 from hunl.errors import InputError
 from hunl.rules import MAX_CHIPS, Move, Table, parse_action

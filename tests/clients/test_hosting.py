@@ -20,8 +20,8 @@ from clients.hosting.gate import check_exposure
 from clients.hosting.limits import MAX_BODY_BYTES, MAX_QUEUE, MAX_SESSIONS, Refusal
 from clients.hosting.server import LoopbackServer
 from clients.hosting.sessions import Sessions
+from clients.http.transport import Transport
 from clients.slumbot.client import Login, SlumbotClient
-from clients.slumbot.transport import Transport
 from hunl.errors import InputError
 from hunl.rules import parse_action
 from tests.clients.players import OddSizes, caller

@@ -10,10 +10,11 @@ import pytest
 import trustme
 
 from clients.addresses import parse_server, public_name
+from clients.http.backoff import Backoff
+from clients.http.transport import Transport
 from clients.outcome import Abandoned, Finished
-from clients.slumbot.client import Backoff, Login, SlumbotClient
+from clients.slumbot.client import Login, SlumbotClient
 from clients.slumbot.replies import read_reply
-from clients.slumbot.transport import Transport
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD
 from tests.clients.mocks import FAULTS, FaultyDealer, HttpMock, script
@@ -132,7 +133,7 @@ def test_retry_after_is_obeyed():
         ((404, ""), "HTTP 404"),
         ((307, "", {"Location": "/elsewhere"}), "HTTP 307"),
         ((200, "[1]"), "not a JSON object"),
-        ((200, json.dumps(WALK) + " " * 100_000), "not a JSON object"),
+        ((200, json.dumps(WALK) + " " * 100_000), "more than 65536 bytes"),
         ({"error_msg": "closed"}, "closed"),
         ({**RAISED, "action": "b150"}, "too small"),
         ({**RAISED, "action": ""}, "not our turn"),

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from agent.cli.serve import serve
 from clients.addresses import parse_server
+from clients.http.transport import Transport
 from clients.slumbot.client import SlumbotClient
-from clients.slumbot.transport import Transport
 from hunl.rules import parse_action
 from tests.clients.players import caller
 
