@@ -1,16 +1,28 @@
 """States and hands as JSON, with Slumbot's field names."""
 
-from collections.abc import Mapping
-from typing import Annotated, Self
+from collections.abc import Collection, Mapping
+from typing import Annotated, Self, TypeVar
 
-from pydantic import BaseModel, Field, StrictInt, ValidationError
+from pydantic import BaseModel, Field, StrictInt, TypeAdapter, ValidationError
 
+from clients.fields import check_fields
 from hunl.cards import card_names, parse_cards
 from hunl.errors import InputError
-from hunl.rules import STANDARD, Table, parse_action
+from hunl.rules import STANDARD, Betting, Table, parse_action
 from hunl.state import Hand, State
 
 MAX_ACTION_LENGTH = 4096
+
+_PAIR = TypeAdapter(tuple[int, int])
+_CARD_FIELDS = ("hole_cards", "board", "bot_hole_cards")
+# What we send a user's bot beside the state. Each follows from the rest, so it is only checked.
+_DERIVED = ("pot", "to_call", "min_raise_to", "max_raise_to")
+_STACK_WORDS = {"stack|chip": "write stack, the chips that each player began the hand with"}
+_BLIND_WORDS = {"blind|^[sb]b$|stake": "write small_blind and big_blind"}
+_OTHER_GAMES = {
+    "ante|straddle": "only games without antes and straddles are played",
+    "(bet|raise)_(sizes|sizing)": "the agent's own bet sizes are set with --bets",
+}
 
 
 class StateMessage(BaseModel):
@@ -60,6 +72,9 @@ class HandMessage(StateMessage):
         return Hand(self.state(), self.winnings, shown)
 
 
+Message = TypeVar("Message", bound=StateMessage)
+
+
 def one_line(error: ValidationError) -> InputError:
     """The first thing that pydantic found wrong, without the offending value."""
     first = error.errors()[0]
@@ -69,15 +84,79 @@ def one_line(error: ValidationError) -> InputError:
 
 def read_state(fields: Mapping[str, object]) -> State:
     """A state from its JSON object, or an `InputError` that names what is wrong with it."""
-    try:
-        return StateMessage.model_validate(fields).state()
-    except ValidationError as error:
-        raise one_line(error) from None
+    return read_state_and_warnings(fields)[0]
 
 
 def read_hand(fields: Mapping[str, object]) -> Hand:
     """A finished hand: a state's fields, `winnings`, and `bot_hole_cards` if they were shown."""
+    return read_hand_and_warnings(fields)[0]
+
+
+def read_state_and_warnings(
+    fields: Mapping[str, object], known: Collection[str] = ()
+) -> tuple[State, list[str]]:
+    """The warnings name the fields that played no part in the state, but for the `known`."""
+    message, warnings = _read(StateMessage, fields, known)
+    state = message.state()
+    return state, warnings + _disagreements(fields, state.betting)
+
+
+def read_hand_and_warnings(
+    fields: Mapping[str, object], known: Collection[str] = ()
+) -> tuple[Hand, list[str]]:
+    message, warnings = _read(HandMessage, fields, known)
+    return message.hand(), warnings
+
+
+def field_warnings(fields: Mapping[str, object], known: Collection[str] = ()) -> list[str]:
+    """For the fields that are neither a state's nor `known`; an `InputError` if one misleads."""
+    refused = _OTHER_GAMES | ({} if {"stack", "stacks"} & set(fields) else _STACK_WORDS)
+    refused |= {} if {"big_blind", "blinds"} & set(fields) else _BLIND_WORDS
+    names = {*StateMessage.model_fields, "stacks", "blinds", *_DERIVED, *known}
+    return check_fields(fields, names, refused)
+
+
+def with_our_names(fields: Mapping[str, object]) -> dict[str, object]:
+    """`stacks` as `stack`, `blinds` as the two blinds, and cards in one string as a list."""
+    ours = {name: value for name, value in fields.items() if value is not None}
+    spelled: dict[str, tuple[str, object]] = {}
+    if "stacks" in ours:
+        spelled["stack"] = "stacks", ours.pop("stacks")
+    if "blinds" in ours:
+        try:
+            small, big = sorted(_PAIR.validate_python(ours.pop("blinds")))
+        except ValidationError:
+            raise InputError("blinds: write a pair of whole numbers, such as [50, 100]") from None
+        spelled |= {"small_blind": ("blinds", small), "big_blind": ("blinds", big)}
+    for name, (given, value) in spelled.items():
+        if _as_pair(ours.setdefault(name, value)) != _as_pair(value):
+            raise InputError(f"{given} and {name} disagree: give one of them")
+    for name in _CARD_FIELDS:
+        if isinstance(cards := ours.get(name), str):
+            ours[name] = card_names(parse_cards(cards))
+    return ours
+
+
+def _as_pair(value: object) -> list[object]:
+    return list(value) if isinstance(value, list | tuple) else [value, value]
+
+
+def _read(
+    kind: type[Message], fields: Mapping[str, object], known: Collection[str]
+) -> tuple[Message, list[str]]:
+    if not isinstance(fields, Mapping):
+        raise InputError(f"expected a JSON object or a dict, not {type(fields).__name__}")
+    warnings = field_warnings(fields, (*kind.model_fields, *known))
     try:
-        return HandMessage.model_validate(fields).hand()
+        return kind.model_validate(with_our_names(fields)), warnings
     except ValidationError as error:
         raise one_line(error) from None
+
+
+def _disagreements(fields: Mapping[str, object], betting: Betting) -> list[str]:
+    derived = betting.pot, betting.to_call, *(betting.bet_limits or (None, None))
+    return [
+        f"the field {name!r} was ignored: the action, stack and blinds make it {value}"
+        for name, value in zip(_DERIVED, derived, strict=True)
+        if fields.get(name) not in (None, value)
+    ]

@@ -26,7 +26,7 @@ class AcpcClient:
         self._socket = _connect(host, port)
         self._lines = self._socket.makefile("rb")
         self._greeted = False
-        self._failure: Failure | None = None
+        self._failure: Failure | InputError | None = None
 
     def close(self) -> None:
         self._lines.close()
@@ -59,10 +59,10 @@ class AcpcClient:
                 when = "in the middle of a hand" if last else "before the first hand"
                 raise Failure(f"the dealer closed the connection {when}")
             return None
-        except (Failure, KeyboardInterrupt) as error:
+        except (Failure, InputError, KeyboardInterrupt) as error:
             if last is None:
                 raise
-            self._failure = error if isinstance(error, Failure) else Failure(STOPPED)
+            self._failure = Failure(STOPPED) if isinstance(error, KeyboardInterrupt) else error
             return Abandoned(last.state, sent, str(self._failure))
 
     def _parse(self, line: str) -> MatchState:

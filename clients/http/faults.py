@@ -44,6 +44,11 @@ class Fault(Exception):
         self.retry_after = retry_after  # the seconds that the server asked us to wait
         self.status = status  # the server's, if it answered
 
+    @property
+    def hopeless(self) -> bool:
+        """The server cannot be reached as things are set up, so waiting cannot help."""
+        return not (self.sent or self.passing)
+
 
 @dataclass
 class Diagnosis:

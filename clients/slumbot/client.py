@@ -10,7 +10,7 @@ from clients.http.backoff import Backoff as Backoff
 from clients.http.backoff import pause
 from clients.http.faults import Fault
 from clients.http.transport import Reply, Transport
-from clients.outcome import STOPPED, Abandoned, Finished, Player
+from clients.outcome import STOPPED, Abandoned, CardsShown, Finished, Player
 from clients.slumbot.replies import read_reply
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Move, Table
@@ -38,20 +38,27 @@ class SlumbotClient:
         login: Login | None = None,
         backoff: Backoff | None = None,
         stopping: Callable[[], bool] = lambda: False,
+        known_to_show_cards: bool = True,
     ) -> None:
         """`stopping` says that the user wants no more hands, which ends a wait for the next."""
         self.token: str | None = None
-        self.shows_cards = True  # as Slumbot does, until this server is seen not to
+        self._cards = CardsShown(known_to_show_cards)
         self._transport, self._table, self._login = transport, table, login
         self._backoff, self._stopping = backoff or Backoff(), stopping
         self._dealt = False
         self._unanswered = self._abandoned = self._wrong = 0
         self._last_fault = Fault("")
+        self._failure: Failure | InputError | None = None
         if login:
             transport.keep_secret(login.password)
 
+    @property
+    def shows_cards(self) -> bool:
+        return self._cards.always
+
     def play_hand(self, player: Player) -> Finished | Abandoned | None:
         self._check_health()
+        self._cards.new_hand()
         turn = self._new_hand()
         while isinstance(turn, State):
             outcome = self._take_turn(turn, player)
@@ -63,12 +70,14 @@ class SlumbotClient:
                 # A hand that was over at once says nothing about whether moves get through.
                 self._abandoned = 0
         if turn:
-            self.shows_cards &= turn.hand.opponent_hole is not None
+            self._cards.observe(turn.hand)
             self._wrong = 0 if turn.expected_winnings is None else self._wrong + 1
         return turn
 
     def _check_health(self) -> None:
         name = self._transport.name
+        if self._failure:
+            raise self._failure
         if self._unanswered >= MAX_UNANSWERED_MOVES or self._abandoned >= MAX_ABANDONED_HANDS:
             raise Failure(
                 f"{name} deals hands, but the last {self._abandoned} had to be abandoned: "
@@ -82,11 +91,8 @@ class SlumbotClient:
 
     def _new_hand(self) -> State | Finished | None:
         """Dealing is safe to repeat, so it is retried for as long as patience lasts."""
-        backoff, started, refusals = self._backoff, time.monotonic(), 0
-        patience = backoff.patience if self._dealt else min(backoff.patience, backoff.first_contact)
-        wait = 0.0
-        if self._unanswered:
-            wait = max(backoff.wait(self._unanswered), min(self._last_fault.retry_after, patience))
+        started, refusals = time.monotonic(), 0
+        wait = self._wait(self._last_fault, self._unanswered, started) if self._unanswered else 0
         for failures in count(1):
             if not pause(wait, self._stopping):
                 break
@@ -98,16 +104,29 @@ class SlumbotClient:
                 return turn
             except Fault as fault:
                 refusals = 0 if fault.passing else refusals + 1
-                left = started + patience - time.monotonic()
                 # Slumbot's outages have shown as 400 and 401 too, but not before a first hand.
-                hopeless = refusals and (not fault.sent or (refusals > 1 and not self._dealt))
-                if left <= 0 or hopeless:
+                refused = fault.hopeless or (refusals > 1 and not self._dealt)
+                wait = 0 if refused else self._wait(fault, failures, started)
+                if wait <= 0:
                     raise Failure(f"{self._transport.name} deals no hand: {fault}") from None
                 if refusals > 1:
                     self.token = None  # it may have expired
-                wait = min(max(backoff.wait(failures), fault.retry_after), left)
                 logger.warning("No new hand: %s. Trying again in %.3g s.", fault, wait)
         return None
+
+    def _wait(self, fault: Fault, failures: int, started: float) -> float:
+        """The seconds until the next try; 0 or less once patience has run out."""
+        backoff = self._backoff
+        patience = backoff.patience
+        if not (self._dealt or fault.retry_after):
+            patience = min(patience, backoff.first_contact)
+        left = started + patience - time.monotonic()
+        if fault.retry_after > max(left, 0):
+            raise Failure(
+                f"{self._transport.name} asks us to wait {fault.retry_after:.0f} s ({fault}), "
+                "which is past --patience: come back then, or raise it"
+            )
+        return min(max(backoff.wait(failures), fault.retry_after), left)
 
     def _log_in(self, login: Login) -> None:
         try:
@@ -130,26 +149,31 @@ class SlumbotClient:
             if reply.get("error_msg") and "old_action" in reply and sent[0] == "b":
                 sent = safe
                 reply = self._act(sent)
-            turn = self._read(reply, (state, sent))
+            turn = self._read(reply, state)
         except KeyboardInterrupt:
             return Abandoned(state, sent, STOPPED)
+        except (Failure, InputError) as error:
+            self._failure = error
+            return Abandoned(state, None, str(error))
         except Fault as fault:
             self._unanswered += 1
             self._last_fault = fault
+            if fault.hopeless:
+                self._failure = Failure(f"cannot reach {self._transport.name}: {fault}")
             return Abandoned(state, sent if fault.sent else None, str(fault))
         self._unanswered = 0
         return turn
 
     def _act(self, move: Move) -> Reply:
-        """A move is sent again only if no connection was made, so that it cannot have arrived."""
-        deadline, failures = time.monotonic() + self._backoff.patience, 0
+        """A move is sent again only if it cannot have arrived."""
+        started, failures = time.monotonic(), 0
         while True:
             try:
                 return self._post("act", {"incr": move})
             except Fault as fault:
                 failures += 1
-                wait = min(self._backoff.wait(failures), deadline - time.monotonic())
-                if fault.sent or not fault.passing or wait <= 0:
+                wait = 0 if fault.sent or fault.hopeless else self._wait(fault, failures, started)
+                if wait <= 0:
                     raise
                 logger.warning("Our move is not sent: %s. Trying again in %.3g s.", fault, wait)
                 if not pause(wait, self._stopping):
@@ -164,10 +188,10 @@ class SlumbotClient:
             self.token = token
         return reply
 
-    def _read(self, reply: Reply, after: tuple[State, Move] | None = None) -> State | Finished:
+    def _read(self, reply: Reply, before: State | None = None) -> State | Finished:
         if reply.get("error_msg"):
             raise Fault(f"refused ({self._transport.scrub(reply['error_msg'])})", passing=False)
         try:
-            return read_reply(reply, self._table, after)
+            return read_reply(reply, self._table, before)
         except InputError as error:
             raise Fault(f"the reply makes no sense: {self._transport.scrub(error)}") from None

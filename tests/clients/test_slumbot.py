@@ -53,7 +53,6 @@ def test_the_token_and_seat_are_kept_until_a_reply_changes_them():
         client = connect(server.url)
         outcome = client.play_hand(caller)
     assert (outcome.hand.winnings, outcome.hand.opponent_hole) == (0, None)
-    assert not client.shows_cards
     assert server.sent("act") == [
         {"token": TOKEN, "incr": "c"},
         {"token": TOKEN, "incr": "k"},
