@@ -2,6 +2,8 @@
 
 import gc
 import pickle
+import socket
+import threading
 
 import numpy as np
 import psutil
@@ -167,6 +169,43 @@ def test_a_bot_that_hangs_is_stopped_and_no_process_is_left(write_bot, tmp_path)
     del model
     gc.collect()
     assert not running()
+
+
+def test_a_remote_bot_gets_the_same_state_at_its_exact_path(serve_bot):
+    asked = []
+    address = serve_bot(lambda state: asked.append(state) or {"move": "c"})
+    assert choices(address + "/") == {"c": 1}
+    assert asked == [FIELDS | {"path": "/move/"}]
+    mixed = {"move": "f", "probabilities": {"f": 0.5, "c": 0.5}}
+    assert choices(serve_bot(lambda state: mixed)) == mixed["probabilities"]
+
+
+@pytest.mark.parametrize(
+    ("reply", "status", "words"),
+    [
+        ({"action": "c"}, 200, 'has no "move"'),
+        (["c"], 200, 'has no "move"'),
+        ({"move": "k"}, 200, "illegal move 'k'"),
+        ({"move": "c", "probabilities": {"c": 0.2}}, 200, "sum to 1"),
+        ({"move": "c", "probabilities": {"f": 1}}, 200, "has no share"),
+        ({"move": "c", "probabilities": [1]}, 200, "not an object"),
+        ({"error_msg": "no table"}, 500, "HTTP 500"),
+    ],
+)
+def test_a_remote_fault_is_explained_without_the_password(serve_bot, reply, status, words):
+    address = serve_bot(lambda state: reply, status)
+    message = failure(address.replace("//", "//me:hunter22@"))
+    assert message.startswith(f"the bot {address} ") and words in message
+    assert '"hole_cards": ["Qs", "Jd"]' in message and "hunter22" not in message
+
+
+def test_a_remote_bot_that_is_silent_or_absent_is_named(serve_bot):
+    released = threading.Event()
+    assert "no answer in 0.2 s" in failure(serve_bot(lambda state: released.wait(60)), 0.2)
+    released.set()
+    with socket.socket() as bound:
+        bound.bind(("127.0.0.1", 0))
+        assert "cannot connect" in failure(f"http://127.0.0.1:{bound.getsockname()[1]}/move")
 
 
 def test_names(tmp_path, monkeypatch):

@@ -2,10 +2,9 @@
 
 import re
 from pathlib import Path
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult
 
 from clients import addresses
-from hunl.errors import InputError
 
 _PYTHON = re.compile(r"(?P<file>.+\.py)(:(?P<name>[^:/\\]*))?", re.DOTALL)
 
@@ -26,12 +25,7 @@ def file_and_name(name: str) -> tuple[Path, str]:
 
 
 def address_of(name: str) -> SplitResult:
-    """Of a remote bot. Unlike a server's prefix, its path keeps a last slash."""
-    try:
-        addresses.parse_server(name)
-    except InputError:
-        raise InputError("a bot's address must be http(s)://HOST:PORT/PATH") from None
-    return urlsplit(name.strip())._replace(fragment="")
+    return addresses.parse_url(name, "the bot's address")
 
 
 def public_name(name: str) -> str:
