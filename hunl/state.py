@@ -17,7 +17,7 @@ class State:
     def __post_init__(self) -> None:
         if self.position not in (0, 1):
             raise InputError("client_pos must be 0 (big blind) or 1 (button)")
-        if len(self.hole) != 2:
+        if len(self.hole) != 2 and (self.hole or not isinstance(self, _Hidden)):
             raise InputError(f"a player holds 2 cards, not {len(self.hole)}")
         betting = self.betting
         needed = 5 if betting.showdown else BOARD_SIZES[betting.street]
@@ -34,6 +34,15 @@ class State:
 
     def board_on(self, street: int) -> Cards:
         return self.board[: BOARD_SIZES[street]]
+
+
+class _Hidden(State):
+    """A state whose `hole` is empty."""
+
+
+def watched(betting: Betting, position: int, hole: Cards, board: Cards) -> State:
+    """A state from a hand history, which may never show our cards. `hole` is then empty."""
+    return (State if hole else _Hidden)(betting, position, hole, board)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from hunl.errors import InputError, printable
 from hunl.rules import Table
 
 if TYPE_CHECKING:
+    from agent.histories.entries import Entry
     from agent.models.scoring import Score
     from hunl.state import Hand
 
@@ -60,7 +61,7 @@ def fit(
     if start and not isinstance(start, NetworkModel):
         raise InputError(f"cannot continue from {model!r}: only a fitted network can be continued")
     check_destination(out)
-    hands = [hand for _, hand in _numbered(files, player, table)]
+    hands = [hand for _, hand in _numbered(files, player, table, to_learn=True)]
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Starting", total=1)
@@ -157,13 +158,26 @@ def _score_lines(result: "Score") -> Iterator[str]:
         )
 
 
-def _numbered(files: list[Path], player: str | None, table: Table) -> Iterator[tuple[int, "Hand"]]:
+def _numbered(
+    files: list[Path], player: str | None, table: Table, to_learn: bool = False
+) -> Iterator[tuple[int, "Hand"]]:
     """The hands, counted from 0. One that cannot be read keeps its number and earns a warning."""
-    from agent.histories import Unreadable, read_hands
+    from agent.histories.entries import Copied, Remark, Unreadable
+    from agent.histories.reader import hands_of, read_entries
+
+    def checked() -> Iterator["Entry"]:
+        for entry in read_entries(files, player, table):
+            if to_learn and _is_gto_wizards(entry):
+                raise InputError(
+                    f"{entry.source}: GTO Wizard's terms forbid training or tuning on its hands"
+                )
+            if isinstance(entry, Copied | Remark):
+                print(printable(f"note: {entry}", 500), file=sys.stderr)
+            yield entry
 
     unreadable: list[Unreadable] = []
     count = 0
-    for count, hand in enumerate(read_hands(files, player, unreadable.append, table), 1):
+    for count, hand in enumerate(hands_of(checked(), unreadable.append), 1):
         yield count - 1 + len(unreadable), hand
     if not count:
         cause = f" ({unreadable[0]})" if unreadable else ""
@@ -172,3 +186,12 @@ def _numbered(files: list[Path], player: str | None, table: Table) -> Iterator[t
         print(f"warning: left out {printable(str(each))}", file=sys.stderr)
     if len(unreadable) > _MOST_WARNINGS:
         print(f"warning: {len(unreadable):,} hands were left out in all", file=sys.stderr)
+
+
+def _is_gto_wizards(entry: "Entry") -> bool:
+    """By its match's settings, or in an export by the score that only that server gives."""
+    from agent.histories.entries import Played, Started
+
+    if isinstance(entry, Started):
+        return entry.service == "gtowizard"
+    return isinstance(entry, Played) and entry.server_aivat is not None

@@ -18,7 +18,7 @@ def report(
     table: Table,
     files: Annotated[
         list[Path],
-        Argument(help="Match logs, JSON, CSV, ACPC logs or PHH, gzipped or not; folders; or -."),
+        Argument(help="Match logs, JSON, CSV, ACPC logs, PHH or sites' histories; folders; or -."),
     ],
     player: Annotated[
         str | None, Option(metavar="NAME", help="Our side, in files that name both players.")
@@ -27,7 +27,9 @@ def report(
         Path | None, Option(metavar="FILE", help="Write a page with charts and replays.")
     ] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write a row for each hand.")] = None,
-    phh: Annotated[Path | None, Option(metavar="FILE", help="Write the hands as PHH.")] = None,
+    phh: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the hands as PHH: FILE.phhs.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Sum up match logs or imported hands, with 95% intervals.
@@ -39,26 +41,25 @@ def report(
     from agent.histories import read_entries
     from agent.histories.entries import Played
     from agent.histories.exports import CsvExport, PhhExport
-    from agent.histories.reader import files_in
+    from agent.histories.folders import files_in
     from agent.reports.outputs import check_outputs, writing
     from agent.reports.page.render import render
     from agent.reports.problems import problem_lines
     from agent.reports.report import Report
     from agent.reports.terminal import print_summary
 
-    inputs = list(files_in(files))
+    inputs, _ = files_in(files)
     asked = {"--html": html, "--csv": csv, "--phh": phh}
     outputs = {option: path for option, path in asked.items() if path}
     check_outputs(outputs, inputs)
-    gathered = Report(detailed=html is not None)
+    entries = read_entries(files, player, table)  # lists the folders before anything is put there
+    gathered = Report(html is not None, inputs)
     with ExitStack() as open_files:
         opened = {option: open_files.enter_context(writing(outputs[option])) for option in outputs}
-        exports = [
-            export(opened[option])
-            for option, export in (("--csv", CsvExport), ("--phh", PhhExport))
-            if option in opened
-        ]
-        for entry in read_entries(inputs, player, table):
+        exports: list[CsvExport | PhhExport] = [CsvExport(opened["--csv"])] if csv else []
+        if phh:
+            exports.append(PhhExport(opened["--phh"], one_hand=phh.suffix.lower() == ".phh"))
+        for entry in entries:
             gathered.add(entry)
             if isinstance(entry, Played):
                 for export in exports:
@@ -76,6 +77,11 @@ def report(
         print(
             "In PHH, an all-in paid at its expected value keeps that in finishing_stacks. "
             "Replaying its actions gives the result of the cards dealt.",
+            file=sys.stderr,
+        )
+    if exports and (results := summary.by_ending.get("not_replayed")):
+        print(
+            f"The export is biased: it lacks the hands with a result only: {results.hands:,}.",
             file=sys.stderr,
         )
     for path in outputs.values():

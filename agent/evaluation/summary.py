@@ -1,21 +1,33 @@
 """The summary of a set of hands, and the running tally that it comes from."""
 
 from array import array
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from agent.evaluation.estimates import Estimate, Sums, differs_from_zero, more_hands_needed, verdict
-from agent.histories.entries import Played
-from agent.histories.records import AbandonedLine, DecisionRecord, HandLine
+from agent.histories.entries import Matchup, Played, repaired_moves
+from agent.histories.fields import estimate
+from agent.histories.records import (
+    AbandonedLine,
+    DecisionRecord,
+    EndLine,
+    HandLine,
+    MissingLine,
+    PlayedLine,
+    ResultLine,
+)
 from hunl.cards import STREETS
 
 SEATS = {1: "button", 0: "big_blind", None: "unknown"}
+ENDINGS = {True: "showdown", False: "non_showdown", None: "not_replayed"}
+CENTS = 100
 
-_Cell = tuple[int | None, int, bool]  # our seat, the street of the last move, a showdown
+# Our seat, the street of the last move, and whether there was a showdown; None where unknown.
+_Cell = tuple[int | None, int | None, bool | None]
 
 
 class Split(Estimate):
@@ -35,15 +47,25 @@ class Summary(Estimate):
     settings: str | None = None
     abandoned: int
     chips: float
+    big_blinds: float
+    money: float | None = None  # where `chips` counts cents: the same sum in the file's own unit
+    rake: float | None = None  # the chips that we paid of it; every figure is net of them
     bb_per_100: float | None
     bb_per_100_ci95: float | None
     differs_from_zero: bool
     more_hands_needed: int | None
     verdict: str
+    bias: str | None = None  # why the figure may be biased; the verdict says so too
     aivat: Estimate | None = None
+    repaired_moves: int | None = None  # one is enough to rule AIVAT out
+    server_aivat: Estimate | None = None
     baseline: Estimate | None = None
     forfeited: Estimate | None = None  # with each abandoned hand lost for what it had at stake
     abandoned_chips: int | None = None
+    missing: int | None = None  # hands that the server counted and we never saw end
+    missing_chips: float | None = None
+    matches: int | None = None
+    matches_won: int | None = None
     by_seat: dict[str, Split]
     by_street: dict[str, Split]
     by_ending: dict[str, Split]
@@ -54,6 +76,10 @@ class Summary(Estimate):
     decision_seconds_max: float | None = None
     fallbacks: int | None = None
     groups: list["Summary"] | None = None
+
+    def warn(self, bias: str | None) -> None:
+        if bias:
+            self.bias, self.verdict = bias, f"{self.verdict} {bias}"
 
     @model_serializer(mode="wrap")
     def _without_absent(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -70,33 +96,46 @@ class Tally:
 
     def __init__(self) -> None:
         self._cells: defaultdict[_Cell, Sums] = defaultdict(Sums)
-        self._aivat, self._baseline, self._forfeits = Sums(), Sums(), Sums()
+        self._rates: defaultdict[str, Sums] = defaultdict(Sums)  # those beside the raw one
+        self._counts: Counter[str] = Counter()
+        self._amounts: defaultdict[str, float] = defaultdict(float)  # in the files' own units
         self._seconds = array("d")
-        self._chips = 0.0
-        self._abandoned_chips = self._timed_hands = self._fallbacks = 0
+        self._in_cents = False
 
     @classmethod
     def of(cls, parts: Sequence["Tally"]) -> "Tally":
         whole = cls()
-        whole._aivat = Sums.of(part._aivat for part in parts)
-        whole._baseline = Sums.of(part._baseline for part in parts)
-        whole._forfeits = Sums.of(part._forfeits for part in parts)
         for part in parts:
             for cell, sums in part._cells.items():
                 whole._cells[cell] = Sums.of((whole._cells[cell], sums))
+            for name, sums in part._rates.items():
+                whole._rates[name] = Sums.of((whole._rates[name], sums))
+            for name, amount in part._amounts.items():
+                whole._amounts[name] += amount
+            whole._counts += part._counts
             whole._seconds += part._seconds
-            whole._chips += part._chips
-            whole._abandoned_chips += part._abandoned_chips
-            whole._timed_hands += part._timed_hands
-            whole._fallbacks += part._fallbacks
+            whole._in_cents |= part._in_cents
         return whole
 
-    def add(self, line: HandLine | AbandonedLine) -> None:
-        if isinstance(line, AbandonedLine):
-            self.add_abandoned(line.at_stake, line.big_blind, line.decisions)
-        else:
-            extras: dict[str, Any] = {"aivat": line.aivat, "baseline": line.baseline_winnings}
-            self.add_played(Played("", 0, line.hand(), decisions=line.decisions, **extras))
+    def add(self, line: PlayedLine) -> None:
+        match line:
+            case HandLine():
+                self.add_played(Played.logged(line, line.hand(), "", 0, Matchup(), False))
+            case AbandonedLine():
+                self.add_abandoned(line.at_stake, line.big_blind, line.decisions)
+            case ResultLine():
+                mbb = 1000 / line.big_blind
+                self._cells[line.client_pos, None, None].add(line.winnings * mbb)
+                self._amounts["won"] += line.winnings
+                self._add_rate("server_aivat", estimate(line.server_aivat), mbb)
+                self._counts["repaired"] += repaired_moves(line.decisions)
+                self._time(line.decisions)
+            case MissingLine():
+                self._counts["missing"] += line.hands
+                if line.chips is not None:
+                    self._amounts["missing"] += line.chips
+            case EndLine():
+                self._counts.update(matches=1, matches_won=bool(line.won))
 
     def add_played(self, played: Played) -> None:
         state, winnings = played.hand.state, played.hand.winnings
@@ -104,62 +143,104 @@ class Tally:
         mbb = 1000 / betting.table.big_blind
         seat = state.position if played.seat_known else None
         self._cells[seat, betting.street, betting.showdown].add(winnings * mbb)
-        self._chips += winnings
-        if played.aivat is not None:
-            self._aivat.add(played.aivat * mbb)
-        if played.baseline is not None:
-            self._baseline.add(played.baseline * mbb)
+        self._amounts["won"] += winnings / played.scale
+        self._in_cents |= played.scale > 1
+        if played.rake:
+            self._amounts["rake"] += played.rake_paid / played.scale
+        if played.repaired:
+            self._counts["repaired"] += played.repaired
+        self._add_rate("aivat", played.aivat, mbb)
+        self._add_rate("baseline", played.baseline, mbb)
+        self._add_rate("server_aivat", played.server_aivat, mbb)
         if played.decisions is not None:
             self._time(played.decisions)
 
     def add_abandoned(self, at_stake: int, big_blind: int, made: Sequence[DecisionRecord]) -> None:
-        self._forfeits.add(-1000 * at_stake / big_blind)
-        self._abandoned_chips += at_stake
+        self._rates["forfeits"].add(-1000 * at_stake / big_blind)
+        self._counts.update(abandoned_chips=at_stake, repaired=repaired_moves(made))
         self._time(made)
 
     def rates(self) -> tuple[Estimate, Estimate | None]:
-        """The raw win rate and AIVAT's, for far less work than a whole summary."""
-        raw = Sums.of(self._cells.values())
-        return raw.estimate(), self._aivat.estimate() if self._aivat.count else None
+        """The raw win rate and AIVAT's, for far less work than a whole summary.
+
+        AIVAT may cover fewer `hands`. There is none once a move has been repaired: it takes each
+        of our moves as drawn from our policy, and a repaired one was not.
+        """
+        raw = Sums.of(self._cells.values()).estimate()
+        return raw, None if self._counts["repaired"] else self._rate("aivat")
 
     def summary(self) -> Summary:
         raw, aivat = self.rates()
         # AIVAT on only some of the hands says nothing about the rest.
         judged = aivat if aivat and aivat.hands == raw.hands else raw
-        abandoned = self._forfeits.count
-        forfeited = Sums.of([*self._cells.values(), self._forfeits]).estimate()
+        words = verdict(judged, "win rate" if judged is raw else "AIVAT win rate")
+        counts, forfeits = self._counts, self._rates["forfeits"]
+        forfeited = Sums.of([*self._cells.values(), forfeits]).estimate()
         return Summary(
             **raw.model_dump(),
-            abandoned=abandoned,
-            chips=round(self._chips, 6),
+            abandoned=forfeits.count,
+            chips=self._chips("won") or 0.0,
+            big_blinds=round(sum(sums.total for sums in self._cells.values()) / 1000, 6),
+            money=round(self._amounts["won"], 6) if self._in_cents else None,
+            rake=self._chips("rake"),
             bb_per_100=None if raw.mbb_per_hand is None else raw.mbb_per_hand / 10,
             bb_per_100_ci95=None if raw.ci95 is None else raw.ci95 / 10,
             differs_from_zero=differs_from_zero(judged),
             more_hands_needed=more_hands_needed(judged),
-            verdict=verdict(judged, "win rate" if judged is raw else "AIVAT win rate"),
+            verdict=words + self._why_not_aivat(raw, aivat),
             aivat=aivat,
-            baseline=self._baseline.estimate() if self._baseline.count else None,
-            forfeited=forfeited if abandoned else None,
-            abandoned_chips=self._abandoned_chips if abandoned else None,
-            by_seat=self._splits(list(SEATS.values()), lambda cell: SEATS[cell[0]]),
-            by_street=self._splits(STREETS, lambda cell: STREETS[cell[1]]),
-            by_ending=self._splits(
-                ("showdown", "non_showdown"), lambda cell: "showdown" if cell[2] else "non_showdown"
-            ),
+            repaired_moves=counts["repaired"] or None,
+            server_aivat=self._rate("server_aivat"),
+            baseline=self._rate("baseline"),
+            forfeited=forfeited if forfeits.count else None,
+            abandoned_chips=counts["abandoned_chips"] if forfeits.count else None,
+            missing=counts["missing"] or None,
+            missing_chips=self._chips("missing"),
+            matches=counts["matches"] or None,
+            matches_won=counts["matches_won"] if counts["matches"] else None,
+            by_seat=self._splits(SEATS, 0),
+            by_street=self._splits({**dict(enumerate(STREETS)), None: "not_replayed"}, 1),
+            by_ending=self._splits(ENDINGS, 2),
             **self._thinking(),
         )
 
+    def _add_rate(self, name: str, chips: float | None, mbb: float) -> None:
+        if chips is not None:
+            self._rates[name].add(chips * mbb)
+
+    def _rate(self, name: str) -> Estimate | None:
+        return self._rates[name].estimate() if self._rates[name].count else None
+
+    def _chips(self, name: str) -> float | None:
+        if name not in self._amounts:
+            return None
+        return round(self._amounts[name] * (CENTS if self._in_cents else 1), 6)
+
+    def _why_not_aivat(self, raw: Estimate, aivat: Estimate | None) -> str:
+        if repaired := self._counts["repaired"]:
+            return (
+                f" This is judged on the raw rate: the server refused or replaced {repaired:,} of "
+                "our moves, and AIVAT holds only for moves drawn from our own policy."
+            )
+        if aivat and aivat.hands < raw.hands:
+            return (
+                " This is judged on the raw rate: "
+                f"AIVAT covers only {aivat.hands:,} of the {raw.hands:,} hands."
+            )
+        return ""
+
     def _time(self, decisions: Sequence[DecisionRecord]) -> None:
-        self._timed_hands += 1
+        self._counts["timed_hands"] += 1
         for decision in decisions:
             self._seconds.append(decision.seconds)
-            self._fallbacks += decision.fallback is not None
+            if decision.fallback is not None:
+                self._counts["fallbacks"] += 1
 
-    def _splits(self, names: Sequence[str], name_of: Callable[[_Cell], str]) -> dict[str, Split]:
+    def _splits(self, names: Mapping[Any, str], axis: int) -> dict[str, Split]:
         hands = sum(sums.count for sums in self._cells.values())
         splits = {}
-        for name in names:
-            part = Sums.of(sums for cell, sums in self._cells.items() if name_of(cell) == name)
+        for value, name in names.items():
+            part = Sums.of(sums for cell, sums in self._cells.items() if cell[axis] == value)
             if part.count:
                 share = part.estimate(hands)
                 splits[name] = Split(
@@ -170,15 +251,15 @@ class Tally:
         return splits
 
     def _thinking(self) -> dict[str, Any]:
-        if not self._timed_hands:
+        if not self._counts["timed_hands"]:
             return {}
         seconds = np.array(self._seconds or [0.0])
         median, p99, longest = np.percentile(seconds, [50, 99, 100]).tolist()
         return {
-            "seconds_per_hand": float(seconds.sum()) / self._timed_hands,
+            "seconds_per_hand": float(seconds.sum()) / self._counts["timed_hands"],
             "decisions": len(self._seconds),
             "decision_seconds_median": median,
             "decision_seconds_p99": p99,
             "decision_seconds_max": longest,
-            "fallbacks": self._fallbacks,
+            "fallbacks": self._counts["fallbacks"],
         }

@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from agent.histories.records import DecisionRecord
+from agent.histories.fields import estimate
+from agent.histories.records import DecisionRecord, EndLine, HandLine, MissingLine, ResultLine
+from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import Hand
+
+REPAIRED = "the server did not take"  # how the `fallback` of a repaired move starts
 
 
 class Matchup(NamedTuple):
@@ -28,6 +32,35 @@ class Played(NamedTuple):
     decisions: Sequence[DecisionRecord] | None = None  # only the agent's own logs have them
     disputed: bool = False  # the server paid something else than the cards say
     loose: bool = False  # the only hand of its file, so it belongs with its neighbours
+    server_aivat: float | None = None  # chips; GTO Wizard's own
+    repaired: int = 0  # how many of our moves the server refused or replaced
+    rake: float = 0  # chips that the house kept of the pot; the winnings are net of it
+    scale: int = 1  # chips to the file's unit of money: 100 where a chip is a cent
+
+    @classmethod
+    def logged(
+        cls, record: HandLine, hand: Hand, source: str, line: int, matchup: Matchup, by_equity: bool
+    ) -> "Played":
+        """With all that a match log's line holds beyond the hand."""
+        return cls(
+            source,
+            line,
+            hand,
+            matchup,
+            at_expected_value=by_equity,
+            aivat=estimate(record.aivat),
+            baseline=estimate(record.baseline_winnings),
+            server_aivat=estimate(record.server_aivat),
+            decisions=record.decisions,
+            disputed=record.expected_winnings is not None,
+            repaired=repaired_moves(record.decisions),
+        )
+
+    @property
+    def rake_paid(self) -> float:
+        """The rake comes out of the pot: all of it from a winner, and half from a split."""
+        won = self.hand.winnings
+        return self.rake * (1 if won > 0 else 0.5 * (won > -min(self.hand.state.betting.spent)))
 
 
 class Started(NamedTuple):
@@ -35,6 +68,7 @@ class Started(NamedTuple):
 
     source: str
     matchup: Matchup
+    service: str | None = None
 
 
 class Abandoned(NamedTuple):
@@ -46,10 +80,28 @@ class Abandoned(NamedTuple):
     decisions: Sequence[DecisionRecord]
 
 
+class Reported(NamedTuple):
+    """What a server told us in place of a hand that can be replayed."""
+
+    source: str
+    line: int
+    matchup: Matchup
+    record: ResultLine | MissingLine | EndLine
+
+
+class OtherGame(InputError):
+    """The hand has other players or other rules, so leaving it out biases no figure."""
+
+
 class Unreadable(NamedTuple):
     source: str
     line: int
     reason: str
+    other_game: bool = False
+
+    @classmethod
+    def of(cls, source: str, line: int, error: ValueError) -> "Unreadable":
+        return cls(source, line, str(error), isinstance(error, OtherGame))
 
     def __str__(self) -> str:
         return f"{self.source}, line {self.line}: {self.reason}"
@@ -62,11 +114,30 @@ class Skipped(NamedTuple):
     line: int
 
 
+class Copied(NamedTuple):
+    """Hands that were left out because they have been counted already."""
+
+    source: str
+    hands: int
+    original: str
+
+    def __str__(self) -> str:
+        where = "earlier in it" if self.original == self.source else f"in {self.original}"
+        return f"{self.source}: skipped hands that are also {where}, and count once: {self.hands:,}"
+
+
 class Remark(NamedTuple):
     """Something about a file that its reader should be told."""
 
     source: str
     text: str
 
+    def __str__(self) -> str:
+        return f"{self.source}: {self.text}"
 
-Entry = Played | Started | Abandoned | Unreadable | Skipped | Remark
+
+Entry = Played | Started | Abandoned | Reported | Unreadable | Skipped | Copied | Remark
+
+
+def repaired_moves(decisions: Sequence[DecisionRecord]) -> int:
+    return len([d for d in decisions if d.fallback and d.fallback.startswith(REPAIRED)])

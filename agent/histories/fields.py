@@ -14,28 +14,51 @@ from hunl.rules import MAX_CHIPS, Betting, Table, parse_action
 
 Fields = Mapping[str, Any]
 
+_MAX_AMOUNT = 100 * MAX_CHIPS
+
+_US = "our my hero client player"
+_THEM = "bot slumbot opponent opp villain"
+
+
+def _combined(owners: str, things: str) -> str:
+    return "".join(f" {owner}_{thing}" for owner in owners.split() for thing in things.split())
+
+
 # Our name first. Where a record has several of a field's names, the earliest here is taken.
 _NAMES = (
-    "action actions action_string betting history",
-    "client_pos client_position position pos seat",
-    "hole_cards hole our_cards my_cards our_hole hero_cards client_cards cards",
-    "bot_hole_cards bot_hole bot_cards slumbot_hole slumbot_cards slumbot_hole_cards "
-    "opponent_hole opponent_cards opponent_hole_cards opp_hole opp_cards villain_cards",
-    "board board_cards community community_cards",
-    "winnings net profit payoff result chips",
+    "action actions action_string betting history action_history",
+    "client_pos client_position position pos seat" + _combined(_US, "pos position seat"),
+    "hole_cards hole our_cards my_cards our_hole hero_cards client_cards cards"
+    + _combined(_US, "hole_cards hole cards"),
+    "bot_hole_cards" + _combined(_THEM, "hole cards hole_cards"),
+    "board board_cards community community_cards public_cards",
+    "winnings net profit payoff result chips net_chips chips_won reward"
+    + _combined(_US, "winnings net profit payoff"),
     "baseline_winnings baseline",
-    *("old_action", "stack", "small_blind", "big_blind", "aivat", "player", "opponent"),
-    *("settings", "strategy", "disputed", "counterplay_csv"),
+    "stack starting_stack starting_stacks",
+    *("old_action", "small_blind", "big_blind", "aivat", "player", "opponent", "settings"),
+    *("strategy", "flop", "turn", "river", "rake", "chips_per_unit", "server_aivat"),
+    *("disputed", "repaired", "mbb_per_hand", "counterplay_csv"),
 )
-_SEATS = {"0": 0, "bb": 0, "bigblind": 0, "1": 1, "sb": 1, "smallblind": 1, "button": 1, "btn": 1}
+# Keys that hold cards in some files, and a name or a number in others.
+_PERHAPS_CARDS = {
+    "hole_cards": "hero hand player" + _combined(_US, "hand"),
+    "bot_hole_cards": _THEM + _combined(_THEM, "hand"),
+}
+_SEATS = {
+    **dict.fromkeys(("0", "bb", "bigblind", "oop"), 0),
+    **dict.fromkeys(("1", "sb", "smallblind", "button", "btn", "bu", "dealer", "ip"), 1),
+}
 _CARDS = {card_name(card): card for card in DECK}
 _NOTHING = {"", "none", "null", "nan", "n/a", "na", "#n/a", "-", "[]", "????", "?? ??"}
-_PLAIN_DIGITS = str.maketrans("−–", "--", " '’+")  # noqa: RUF001
+_HIDDEN = re.compile(r"""[\s\[\],'"]*(?:\?\?[\s\[\],'"]*){2}""")
+_PLAIN_DIGITS = str.maketrans("−–", "--", " '’+$€£")  # noqa: RUF001
 _WHOLE = re.compile(r"-?[0-9]{1,12}")
 _NUMBER = {
     decimal: re.compile(
-        rf"-?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{2,3}})*\{group}[0-9]{{3}})"
-        rf"(?:\{decimal}[0-9]*)?(?:e-?[0-9]+)?",
+        # A number with an exponent has no thousands separator.
+        rf"-?(?:[0-9]+(?:\{decimal}[0-9]*)?(?:e-?[0-9]+)?"
+        rf"|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{2,3}})*\{group}[0-9]{{3}}(?:\{decimal}[0-9]*)?)",
         re.I,
     )
     for decimal, group in (".,", ",.")
@@ -54,7 +77,7 @@ def _squeeze(name: object) -> str:
 _FIELD_OF = {
     _squeeze(alias): (rank, names.split()[0])
     for names in _NAMES
-    for rank, alias in enumerate(names.split())
+    for rank, alias in reversed(list(enumerate(names.split())))
 }
 
 
@@ -65,9 +88,26 @@ def field_names(keys: tuple[str, ...]) -> dict[str, str]:
     return {name: key for (_, name), key in sorted(known, key=lambda pair: pair[0], reverse=True)}
 
 
+@lru_cache(maxsize=64)
+def perhaps_cards(keys: tuple[str, ...]) -> list[tuple[str, str]]:
+    """For each player whose cards have no key of their own, the keys that may hold them."""
+    return [
+        (name, key)
+        for name, aliases in _PERHAPS_CARDS.items()
+        if name not in field_names(keys)
+        for key in keys
+        if _squeeze(key) in map(_squeeze, aliases.split())
+    ]
+
+
 def fields_of(record: dict[str, Any]) -> dict[str, Any]:
     """A record's fields under our names. Those of a reply nested in it come first."""
-    fields = {name: record[key] for name, key in field_names(tuple(record)).items()}
+    keys = tuple(record)
+    fields = {name: record[key] for name, key in field_names(keys).items()}
+    for name, key in perhaps_cards(keys):
+        if name not in fields and _is_hole(record[key]):
+            fields.pop(_squeeze(key), None)  # `opponent` is no name here
+            fields[name] = record[key]
     if "action" in fields and "hole_cards" in fields:
         return fields
     nested = [fields_of(value) for value in record.values() if isinstance(value, dict)]
@@ -77,6 +117,18 @@ def fields_of(record: dict[str, Any]) -> dict[str, Any]:
 
 def is_missing(value: object) -> bool:
     return value is None or (isinstance(value, str) and value.strip().lower() in _NOTHING)
+
+
+def is_hidden(value: object) -> bool:
+    """Whether these are cards that the file says it does not know: `????`."""
+    return _HIDDEN.fullmatch(str(value)) is not None
+
+
+def _is_hole(value: object) -> bool:
+    try:
+        return len(cards("", value)) == 2 or is_hidden(value)
+    except InputError:
+        return False
 
 
 def readings(name: str, value: object) -> list[float]:
@@ -94,9 +146,26 @@ def readings(name: str, value: object) -> list[float]:
         found = sorted(set(found), key=abs)
     elif type(value) in (int, float):
         found = [value]
-    if not found or not abs(found[0]) <= 100 * MAX_CHIPS:
+    if not found or not abs(found[0]) <= _MAX_AMOUNT:
         raise InputError(f"{name}: {str(value)[:30]!r} is not a number of chips")
     return found
+
+
+def reading(name: str, value: object, decimal_mark: str) -> float:
+    """A number that nothing else can settle, read by its file's decimal mark."""
+    return readings(name, value)[0 if decimal_mark in str(value) else -1]
+
+
+def estimate(value: object, decimal_mark: str = ".") -> float | None:
+    """An AIVAT or baseline value in chips. One that is no sound number does not cost its hand."""
+    if value is None or value == "":
+        return None
+    if type(value) is float:
+        return value if abs(value) <= _MAX_AMOUNT else None  # false for NaN too
+    try:
+        return reading("", value, decimal_mark)
+    except InputError:
+        return None
 
 
 def whole_number(name: str, value: object) -> int:
@@ -122,7 +191,7 @@ def cards(name: str, value: object) -> Cards:
 
 def _typed_cards(name: str, text: str) -> Cards:
     try:
-        return () if is_missing(text) else parse_cards(_narrow(text))
+        return () if is_missing(text) or is_hidden(text) else parse_cards(_narrow(text))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

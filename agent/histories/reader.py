@@ -1,24 +1,24 @@
 """The one reader. It tells a file's format by its content, and replays every hand."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from os import PathLike, fspath
-from os.path import realpath
-from pathlib import Path
+from os.path import isfile
 
+from agent.histories.copies import Copies
 from agent.histories.entries import Entry, Played, Remark, Skipped, Unreadable
 from agent.histories.fields import fields_of
-from agent.histories.formats import acpc, delimited, imported, objects, phh
+from agent.histories.folders import Paths, files_in
+from agent.histories.formats import acpc, delimited, imported, objects, phh, sites
 from agent.histories.formats.match_log import MatchLog
 from agent.histories.text import Text
+from clients.acpc.game import by_position
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
 from hunl.state import Hand, State
 
-Paths = Iterable[str | PathLike[str]]
-
-# Of the files that are taken from a folder. A file that is named may have any.
-SUFFIXES = (".jsonl", ".json", ".csv", ".tsv", ".log", ".txt", ".phh", ".phhs", ".gz")
+_EXPORT = re.compile(r"counterplay_csv|^_counterplay *=", re.M)
 
 
 def _refuse(unreadable: Unreadable) -> None:
@@ -37,7 +37,13 @@ def read_hands(
     default raises `InputError`. `player` picks our side in files that name both, and `table`
     holds for files that do not state their own.
     """
-    for entry in read_entries(paths, player, table):
+    return hands_of(read_entries(paths, player, table), on_unreadable)
+
+
+def hands_of(
+    entries: Iterable[Entry], on_unreadable: Callable[[Unreadable], object]
+) -> Iterator[Hand]:
+    for entry in entries:
         if isinstance(entry, Unreadable):
             on_unreadable(entry)
         elif isinstance(entry, Played):
@@ -51,19 +57,11 @@ def read_hands(
 def read_entries(
     paths: Paths, player: str | None = None, table: Table = STANDARD
 ) -> Iterator[Entry]:
-    """All that the files hold, in order and in constant memory."""
-    for name in files_in(paths):
-        text = Text(name)
-        if acpc.recognises(text.head):
-            yield from acpc.entries(text, player, table)
-        elif phh.recognises(text.head):
-            yield from phh.entries(text, player)
-        else:
-            yield from _recorded(text, player, table)
-        if text.damage:
-            yield Unreadable(text.name, text.last_line, text.damage)
-        if text.code_page:
-            yield Remark(text.name, f"it is not UTF-8, so names were read as {text.code_page}")
+    """All that the files hold, with each hand once. One file is read in constant memory."""
+    names, remarks = files_in(paths)
+    if len(names) == 1:
+        return chain(_entries(Text(names[0]), player, table), remarks)
+    return chain(_without_copies(names, player, table), remarks)
 
 
 def read_states(path: str | PathLike[str], table: Table = STANDARD) -> list[State | Skipped]:
@@ -85,20 +83,35 @@ def read_states(path: str | PathLike[str], table: Table = STANDARD) -> list[Stat
     return states
 
 
-def files_in(paths: Paths) -> Iterator[str]:
-    """The paths, with each folder replaced by its files. A file reached twice comes once."""
-    seen = set()
-    for name in chain.from_iterable(map(_files_of, paths)):
-        if (real := realpath(name)) not in seen:
-            seen.add(real)
-            yield name
+def _without_copies(names: list[str], player: str | None, table: Table) -> Iterator[Entry]:
+    """Exports come last, so that a hand is taken from its log, which holds more of it."""
+    copies, exports = Copies(), []
+    for name in names:
+        text = Text(name)
+        if _EXPORT.search(text.head) and isfile(name):  # a pipe cannot be opened again
+            exports.append(name)
+            text.close()
+        else:
+            yield from copies.left_out(name, _entries(text, player, table), is_export=False)
+    for name in exports:
+        yield from copies.left_out(name, _entries(Text(name), player, table), is_export=True)
 
 
-def _files_of(path: str | PathLike[str]) -> list[str]:
-    if not Path(path).is_dir():
-        return [fspath(path)]
-    files = sorted(Path(path).rglob("*"))
-    return [str(file) for file in files if file.is_file() and file.suffix.lower() in SUFFIXES]
+def _entries(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
+    if acpc.recognises(text.head):
+        yield from acpc.entries(text, player, table)
+    elif phh.recognises(text.head):
+        yield from phh.entries(text, player)
+    elif site := sites.recognise(text.head):
+        yield from sites.entries(text, site, player)
+    else:
+        if not delimited.recognises(text.head):
+            sites.check_not_another_site(text)
+        yield from _recorded(text, player, by_position(table))
+    if text.damage:
+        yield Unreadable(text.name, text.last_line, text.damage)
+    if text.code_page:
+        yield Remark(text.name, f"it is not UTF-8, so names were read as {text.code_page}")
 
 
 def _records(text: Text) -> Iterator[objects.Found]:

@@ -7,38 +7,50 @@ from hunl.errors import InputError
 from hunl.rules import RIVER, Betting
 from hunl.state import Hand, State
 
+MAX_RAKE = 1 / 3  # of the pot; a result that is shorter still is taken for a mistake
+
 
 def replay(
-    state: State, opponent_hole: Cards, logged: Sequence[float], disputed: bool = False
-) -> tuple[Hand, bool]:
+    state: State,
+    opponent_hole: Cards,
+    logged: Sequence[float],
+    disputed: bool = False,
+    rake: float = 0,
+) -> tuple[Hand, bool, float]:
     """The hand with the reading of its logged result that fits it, or its own if none is logged.
 
-    The flag is set for an all-in that was paid at its expected value. A `disputed` result is
-    known not to fit, and is taken as it was paid.
+    The flag is set for an all-in that was paid at its expected value. Last comes the `rake`, if
+    the result is net of it. A `disputed` result is known not to fit, and is taken as it was paid.
     """
     betting, shown = state.betting, opponent_hole or None
     if disputed and logged:
-        return Hand(state, logged[-1], shown), False
+        payable = [winnings for winnings in logged if abs(winnings) <= max(betting.table.stacks)]
+        return Hand(state, _only(payable or logged[:1]), shown), False, 0
     hand = Hand(state, logged[0] if logged else 0, shown)
     possible = _results(hand)
     if not logged:
         if len(possible) > 1:
-            raise InputError("the showdown has neither a result nor the opponent's cards")
-        return Hand(state, possible[0], shown), False
+            raise InputError("the showdown has neither a result nor both players' cards")
+        return Hand(state, possible[0], shown), False, 0
+    if rake and not could_be_rake(rake, betting):
+        rake = 0
     for winnings in logged:
         if winnings in possible:
-            return hand if winnings is hand.winnings else Hand(state, winnings, shown), False
+            hand = hand if winnings is hand.winnings else Hand(state, winnings, shown)
+            return hand, False, rake if winnings < 0 else 0
+    for winnings in logged:
+        if any(gross >= 0 and 0 < round(gross - winnings, 6) <= rake for gross in possible):
+            return Hand(state, winnings, shown), False, rake
     if betting.showdown and betting.street < RIVER:
         within = [winnings for winnings in logged if abs(winnings) < min(betting.spent)]
-        if len(within) > 1:
-            raise InputError(
-                f"the winnings could be {within[0]:g} or {within[1]:g}: "
-                "save them without a thousands separator, and not with three decimals"
-            )
         if within:
-            return Hand(state, within[0], shown), True
+            return Hand(state, _only(within), shown), True, rake
     gives = " or ".join(map(str, possible))
     raise InputError(f"the winnings are {logged[-1]:.10g}, but the hand replays to {gives}")
+
+
+def could_be_rake(chips: float, betting: Betting) -> bool:
+    return 0 < chips <= MAX_RAKE * 2 * min(betting.spent)
 
 
 def infer_seat(betting: Betting, winnings: float, before_our_move: Betting | None) -> int | None:
@@ -48,11 +60,20 @@ def infer_seat(betting: Betting, winnings: float, before_our_move: Betting | Non
     return None if before_our_move is None or before_our_move.over else before_our_move.actor
 
 
+def _only(readings: Sequence[float]) -> float:
+    if len(readings) > 1:
+        raise InputError(
+            f"the winnings could be {readings[0]:g} or {readings[1]:g}: "
+            "save them without a thousands separator, and not with three decimals"
+        )
+    return readings[0]
+
+
 def _results(hand: Hand) -> list[int]:
     state = hand.state
     if state.betting.folded:
         return [state.betting.payoff(state.position)]
-    if hand.opponent_hole is None:
+    if hand.opponent_hole is None or not state.hole:
         return [state.betting.payoff(state.position, comparison) for comparison in (1, 0, -1)]
     # The evaluator brings numba, which takes longer to load than most files take to read.
     import hunl.evaluator

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from agent.histories.entries import Matchup, Played
+from agent.histories.entries import Matchup, OtherGame, Played
 from agent.histories.text import Refused
-from hunl.errors import InputError, printable
-from hunl.state import Hand, State
+from hunl.errors import printable
+from hunl.state import Hand, watched
 
 
 def our_position(names: Sequence[str], player: str | None, hint: int | None = None) -> int:
@@ -20,7 +20,7 @@ def our_position(names: Sequence[str], player: str | None, hint: int | None = No
         seat for seat, name in enumerate(names) if name.casefold() == player.strip().casefold()
     ]
     if len(seats) != 1:
-        raise InputError(f"--player {printable(player, 60)!r} does not pick one of {both}")
+        raise OtherGame(f"--player {printable(player, 60)!r} does not pick one of {both}")
     return seats[0]
 
 
@@ -29,9 +29,12 @@ def seen_by(played: Played, player: str) -> Played:
     ours, theirs, _ = played.matchup
     if not (ours and theirs) or our_position((ours, theirs), player) == 0:
         return played
-    state, hole = played.hand.state, played.hand.opponent_hole
-    if hole is None:
-        raise InputError(f"the cards of {printable(theirs, 60)!r} were not shown")
-    turned = State(state.betting, 1 - state.position, hole, state.board)
-    hand = Hand(turned, -played.hand.winnings, state.hole)
-    return played._replace(hand=hand, matchup=Matchup(theirs, ours), aivat=None, baseline=None)
+    hand, state = played.hand, played.hand.state
+    turned = watched(state.betting, 1 - state.position, hand.opponent_hole or (), state.board)
+    return played._replace(
+        hand=Hand(turned, -hand.winnings - played.rake, state.hole or None),
+        matchup=Matchup(theirs, ours),
+        aivat=None,
+        baseline=None,
+        server_aivat=played.server_aivat and -played.server_aivat,
+    )

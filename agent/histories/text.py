@@ -3,10 +3,12 @@
 import codecs
 import gzip
 import io
+import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import nullcontext
+from functools import cached_property
 from itertools import chain
 from typing import IO
 
@@ -15,6 +17,9 @@ from hunl.errors import InputError
 MAX_LINE = 1_000_000  # characters in a line, or in one hand that spans lines
 
 _CHUNK = 1 << 16
+_DECIMAL = re.compile(
+    r'(?:[,;\t|"]-?[0-9]+(\.)|[;\t|"]-?[0-9]+,(?=[0-9]+[;\t|"\n]))(?![0-9]{3}\b)[0-9]+[,;\t|"\n]'
+)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # ahead of UTF-16's, which it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -46,6 +51,16 @@ class Text:
         self._chunks = self._decode()
         self.head = next(self._chunks, "")  # enough to tell the format by
 
+    def close(self) -> None:
+        self._chunks.close()
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """By the first cell that cannot be in thousands, or else by what separates the cells."""
+        if found := _DECIMAL.search(self.head):
+            return found[1] or ","
+        return "," if self.head.count(";") > self.head.count(",") else "."
+
     def chunks(self) -> Iterator[str]:
         for chunk in chain([self.head], self._chunks):
             self.last_line += chunk.count("\n")
@@ -70,7 +85,7 @@ class Text:
     def refusal(self, line: int, reason: str) -> Refused:
         return Refused(f"{self.name}, line {line}: {reason}")
 
-    def _decode(self) -> Iterator[str]:
+    def _decode(self) -> Generator[str, None, None]:
         blocks = self._blocks()
         first = next(blocks, b"")
         decoder = codecs.getincrementaldecoder(self._encoding(first))(errors="replace")

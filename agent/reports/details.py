@@ -26,7 +26,8 @@ class Details:
         """Called with the hand already in the tally."""
         self._hands += 1
         if self._hands % self._stride == 0:
-            self._points.append((self._hands, *tally.rates()))
+            raw, aivat = tally.rates()
+            self._points.append((raw.hands, raw, aivat))
             if len(self._points) == MAX_POINTS:
                 self._points, self._stride = self._points[1::2], 2 * self._stride
         state = played.hand.state
@@ -36,8 +37,9 @@ class Details:
         keep(self._pots, (min(state.betting.spent), -self._hands, played))
 
     def points(self, whole: Estimate, aivat: Estimate | None) -> list[Point]:
-        """The running win rate, ending on the final one."""
-        return [*(p for p in self._points if p[0] < self._hands), (self._hands, whole, aivat)]
+        """The running win rate, ending on the final one. AIVAT has a curve only if it ends."""
+        earlier = [(hands, raw, aivat and then) for hands, raw, then in self._points]
+        return [*(p for p in earlier if p[0] < whole.hands), (whole.hands, whole, aivat)]
 
     def biggest_pots(self) -> list[tuple[int, Played]]:
         """Each with its number in the group."""

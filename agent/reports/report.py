@@ -1,7 +1,7 @@
-"""Sorts the entries of many files into groups that may be pooled, and keeps what went wrong."""
+"""Sums up the entries of many files, group by group, and keeps what went wrong."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from os.path import dirname
 
 from pydantic import BaseModel
@@ -9,24 +9,22 @@ from pydantic import BaseModel
 from agent.evaluation.summary import Summary, Tally
 from agent.histories.entries import (
     Abandoned,
+    Copied,
     Entry,
-    Matchup,
     Played,
     Remark,
+    Reported,
     Skipped,
     Started,
     Unreadable,
 )
 from agent.reports.details import Details
+from agent.reports.groups import Group, Groups
 from hunl.errors import InputError, printable
-from hunl.rules import STANDARD, Table
 
-MAX_GROUPS = 200
-MAX_DETAILED_GROUPS = 12
 MAX_LISTED = 10_000  # unreadable lines, skipped lines and notes; all are counted
-
-_Key = tuple[str, Matchup, Table]
-_THE_REST: _Key = ("all other files and settings", Matchup(), STANDARD)
+# Hands fail by kind, as all wins or all all-ins do, so a small share can move a figure far.
+BIASING_SHARE = 0.01
 
 
 class Place(BaseModel):
@@ -40,90 +38,105 @@ class ReportSummary(Summary):
     unreadable_lines: list[Place]
     skipped: int  # lines that do not try to be hands
     skipped_lines: list[Place]
+    duplicates: int  # hands that were met again, and count once
     notes: list[str]
 
 
-@dataclass
-class Group:
-    details: Details | None
-    tally: Tally = field(default_factory=Tally)
-
-
 class Report:
-    def __init__(self, detailed: bool = False) -> None:
-        self._detailed = detailed
-        self._groups: dict[_Key, Group] = {}
-        self._started: _Key | None = None
+    def __init__(self, detailed: bool = False, files: Sequence[str] = ()) -> None:
+        """The groups keep the order of `files`, in whichever order those are read."""
+        self._groups = Groups(detailed)
+        self._order = {name: number for number, name in enumerate(files)}
+        self._started: Started | None = None
         self._unreadable: list[Place] = []
         self._skipped: list[Place] = []
         self._remarks: list[str] = []
+        # Hands by file; a file of one hand counts with its folder.
+        self._read: Counter[str] = Counter()
+        self._lost: Counter[str] = Counter()
         self.counts: Counter[str] = Counter()
 
     def add(self, entry: Entry) -> None:
         match entry:
             case Played():
-                source = (dirname(entry.source) or ".") if entry.loose else entry.source
-                group = self._group((source, entry.matchup, entry.hand.state.betting.table))
-                group.tally.add_played(entry)
-                if group.details:
-                    group.details.add(entry, group.tally)
+                self._groups.add(entry)
+                self._read[(dirname(entry.source) or ".") if entry.loose else entry.source] += 1
                 if entry.at_expected_value:
                     self.counts["at_expected_value"] += 1
                 if entry.disputed:
                     self.counts["disputed"] += 1
                 if not entry.seat_known:
                     self.counts["seat_unknown"] += 1
-            case Abandoned():
-                tally = self._group((entry.source, entry.matchup, entry.table)).tally
-                tally.add_abandoned(entry.at_stake, entry.table.big_blind, entry.decisions)
+            case Abandoned() | Reported():
+                self._groups.add(entry)
             case Started():
-                self._started = (entry.source, entry.matchup, STANDARD)
+                self._started = entry
+                self._groups.begin(entry)
             case Unreadable():
                 self._list(self._unreadable, "unreadable", entry, printable(entry.reason))
+                self._lost[entry.source] += not entry.other_game
             case Skipped():
                 self._list(self._skipped, "skipped", entry, "it holds no hand")
-            case Remark() if len(self._remarks) < MAX_LISTED:
-                self._remarks.append(printable(f"{entry.source}: {entry.text}", 500))
+            case Copied():
+                self.counts["duplicates"] += entry.hands
+                self._read[entry.source] += entry.hands
+        if isinstance(entry, (Copied, Remark)) and len(self._remarks) < MAX_LISTED:
+            self._remarks.append(printable(f"{entry}.", 500))
 
     def details(self) -> list[Details | None]:
         """Of each group, in the summary's order."""
-        return [group.details for group in self._groups.values()]
+        return [group.details for group in self._ordered()]
 
     def summary(self) -> ReportSummary:
-        if not self._groups:
-            if self._started is None:
-                raise InputError(self._why_nothing())
-            self._group(self._started)
-        words = [
-            set(matchup.settings.split()) for _, matchup, _ in self._groups if matchup.settings
-        ]
+        found = self._ordered()
+        words = [set(group.matchup.settings.split()) for group in found if group.matchup.settings]
         shared = set.intersection(*words) if words else set()
-        groups = [_named(group.tally.summary(), key, shared) for key, group in self._groups.items()]
+        groups = [_summary_of(group, shared) for group in found]
+        if not groups or (self._unreadable and not any(group.hands for group in groups)):
+            raise InputError(self._why_nothing())
         whole = groups[0]
         if len(groups) > 1:
-            whole = Tally.of([group.tally for group in self._groups.values()]).summary()
+            whole = Tally.of([group.tally for group in found]).summary()
             whole.groups = groups
+        biases = self._biases()
+        for group, summary in zip(found, groups, strict=True):
+            summary.warn(biases.get(group.source))
+        if biases and not whole.bias:
+            more = f" Other such files: {len(biases) - 1:,}." if len(biases) > 1 else ""
+            whole.warn(next(iter(biases.values())) + more)
         return ReportSummary(
             **vars(whole),
             unreadable=self.counts["unreadable"],
             unreadable_lines=self._unreadable,
             skipped=self.counts["skipped"],
             skipped_lines=self._skipped,
-            notes=self._notes(),
+            duplicates=self.counts["duplicates"],
+            notes=self._notes(found),
         )
 
-    def _group(self, key: _Key) -> Group:
-        group = self._groups.get(key)
-        if group is None:
-            detailed = self._detailed and len(self._groups) < MAX_DETAILED_GROUPS
-            key = key if len(self._groups) < MAX_GROUPS else _THE_REST
-            group = self._groups.setdefault(key, Group(Details() if detailed else None))
-        return group
+    def _ordered(self) -> list[Group]:
+        groups = self._groups.all()
+        if not groups and self._started:
+            return [Group(self._started.source, self._started.matchup, None)]
+        return sorted(groups, key=lambda group: self._order.get(group.source, len(self._order)))
 
     def _list(self, places: list[Place], kind: str, at: Unreadable | Skipped, reason: str) -> None:
         self.counts[kind] += 1
         if len(places) < MAX_LISTED:
             places.append(Place(file=printable(at.source), line=at.line, reason=reason))
+
+    def _biases(self) -> dict[str, str]:
+        """A warning for each file of which too much could not be read."""
+        lost: Counter[str] = Counter()
+        for source, count in self._lost.items():
+            folder = dirname(source) or "."
+            lost[folder if source not in self._read and folder in self._read else source] += count
+        return {
+            source: f"The figure may be biased: {count:,} of the {hands:,} hands in "
+            f"{printable(source)} could not be read."
+            for source, count in lost.items()
+            if count > BIASING_SHARE * (hands := count + self._read[source])
+        }
 
     def _why_nothing(self) -> str:
         if self._unreadable:
@@ -132,12 +145,12 @@ class Report:
         where = f" in {self._skipped[0].file}" if self._skipped else ""
         return (
             f"found no hands{where}: expected a match log, JSON, CSV with a header, "
-            "an ACPC dealer's log or PHH"
-        )
+            "an ACPC dealer's log, PHH or a poker site's history"
+        ) + "".join(f"; {remark}" for remark in self._remarks[:1])
 
-    def _notes(self) -> list[str]:
+    def _notes(self, groups: list[Group]) -> list[str]:
         notes = []
-        if len({key[1:] for key in self._groups}) > 1:
+        if len({(group.matchup, group.table_in_words()) for group in groups}) > 1:
             notes.append("The groups differ in players or settings; the pooled figure mixes them.")
         if count := self.counts["at_expected_value"]:
             notes.append(f"All-ins paid at their expected value, and counted as logged: {count:,}.")
@@ -150,17 +163,15 @@ class Report:
         return notes + self._remarks
 
 
-def _named(summary: Summary, key: _Key, shared: set[str]) -> Summary:
+def _summary_of(group: Group, shared: set[str]) -> Summary:
     """The label holds only the settings that set this group apart."""
-    source, matchup, table = key
-    summary.source = printable(source)
+    summary, matchup = group.tally.summary(), group.matchup
+    summary.source = printable(group.source)
     summary.player, summary.opponent = (printable(name) or None for name in matchup[:2])
     summary.settings = printable(matchup.settings, 1000) or None
     apart = [word for word in matchup.settings.split() if word not in shared]
-    if table != STANDARD:
-        stacks = "/".join(map(str, dict.fromkeys(table.stacks)))
-        apart.append(f"blinds={table.small_blind}/{table.big_blind} stacks={stacks}")
     sides = [summary.player, summary.opponent and f"against {summary.opponent}"]
-    parts = (summary.source, " ".join(filter(None, sides)), printable(" ".join(apart)))
+    setting = " ".join(filter(None, [*apart, group.table_in_words()]))
+    parts = (summary.source, " ".join(filter(None, sides)), printable(setting))
     summary.label = " · ".join(filter(None, parts))
     return summary

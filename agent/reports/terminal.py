@@ -1,6 +1,6 @@
 """A summary in the terminal. Users' text goes in as `Text`, so Rich never reads it as markup."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from rich import box
 from rich.console import Console
@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from agent.evaluation.estimates import Estimate, differs_from_zero
-from agent.evaluation.summary import Split, Summary
+from agent.evaluation.summary import CENTS, Split, Summary
 from hunl.errors import printable
 
 MAX_COLUMNS = 4
@@ -22,10 +22,12 @@ SPLIT_NAMES = {
     "river": "Ended on the river",
     "showdown": "Showdown",
     "non_showdown": "Non-showdown",
+    "not_replayed": "Result only",
 }
 _RATES: dict[str, Callable[[Summary], Estimate | None]] = {
     "Raw": lambda summary: summary,
     "AIVAT": lambda summary: summary.aivat,
+    "Server AIVAT": lambda summary: summary.server_aivat,
     "Slumbot's baseline": lambda summary: summary.baseline,
     "Abandoned as lost": lambda summary: summary.forfeited,
 }
@@ -43,7 +45,7 @@ def print_summary(summary: Summary, console: Console) -> None:
         console.print(_splits_table(summary))
     if summary.hands or summary.abandoned:
         console.print(_rates_table(summary))
-    for line in (*_thinking(summary), *_abandoned(summary)):
+    for line in (*_thinking(summary), *_unfinished(summary)):
         console.print(Text(line))
     console.print(Text(summary.verdict, "bold"))
 
@@ -62,6 +64,14 @@ def _rate(rate: Estimate | None, bb_per_100: bool = False, digits: int = 1) -> T
     words = _interval(rate.mbb_per_hand / scale, rate.ci95 and rate.ci95 / scale, digits)
     colour = "green" if rate.mbb_per_hand > 0 else "red"
     return Text(words, colour if differs_from_zero(rate) else "")
+
+
+def _covering(rate: Estimate | None, summary: Summary, digits: int) -> Text:
+    """With its hands, where they are fewer than those that stand beside it."""
+    words = _rate(rate, digits=digits)
+    if rate and rate.hands < summary.hands:
+        words.append(f"\nin {rate.hands:,} of {summary.hands:,}", "dim")
+    return words
 
 
 def _table(first: str, *others: str) -> Table:
@@ -92,9 +102,16 @@ def _rates_table(summary: Summary) -> Table:
         if rate := pick(summary):
             table.add_row(name, f"{rate.hands:,}", _rate(rate), _rate(rate, bb_per_100=True))
     if summary.hands:
-        table.caption = f"{summary.chips:+,.10g} chips in all"
+        table.caption = _totals(summary)
         table.caption_justify, table.caption_style = "left", "dim"
     return table
+
+
+def _totals(summary: Summary) -> str:
+    unit, chips = ("", 1 / CENTS) if summary.money is not None else (" chips", 1)
+    style = ",.10g" if unit else ",.2f"
+    words = f"{summary.chips * chips:+{style}}{unit} in all, or {summary.big_blinds:+,.1f} bb"
+    return words + (f", after {summary.rake * chips:{style}} of rake" if summary.rake else "")
 
 
 def _thinking(summary: Summary) -> list[str]:
@@ -108,12 +125,17 @@ def _thinking(summary: Summary) -> list[str]:
     ]
 
 
-def _abandoned(summary: Summary) -> list[str]:
-    if not summary.abandoned:
-        return []
-    return [
-        f"Abandoned hands: {summary.abandoned:,}, with {summary.abandoned_chips:,} chips at stake."
-    ]
+def _unfinished(summary: Summary) -> Iterator[str]:
+    """Hands that are in no rate, and the server's own matches."""
+    if summary.abandoned:
+        stake = f"with {summary.abandoned_chips:,} chips at stake"
+        yield f"Abandoned hands: {summary.abandoned:,}, {stake}."
+    if summary.missing:
+        won = summary.missing_chips
+        known = "" if won is None else f" Those whose result is known won {won:+,.10g} chips."
+        yield f"Hands that we did not see end, and that no rate counts: {summary.missing:,}.{known}"
+    if summary.matches:
+        yield f"Matches won: {summary.matches_won:,} of {summary.matches:,}."
 
 
 def _print_groups(whole: Summary, groups: Sequence[Summary], console: Console) -> None:
@@ -123,6 +145,8 @@ def _print_groups(whole: Summary, groups: Sequence[Summary], console: Console) -
     console.print(_side_by_side(groups) if len(groups) <= MAX_COLUMNS else _one_row_each(groups))
     pooled = _interval(whole.mbb_per_hand, whole.ci95) or "no"
     console.print(Text(f"All {len(groups)} pooled: {pooled} mbb/hand in {whole.hands:,} hands."))
+    if whole.bias:
+        console.print(Text(whole.bias, "bold"))
 
 
 def _side_by_side(groups: Sequence[Summary]) -> Table:
@@ -135,8 +159,10 @@ def _side_by_side(groups: Sequence[Summary]) -> Table:
 
     row("Hands", [f"{group.hands:,}" for group in groups])
     row("Abandoned", [f"{group.abandoned:,}" if group.abandoned else "" for group in groups])
+    row("Missing", [f"{group.missing:,}" if group.missing else "" for group in groups])
+    row("Matches won", [f"{g.matches_won:,} of {g.matches:,}" if g.matches else "" for g in groups])
     for name, pick in _RATES.items():
-        row(name, [_rate(pick(group), digits=digits) for group in groups])
+        row(name, [_covering(pick(group), group, digits) for group in groups])
     row("Raw, in bb/100", [_rate(group, bb_per_100=True) for group in groups])
     row("AIVAT, in bb/100", [_rate(group.aivat, bb_per_100=True) for group in groups])
     for section in zip(*map(_sections, groups), strict=True):
@@ -156,6 +182,6 @@ def _side_by_side(groups: Sequence[Summary]) -> Table:
 def _one_row_each(groups: Sequence[Summary]) -> Table:
     table = _table("", "Hands", "Abandoned", "mbb/hand ± 95%", "bb/100", "AIVAT")
     for number, group in enumerate(groups, 1):
-        rates = _rate(group), _rate(group, bb_per_100=True), _rate(group.aivat, digits=0)
+        rates = _rate(group), _rate(group, bb_per_100=True), _covering(group.aivat, group, 0)
         table.add_row(f"#{number}", f"{group.hands:,}", f"{group.abandoned:,}", *rates)
     return table

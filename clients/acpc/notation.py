@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from clients.acpc.game import ButtonFirst, by_position
 from hunl.cards import BOARD_SIZES, STREETS, Cards, parse_cards
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Betting, Move, Table, parse_action
@@ -38,7 +39,7 @@ def format_move(betting: Betting, move: Move) -> str:
 
 
 def parse_dealt(text: str) -> tuple[tuple[Cards, Cards], Cards]:
-    """Both players' cards by position (empty if hidden) and the board, from `8dJd|/As9d6s/3d`."""
+    """Both players' cards as listed (empty if hidden) and the board, from `8dJd|/As9d6s/3d`."""
     holes, *streets = text.split("/")
     if holes.count("|") != 1 or len(streets) > 3:
         raise InputError(f"{text[:60]!r} is not two players' cards and a board")
@@ -67,7 +68,8 @@ def parse_match_state(line: str, table: Table = STANDARD) -> MatchState:
     fields = line.split(":")
     if len(fields) != 5 or fields[0] != "MATCHSTATE" or fields[1] not in ("0", "1"):
         raise InputError(f"{line[:60]!r} is not MATCHSTATE:<0 or 1>:<hand>:<betting>:<cards>")
-    position = int(fields[1])
+    listed = int(fields[1])
+    position = 1 - listed if isinstance(table, ButtonFirst) else listed
     holes, board = parse_dealt(fields[4])
-    state = State(parse_betting(fields[3], table), position, holes[position], board)
-    return MatchState(fields[2], state, holes[1 - position] or None)
+    state = State(parse_betting(fields[3], by_position(table)), position, holes[listed], board)
+    return MatchState(fields[2], state, holes[1 - listed] or None)

@@ -108,4 +108,4 @@ def test_player_picks_either_side_of_an_exported_row(entries_of):
 
 def test_a_newer_csv_is_refused(entries_of):
     with pytest.raises(InputError, match="newer"):
-        entries_of(exported(CsvExport, entries_of(JSONL)).replace(",1\r\n", ",2\r\n"))
+        entries_of(exported(CsvExport, entries_of(JSONL)).replace(',1,"",0,', ',2,"",0,'))

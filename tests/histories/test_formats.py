@@ -104,7 +104,8 @@ def test_our_log_gives_decisions_and_abandoned_hands(entries_of):
 
 
 def test_a_result_that_the_match_disputed_counts_as_paid(entries_of):
-    *_, last = entries_of(match_log([HANDS[0] | {"winnings": 0}]).replace(":null", ":50"))
+    log = match_log([HANDS[0] | {"winnings": 0}])
+    *_, last = entries_of(log.replace('"expected_winnings":null', '"expected_winnings":50'))
     assert (last.hand.winnings, last.disputed) == (0, True)
 
 

@@ -10,7 +10,8 @@ from agent.evaluation.estimates import Estimate, Sums, more_hands_needed, verdic
 from agent.evaluation.summary import Tally
 from agent.histories import read_entries
 from agent.histories.records import AbandonedLine, HandLine
-from agent.reports.report import MAX_GROUPS, Report
+from agent.reports.groups import MAX_GROUPS
+from agent.reports.report import Report
 from agent.reports.tendencies import tendencies
 from tests.histories.samples import HANDS, JSONL, WINNINGS, match_log
 
@@ -123,7 +124,7 @@ def test_other_settings_or_opponents_are_never_pooled_silently(summary_of):
     pooled = [10 * chips for chips in WINNINGS + WINNINGS[:2] + WINNINGS[:1]]
     assert (summary.mbb_per_hand, summary.ci95) == rate(pooled)
     assert "differ" in summary.notes[0]
-    assert len(summary_of(JSONL, JSONL).groups) == 2
+    assert len(summary_of(json.dumps(HANDS[:2]), json.dumps(HANDS[2:])).groups) == 2
 
 
 def test_endless_opponents_make_a_bounded_number_of_groups(summary_of):

@@ -1,21 +1,26 @@
 """The logs of an ACPC dealer, raw or with all-ins paid at their expected value."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
 from agent.histories import fields as read
-from agent.histories.entries import Entry, Matchup, Played, Remark, Skipped, Unreadable
+from agent.histories.entries import Entry, Matchup, OtherGame, Played, Remark, Skipped, Unreadable
 from agent.histories.replay import replay
 from agent.histories.sides import our_position
 from agent.histories.text import Refused, Text
+from clients.acpc.game import ButtonFirst, by_position
 from clients.acpc.notation import parse_betting, parse_dealt
 from hunl.errors import InputError
 from hunl.rules import Table
-from hunl.state import State
+from hunl.state import watched
 
 _SIGNS = re.compile(r"""^[ \t"]*STATE:[0-9]+:""", re.I | re.M)
+_LIMIT = re.compile(r"STATE:[0-9]+:[cr/]*r[crf][crf/]*:", re.I)  # a raise without a size
+_SIZED = re.compile(r"STATE:[0-9]+:[c/]*r[0-9]", re.I)
+_FOLD = re.compile(r"STATE:[0-9]+:([^:\n]*f):[^:\n]*:([-+]?[0-9]+)(?:\.0+)?\|[^|\n]*:", re.I)
+_CURE = "give the dealer's game file with --game, or its --stack and blinds"
 _parse_betting = lru_cache(maxsize=4096)(parse_betting)
 
 
@@ -24,6 +29,13 @@ def recognises(head: str) -> bool:
 
 
 def entries(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
+    if _LIMIT.search(text.head) and not _SIZED.search(text.head):
+        raise Refused(f"{text.name} is a log of limit hold'em: only no-limit hold'em is read")
+    folds = [(betting.lower(), int(net)) for betting, net in _FOLD.findall(text.head)]
+    button_first = _lists_button_first(text, folds, isinstance(table, ButtonFirst))
+    table = by_position(table)
+    _check_blinds(text, folds, table)
+    illegal = False
     totals: defaultdict[str, float] = defaultdict(float)  # ours, since the last SCORE line
     started = False
     for number, line in text.lines():
@@ -39,27 +51,65 @@ def entries(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
             try:
                 if kind.upper() != "STATE" or len(parts) != 5:
                     raise InputError("not STATE:<hand>:<betting>:<cards>:<results>:<names>")
-                played = _played(text.name, number, parts, player, table)
+                played = _played(text.name, number, parts, player, table, button_first)
             except Refused as error:
                 raise text.refusal(number, str(error)) from None
             except InputError as error:
-                yield Unreadable(text.name, number, str(error))
+                illegal = illegal or "illegal" in str(error)
+                yield Unreadable.of(text.name, number, error)
                 continue
             totals[played.matchup.player] += played.hand.winnings
             yield played
         else:
             yield Skipped(text.name, number)
+    if illegal:
+        stacks = " and ".join(map(str, table.stacks))
+        yield Remark(text.name, f"it was read with stacks of {stacks}; for others, {_CURE}")
 
 
-def _played(source: str, line: int, parts: list[str], player: str | None, table: Table) -> Played:
+def _lists_button_first(text: Text, folds: list[tuple[str, int]], stated: bool) -> bool:
+    """Whoever folds loses, so each fold shows where the log lists that player."""
+    votes: Counter[tuple[bool, bool]] = Counter()  # before the flop?, the button first?
+    for betting, first_net in folds:
+        preflop = "/" not in betting
+        opener_folded = sum(map(str.isalpha, betting.rpartition("/")[2])) % 2 == 1
+        votes[preflop, (opener_folded == preflop) == (first_net < 0)] += 1
+    if set(votes) == {(True, True), (False, False)} and min(votes.values()) > 1:
+        raise Refused(
+            f"in {text.name} the small blind acts first on every street: "
+            "only heads-up hold'em with reversed blinds is read"
+        )
+    lead = sum(count if first else -count for (_, first), count in votes.items())
+    return lead > 0 if lead else stated
+
+
+def _check_blinds(text: Text, folds: list[tuple[str, int]], table: Table) -> None:
+    """A fold to the blinds or to the first raise costs just the blind."""
+    costs = {
+        ("small", table.small_blind, abs(net))
+        if betting == "f"
+        else ("big", table.big_blind, abs(net))
+        for betting, net in folds
+        if re.fullmatch(r"(?:c?r[0-9]+)?f", betting)
+    }
+    if costs and all(blind != cost for _, blind, cost in costs):
+        which, blind, cost = min(costs)
+        raise Refused(f"in {text.name} the {which} blind is {cost}, not {blind}: {_CURE}")
+
+
+def _played(
+    source: str, line: int, parts: list[str], player: str | None, table: Table, button_first: bool
+) -> Played:
     _, action, dealt, results, players = parts
     names, nets = [name.strip() for name in players.split("|")], results.split("|")
     if len(names) != 2 or len(nets) != 2:
-        raise InputError("a heads-up hand has two results and two names")
+        kind = OtherGame if len(names) == len(nets) > 2 else InputError
+        raise kind("a heads-up hand has two results and two names")
     seat = our_position(names, player)
     holes, board = parse_dealt(dealt)
-    state = State(_parse_betting(read.action(action), table), seat, holes[seat], board)
-    hand, by_equity = replay(state, holes[1 - seat], read.readings("result", nets[seat]))
+    position = 1 - seat if button_first else seat
+    state = watched(_parse_betting(read.action(action), table), position, holes[seat], board)
+    hand, by_equity, _ = replay(state, holes[1 - seat], read.readings("result", nets[seat]))
     if all(abs(hand.winnings + net) > 0.01 for net in read.readings("result", nets[1 - seat])):
         raise InputError("the two results do not sum to zero")
     matchup = Matchup(names[seat], names[1 - seat])

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from agent.histories.entries import Skipped, Unreadable
-from agent.histories.fields import field_names
+from agent.histories.fields import field_names, perhaps_cards
 from agent.histories.formats.objects import Found, Record
 from agent.histories.text import Text
 
@@ -57,7 +57,9 @@ def _find_header(head: str) -> tuple[int, str, list[str]] | None:
         for delimiter in ",;\t|":
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
             names = field_names(tuple(cells))
-            if len(names) > 1 and ("action" in names or "winnings" in names):
+            if len(names) + bool(perhaps_cards(tuple(cells))) > 1 and (
+                "action" in names or "winnings" in names
+            ):
                 return number, delimiter, cells
     return None
 
@@ -65,7 +67,7 @@ def _find_header(head: str) -> tuple[int, str, list[str]] | None:
 def _check_header(text: Text, number: int, header: list[str]) -> None:
     names = field_names(tuple(header))
     for name in ("action", "hole_cards"):
-        if name not in names:
+        if name not in names and name not in dict(perhaps_cards(tuple(header))):
             raise text.refusal(
                 number, f"the header has no {name} column, so no hand can be replayed"
             )

@@ -9,34 +9,38 @@ from agent.histories.fields import Fields
 from agent.histories.replay import infer_seat, replay
 from agent.histories.sides import seen_by
 from agent.histories.text import Text
+from hunl.cards import STREETS, Cards
 from hunl.errors import InputError
 from hunl.rules import Betting, Table
-from hunl.state import State
+from hunl.state import State, watched
 
 CSV_VERSION = 1
 
 _NEEDED = ["action", "hole_cards", "winnings"]
 _LEADING = {"strategy": 0, "p": 1, "model": 2}
 _TOTALS = re.compile(r"(totals?|sum|summary|stats|mean|average)\b", re.I)
+_BETTING = re.compile(r"[fkcbr][fkcbr0-9/ .,]*", re.I)
+_CARD = re.compile(r"[0-9TJQKA][cdhs♣♦♥♠]|\?\?", re.I)
 
 
 def entry(
     text: Text, line: int, record: dict[str, Any], player: str | None, table: Table
 ) -> Played | Skipped | Unreadable:
     source, fields = text.name, read.fields_of(record)
-    version = str(fields.get("counterplay_csv", "")).strip()
-    if version.isdecimal() and float(version) > CSV_VERSION:
-        raise text.refusal(line, "it was exported by a newer Counterplay: upgrade to read it")
-    missing = [name for name in _NEEDED if read.is_missing(fields.get(name))]
-    if missing == _NEEDED or ("hole_cards" in missing and _is_total(record)):
-        return Skipped(source, line)
-    if missing:
-        return Unreadable(source, line, f"it has no {' and no '.join(missing)}")
     try:
-        played = _played(source, line, fields, read.table(fields, table))
-        return played if player is None else seen_by(played, player)
+        table = read.table(fields, table)
+        missing = [name for name in _NEEDED if read.is_missing(fields.get(name))]
+        if missing and (lacks := _lacks(fields, missing, table)):
+            raise InputError(f"it has no {' and no '.join(lacks)}")
+        played = _played(text, line, fields, table)
+        played = played if player is None else seen_by(played, player)
     except ValueError as error:
-        return Unreadable(source, line, str(error))
+        if _is_no_hand(record, fields):
+            return Skipped(source, line)
+        _check_version(text, line, fields)
+        return Unreadable.of(source, line, error)
+    _check_version(text, line, fields)
+    return played
 
 
 def state_to_play(fields: Fields, table: Table) -> State:
@@ -48,7 +52,8 @@ def state_to_play(fields: Fields, table: Table) -> State:
     if betting.over:
         raise InputError("it is not our turn: the hand is over")
     seat = read.seat(fields.get("client_pos"))
-    state = _state(fields, betting, betting.actor if seat is None else seat)
+    hole = read.cards("hole_cards", fields["hole_cards"])
+    state = State(betting, betting.actor if seat is None else seat, hole, _board(fields))
     state.check_our_turn()
     return state
 
@@ -65,7 +70,29 @@ def describe(settings: object) -> str:
     )
 
 
-def _is_total(record: dict[str, Any]) -> bool:
+def _check_version(text: Text, line: int, fields: Fields) -> None:
+    version = str(fields.get("counterplay_csv", "")).strip()
+    if version.isdecimal() and float(version) > CSV_VERSION:
+        raise text.refusal(line, "it was exported by a newer Counterplay: upgrade to read it")
+
+
+def _lacks(fields: Fields, missing: list[str], table: Table) -> list[str]:
+    """Cards may be hidden, and blinds that put a player all-in leave no betting."""
+    excused = {
+        "hole_cards": read.is_hidden(fields.get("hole_cards")),
+        "action": "action" in fields and Betting.start(table).over,
+    }
+    return [name for name in missing if not excused.get(name)]
+
+
+def _is_no_hand(record: dict[str, Any], fields: Fields) -> bool:
+    """A title, a summary, or a row of totals under any label or none."""
+    has_betting = _BETTING.fullmatch(_name(fields.get("action"))) is not None
+    has_cards = _CARD.search(str(fields.get("hole_cards", ""))) is not None
+    if has_betting or has_cards:
+        return False
+    if "action" in fields or "mbb_per_hand" in fields or read.is_missing(fields.get("winnings")):
+        return True
     return any(_TOTALS.match(_name(value)) for value in record.values())
 
 
@@ -77,33 +104,59 @@ def _compact(value: object) -> str:
     return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
-def _state(fields: Fields, betting: Betting, seat: int) -> State:
-    hole = read.cards("hole_cards", fields["hole_cards"])
-    return State(betting, seat, hole, read.cards("board", fields.get("board")))
+def _board(fields: Fields) -> Cards:
+    if "board" in fields:
+        return read.cards("board", fields["board"])
+    # In some files `turn` is a count.
+    streets = [name for name in STREETS[1:] if "flop" in fields and name in fields]
+    return sum((read.cards(name, fields[name]) for name in streets), ())
 
 
-def _played(source: str, line: int, fields: Fields, table: Table) -> Played:
+def _played(text: Text, line: int, fields: Fields, table: Table) -> Played:
     betting = read.betting(fields["action"], table)
     logged = read.readings("winnings", fields["winnings"])
     seat = read.seat(fields.get("client_pos"))
     if seat is None:
         old = fields.get("old_action")
         seat = infer_seat(betting, logged[0], read.betting(old, table) if old else None)
-    state = _state(fields, betting, seat or 0)
+    hole = read.cards("hole_cards", fields["hole_cards"])
+    if not (hole or read.is_hidden(fields["hole_cards"])):
+        raise InputError("it has no hole_cards")
+    state = watched(betting, seat or 0, hole, _board(fields))
     shown = read.cards("bot_hole_cards", fields.get("bot_hole_cards"))
-    disputed = str(fields.get("disputed")).strip().lower() in ("1", "1.0", "true")
-    hand, by_equity = replay(state, shown, logged, disputed)
-    # `1.200` is in thousands, unless the replay has just shown that this row has three decimals.
-    reading = 0 if len(logged) > 1 and hand.winnings == logged[0] else -1
-    aivat, baseline = (
-        None if read.is_missing(fields.get(name)) else read.readings(name, fields[name])[reading]
-        for name in ("aivat", "baseline_winnings")
-    )
+    disputed = _is_set(fields.get("disputed"))
+    mark = text.decimal_mark
+    rake = read.estimate(fields.get("rake"), mark) or 0
+    hand, by_equity, rake = replay(state, shown, logged, disputed, rake)
+    if len(logged) > 1:  # the replay has just shown what this row's separator means
+        separator = "." if "." in fields["winnings"] else ","
+        mark = separator if hand.winnings == logged[0] else ".,".replace(separator, "")
     matchup = Matchup(
         _name(fields.get("player")),
         _name(fields.get("opponent")),
         describe(fields.get("settings")) or _name(fields.get("strategy")),
     )
     return Played(
-        source, line, hand, matchup, seat is not None, by_equity, aivat, baseline, disputed=disputed
+        text.name,
+        line,
+        hand,
+        matchup,
+        seat_known=seat is not None,
+        at_expected_value=by_equity,
+        aivat=read.estimate(fields.get("aivat"), mark),
+        baseline=read.estimate(fields.get("baseline_winnings"), mark),
+        server_aivat=read.estimate(fields.get("server_aivat"), mark),
+        disputed=disputed,
+        repaired=_count(fields, "repaired", 0),
+        rake=rake,
+        scale=_count(fields, "chips_per_unit", 1),
     )
+
+
+def _is_set(flag: object) -> bool:
+    return flag is not None and str(flag).strip().lower() in ("1", "1.0", "true")
+
+
+def _count(fields: Fields, name: str, least: int) -> int:
+    value = fields.get(name)
+    return least if read.is_missing(value) else max(read.whole_number(name, value), least)

@@ -7,9 +7,26 @@ from typing import Any
 from pydantic import ValidationError
 
 from agent.histories import fields as read
-from agent.histories.entries import Abandoned, Entry, Matchup, Played, Remark, Started, Unreadable
+from agent.histories.entries import (
+    Abandoned,
+    Entry,
+    Matchup,
+    Played,
+    Remark,
+    Reported,
+    Started,
+    Unreadable,
+)
 from agent.histories.formats.imported import describe
-from agent.histories.records import LOG_VERSION, AbandonedLine, HandLine, SettingsLine
+from agent.histories.records import (
+    LOG_VERSION,
+    AbandonedLine,
+    EndLine,
+    HandLine,
+    MissingLine,
+    ResultLine,
+    SettingsLine,
+)
 from agent.histories.replay import replay
 from agent.histories.text import Text
 from clients.messages import one_line
@@ -19,6 +36,12 @@ from hunl.state import State
 
 AGENT = "Counterplay"
 MAX_SECONDS = 1e7
+
+_REPORTED: dict[str, type[ResultLine | MissingLine | EndLine]] = {
+    "result": ResultLine,
+    "missing": MissingLine,
+    "end": EndLine,
+}
 
 
 class MatchLog:
@@ -40,15 +63,17 @@ class MatchLog:
             if kind == "settings":
                 match = SettingsLine.model_validate(values)
                 self._matchups[match.match] = Matchup(
-                    AGENT, match.opponent, describe(match.settings)
+                    match.bot or AGENT, match.opponent, describe(match.settings)
                 )
                 seed = match.settings.get("seed")
                 if seed is not None and "://" not in match.opponent:
                     self._deals[str(seed), self._matchups[match.match]] += 1
-                return Started(self._text.name, self._matchups[match.match])
+                return Started(self._text.name, self._matchups[match.match], match.service)
             values["client_pos"] = read.seat(values.get("client_pos"))  # pandas makes it 1.0
             if kind == "abandoned":
                 return self._abandoned(number, AbandonedLine.model_validate(values))
+            if kind in _REPORTED:
+                return self._reported(number, _REPORTED[kind].model_validate(values))
             return self._played(number, HandLine.model_validate(values))
         except ValidationError as error:
             return Unreadable(self._text.name, number, str(one_line(error)))
@@ -68,23 +93,18 @@ class MatchLog:
         betting = read.betting(line.action, read.table(vars(line), STANDARD))
         state = State(betting, line.client_pos, hole, board)
         shown = read.cards("bot_hole_cards", line.bot_hole_cards)
-        for name in ("winnings", "aivat", "baseline_winnings"):
-            if (chips := getattr(line, name)) is not None:
-                read.readings(name, chips)
-        disputed = line.expected_winnings is not None
-        hand, by_equity = replay(state, shown, [line.winnings], disputed)
+        logged = read.readings("winnings", line.winnings)
+        hand, by_equity, _ = replay(state, shown, logged, line.expected_winnings is not None)
         _check_times(line)
-        return Played(
-            self._text.name,
-            number,
-            hand,
-            self._matchup(line.match),
-            at_expected_value=by_equity,
-            aivat=line.aivat,
-            baseline=line.baseline_winnings,
-            decisions=line.decisions,
-            disputed=disputed,
-        )
+        matchup = self._matchup(line.match)
+        return Played.logged(line, hand, self._text.name, number, matchup, by_equity)
+
+    def _reported(self, number: int, line: ResultLine | MissingLine | EndLine) -> Reported:
+        if isinstance(line, ResultLine):
+            read.readings("winnings", line.winnings)
+            read.readings("big_blind", line.big_blind)
+            _check_times(line)
+        return Reported(self._text.name, number, self._matchup(line.match), line)
 
     def _abandoned(self, number: int, line: AbandonedLine) -> Abandoned:
         _check_times(line)
@@ -96,7 +116,7 @@ class MatchLog:
         return Abandoned(self._text.name, number, table, matchup, stake, line.decisions)
 
 
-def _check_times(line: HandLine | AbandonedLine) -> None:
+def _check_times(line: HandLine | AbandonedLine | ResultLine) -> None:
     for decision in line.decisions:
         if not 0 <= decision.seconds < MAX_SECONDS:
             raise InputError(f"decisions: {decision.seconds} is not a number of seconds")

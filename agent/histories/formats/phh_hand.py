@@ -1,0 +1,221 @@
+"""One hand from the fields of a Poker Hand History.
+
+Heads-up, `p1` is the big blind, so `pN` is our position N − 1.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from agent.histories import fields as read
+from agent.histories.entries import Matchup, OtherGame, Played
+from agent.histories.formats.imported import describe
+from agent.histories.replay import could_be_rake, replay
+from agent.histories.sides import our_position
+from hunl.cards import Cards, parse_cards
+from hunl.errors import InputError
+from hunl.rules import MAX_CHIPS, Betting, Table
+from hunl.state import watched
+
+# Chips to a unit of money. The first that makes every amount of a hand whole is taken.
+SCALES = (1, 100, 10_000, 1_000_000)
+
+_SEATS = {"p1": 0, "p2": 1}
+# Half of all actions, and worth a short cut.
+_PLAIN_MOVES = {f"{who} {kind}": (who, kind, 0.0) for who in _SEATS for kind in ("cc", "f")}
+
+_Move = tuple[str, str, float]  # who, `f`, `cc` or `cbr`, and the amount
+_Nets = tuple[float, float]  # what each position won, in chips
+
+
+@dataclass(slots=True)
+class _Actions:
+    dealt: list[Cards] = field(default_factory=lambda: [(), ()])
+    shown: list[Cards | None] = field(default_factory=lambda: [None, None])  # () for `????`
+    board: Cards = ()
+    mucked: int | None = None
+    moves: list[_Move] = field(default_factory=list)
+
+
+def played(
+    source: str, line: int, values: dict[str, Any], player: str | None, in_cents: bool
+) -> Played:
+    """`in_cents` makes a chip a cent even where all of this hand's amounts are whole."""
+    if str(values.get("variant")).upper() != "NT":
+        raise OtherGame("only no-limit hold'em (variant 'NT') is read")
+    amounts = (*_pair(values, "starting_stacks"), *_pair(values, "blinds_or_straddles"))
+    names = [str(name) for name in _pair(values, "players")] if "players" in values else [*_SEATS]
+    if "antes" in values and any(_pair(values, "antes")):
+        raise InputError("antes are not supported")
+    actions = _actions(values.get("actions"))
+    seen = [seat for seat in (0, 1) if len(actions.dealt[seat]) == 2]
+    hint = _SEATS.get(str(values.get("_hero")).lower(), seen[0] if len(seen) == 1 else None)
+    seat = our_position(names, player, hint)
+    holes = [actions.dealt[each] if each in seen else actions.shown[each] or () for each in (0, 1)]
+    betting, scale = _betting(
+        tuple(actions.moves), in_cents, len(actions.board) == 5, *map(_number, amounts)
+    )
+    nets = _stated_result(values, betting, scale) or _shown_result(actions, holes, betting)
+    rake = max(round(-sum(nets), 6), 0) if nets else 0
+    disputed = values.get("_disputed") is True
+    state = watched(betting, seat, holes[seat], actions.board)
+    hand, by_equity, rake = replay(
+        state, holes[1 - seat], [nets[seat]] if nets else [], disputed, rake
+    )
+    return Played(
+        source,
+        line,
+        hand,
+        Matchup(names[seat], names[1 - seat], describe(values.get("_settings"))),
+        seat_known=not values.get("_seat_unknown"),
+        at_expected_value=by_equity,
+        disputed=disputed,
+        server_aivat=read.estimate(values.get("_server_aivat")),
+        rake=rake,
+        scale=scale,
+    )
+
+
+def _pair(values: dict[str, Any], key: str) -> list[Any]:
+    pair = values.get(key)
+    if not isinstance(pair, list) or len(pair) != 2:
+        kind = OtherGame if isinstance(pair, list) and len(pair) > 2 else InputError
+        raise kind(f"{key} must list two players: only heads-up hands are read")
+    return pair
+
+
+def _number(value: object) -> float:
+    """Infinite for a stack that is not known."""
+    if not isinstance(value, (int, float)) or not (abs(value) < 1e12 or value == math.inf):
+        raise InputError(f"{str(value)[:20]!r} is not a number of chips")
+    return value
+
+
+def _actions(listed: object) -> _Actions:
+    if not isinstance(listed, list):
+        raise InputError("it has no list of actions")
+    found = _Actions()
+    for action in map(str, listed):
+        if action in _PLAIN_MOVES:
+            found.moves.append(_PLAIN_MOVES[action])
+            continue
+        match action.partition("#")[0].lower().split():
+            case "d", "db", cards:
+                found.board += _known(cards)
+            case "d", "dh", "p1" | "p2" as who, cards:
+                found.dealt[_SEATS[who]] += _known(cards)
+            case "p1" | "p2" as who, "cbr", *amount:
+                found.moves.append((who, "cbr", _amount("".join(amount))))
+            case "p1" | "p2" as who, "f" | "cc" as kind, *_:
+                found.moves.append((who, kind, 0.0))
+            case "p1" | "p2" as who, "sm", cards:
+                found.shown[_SEATS[who]] = _known(cards)
+            case "p1" | "p2" as who, "sm":
+                found.mucked = _SEATS[who] if found.mucked is None else found.mucked
+            case [_, *_]:
+                raise InputError(f"{action[:30]!r} is not an action of heads-up hold'em")
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _known(cards: str) -> Cards:
+    return () if "?" in cards else parse_cards(cards)
+
+
+@lru_cache(maxsize=4096)
+def _amount(text: str) -> float:
+    """In PHH a dot marks decimals, and a comma can only group thousands."""
+    return read.reading("cbr", text, ".")
+
+
+@lru_cache(maxsize=4096)
+def _betting(
+    moves: tuple[_Move, ...], in_cents: bool, whole_board: bool, *amounts: float
+) -> tuple[Betting, int]:
+    """From the moves, two stacks and two blinds. With it comes the number of chips to a unit."""
+    if math.inf in amounts[2:]:
+        raise InputError("'inf' is not a blind")
+    scale = _scale({*amounts, *(move[2] for move in moves)} - {math.inf}, in_cents)
+    first, second, *blinds = (MAX_CHIPS if a == math.inf else round(a * scale) for a in amounts)
+    table = Table((first, second), min(blinds), max(blinds))
+    betting = _play(moves, table, scale)
+    if math.inf in amounts and whole_board and not (betting.over or betting.opened):
+        # The board ran out after a call, so that was all of a stack whose size was not known.
+        betting = _play(moves, Table((betting.earlier,) * 2, min(blinds), max(blinds)), scale)
+    return betting, scale
+
+
+def _scale(amounts: set[float], in_cents: bool) -> int:
+    for scale in SCALES[in_cents:]:
+        if all(round(amount * scale, 4) % 1 == 0 for amount in amounts):
+            return scale
+    raise InputError(f"an amount has more than {len(str(SCALES[-1])) - 1} decimals")
+
+
+def _play(moves: tuple[_Move, ...], table: Table, scale: int) -> Betting:
+    betting = Betting.start(table)
+    for who, kind, amount in moves:
+        if kind == "cbr":
+            size = round(amount * scale)
+            if betting.earlier + size >= table.effective_stack and (limits := betting.bet_limits):
+                size = max(size, limits[0])  # sites cap a raise at what the opponent can call
+            move = f"b{size}"
+        elif kind == "cc" and betting.showdown and min(betting.spent) >= table.effective_stack:
+            continue  # some writers let the covering player check on after an all-in
+        else:
+            move = "f" if kind == "f" else betting.check_or_call
+        try:
+            if not betting.over and _SEATS[who] != betting.actor:
+                raise InputError("it is the other player's turn")
+            betting = betting.play(move)
+        except InputError as error:
+            where = f"after {betting.action[-60:]!r}"
+            raise InputError(f"{who} {kind} is illegal {where}: {error}") from None
+    return betting
+
+
+def _stated_result(values: dict[str, Any], betting: Betting, scale: int) -> _Nets | None:
+    """Of several fields that state it, the one that shows the rake: some come from a replay."""
+
+    def chips(key: str) -> _Nets:
+        first, second = _pair(values, key)
+        return _number(first) * scale, _number(second) * scale
+
+    stated = []
+    if "finishing_stacks" in values and math.inf not in values["starting_stacks"]:
+        before, after = chips("starting_stacks"), chips("finishing_stacks")
+        stated.append((after[0] - before[0], after[1] - before[1]))
+    if "_results" in values:
+        stated.append(chips("_results"))
+    # PokerKit writes zeros where it did not find the winner.
+    if "winnings" in values and any(taken := chips("winnings")):
+        stated.append(taken if min(taken) < 0 else _net_of_pot(taken, betting))
+    if not stated:
+        return None
+    nets = stated[0]
+    for other in stated[1:]:
+        if sum(other) < sum(nets) - 1e-6 and could_be_rake(-sum(other), betting):
+            nets = other
+    if not math.isfinite(sum(nets)):
+        raise InputError("'inf' is not a result")
+    return round(nets[0], 6), round(nets[1], 6)
+
+
+def _net_of_pot(taken: _Nets, betting: Betting) -> _Nets:
+    """Some sites count a bet that nobody called as won, which shows as more than the pot held."""
+    stake = min(betting.spent)
+    paid = betting.spent if round(sum(taken), 6) > 2 * stake else (stake, stake)
+    return taken[0] - paid[0], taken[1] - paid[1]
+
+
+def _shown_result(actions: _Actions, holes: list[Cards], betting: Betting) -> _Nets | None:
+    """Whoever mucks loses, and so does `????` against cards that are shown, as in PokerKit."""
+    loser = actions.mucked
+    for seat in (0, 1):
+        if loser is None and actions.shown[1 - seat] and actions.shown[seat] == holes[seat] == ():
+            loser = seat
+    if loser is None:
+        return None
+    won = betting.payoff(0, 1 if loser else -1)
+    return won, -won

@@ -1,0 +1,163 @@
+"""Sorts hands into the groups that may be pooled: by file, players, settings and table.
+
+Stacks are a setting in a bot's match, where each hand starts afresh, and there they set groups
+apart. In a cash game or a tournament they are carried from hand to hand, and do not. Only the
+hands show which it is, so both groupings are kept until the end.
+"""
+
+import math
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import lru_cache
+from os.path import dirname
+from typing import NamedTuple
+
+from agent.evaluation.summary import Tally
+from agent.histories.entries import Abandoned, Matchup, Played, Reported, Started
+from agent.reports.details import Details
+from hunl.rules import MAX_CHIPS, STANDARD, Table
+
+MAX_GROUPS = 200
+MAX_DETAILED_GROUPS = 12
+MAX_FIXED_STACKS = 12  # more than this, in one file at the same blinds, are no settings
+
+_Pair = tuple[float, float]
+_Who = tuple[str, Matchup]
+_THE_REST: _Who = ("all other files and settings", Matchup())
+
+
+class Stakes(NamedTuple):
+    """A table in its file's own unit of money. A stack that is not known is infinite."""
+
+    blinds: _Pair
+    stacks: _Pair
+
+
+@lru_cache(maxsize=64)
+def _stakes(table: Table, scale: int) -> Stakes:
+    first, second = (math.inf if stack == MAX_CHIPS else stack / scale for stack in table.stacks)
+    return Stakes((table.small_blind / scale, table.big_blind / scale), (first, second))
+
+
+@dataclass
+class Group:
+    source: str
+    matchup: Matchup
+    details: Details | None
+    tally: Tally = field(default_factory=Tally)
+    blinds: set[_Pair] = field(default_factory=set)
+    stacks: _Pair | None = None  # None if they change
+
+    def add(self, entry: Played | Abandoned | Reported) -> None:
+        if isinstance(entry, Played):
+            self.tally.add_played(entry)
+            if self.details:
+                self.details.add(entry, self.tally)
+        elif isinstance(entry, Abandoned):
+            self.tally.add_abandoned(entry.at_stake, entry.table.big_blind, entry.decisions)
+        else:
+            self.tally.add(entry.record)
+
+    def table_in_words(self) -> str:
+        """Empty for Slumbot's table."""
+        blinds = sorted(self.blinds, key=max)
+        if not blinds or (*blinds, self.stacks) == _stakes(STANDARD, 1):
+            return ""
+        levels = (f"{small:.10g}/{big:.10g}" for small, big in (blinds[0], blinds[-1]))
+        stacks = (f"{stack:.10g}".replace("inf", "unknown") for stack in self.stacks or ())
+        return (
+            f"blinds={'…'.join(dict.fromkeys(levels))} "
+            f"stacks={'/'.join(dict.fromkeys(stacks)) or 'changing'}"
+        )
+
+
+class _Series:
+    """The hands of one file and matchup at one pair of blinds, or in one tournament."""
+
+    def __init__(self, whole: Group, may_split: bool) -> None:
+        self.whole, self.may_split = whole, may_split
+        self.last: Stakes | None = None
+        self._by_stacks: dict[_Pair, Group] = {}  # empty until the stacks first change
+        self._hands = self._changes = 0
+
+    def add(self, entry: Played | Abandoned, stakes: Stakes) -> None:
+        self._hands += 1
+        if stakes != self.last:
+            self._move_to(stakes)
+        self.whole.add(entry)
+        if self._by_stacks:
+            self._by_stacks[stakes.stacks].add(entry)
+
+    def groups(self) -> list[Group]:
+        carried = 2 * self._changes >= self._hands
+        return [self.whole] if carried or not self._by_stacks else list(self._by_stacks.values())
+
+    def _move_to(self, stakes: Stakes) -> None:
+        whole, parts, last = self.whole, self._by_stacks, self.last
+        whole.blinds.add(stakes.blinds)
+        self.last = stakes
+        if last is None:
+            whole.stacks = stakes.stacks
+            return
+        self._changes += 1
+        self.may_split &= len(whole.blinds) == 1 and len(parts) <= MAX_FIXED_STACKS
+        if not self.may_split:
+            parts.clear()
+        elif stakes.stacks not in parts:
+            parts[last.stacks] = parts.get(last.stacks) or deepcopy(whole)
+            details = whole.details and Details()
+            parts[stakes.stacks] = Group(
+                whole.source, whole.matchup, details, Tally(), whole.blinds, stakes.stacks
+            )
+        if stakes.stacks != last.stacks:
+            whole.stacks = None
+
+
+class Groups:
+    def __init__(self, detailed: bool) -> None:
+        self._detailed = detailed
+        self._series: dict[tuple[_Who, _Pair | None], _Series] = {}  # by blinds; None: by any
+        self._latest: dict[_Who, _Series] = {}
+
+    def begin(self, started: Started) -> None:
+        """All of a match at Chipzen is one group, though its blinds rise."""
+        if started.service == "chipzen":
+            self._series_of((started.source, started.matchup), None)
+
+    def add(self, entry: Played | Abandoned | Reported) -> None:
+        loose = isinstance(entry, Played) and entry.loose
+        who = ((dirname(entry.source) or ".") if loose else entry.source, entry.matchup)
+        series = self._latest.get(who)
+        if isinstance(entry, Reported):
+            series = series or self._series_of(who, None)
+            series.may_split = False
+            series.whole.add(entry)
+            return
+        if isinstance(entry, Played):
+            stakes = _stakes(entry.hand.state.betting.table, entry.scale)
+        else:
+            stakes = _stakes(entry.table, 1)
+        if not (series and series.last and _goes_on(series.last, stakes)):
+            series = self._series_of(who, stakes.blinds)
+        series.add(entry, stakes)
+
+    def all(self) -> list[Group]:
+        return [group for series in self._series.values() for group in series.groups()]
+
+    def _series_of(self, who: _Who, blinds: _Pair | None) -> _Series:
+        series = self._series.get((who, None)) or self._series.get((who, blinds))
+        if series is None:
+            if len(self._series) >= MAX_GROUPS and who != _THE_REST:
+                return self._series_of(_THE_REST, None)
+            detailed = self._detailed and len(self._series) < MAX_DETAILED_GROUPS
+            whole = Group(*who, Details() if detailed else None)
+            series = self._series[who, blinds] = _Series(whole, may_split=blinds is not None)
+        self._latest[who] = series
+        return series
+
+
+def _goes_on(last: Stakes, stakes: Stakes) -> bool:
+    """At the same blinds; or at others with the same chips in other hands, as in a tournament."""
+    if last.blinds == stakes.blinds:
+        return True
+    return last.stacks != stakes.stacks and sum(last.stacks) == sum(stakes.stacks) < math.inf
