@@ -169,6 +169,9 @@ class Tally:
         raw = Sums.of(self._cells.values()).estimate()
         return raw, None if self._counts["repaired"] else self._rate("aivat")
 
+    def server_aivat(self) -> Estimate | None:
+        return self._rate("server_aivat")
+
     def summary(self) -> Summary:
         raw, aivat = self.rates()
         # AIVAT on only some of the hands says nothing about the rest.
@@ -190,7 +193,7 @@ class Tally:
             verdict=words + self._why_not_aivat(raw, aivat),
             aivat=aivat,
             repaired_moves=counts["repaired"] or None,
-            server_aivat=self._rate("server_aivat"),
+            server_aivat=self.server_aivat(),
             baseline=self._rate("baseline"),
             forfeited=forfeited if forfeits.count else None,
             abandoned_chips=counts["abandoned_chips"] if forfeits.count else None,

@@ -25,7 +25,7 @@ def files_in(paths: Paths) -> tuple[list[str], list[Remark]]:
     """
     names: dict[str, str] = {}
     remarks = []
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(each) for each in paths):
         found = [path]
         if os.path.isdir(path):
             inside = sorted(_walk(path))
