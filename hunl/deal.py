@@ -3,12 +3,11 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hunl.cards import Cards
-from hunl.compiled.lanes import LANES, groups, zeros
+from hunl.compiled.lanes import LANES, groups, padded, zeros
 from hunl.equity import margin_matrix, runouts_per_matchup, weigh_rows
-from hunl.evaluator import HAND_BITS, strengths
+from hunl.evaluator import HAND_BITS
 from hunl.hands import (
     CLASS_COUNT,
     CLASS_HANDS,
@@ -20,7 +19,16 @@ from hunl.hands import (
     Ints,
     live,
 )
-from hunl.showdown import Rankings, runout_bits, runouts, sort_hands, total_margin, unblocked_weight
+from hunl.showdown import (
+    Rankings,
+    Slots,
+    assign_slots,
+    rank,
+    runout_bits,
+    runouts,
+    settle,
+    unblocked_weight,
+)
 
 
 class Deal:
@@ -33,7 +41,7 @@ class Deal:
     def __init__(self, board: Cards, hands: Ints | None = None) -> None:
         self.board = board
         self.hands = np.flatnonzero(live(board)) if hands is None else hands
-        self.width = groups(len(self.hands)) * LANES
+        self.width = padded(len(self.hands))
         self._cards = HANDS[self.hands]
 
     def gather(self, weights: Floats) -> Floats:
@@ -57,13 +65,13 @@ class Deal:
         return out
 
     @cached_property
-    def strengths(self) -> NDArray[np.int16]:
+    def rankings(self) -> Rankings:
         """[runout, hand], in the order of `runouts`."""
-        return strengths(runout_bits(self.board, runouts(self.board)), HAND_BITS[self.hands])
+        return rank(runout_bits(self.board, runouts(self.board)), self.hands)
 
     @cached_property
-    def rankings(self) -> Rankings:
-        return sort_hands(self.strengths, self._cards)
+    def slots(self) -> Slots:
+        return assign_slots(self.rankings, self._cards, self.width)
 
     def unblocked(self, reach: Floats) -> Floats:
         """The weight of the range that each hand can meet."""
@@ -81,7 +89,8 @@ class Deal:
         if len(self.board) < 5:
             weigh_rows(self._margins, reach, out)
         else:
-            total_margin(reach, self.rankings, out)
+            ones = np.ones_like(reach[:, 0])
+            settle(reach, self.slots, 0, ones, 0 * ones, out)
         return out
 
     def meets(self, weights: Floats) -> Floats:
@@ -98,7 +107,7 @@ class Deal:
         scale = 1 / runouts_per_matchup(self.board)
         bits = HAND_BITS[self.hands]
         bits[self._blocked] = -1  # it meets no hand
-        margin_matrix(self.strengths, bits, scale, matrix)
+        margin_matrix(self.rankings, bits, scale, matrix)
         return matrix
 
 
@@ -133,10 +142,9 @@ class PreflopDeal(Deal):
 def to_lanes(rows: Floats) -> Floats:
     """[row, hand] to [group, hand, lane]."""
     count, width = rows.shape
-    padded = np.zeros((groups(count) * LANES, width), np.float32)
-    padded[:count] = rows
     out = zeros(groups(count), width, LANES)
-    out[:] = padded.reshape(-1, LANES, width).transpose(0, 2, 1)
+    for group, first in enumerate(range(0, count, LANES)):
+        out[group, :, : count - first] = rows[first : first + LANES].T
     return out
 
 

@@ -2,28 +2,32 @@
 
 from itertools import chain, combinations
 from math import comb
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hunl.cards import DECK, Cards
 from hunl.compiled.jit import kernel
 from hunl.compiled.lanes import (
+    BLOCK,
     LANES,
+    SIGN_RUN,
     add_to,
+    copy_to_lanes,
     groups,
     load,
+    load_block,
     maximum,
-    scratch,
+    padded,
+    scratch_blocks,
     splat,
+    splat_block,
     store,
-    transpose,
+    sum_of_signs,
     zeros,
 )
 from hunl.evaluator import CARD_BITS, card_bits, evaluate
-from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, Floats, Ints
-from hunl.showdown import clear, rank, total_margin
+from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, HANDS, Floats, Ints
+from hunl.showdown import Rankings, assign_slots, clear, rank, settle
 
 NEGLIGIBLE = 1e-7  # of a range's largest weight
 
@@ -60,24 +64,37 @@ def _margin(ours: int, theirs: int, rest: Ints, missing: int) -> int:
 
 
 @kernel
-def margin_matrix(strength: NDArray[np.int16], bits: Ints, scale: float, out: Floats) -> None:
+def margin_matrix(rankings: Rankings, bits: Ints, scale: float, out: Floats) -> None:
     """out[g, h]: `scale` times the boards on which h beats g, less those on which it loses.
 
-    `strength` is [board, hand], with 0 where the board blocks the hand. That needs no care: two
-    hands with no card in common are blocked equally often, so those boards cancel.
+    A hand that a board blocks counts as the weakest there. That needs no care: two hands with no
+    card in common are blocked equally often, so those boards cancel.
     """
-    boards, count = strength.shape
-    rows = np.zeros((count, -(-boards // 128) * 128), np.int16)
-    rows[:, :boards] = strength.T
-    for tile in range(0, count, 12):  # this many rows stay in the first-level cache
-        for h in range(tile, count):
-            for g in range(tile, min(tile + 12, h)):
-                if not bits[h] & bits[g]:
-                    ours, theirs, total = rows[h], rows[g], np.int16(0)
-                    for b in range(len(ours)):
-                        gap: Any = np.int16(ours[b] - theirs[b])
-                        total = np.int16(total + max(min(gap, 1), -1))
-                    out[g, h], out[h, g] = scale * total, -scale * total
+    boards, count = rankings.shape
+    blocks, length = len(out) // BLOCK, -(-boards // SIGN_RUN) * SIGN_RUN
+    tiers = np.zeros((blocks, length, BLOCK), np.int8)  # signed bytes compare fastest
+    for b in range(boards):
+        for h in range(count):
+            tiers[h // BLOCK, b, h % BLOCK] = rankings[b, h] - 128
+    rivals = np.empty((BLOCK, length), np.int32)
+    for rival_block in range(blocks):
+        first = rival_block * BLOCK
+        for b in range(length):
+            for i in range(BLOCK):
+                rivals[i, b] = np.uint8(tiers[rival_block, b, i]) * 0x01010101
+        for block in range(rival_block + 1):
+            for g in range(first, min(first + BLOCK, count)):
+                total = splat_block(0)
+                for b in range(0, length, SIGN_RUN):
+                    total += sum_of_signs(
+                        tiers, block * length + b, rivals, (g - first) * length + b
+                    )
+                store(out, g * blocks + block, total * scale)
+        for h in range(min(first + BLOCK, count)):
+            for g in range(max(first, h), min(first + BLOCK, count)):
+                out[g, h] *= not bits[g] & bits[h]
+                out[h, g] = -out[g, h]
+    out[:, count:] = 0
 
 
 @kernel
@@ -87,8 +104,8 @@ def weigh_rows(matrix: Floats, reach: Floats, out: Floats) -> None:
     Most hands never take a given line, so weights that a float sum would lose are skipped.
     """
     width = len(matrix)
-    blocks = width // LANES
-    sums, batch = scratch(LANES * blocks), scratch(LANES)
+    blocks = width // BLOCK
+    sums, lane_starts = scratch_blocks(LANES * blocks), np.arange(LANES) * blocks
     least = np.empty(LANES, np.float32)
     rows, weights = np.empty((LANES, 4), np.int64), np.empty((LANES, 4), np.float32)
     waiting = np.empty(LANES, np.int64)
@@ -97,7 +114,7 @@ def weigh_rows(matrix: Floats, reach: Floats, out: Floats) -> None:
         for g in range(width):
             largest = maximum(largest, load(reach, group * width + g))
         store(least, 0, largest * NEGLIGIBLE)
-        clear(sums, LANES * blocks)
+        clear(sums, width)
         rows[:], waiting[:] = 0, 0
         for g in range(width + 1):
             for lane in range(LANES):
@@ -117,14 +134,12 @@ def weigh_rows(matrix: Floats, reach: Floats, out: Floats) -> None:
                         weights[lane, 3],
                     )
                     for i in range(blocks):
-                        first = load(matrix, a + i) * w + load(matrix, b + i) * x
-                        second = load(matrix, c + i) * y + load(matrix, d + i) * z
+                        first = load_block(matrix, a + i) * w + load_block(matrix, b + i) * x
+                        second = load_block(matrix, c + i) * y + load_block(matrix, d + i) * z
                         add_to(sums, lane * blocks + i, first + second)
                     waiting[lane] = 0
         for i in range(blocks):
-            for lane in range(LANES):
-                store(batch, lane, load(sums, lane * blocks + i))
-            transpose(batch, 0, out, group * width + i * LANES)
+            copy_to_lanes(sums, lane_starts + i, 0, out, group * width + i * BLOCK)
 
 
 def preflop_margins() -> Floats:
@@ -136,14 +151,18 @@ def preflop_margins() -> Floats:
     by_suit = CARD_BITS[boards].sum(axis=1).view(np.uint16).reshape(-1, 4)
     distinct, counts = np.unique(np.sort(by_suit).view(np.int64), return_counts=True)
     members = np.equal.outer(CLASS_OF, np.arange(groups(CLASS_COUNT) * LANES))
-    reach = zeros(groups(CLASS_COUNT), HAND_COUNT, LANES)
-    reach[:] = members.reshape(HAND_COUNT, -1, LANES).transpose(1, 0, 2)
+    reach = zeros(groups(CLASS_COUNT), padded(HAND_COUNT), LANES)
+    reach[:, :HAND_COUNT] = members.reshape(HAND_COUNT, -1, LANES).transpose(1, 0, 2)
+    ones, no_folds = np.ones_like(reach[:, 0]), np.zeros_like(reach[:, 0])
     margin, total = np.empty_like(reach), np.zeros(reach.shape)
-    for count in np.unique(counts):
-        alike = distinct[counts == count]
-        for start in range(0, len(alike), 2000):
-            total_margin(reach, rank(alike[start : start + 2000], np.arange(HAND_COUNT)), margin)
-            total += float(count) * margin
-    by_class = members.T @ total.transpose(1, 0, 2).reshape(HAND_COUNT, -1)
+    for start in range(0, len(distinct), 500):
+        boards = distinct[start : start + 500]
+        slots = assign_slots(rank(boards, np.arange(HAND_COUNT)), HANDS, reach.shape[1])
+        part = np.zeros_like(reach)
+        for board, count in enumerate(counts[start : start + 500].tolist()):
+            settle(reach, slots, board, count * ones, no_folds, margin)
+            part += margin
+        total += part
+    by_class = members.T @ total[:, :HAND_COUNT].transpose(1, 0, 2).reshape(HAND_COUNT, -1)
     matchups = np.outer(CLASS_SIZES, CLASS_SIZES) * runouts_per_matchup(())
     return (by_class[:CLASS_COUNT, :CLASS_COUNT] / matchups).astype(np.float32)

@@ -1,7 +1,8 @@
-"""Folds and showdowns against 16 ranges at once, a range to a lane, with card removal.
+"""Folds and showdowns against several ranges at once, a range to a lane, with card removal.
 
-Hands are swept from weakest to strongest. A running sum for each card gives the weight that a
-hand's own cards block, so the work is linear in the number of hands.
+Hands of equal strength form a tier, and the hands of a tier that hold one card form a slot. A hand
+is in two slots. Running sums over the tiers give the weight that it beats, and running sums over
+each card's slots the part of that which it blocks, so the work is linear in the number of hands.
 """
 
 from itertools import combinations
@@ -12,21 +13,30 @@ from numpy.typing import NDArray
 
 from hunl.cards import DECK, Cards
 from hunl.compiled.jit import inlined, kernel
-from hunl.compiled.lanes import LANES, Lanes, add_to, load, scratch, splat, store
-from hunl.evaluator import CARD_BITS, HAND_BITS, STRENGTH_LIMIT, card_bits, strengths
+from hunl.compiled.lanes import Lanes, add_to, load, scratch, splat, store
+from hunl.evaluator import CARD_BITS, HAND_BITS, STRENGTH_LIMIT, card_bits, evaluate
 from hunl.hands import HANDS, Floats, Ints
 
 CARDS = 52
+TIER_LIMIT = 144  # a river has at most 91 pairs of ranks and 45 flushes
+
+# [board, hand]: its tier, counted from 1 for the weakest; 0 where the board blocks it.
+Rankings = NDArray[np.uint8]
+
+# [suit that can make a flush, or 4 for none; hand]: hands of one kind are equally strong.
+_KINDS = (
+    (HANDS // 4 * 2 + (np.arange(5)[:, None, None] == HANDS % 4)) @ np.array([26, 1]) + 1
+).astype(np.uint16)
+_KIND_COUNT = 26 * 26 + 1
 
 
-class Rankings(NamedTuple):
-    """A list of hands, sorted by strength on each of several boards."""
+class Slots(NamedTuple):
+    """A list of hands on each of several boards. Slot 0 takes the blocked hands and the padding."""
 
-    # [board, place]: the hand's index in the list, and its two cards. Blocked hands come first.
-    hands: NDArray[np.uint16]
-    # [board, tier]: the place where each tier of equal hands starts, and where the last one ends.
-    starts: NDArray[np.uint16]
-    tiers: Ints  # [board]
+    of_hand: NDArray[np.uint16]  # [board, 3 * hand]: its two slots, and its tier
+    tiers: NDArray[np.uint8]  # [board, slot]; a card's slots lie together, from the weakest up
+    starts: NDArray[np.uint16]  # [board, card]: its first slot, and at last the number of slots
+    top_tier: Ints  # [board]
 
 
 def runouts(board: Cards) -> Ints:
@@ -39,119 +49,163 @@ def runout_bits(board: Cards, cards: Ints) -> Ints:
     return card_bits(board) + CARD_BITS[cards].sum(axis=1)
 
 
-def rank(boards: Ints, hands: Ints) -> Rankings:
-    """Sort `hands` on each of `boards`, which are given as bits."""
-    return sort_hands(strengths(boards, HAND_BITS[hands]), HANDS[hands])
-
-
 @kernel
-def sort_hands(strength: NDArray[np.int16], cards: Ints) -> Rankings:
-    boards, count = strength.shape
-    hands = np.empty((boards, count, 3), np.uint16)
-    starts = np.zeros((boards, count + 1), np.uint16)
-    tiers = np.zeros(boards, np.int64)
-    place = np.empty(STRENGTH_LIMIT // 4 * 4 + 4, np.uint16)
-    fours = place.view(np.uint64)  # most strengths do not occur on a board
-    for b in range(boards):
-        place[:] = 0
-        for h in range(count):
-            place[strength[b, h]] += 1
-        filled, place[0] = place[0], 0
-        for four in range(len(fours)):
-            if fours[four]:
-                for level in range(4 * four, 4 * four + 4):
-                    if place[level]:
-                        starts[b, tiers[b]] = filled
-                        tiers[b] += 1
-                        place[level], filled = filled, filled + place[level]
-        starts[b, tiers[b]] = filled
-        for h in range(count):
-            i = place[strength[b, h]]
-            place[strength[b, h]] += 1
-            hands[b, i, 0], hands[b, i, 1], hands[b, i, 2] = h, cards[h, 0], cards[h, 1]
-    return Rankings(hands, starts, tiers)
+def rank(boards: Ints, hands: Ints) -> Rankings:
+    """Rank `hands` on each of `boards`, which are five cards given as bits."""
+    out = np.empty((len(boards), len(hands)), np.uint8)
+    kinds, strength = np.empty(len(hands), np.uint16), np.empty(_KIND_COUNT, np.uint16)
+    tier_of = np.empty(STRENGTH_LIMIT // 8 * 8 + 8, np.uint8)
+    eights = tier_of.view(np.uint64)  # most strengths do not occur on a board
+    for b in range(len(boards)):
+        board, flush_suit = boards[b], 4
+        for suit in range(4):
+            ranks = board >> 16 * suit & 0x1FFF
+            ranks &= ranks - 1
+            if ranks & ranks - 1:
+                flush_suit = suit
+        eights[:], strength[:] = 0, 0
+        for h in range(len(hands)):
+            hand = np.uint64(hands[h])
+            kind = kinds[h] = np.uint16(_KINDS[flush_suit, hand] * (not board & HAND_BITS[hand]))
+            if not strength[kind] and kind:
+                strength[kind] = evaluate(board | HAND_BITS[hand])
+                tier_of[strength[kind]] = 1
+        tier = 0
+        for eight in range(len(eights)):
+            if eights[eight]:
+                for level in range(8 * eight, 8 * eight + 8):
+                    tier += tier_of[level]
+                    tier_of[level] *= tier
+        for h in range(len(hands)):
+            out[b, h] = tier_of[strength[kinds[h]]]
+    return out
 
 
 @kernel
 def percentiles(rankings: Rankings) -> Floats:
     """[board, hand]: the share of hands that it beats, or 0 where it is blocked."""
-    hands, starts, tiers = rankings
-    out = np.zeros(hands.shape[:2], np.float32)
-    for board in range(len(tiers)):
-        first, last = float(starts[board, 0]), float(starts[board, tiers[board]])
-        for tier in range(tiers[board]):
-            start, end = starts[board, tier], starts[board, tier + 1]
-            place = (0.5 * start + 0.5 * end - first) / (last - first)
-            for i in range(start, end):
-                out[board, hands[board, i, 0]] = place
+    boards, count = rankings.shape
+    out = np.empty((boards, count), np.float32)
+    sizes, places = np.empty(TIER_LIMIT, np.int64), np.zeros(TIER_LIMIT, np.float32)
+    for board in range(boards):
+        sizes[:] = 0
+        for h in range(count):
+            sizes[rankings[board, h]] += 1
+        weaker, scale = 0, 1 / (count - sizes[0])
+        for tier in range(1, TIER_LIMIT):
+            places[tier] = (weaker + 0.5 * sizes[tier]) * scale
+            weaker += sizes[tier]
+        for h in range(count):
+            out[board, h] = places[rankings[board, h]]
     return out
+
+
+@kernel
+def assign_slots(rankings: Rankings, cards: Ints, width: int) -> Slots:
+    """`cards` is [hand, 2], and the list of hands is padded to `width`."""
+    boards, count = rankings.shape
+    of_hand = np.zeros((boards, 3 * width), np.uint16)
+    tiers = np.zeros((boards, 2 * count + 2), np.uint8)
+    starts = np.empty((boards, CARDS + 1), np.uint16)
+    top_tier = np.zeros(boards, np.int64)
+    slot_of = np.empty((CARDS, TIER_LIMIT), np.uint16)
+    for b in range(boards):
+        slot_of[:] = 0
+        for h in range(count):
+            tier = rankings[b, h]
+            slot_of[cards[h, 0], tier] = slot_of[cards[h, 1], tier] = tier > 0
+            top_tier[b] = max(top_tier[b], tier)
+        slot = 1
+        for card in range(CARDS):
+            starts[b, card] = slot
+            for tier in range(1, top_tier[b] + 1):
+                used = slot_of[card, tier]
+                slot_of[card, tier], tiers[b, slot] = slot, tier
+                slot += used
+        starts[b, CARDS] = slot
+        for h in range(count):
+            of_hand[b, 3 * h + 2] = tier = rankings[b, h]
+            for i in range(2):
+                of_hand[b, 3 * h + i] = slot_of[cards[h, i], tier]
+    return Slots(of_hand, tiers, starts, top_tier)
 
 
 @inlined
 def clear(memory: Any, count: int) -> None:
     for i in range(count):
-        store(memory, i, 0.0)
+        store(memory, i, -0.0)  # a plain zero would become a call to memset, which is slower
 
 
 @inlined
-def blocked(by_card: Any, hands: Any, board: int, place: int) -> Lanes:
-    return load(by_card, hands[board, place, 1]) + load(by_card, hands[board, place, 2])
+def fill_slots(reach: Floats, base: int, slots: Slots, board: int, by_slot: Any) -> None:
+    """Sum the weights from reach[base] on by slot."""
+    of_hand = slots.of_hand[board]
+    clear(by_slot, slots.starts[board, CARDS])
+    # Neighbours share slots, and would wait for each other's sums: take hands from far apart.
+    quarter = len(of_hand) // 12
+    for i in range(quarter):
+        for part in range(4):
+            h = np.uint32(i + part * quarter)
+            weight = load(reach, base + h)
+            add_to(by_slot, of_hand[3 * h], weight)
+            add_to(by_slot, of_hand[3 * h + 1], weight)
 
 
 @inlined
-def count_cards(by_card: Any, hands: Any, board: int, place: int, weight: Lanes) -> None:
-    add_to(by_card, hands[board, place, 1], weight)
-    add_to(by_card, hands[board, place, 2], weight)
+def fill_tiers(by_slot: Any, slots: Slots, board: int, by_tier: Any, by_card: Any) -> Lanes:
+    """Sum the slots by card, and by tier, where each hand counts twice. Returns the whole range."""
+    tiers, starts = slots.tiers[board], slots.starts[board]
+    clear(by_tier, slots.top_tier[board] + 1)
+    total = splat(0)
+    for card in range(CARDS):
+        held = splat(0)
+        for slot in range(starts[card], starts[card + 1]):
+            weight = load(by_slot, slot)
+            held += weight
+            add_to(by_tier, tiers[slot], weight)
+        store(by_card, card, held)
+        total += held
+    return 0.5 * total
 
 
 @kernel
 def settle(
-    reach: Floats, rankings: Rankings, board: int, stakes: Floats, gifts: Floats, out: Floats
+    reach: Floats, slots: Slots, board: int, stakes: Floats, fold_payoffs: Floats, out: Floats
 ) -> None:
     """Each hand's counterfactual value against `reach` [group, hand, lane]; `out` may be `reach`.
 
     A hand wins `stakes` [group, lane] from each weaker hand and loses it to each stronger one. It
-    also gets `gifts` from every hand, which is how folds are paid.
+    also gets `fold_payoffs` from every hand.
     """
-    hands, starts, tiers = rankings
-    by_card, weaker = scratch(CARDS), scratch(hands.shape[1])
-    first, last = starts[board, 0], starts[board, tiers[board]]
+    of_hand, tiers, starts = slots.of_hand[board], slots.tiers[board], slots.starts[board]
+    by_slot, by_card = scratch(starts[CARDS]), scratch(CARDS)
+    by_tier, from_twin = scratch(TIER_LIMIT), scratch(TIER_LIMIT)
+    width = reach.shape[1]
     for group in range(len(reach)):
-        base = group * reach.shape[1]
-        stake, gift = load(stakes, group), load(gifts, group)
-        clear(by_card, CARDS)
-        total = splat(0)
-        for tier in range(tiers[board]):
-            start, end = starts[board, tier], starts[board, tier + 1]
-            for i in range(start, end):
-                store(weaker, i - start, total - blocked(by_card, hands, board, i))
-            for i in range(start, end):
-                weight = load(reach, base + hands[board, i, 0])
-                total += weight
-                count_cards(by_card, hands, board, i, weight)
-            for i in range(start, end):
-                at = base + hands[board, i, 0]
-                # Wins twice and ties once; the pass below takes every hand off once.
-                score = load(weaker, i - start) + total - blocked(by_card, hands, board, i)
-                store(out, at, stake * score + gift * load(reach, at))
-        for i in range(first, last):
-            unblocked = total - blocked(by_card, hands, board, i)
-            add_to(out, base + hands[board, i, 0], (gift - stake) * unblocked)
-        for i in range(first):
-            store(out, base + hands[board, i, 0], 0.0)
-
-
-@kernel
-def total_margin(reach: Floats, rankings: Rankings, out: Floats) -> None:
-    """Wins minus losses against `reach`, summed over all the ranked boards."""
-    ones = np.ones((len(reach), LANES), np.float32)
-    nothing = np.zeros_like(ones)
-    margin = np.zeros_like(reach)
-    clear(out, out.size // LANES)
-    for board in range(len(rankings.tiers)):
-        settle(reach, rankings, board, ones, nothing, margin)
-        for i in range(out.size // LANES):
-            add_to(out, i, load(margin, i))
+        base = group * width
+        stake, payoff = load(stakes, group), load(fold_payoffs, group)
+        fill_slots(reach, base, slots, board, by_slot)
+        total = fill_tiers(by_slot, slots, board, by_tier, by_card)
+        # A hand starts from losing to all. Passing a tier makes its hands ties, and then wins.
+        # Each of a hand's two slots carries half of that, less all that its own card blocks.
+        worth = 0.5 * (payoff - stake) * total
+        for tier in range(1, slots.top_tier[board] + 1):
+            step = 0.25 * stake * load(by_tier, tier)
+            store(by_tier, tier, worth + step)
+            store(from_twin, tier, payoff)  # both cards take off the hand's twin: give one back
+            worth += step + step
+        for card in range(CARDS):
+            blocked = (payoff - stake) * load(by_card, card)
+            for slot in range(starts[card], starts[card + 1]):
+                step = stake * load(by_slot, slot)
+                store(by_slot, slot, load(by_tier, tiers[slot]) - step - blocked)
+                blocked += step + step
+        store(by_slot, 0, 0.0)
+        store(from_twin, 0, 0.0)
+        for h in range(width):
+            value = load(by_slot, of_hand[3 * h]) + load(by_slot, of_hand[3 * h + 1])
+            twin = load(from_twin, of_hand[3 * h + 2]) * load(reach, base + h)
+            store(out, base + h, value + twin)
 
 
 @kernel

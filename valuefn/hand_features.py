@@ -1,6 +1,6 @@
 """What the flop and preflop networks know of each hand."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,10 @@ class HandFeatures:
         self.static = zeros(deal.width, 16)
         if deal.board:
             sampled = rank(runout_bits(deal.board, sampled_runouts(deal.board)), deal.hands)
-            self._tiers = np.ascontiguousarray(_tier_numbers(sampled).T)
-            self._bounds = np.cumsum([1, *sampled.tiers])
+            # [hand, runout]: its tier, numbered from 1 across all runouts; 0 where it is blocked.
+            self._bounds = np.cumsum([1, *sampled.max(axis=1).tolist()])
+            tiers = (sampled + self._bounds[:-1, None] - 1) * (sampled > 0)
+            self._tiers = np.ascontiguousarray(tiers.T, np.uint32)
             columns = _flop_columns(deal, sampled)
         else:
             columns = _preflop_columns(deal)
@@ -42,6 +44,12 @@ class HandFeatures:
         if self._deal.board:
             _moments(reach, self._tiers, self._bounds, zeros(self._bounds[-1], LANES), out)
         return out, meets
+
+
+@lru_cache(maxsize=3)
+def features_of(deal: Deal) -> HandFeatures:
+    """Every solve of one street on one board needs the same."""
+    return HandFeatures(deal)
 
 
 def sampled_runouts(flop: Cards) -> NDArray[np.int64]:
@@ -123,20 +131,6 @@ def _power_means(places: Floats) -> Floats:
             sums[4, h] += max(top, np.float32(0.01)) ** 4
             sums[5, h] += np.float32(e > 0)
     return sums[:5] / sums[5]
-
-
-@kernel
-def _tier_numbers(rankings: Rankings) -> NDArray[np.uint32]:
-    """[board, hand]: its tier, numbered from 1 across all boards; 0 where it is blocked."""
-    hands, starts, tiers = rankings
-    out = np.zeros(hands.shape[:2], np.uint32)
-    number = 0
-    for board in range(len(tiers)):
-        for tier in range(tiers[board]):
-            number += 1
-            for i in range(starts[board, tier], starts[board, tier + 1]):
-                out[board, hands[board, i, 0]] = number
-    return out
 
 
 @kernel

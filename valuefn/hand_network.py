@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hunl.compiled.jit import inlined, kernel
-from hunl.compiled.lanes import LANES, add_to, load, maximum, scratch, splat, store, zeros
+from hunl.compiled.lanes import add_to, load, maximum, scratch, splat, store, zeros
 from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.showdown import clear
-from valuefn.hand_features import RANGE_FEATURES, HandFeatures
+from valuefn.hand_features import RANGE_FEATURES, features_of
 from valuefn.layers import DEPTH_FEATURES, TINY, accumulate, dense, total_of
 
 STATIC = 16
@@ -40,7 +40,7 @@ class HandNetwork:
 
     def __init__(self, weights: HandWeights, deal: Deal) -> None:
         self._weights = weights
-        self._features = HandFeatures(deal)
+        self._features = features_of(deal)
         self._static_part = self._features.static @ weights.static
         self._known: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = {}
 
@@ -63,7 +63,7 @@ class HandNetwork:
 
 
 @inlined
-def _gather(opposing: Floats, own: Floats, h: int, dynamic: Any) -> None:
+def _dynamic_features(opposing: Floats, own: Floats, h: int, dynamic: Any) -> None:
     for k in range(RANGE_FEATURES):
         store(dynamic, k, load(opposing, h * RANGE_FEATURES + k))
         store(dynamic, RANGE_FEATURES + k, load(own, h * RANGE_FEATURES + k))
@@ -88,10 +88,12 @@ def _values(
     second_bias, pooled = scratch(SECOND), scratch(POOLED)
     scales = 1.0 / total_of(ranges[0], 0, width), 1.0 / total_of(ranges[1], 0, width)
     for player in range(2):
+        own, opposing, reach = against[player], against[1 - player], ranges[player]
+        scale = scales[player]
         clear(pooled, POOLED)
         for h in range(width):
-            share = load(ranges[player], h) * scales[player]
-            _gather(against[1 - player], against[player], h, dynamic)
+            share = load(reach, h) * scale
+            _dynamic_features(opposing, own, h, dynamic)
             for k in range(DYNAMIC):
                 add_to(pooled, k, share * load(dynamic, k))
             for k in range(STATIC):
@@ -113,8 +115,10 @@ def _values(
         for k in range(SECOND):
             store(second_bias, k, load(own_controls, FIRST + k))
         worth, matchups = splat(0), splat(TINY)
+        own, opposing, reach = against[player], against[1 - player], ranges[player]
+        scale, values, meeting = scales[player], out[player], meets[1 - player]
         for h in range(width):
-            _gather(against[1 - player], against[player], h, dynamic)
+            _dynamic_features(opposing, own, h, dynamic)
             for k in range(FIRST):
                 store(first, k, load(own_controls, k) + static_part[h, k])
             accumulate(weights.dynamic, dynamic, first, 0.0, first)
@@ -122,11 +126,12 @@ def _values(
             value = load(dynamic, 0) - 0.5 + load(own_controls, FIRST + 2 * SECOND)
             for k in range(SECOND):
                 value += load(second, k) * load(own_controls, FIRST + SECOND + k)
-            store(out[player], h, value)
-            met = maximum(load(meets[1 - player], h), 0.0)  # rounding can leave it below zero
-            weight = load(ranges[player], h) * scales[player] * met
+            store(values, h, value)
+            met = maximum(load(meeting, h), 0.0)  # rounding can leave it below zero
+            weight = load(reach, h) * scale * met
             worth, matchups = worth + weight * value, matchups + weight
         excess += 0.5 * worth / matchups
     for player in range(2):
-        for h in range(out[player].size // LANES):
-            store(out[player], h, (load(out[player], h) - excess) * load(meets[1 - player], h))
+        values, meeting = out[player], meets[1 - player]
+        for h in range(width):
+            store(values, h, (load(values, h) - excess) * load(meeting, h))

@@ -22,18 +22,28 @@ def depth_features(depth: Floats) -> Floats:
 
 
 @inlined
+def _store_four(out: Any, at: int, floor: float, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> None:
+    store(out, at, maximum(a, floor))
+    store(out, at + 1, maximum(b, floor))
+    store(out, at + 2, maximum(c, floor))
+    store(out, at + 3, maximum(d, floor))
+
+
+@inlined
 def accumulate(weights: Floats, inputs: Any, start: Any, floor: float, out: Any) -> None:
     """out = max(start + inputs @ weights, floor), for weights [input, a multiple of 8]."""
     for o in range(0, weights.shape[1], 8):
         a, b, c, d = load(start, o), load(start, o + 1), load(start, o + 2), load(start, o + 3)
         e, f, g, h = load(start, o + 4), load(start, o + 5), load(start, o + 6), load(start, o + 7)
-        at = np.uint64(o)
+        at = np.uint32(o)
         for i in range(len(weights)):
-            x, row = load(inputs, i), weights[i, at:]
-            a, b, c, d = a + x * row[0], b + x * row[1], c + x * row[2], d + x * row[3]
-            e, f, g, h = e + x * row[4], f + x * row[5], g + x * row[6], h + x * row[7]
-        for i, total in enumerate((a, b, c, d, e, f, g, h)):
-            store(out, o + i, maximum(total, floor))
+            x = load(inputs, i)
+            a, b = a + x * weights[i, at], b + x * weights[i, at + 1]
+            c, d = c + x * weights[i, at + 2], d + x * weights[i, at + 3]
+            e, f = e + x * weights[i, at + 4], f + x * weights[i, at + 5]
+            g, h = g + x * weights[i, at + 6], h + x * weights[i, at + 7]
+        _store_four(out, o, floor, a, b, c, d)
+        _store_four(out, o + 4, floor, e, f, g, h)
 
 
 @inlined

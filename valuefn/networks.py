@@ -1,7 +1,7 @@
 """The three value networks: their files, and their values at a tree's leaves."""
 
 import json
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +10,8 @@ from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
 from hunl.cards import BOARD_SIZES, STREETS, Cards
-from hunl.compiled.lanes import LANES, zeros
-from hunl.deal import Deal, PreflopDeal, to_lanes
+from hunl.compiled.lanes import LANES, groups, zeros
+from hunl.deal import Deal, PreflopDeal, from_lanes, to_lanes
 from hunl.errors import InputError
 from hunl.hands import CLASS_COUNT, Floats
 from hunl.rules import PREFLOP, TURN
@@ -25,9 +25,13 @@ from valuefn.river_curves import CurveWeights, RiverCurves
 
 WEIGHTS_VERSION = 1
 SHIPPED = Path(__file__).parent / "weights"
-_REFRESH = 4  # iterations
+_COMMON_LEAVES, _COMMON_GROWTH = 16, 30  # at most; the growth is that of the pot on the street
+_REFRESH = 4  # iterations, for the other leaves
 
 Tensors = dict[str, Floats]
+
+# A street is solved several times in a hand, and a flop takes milliseconds to set up.
+_recent_deal = lru_cache(maxsize=4)(Deal)
 
 
 def weights_path(folder: Path, street: int) -> Path:
@@ -111,7 +115,7 @@ class Networks:
 
     def deal(self, board: Cards) -> Deal:
         """The board with all its hands, as the networks need it."""
-        return Deal(board) if board else self._preflop
+        return _recent_deal(board) if board else self._preflop
 
     @cached_property
     def _preflop(self) -> PreflopDeal:
@@ -124,12 +128,15 @@ class Networks:
         return HandNetwork(HandWeights(*map(tensors.__getitem__, HandWeights._fields)), deal)
 
     def counterfactual_values(self, deal: Deal, ranges: Floats, depths: Floats) -> Floats:
-        """[situation, player, hand] in pots at the end of the deal's street; 16 at most."""
+        """[situation, player, hand] in pots at the end of the deal's street."""
         network, count = self.bind(deal), len(ranges)
-        lanes = _depth_lanes(np.resize(depths, (1, LANES)))[0]
-        reach = [to_lanes(ranges[:, player])[0] for player in (0, 1)]
-        values = [network.values(0, p, reach[p], reach[1 - p], lanes)[:, :count] for p in (0, 1)]
-        return np.transpose(values, (2, 0, 1))
+        lanes = _depth_lanes(np.resize(depths, (groups(count), LANES)))
+        reach = [to_lanes(ranges[:, player]) for player in (0, 1)]
+        values = np.empty((2, *reach[0].shape), np.float32)
+        for group, player in np.ndindex(len(lanes), 2):
+            own, other = reach[player][group], reach[1 - player][group]
+            values[player, group] = network.values(group, player, own, other, lanes[group])
+        return np.stack([from_lanes(each, count) for each in values], axis=1)
 
 
 def _depth_lanes(depths: Floats) -> Floats:
@@ -141,8 +148,8 @@ def _depth_lanes(depths: Floats) -> Floats:
 class NetworkLeaves:
     """Leaves valued as if both players played an equilibrium from there on.
 
-    Past the first 16, leaves have large pots, are seldom reached and are worth little more than
-    equity. While CFR learns, their equity is kept exact, and the rest is refreshed now and then.
+    The last leaves have large pots, are seldom reached and are worth little more than equity.
+    While CFR learns, their equity is kept exact, and the rest is refreshed now and then.
     """
 
     def __init__(self, tree: Tree, deal: Deal, networks: Networks) -> None:
@@ -152,25 +159,29 @@ class NetworkLeaves:
         self._depths = _depth_lanes(
             np.divide(left, 2 * stakes, np.ones_like(left), where=stakes > 0)
         )
+        most = _COMMON_GROWTH * tree.roots[0].pot
+        common = [leaf for leaf in tree.leaves[:_COMMON_LEAVES] if leaf.betting.pot <= most]
+        self._common = max(groups(len(common)), 1)
         self._asked = [0, 0]
         self._beyond_equity: dict[int, Floats] = {}
 
     def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
-        fresh = len(own) == 1 or walk.mode != LEARN or self._asked[player] % _REFRESH == 0
+        fresh = walk.mode != LEARN or self._asked[player] % _REFRESH == 0
         self._asked[player] += walk.mode == LEARN
         values = np.empty_like(own)
-        for group in range(len(own) if fresh else 1):
+        for group in range(len(own))[: None if fresh else self._common]:
             pots = self._network.values(
                 group, player, own[group], other[group], self._depths[group]
             )
-            values[group] = pots * (2 * self._stakes[group])
-        if len(own) > 1 and walk.mode == LEARN:
-            equity = self._deal.margin(other[1:]) * self._stakes[1:, None]
+            np.multiply(pots, 2 * self._stakes[group], out=values[group])
+        if len(own) > self._common and walk.mode == LEARN:
+            rare = slice(self._common, None)
+            equity = self._deal.margin(other[rare]) * self._stakes[rare, None]
             meets = np.maximum(
-                self._deal.unblocked(other[1:]), LEAST_MET * other[1:].sum(1, keepdims=True)
+                self._deal.unblocked(other[rare]), LEAST_MET * other[rare].sum(1, keepdims=True)
             )
             if fresh:
-                self._beyond_equity[player] = (values[1:] - equity) / np.maximum(meets, 1e-30)
+                self._beyond_equity[player] = (values[rare] - equity) / np.maximum(meets, 1e-30)
             else:
-                values[1:] = equity + self._beyond_equity[player] * meets
+                values[rare] = equity + self._beyond_equity[player] * meets
         return values

@@ -14,7 +14,7 @@ from hunl.compiled.jit import inlined, kernel
 from hunl.compiled.lanes import Lanes, add_to, load, maximum, scratch, splat, sqrt, store, zeros
 from hunl.deal import Deal
 from hunl.hands import Floats
-from hunl.showdown import CARDS, Rankings, blocked, clear, count_cards
+from hunl.showdown import CARDS, TIER_LIMIT, Slots, clear, fill_slots, fill_tiers
 from valuefn.layers import DEPTH_FEATURES, LEAST_MET, TINY, dense, total_of
 
 # Where the curve may bend: in equity against the opponent's range, and in rank within one's own.
@@ -30,6 +30,9 @@ _CONSTANT, _SLOPES = _K + _Q, _K + _Q + 1 + TIES
 TERMS = _SLOPES + 3 * 4
 OUTPUTS = 72  # both players' terms, then the first player's edge, padded to a multiple of 8
 EDGE = 2 * TERMS
+_ONE_SIDE = 40  # one player's terms and the edge, padded likewise
+# The columns of the kernel's table of tiers.
+_FOURTH, _SIXTEENTH, _HALF, _PER_WIN, _PER_HAND, _PER_STRONG, _PER_TOP, _TWIN = range(8)
 
 
 class CurveWeights(NamedTuple):
@@ -45,12 +48,18 @@ class RiverCurves:
     """The turn network, bound to one board."""
 
     def __init__(self, weights: CurveWeights, deal: Deal) -> None:
-        self._weights, self._deal = weights, deal
+        self._deal, self._weights = deal, []
+        for player in (0, 1):
+            outputs = np.full(_ONE_SIDE, EDGE)
+            outputs[:TERMS] = np.arange(TERMS) + player * TERMS
+            last, bias = weights.last.take(outputs, axis=1), weights.last_bias[outputs]
+            self._weights.append(weights._replace(last=last, last_bias=bias))
 
     def values(self, group: int, player: int, own: Floats, other: Floats, depths: Floats) -> Floats:
         """Counterfactual values in pots [hand, lane] at one group of leaves."""
         out = zeros(*own.shape)
-        _values(self._weights, self._deal.rankings, player, own, other, depths, out)
+        meets = self._deal.unblocked(other[None])[0]
+        _values(self._weights[player], self._deal.slots, player, own, other, meets, depths, out)
         return out
 
 
@@ -67,22 +76,14 @@ def _powers(e: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _tiers(reach: Floats, rankings: Rankings, river: int, shares: Any, places: Any) -> Lanes:
-    """Each tier's share of the range, and the share below its middle. Returns the range's total."""
-    hands, starts, tiers = rankings
-    total = splat(TINY)
-    for tier in range(tiers[river]):
-        weight = splat(0)
-        for i in range(starts[river, tier], starts[river, tier + 1]):
-            weight += load(reach, hands[river, i, 0])
-        store(shares, tier, weight)
-        store(places, tier, total + 0.5 * weight)
-        total += weight
-    scale = 1.0 / total
-    for tier in range(tiers[river]):
-        store(shares, tier, load(shares, tier) * scale)
-        store(places, tier, load(places, tier) * scale)
-    return total
+def _place(shares: Any, tiers: int, total: Lanes, places: Any) -> None:
+    """Turn `fill_tiers`' sums into shares of the range, and find the share below each middle."""
+    scale, below = 0.5 / total, splat(0)
+    for tier in range(1, tiers):
+        share = load(shares, tier) * scale
+        store(shares, tier, share)
+        store(places, tier, below + 0.5 * share)
+        below += share
 
 
 @inlined
@@ -90,7 +91,7 @@ def _describe(shares: Any, equities: Any, tiers: int, inputs: Any, at: int) -> N
     """How much of one range lies above each knot."""
     for k in range(0, _K, 4):
         a = b = c = d = splat(0)
-        for tier in range(tiers):
+        for tier in range(1, tiers):
             share, e = load(shares, tier), load(equities, tier)
             a, b = a + share * _hinge(e, KNOTS[k]), b + share * _hinge(e, KNOTS[k + 1])
             c, d = c + share * _hinge(e, KNOTS[k + 2]), d + share * _hinge(e, KNOTS[k + 3])
@@ -107,64 +108,67 @@ def _slope(terms: Any, at: int, e: Lanes, fourth: Lanes, top: Lanes) -> Lanes:
 
 
 @inlined
-def _curve(terms: Any, at: int, e: Lanes, q: Lanes, tie: Lanes, own_tie: Lanes) -> Lanes:
+def _curve(terms: Any, e: Lanes, q: Lanes, tie: Lanes, own_tie: Lanes) -> Lanes:
     top = _powers(e)[1]
-    value = load(terms, at + _CONSTANT)
+    value = load(terms, _CONSTANT)
     for k in range(_K):
-        value += load(terms, at + k) * _hinge(e, KNOTS[k])
-    rest = tie * (load(terms, at + _CONSTANT + 1) + load(terms, at + _CONSTANT + 2) * top)
-    rest += own_tie * (load(terms, at + _CONSTANT + 3) + load(terms, at + _CONSTANT + 4) * e)
+        value += load(terms, k) * _hinge(e, KNOTS[k])
+    rest = tie * (load(terms, _CONSTANT + 1) + load(terms, _CONSTANT + 2) * top)
+    rest += own_tie * (load(terms, _CONSTANT + 3) + load(terms, _CONSTANT + 4) * e)
     for k in range(_Q):
-        rest += load(terms, at + _K + k) * _hinge(q, OWN_KNOTS[k])
+        rest += load(terms, _K + k) * _hinge(q, OWN_KNOTS[k])
     return value + rest
 
 
 @kernel
 def _values(
     weights: CurveWeights,
-    rankings: Rankings,
+    slots: Slots,
     player: int,
     own: Floats,
     other: Floats,
+    meets: Floats,
     depths: Floats,
     out: Floats,
 ) -> None:
-    """Counterfactual values in pots [hand, lane]."""
-    hands, starts, tiers = rankings
-    count, most = hands.shape[1], tiers.max()
-    own_shares, shares, ranks, equities = scratch(most), scratch(most), scratch(most), scratch(most)
-    inputs, terms = scratch(INPUTS), scratch(OUTPUTS)
+    """Counterfactual values in pots [hand, lane]. `meets` is the unblocked weight of `other`."""
+    width, most = len(own), slots.tiers.shape[1]
+    own_slots, by_slot = scratch(most), scratch(most)
+    own_held, held = scratch(CARDS), scratch(CARDS)
+    own_shares, shares = scratch(TIER_LIMIT), scratch(TIER_LIMIT)
+    ranks, equities, table = scratch(TIER_LIMIT), scratch(TIER_LIMIT), scratch(8 * TIER_LIMIT)
+    inputs, terms = scratch(INPUTS), scratch(_ONE_SIDE)
     first, second = scratch(len(weights.first_bias)), scratch(len(weights.second_bias))
-    held, strong, top, below = scratch(CARDS), scratch(CARDS), scratch(CARDS), scratch(CARDS)
-    weaker, met = scratch(count), scratch(count)
-    clear(met, count)
     for i in range(DEPTH_FEATURES):
         store(inputs, INPUTS - DEPTH_FEATURES + i, load(depths, i))
+    clear(table, 8)
     # Products of two small reaches would underflow, so sums over our range use its shares.
-    own_scale = 1.0 / total_of(own, 0, count)
+    own_scale, ours = 1.0 / total_of(own, 0, width), np.empty_like(own)
+    for h in range(width):
+        store(ours, h, load(own, h) * own_scale)
     margin, edges, edge_weights = splat(0), splat(0), splat(TINY)
 
-    for river in range(len(tiers)):
-        own_total = _tiers(own, rankings, river, own_shares, ranks)
-        total = _tiers(other, rankings, river, shares, equities)
-        _describe(own_shares, equities, tiers[river], inputs, 2 * _K * player)
-        _describe(shares, ranks, tiers[river], inputs, 2 * _K * (1 - player))
-        ties = top_ties = own_lumps = lumps = splat(0)
-        strong_total = top_total = splat(0)
-        for table in (held, strong, top, below):
-            clear(table, CARDS)
-        for tier in range(tiers[river]):
+    for river in range(len(slots.top_tier)):
+        of_hand, tier_of, starts = slots.of_hand[river], slots.tiers[river], slots.starts[river]
+        tiers = slots.top_tier[river] + 1
+        fill_slots(ours, 0, slots, river, own_slots)
+        own_total = fill_tiers(own_slots, slots, river, own_shares, own_held) + TINY
+        fill_slots(other, 0, slots, river, by_slot)
+        total = fill_tiers(by_slot, slots, river, shares, held) + TINY
+        _place(own_shares, tiers, own_total, ranks)
+        _place(shares, tiers, total, equities)
+        _describe(own_shares, equities, tiers, inputs, 2 * _K * player)
+        _describe(shares, ranks, tiers, inputs, 2 * _K * (1 - player))
+        ties = top_ties = own_lumps = lumps = mean_equity = strong_mean = top_mean = splat(0)
+        for tier in range(1, tiers):
             own_share, share, e = load(own_shares, tier), load(shares, tier), load(equities, tier)
             ties += own_share * share
             top_ties += own_share * share * _powers(0.5 * (e + load(ranks, tier)))[0]
             own_lumps, lumps = own_lumps + own_share * own_share, lumps + share * share
+            mean_equity += own_share * (e - 0.5)
             fourth, sixteenth = _powers(e)
-            strong_total, top_total = strong_total + share * fourth, top_total + share * sixteenth
-            for i in range(starts[river, tier], starts[river, tier + 1]):
-                weight = load(other, hands[river, i, 0])
-                count_cards(held, hands, river, i, weight)
-                count_cards(strong, hands, river, i, weight * fourth)
-                count_cards(top, hands, river, i, weight * sixteenth)
+            strong_mean, top_mean = strong_mean + share * fourth, top_mean + share * sixteenth
+        margin += own_total * total * mean_equity
         store(inputs, 4 * _K, sqrt(ties))
         store(inputs, 4 * _K + 1, sqrt(top_ties))
         store(inputs, 4 * _K + 2 + player, sqrt(own_lumps))
@@ -173,45 +177,56 @@ def _values(
         dense(weights.first, weights.first_bias, inputs, 0.0, first)
         dense(weights.second, weights.second_bias, first, 0.0, second)
         dense(weights.last, weights.last_bias, second, -np.inf, terms)
-        edge_weights += own_total * own_scale * total
-        edges += own_total * own_scale * total * load(terms, EDGE)
+        edge_weights += own_total * total
+        edges += own_total * total * load(terms, TERMS)
 
-        at, passed = TERMS * player, splat(0)
-        for tier in range(tiers[river]):
-            start, end = starts[river, tier], starts[river, tier + 1]
+        for tier in range(1, tiers):
             e, tie, own_tie = load(equities, tier), load(shares, tier), load(own_shares, tier)
             fourth, sixteenth = _powers(e)
-            per_win = _slope(terms, at + _SLOPES, e, fourth, sixteenth)
-            per_strong = _slope(terms, at + _SLOPES + 4, e, fourth, sixteenth)
-            per_top = _slope(terms, at + _SLOPES + 8, e, fourth, sixteenth)
-            blockers = per_strong * strong_total + per_top * top_total
-            curve = _curve(terms, at, e, load(ranks, tier), tie, own_tie)
-            per_hand = curve - 0.5 - per_win * e - blockers
-            per_self = per_strong * fourth + per_top * sixteenth
-            for i in range(start, end):
-                store(weaker, i - start, passed - blocked(below, hands, river, i))
-            for i in range(start, end):
-                weight = load(other, hands[river, i, 0])
-                passed += weight
-                count_cards(below, hands, river, i, weight)
-            for i in range(start, end):
-                h = hands[river, i, 0]
-                same = load(other, h)
-                up_to = passed - blocked(below, hands, river, i) + same
-                wins = 0.5 * (load(weaker, i - start) + up_to)
-                meets = total - blocked(held, hands, river, i) + same
-                value = wins + per_win * wins + per_hand * meets + blockers * total
-                value -= per_strong * blocked(strong, hands, river, i)
-                add_to(out, h, value - per_top * blocked(top, hands, river, i) + per_self * same)
-                add_to(met, h, meets)
-                margin += load(own, h) * own_scale * (wins - 0.5 * meets)
+            per_win = _slope(terms, _SLOPES, e, fourth, sixteenth)
+            per_strong = _slope(terms, _SLOPES + 4, e, fourth, sixteenth)
+            per_top = _slope(terms, _SLOPES + 8, e, fourth, sixteenth)
+            curve = _curve(terms, e, load(ranks, tier), tie, own_tie) - 0.5
+            per_hand = curve - per_win * e - per_strong * strong_mean - per_top * top_mean
+            twin = 0.5 + 0.5 * per_win + per_hand + per_strong * fourth + per_top * sixteenth
+            at = 8 * tier
+            store(table, at + _FOURTH, fourth)
+            store(table, at + _SIXTEENTH, sixteenth)
+            store(table, at + _HALF, 0.5 * (e + curve) * total)
+            store(table, at + _PER_WIN, 1.0 + per_win)
+            store(table, at + _PER_HAND, per_hand)
+            store(table, at + _PER_STRONG, per_strong)
+            store(table, at + _PER_TOP, per_top)
+            store(table, at + _TWIN, twin)
+
+        # Each of a hand's two slots carries half of its tier's value, less what its card blocks.
+        for card in range(CARDS):
+            strong = top = below = blocked_margin = splat(0)
+            for slot in range(starts[card], starts[card + 1]):
+                weight, at = load(by_slot, slot), 8 * tier_of[slot]
+                strong += weight * load(table, at + _FOURTH)
+                top += weight * load(table, at + _SIXTEENTH)
+            every = load(held, card)
+            for slot in range(starts[card], starts[card + 1]):
+                weight, at = load(by_slot, slot), 8 * tier_of[slot]
+                wins = below + 0.5 * weight
+                below += weight
+                blocked_margin += load(own_slots, slot) * wins
+                value = load(table, at + _HALF) - every * load(table, at + _PER_HAND)
+                value -= strong * load(table, at + _PER_STRONG) + top * load(table, at + _PER_TOP)
+                store(by_slot, slot, value - wins * load(table, at + _PER_WIN))
+            margin -= blocked_margin - 0.5 * every * load(own_held, card)
+        store(by_slot, 0, 0.0)
+        for h in range(width):
+            value = load(by_slot, of_hand[3 * h]) + load(by_slot, of_hand[3 * h + 1])
+            add_to(out, h, value + load(table, 8 * of_hand[3 * h + 2] + _TWIN) * load(other, h))
 
     # Both players' totals are set from the one edge, so their values sum to zero.
     matchups, worth = splat(TINY), splat(0)
-    for h in range(count):
-        matchups += load(own, h) * own_scale * load(met, h)
-        worth += load(own, h) * own_scale * load(out, h)
-    shift = (margin - worth) / maximum(matchups, LEAST_MET * edge_weights)
+    for h in range(width):
+        matchups += load(ours, h) * load(meets, h)
+        worth += load(ours, h) * load(out, h)
+    shift = (margin - worth) / maximum(44 * matchups, LEAST_MET * edge_weights)
     shift += (1 - 2 * player) * edges / edge_weights
-    for h in range(count):
-        store(out, h, (load(out, h) + shift * load(met, h)) / 44)
+    for h in range(width):
+        store(out, h, load(out, h) / 44 + shift * load(meets, h))

@@ -1,1 +1,1 @@
-"""What every kernel is built from: the compiler's settings and the 16-lane vector."""
+"""What every kernel is built from: the compiler's settings and the vectors."""

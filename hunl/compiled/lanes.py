@@ -1,7 +1,8 @@
-"""A vector of 16 float32 lanes for numba kernels.
+"""Vectors of float32 for numba kernels, in plain LLVM IR, so that one path serves every CPU.
 
-It is plain LLVM vector IR, which LLVM splits for AVX2 and NEON, so one path serves every CPU.
-`load` and `store` see any C-contiguous float32 array as a flat run of vectors, unchecked.
+There are two widths. `Lanes` fills one register, and holds one hand at several ends of a tree. A
+`Block` fills a few, and holds many hands at one place in the tree. Loads and stores see any
+C-contiguous float32 array as a flat run of vectors, unchecked.
 """
 
 import math
@@ -10,17 +11,22 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
 from hunl.hands import Floats
 
-LANES = 16
+# numba's cache is keyed by these same features, so a kernel never meets arrays of another width.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+LANES = 16 if "+avx512f" in _FEATURES else 8
+BLOCK = 32
+SIGN_RUN = 48  # rows that `sum_of_signs` takes at once
+_CACHE_LINE = 16  # floats
 
-Lanes = Any  # the type exists only inside kernels
+Lanes = Block = Any  # the types exist only inside kernels
 
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
 
 
@@ -29,63 +35,93 @@ def groups(count: int) -> int:
     return -(-count // LANES)
 
 
+def padded(count: int) -> int:
+    """The width of whole blocks that hold `count` hands."""
+    return -(-count // BLOCK) * BLOCK
+
+
 def zeros(*shape: int) -> Floats:
-    """An array that starts on a cache line, so that no vector straddles two."""
+    """An array that starts on a cache line, so that no register straddles two."""
     size = math.prod(shape)
-    raw = np.zeros(size + LANES, np.float32)
-    start = -raw.__array_interface__["data"][0] // 4 % LANES
+    raw = np.zeros(size + _CACHE_LINE, np.float32)
+    start = -raw.__array_interface__["data"][0] // 4 % _CACHE_LINE
     return raw[start : start + size].reshape(shape)
 
 
-class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class _Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"Vector{width}")
 
 
-_LANES = _LanesType()
+_LANES, _BLOCK = _Vector(LANES), _Vector(BLOCK)
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+def _floats(width: int) -> Any:
+    return ir.VectorType(ir.FloatType(), width)
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, _floats(kind.width))
 
 
-def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    memory, index = values
+def _vector_among(*kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, _Vector)), None)
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> Any:
+    memory, index = values[:2]
     if isinstance(kinds[0], types.Array):
         if kinds[0].dtype != types.float32 or kinds[0].layout != "C":
-            raise TypeError(f"lanes need a C-contiguous float32 array, not {kinds[0]}")
+            raise TypeError(f"vectors need a C-contiguous float32 array, not {kinds[0]}")
         memory = context.make_array(kinds[0])(context, builder, memory).data
     index = context.cast(builder, index, kinds[1], types.intp)
-    return builder.gep(builder.bitcast(memory, _VECTOR.as_pointer()), [index])
+    return builder.gep(builder.bitcast(memory, _floats(width).as_pointer()), [index])
 
 
 def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(_INDEX, LANES), picks))
+    mask = ir.Constant(ir.VectorType(_INDEX, len(picks)), picks)
+    return builder.shuffle_vector(left, right, mask)
 
 
-def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind == _LANES:
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Any:
+    if isinstance(kind, _Vector):
         return value
     scalar = context.cast(builder, value, kind, types.float32)
-    first = builder.insert_element(ir.Constant(_VECTOR, None), scalar, _INDEX(0))
-    return _shuffle(builder, first, first, [0] * LANES)
+    first = builder.insert_element(_floats(width)(None), scalar, _INDEX(0))
+    return _shuffle(builder, first, first, [0] * width)
 
 
-@intrinsic
-def load(_: Any, memory: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature.args, values), align=4)
+def _add_at(builder: Any, address: Any, vector: Any) -> None:
+    total = builder.fadd(builder.load(address, align=4), vector, flags=["contract"])
+    builder.store(total, address, align=4)
 
-    return _LANES(memory, index), emit
+
+def _loader(vector: _Vector) -> Any:
+    @intrinsic
+    def apply(_: Any, memory: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            address = _address(context, builder, signature.args, values, vector.width)
+            return builder.load(address, align=4)
+
+        return vector(memory, index), emit
+
+    return apply
+
+
+load, load_block = _loader(_LANES), _loader(_BLOCK)
 
 
 @intrinsic
 def store(_: Any, memory: Any, index: Any, value: Any) -> Any:
+    """A plain number is stored as `Lanes`."""
+    width = _vector_among(value, _LANES).width
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = _as_vector(context, builder, values[2], signature.args[2])
-        builder.store(vector, _address(context, builder, signature.args, values[:2]), align=4)
+        vector = _as_vector(context, builder, values[2], value, width)
+        builder.store(vector, _address(context, builder, signature.args, values, width), align=4)
 
     return types.void(memory, index, value), emit
 
@@ -93,72 +129,146 @@ def store(_: Any, memory: Any, index: Any, value: Any) -> Any:
 @intrinsic
 def add_to(_: Any, memory: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = _address(context, builder, signature.args, values[:2])
-        total = builder.fadd(builder.load(address, align=4), values[2], flags=["contract"])
-        builder.store(total, address, align=4)
+        _add_at(builder, _address(context, builder, signature.args, values, value.width), values[2])
 
-    return types.void(memory, index, _LANES), emit
+    return types.void(memory, index, value), emit
 
 
 @intrinsic
 def prefetch(_: Any, memory: Any, index: Any) -> Any:
-    """Start fetching a vector from main memory. It may lie past the end of the array."""
+    """Start fetching a block from main memory. It may lie past the end of the array."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         byte = ir.IntType(8).as_pointer()
-        address = builder.bitcast(_address(context, builder, signature.args, values), byte)
+        block = builder.bitcast(_address(context, builder, signature.args, values, BLOCK), byte)
         kind = ir.FunctionType(ir.VoidType(), [byte, _INDEX, _INDEX, _INDEX])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # read, keep near, data
+        for line in range(0, BLOCK, _CACHE_LINE):
+            address = builder.gep(block, [_INDEX(4 * line)])
+            builder.call(hint, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # read, keep near, data
 
     return types.void(memory, index), emit
 
 
+def _splatter(vector: _Vector) -> Any:
+    @intrinsic
+    def apply(_: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return _as_vector(context, builder, values[0], value, vector.width)
+
+        return vector(value), emit
+
+    return apply
+
+
+splat, splat_block = _splatter(_LANES), _splatter(_BLOCK)
+
+
+def _allocator(vector: _Vector) -> Any:
+    @intrinsic
+    def apply(_: Any, count: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            size = context.cast(builder, values[0], count, types.intp)
+            room = builder.alloca(_floats(vector.width), size)
+            return builder.bitcast(room, ir.FloatType().as_pointer())
+
+        return types.CPointer(types.float32)(count), emit
+
+    return apply
+
+
+# Room for so many vectors on the stack, not cleared. Call them outside loops.
+scratch, scratch_blocks = _allocator(_LANES), _allocator(_BLOCK)
+
+
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """The columns of the square whose rows are at these addresses.
+
+    Shuffles across a register's 128-bit parts are slow, so loads of four floats do that work.
+    """
+    quads = [builder.bitcast(row, _floats(4).as_pointer()) for row in rows]
+
+    def joined(parts: list[Any]) -> Any:
+        if len(parts) == 1:
+            return parts[0]
+        left, right = joined(parts[: len(parts) // 2]), joined(parts[len(parts) // 2 :])
+        return _shuffle(builder, left, right, list(range(4 * len(parts))))
+
+    def mixed(left: Any, right: Any, pattern: tuple[int, ...]) -> Any:
+        picks = [at + i % 4 + i // 4 * LANES for at in range(0, LANES, 4) for i in pattern]
+        return _shuffle(builder, left, right, picks)
+
+    columns = []
+    for quad in range(LANES // 4):
+        loaded = [builder.load(builder.gep(row, [_INDEX(quad)]), align=4) for row in quads]
+        a, b, c, d = (joined(loaded[i::4]) for i in range(4))
+        for half in ((0, 4, 1, 5), (2, 6, 3, 7)):
+            pair = mixed(a, b, half), mixed(c, d, half)
+            columns += [mixed(*pair, (0, 1, 4, 5)), mixed(*pair, (2, 3, 6, 7))]
+    return columns
+
+
+def _transposer(into_lanes: bool) -> Any:
+    @intrinsic
+    def apply(_: Any, blocks: Any, rows: Any, first: Any, lanes: Any, start: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            numbers = context.make_array(rows)(context, builder, values[1]).data
+            numbers = builder.gep(numbers, [context.cast(builder, values[2], first, types.intp)])
+            chosen = []
+            for lane in range(LANES):
+                at = values[0], builder.load(builder.gep(numbers, [_INDEX(lane)]))
+                block = _address(context, builder, (blocks, rows.dtype), at, BLOCK)
+                chosen.append(builder.bitcast(block, _floats(LANES).as_pointer()))
+            hands = _address(context, builder, (lanes, start), values[3:], LANES)
+            for part in range(BLOCK // LANES):
+                by_end = [builder.gep(block, [_INDEX(part)]) for block in chosen]
+                by_hand = [builder.gep(hands, [_INDEX(part * LANES + i)]) for i in range(LANES)]
+                if into_lanes:
+                    for address, vector in zip(by_hand, _transposed(builder, by_end), strict=True):
+                        builder.store(vector, address, align=4)
+                else:
+                    for address, vector in zip(by_end, _transposed(builder, by_hand), strict=True):
+                        _add_at(builder, address, vector)
+
+        return types.void(blocks, rows, first, lanes, start), emit
+
+    return apply
+
+
+# Both take (blocks, rows, first, lanes, start), and pair hand h of blocks[rows[first + i]] with
+# lane i of lanes[start + h]. The first copies blocks to lanes; the second adds lanes to blocks.
+copy_to_lanes, add_to_blocks = _transposer(True), _transposer(False)
+
+
 @intrinsic
-def splat(_: Any, value: Any) -> Any:
+def sum_of_signs(_: Any, rows: Any, row: Any, rivals: Any, at: Any) -> Any:
+    """The sum of sign(rows[row + i] - rivals[at + i]) over a run, where a row is a block of int8.
+
+    A rival is a byte that fills an int32, which loads into every lane with no shuffle.
+    """
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _as_vector(context, builder, values[0], signature.args[0])
+        kind, words = ir.VectorType(ir.IntType(8), BLOCK), ir.VectorType(_INDEX, BLOCK // 4)
+        first_row = context.make_array(rows)(context, builder, values[0]).data
+        first_row = builder.gep(builder.bitcast(first_row, kind.as_pointer()), [values[1]])
+        first_rival = context.make_array(rivals)(context, builder, values[2]).data
+        first_rival, total = builder.gep(first_rival, [values[3]]), kind(None)
+        for i in map(_INDEX, range(SIGN_RUN)):
+            ours = builder.load(builder.gep(first_row, [i]), align=1)
+            word = builder.load(builder.gep(first_rival, [i]))
+            word = builder.insert_element(words(None), word, _INDEX(0))
+            theirs = builder.bitcast(_shuffle(builder, word, word, [0] * words.count), kind)
+            total = builder.sub(total, builder.sext(builder.icmp_signed(">", ours, theirs), kind))
+            total = builder.add(total, builder.sext(builder.icmp_signed("<", ours, theirs), kind))
+        return builder.sitofp(total, _floats(BLOCK))
 
-    return _LANES(value), emit
-
-
-@intrinsic
-def scratch(_: Any, count: Any) -> Any:
-    """Room for `count` vectors on the stack, not cleared. Call it outside loops."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        size = context.cast(builder, values[0], signature.args[0], types.intp)
-        return builder.bitcast(builder.alloca(_VECTOR, size), ir.FloatType().as_pointer())
-
-    return types.CPointer(types.float32)(count), emit
-
-
-@intrinsic
-def transpose(_: Any, source: Any, start: Any, target: Any, to: Any) -> Any:
-    """Copy 16 vectors, so that lane j of vector i becomes lane i of vector j."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        first = _address(context, builder, signature.args[:2], values[:2])
-        rows = [builder.load(builder.gep(first, [_INDEX(i)]), align=4) for i in range(LANES)]
-        # Each round swaps one bit of the row number with the same bit of the lane number.
-        for bit in (1, 2, 4, 8):
-            low = [LANES + j - bit if j & bit else j for j in range(LANES)]
-            high = [LANES + j if j & bit else j + bit for j in range(LANES)]
-            for i in (i for i in range(LANES) if not i & bit):
-                pair = rows[i], rows[i + bit]
-                rows[i] = _shuffle(builder, *pair, low)
-                rows[i + bit] = _shuffle(builder, *pair, high)
-        first = _address(context, builder, signature.args[2:], values[2:])
-        for i, row in enumerate(rows):
-            builder.store(row, builder.gep(first, [_INDEX(i)]), align=4)
-
-    return types.void(source, start, target, to), emit
+    return _BLOCK(rows, types.intp, rivals, types.intp), emit
 
 
 @intrinsic
 def sqrt(_: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        kind = ir.FunctionType(_floats(LANES), [_floats(LANES)])
         root = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f32")
         return builder.call(root, values)
 
@@ -169,20 +279,23 @@ def sqrt(_: Any, value: Any) -> Any:
 def if_positive(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(values, signature.args, strict=True)
-        tested, *choices = (_as_vector(context, builder, *pair) for pair in pairs)
-        return builder.select(builder.fcmp_ordered(">", tested, _VECTOR(None)), *choices)
+        tested, *choices = (_as_vector(context, builder, *pair, test.width) for pair in pairs)
+        return builder.select(builder.fcmp_ordered(">", tested, tested.type(None)), *choices)
 
-    return _LANES(test, then, otherwise), emit
+    return test(test, then, otherwise), emit
 
 
 def _binary(instruction: Any) -> Any:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
+        vector = _vector_among(left, right)
+
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             pairs = zip(values, signature.args, strict=True)
-            return instruction(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+            operands = (_as_vector(context, builder, *pair, vector.width) for pair in pairs)
+            return instruction(builder, *operands)
 
-        return _LANES(left, right), emit
+        return vector(left, right), emit
 
     return apply
 
@@ -193,7 +306,7 @@ maximum = _binary(lambda builder, x, y: builder.select(builder.fcmp_ordered(">",
 def _define(name: str, instruction: str) -> None:
     apply = _binary(lambda builder, x, y: getattr(builder, instruction)(x, y, flags=["contract"]))
     for symbol in (getattr(operator, name), getattr(operator, "i" + name)):
-        overload(symbol)(lambda x, y: (lambda x, y: apply(x, y)) if _LANES in (x, y) else None)
+        overload(symbol)(lambda x, y: (lambda x, y: apply(x, y)) if _vector_among(x, y) else None)
 
 
 _define("add", "fadd")

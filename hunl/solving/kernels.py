@@ -1,7 +1,8 @@
-"""The two passes of CFR over one street, 16 hands at a time.
+"""The two passes of CFR over one street, a block of hands at a time.
 
-Tables over sequences are [block of hands, sequence, lane], so a block's whole tree is contiguous.
-Ends are [group of ends, hand, lane], the layout in which they are valued.
+Tables are [block, move, hand], so a block's whole tree is contiguous. Moves are the sequences after
+the roots. The tables of several boards may be stacked, one board's blocks after another's. Ends are
+[group of ends, hand, lane], the layout in which they are valued.
 """
 
 from typing import Any, NamedTuple
@@ -11,20 +12,23 @@ from numpy.typing import NDArray
 
 from hunl.compiled.jit import inlined, kernel
 from hunl.compiled.lanes import (
+    BLOCK,
     LANES,
-    Lanes,
+    Block,
     add_to,
+    add_to_blocks,
+    copy_to_lanes,
     if_positive,
     load,
+    load_block,
     maximum,
     prefetch,
-    scratch,
-    splat,
+    scratch_blocks,
+    splat_block,
     store,
-    transpose,
 )
-from hunl.hands import Floats
-from hunl.showdown import Rankings, settle
+from hunl.hands import Floats, Ints
+from hunl.showdown import Slots, settle
 
 # These keep every hand's strategy defined, and their products clear of denormals.
 REACH_FLOOR = 1e-12
@@ -33,8 +37,8 @@ WEIGHT_FLOOR = 1e-18
 LEARN, FOLLOW, BEST = range(3)
 FREE = -1.0
 
-# A turn's 48 rivers do not fit in the caches, so tables are fetched this many blocks early.
-_AHEAD = 2
+# A turn's 48 rivers do not fit in the caches, so tables are fetched this many moves early.
+_AHEAD = 32
 
 
 class Side(NamedTuple):
@@ -43,12 +47,12 @@ class Side(NamedTuple):
     spans: NDArray[np.uint32]  # [node]: parent, first and past-the-last sequences
     locked: NDArray[np.bool_]  # [node]: its strategy stays as it is
     end_sequences: NDArray[np.uint32]  # [lane]
-    gifts: Floats  # [group, lane]
-    paces: Floats  # [sequence]: the weight of its regrets
+    fold_payoffs: Floats  # [group, lane]
+    regret_weights: Floats  # [sequence]
     regrets: Floats
     average: Floats  # the reach of each sequence, summed over iterations
     # Reach that does not come down the tree; both are empty unless a model takes part.
-    inflow: Floats  # [block, node, lane]: joins at a node, and is free from there on
+    inflow: Floats  # [block, node, hand]: joins at a node, and is free from there on
     fixed: Floats  # [group, hand, lane]: joins at the ends
     # Empty unless something is pinned: a move's set probability, or `FREE` where the hand chooses.
     pins: Floats
@@ -61,6 +65,7 @@ class Walk(NamedTuple):
     keep_positive: float = 1.0  # of the regrets so far
     keep_negative: float = 1.0
     keep_average: float = 1.0
+    averaged: bool = True  # whether this iteration enters the average strategy
 
 
 @kernel
@@ -71,37 +76,37 @@ def discounts(iteration: int) -> Walk:
     solves then go over to remembering, which their last digits need.
     """
     grown = iteration**1.2 * max(iteration / 200, 1)
-    return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4)
+    return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4, True)
 
 
 @inlined
-def _free_weight(table: Floats, pins: Floats, at: int) -> Lanes:
-    return if_positive(0 - load(pins, at), maximum(load(table, at), WEIGHT_FLOOR), 0)
+def _free_weight(table: Floats, pins: Floats, at: int) -> Block:
+    return if_positive(0 - load_block(pins, at), maximum(load_block(table, at), WEIGHT_FLOOR), 0)
 
 
 @inlined
 def _split_within_pins(
-    table: Floats, pins: Floats, base: int, first: int, last: int, here: Lanes, reach: Any
+    table: Floats, pins: Floats, base: int, first: int, last: int, here: Block, reach: Any
 ) -> None:
     """Pinned moves take their shares of `here`, and the free ones divide what is left."""
-    left, total = splat(1), splat(0)
+    left, total = splat_block(1), splat_block(0)
     for s in range(first, last):
-        left -= maximum(load(pins, base + s), 0)
+        left -= maximum(load_block(pins, base + s), 0)
         total += _free_weight(table, pins, base + s)
     for s in range(first, last):
         chosen = maximum(left, 0) * _free_weight(table, pins, base + s) / total
-        store(reach, s, here * (maximum(load(pins, base + s), 0) + chosen))
+        store(reach, s, here * (maximum(load_block(pins, base + s), 0) + chosen))
 
 
 @inlined
 def _value_within_pins(
     table: Floats, pins: Floats, base: int, first: int, last: int, best: bool, values: Any
-) -> tuple[Lanes, Lanes]:
+) -> tuple[Block, Block]:
     """The value of a node, and that of the choice among its free moves."""
-    left, highest = splat(1), splat(-np.inf)
-    pinned = mixed = total = splat(0)
+    left, highest = splat_block(1), splat_block(-np.inf)
+    pinned = mixed = total = splat_block(0)
     for s in range(first, last):
-        pin, value = load(pins, base + s), load(values, s)
+        pin, value = load_block(pins, base + s), load_block(values, s)
         left -= maximum(pin, 0)
         pinned += maximum(pin, 0) * value
         total += _free_weight(table, pins, base + s)
@@ -112,63 +117,65 @@ def _value_within_pins(
 
 
 @kernel
-def forward(side: Side, roots: Floats, walk: Walk, ends: Floats) -> None:
-    """Carry a player's reach from `roots` [block, root, lane] to the ends."""
+def forward(side: Side, board: int, roots: Floats, walk: Walk, ends: Floats) -> None:
+    """Carry a player's reach from `roots` [block, root, hand] to the ends."""
     spans, _, end_sequences, _, _, regrets, average, inflow, fixed, pins = side
     table = regrets if walk.mode == LEARN else average
-    blocks, sequences, _ = table.shape
-    reach, batch = scratch(sequences + 1), scratch(LANES)
-    store(reach, sequences, 0.0)
+    blocks, root_count, _ = roots.shape
+    moves = table.shape[1]
+    sequences = root_count + moves
+    averaged = walk.mode == LEARN and walk.averaged
+    reach = scratch_blocks(sequences + 1)
+    store(reach, sequences, splat_block(0))
     for block in range(blocks):
-        base = block * sequences
-        for root in range(roots.shape[1]):
-            store(reach, root, load(roots, block * roots.shape[1] + root))
+        base = (board * blocks + block) * moves - root_count
+        for root in range(root_count):
+            store(reach, root, load_block(roots, block * root_count + root))
         for node in range(len(spans)):
-            here = maximum(load(reach, spans[node, 0]), REACH_FLOOR)
+            first, last = spans[node, 1], spans[node, 2]
+            here = maximum(load_block(reach, spans[node, 0]), REACH_FLOOR)
             if len(inflow):
-                here += load(inflow, block * len(spans) + node)
+                here += load_block(inflow, block * len(spans) + node)
             if len(pins):
-                _split_within_pins(table, pins, base, spans[node, 1], spans[node, 2], here, reach)
+                _split_within_pins(table, pins, base, first, last, here, reach)
                 continue
-            total = splat(0)
-            for s in range(spans[node, 1], spans[node, 2]):
-                prefetch(table, base + s + _AHEAD * sequences)
-                prefetch(average, base + s + _AHEAD * sequences)
-                total += maximum(load(table, base + s), WEIGHT_FLOOR)
+            total = splat_block(0)
+            for s in range(first, last):
+                prefetch(table, base + s + _AHEAD)
+                total += maximum(load_block(table, base + s), WEIGHT_FLOOR)
             here /= total
-            for s in range(spans[node, 1], spans[node, 2]):
-                store(reach, s, here * maximum(load(table, base + s), WEIGHT_FLOOR))
-        if walk.mode == LEARN:
-            for s in range(roots.shape[1], sequences):
-                store(
-                    average, base + s, load(average, base + s) * walk.keep_average + load(reach, s)
-                )
+            for s in range(first, last):
+                store(reach, s, here * maximum(load_block(table, base + s), WEIGHT_FLOOR))
+        if averaged:
+            for s in range(root_count, sequences):
+                prefetch(average, base + s + _AHEAD)
+                kept = load_block(average, base + s) * walk.keep_average
+                store(average, base + s, kept + load_block(reach, s))
         for group in range(len(ends)):
-            for lane in range(LANES):
-                store(batch, lane, load(reach, end_sequences[group * LANES + lane]))
-            at = (group * blocks + block) * LANES
-            transpose(batch, 0, ends, at)
+            at = (group * blocks + block) * BLOCK
+            copy_to_lanes(reach, end_sequences, group * LANES, ends, at)
             if len(fixed):
-                for i in range(at, at + LANES):
+                for i in range(at, at + BLOCK):
                     add_to(ends, i, load(fixed, i))
 
 
 @kernel
-def backward(side: Side, ends: Floats, walk: Walk, out: Floats) -> None:
-    """Carry a player's values back from the ends, and add those of its first sequences to `out`."""
-    spans, locked, end_sequences, _, paces, regrets, average, _, _, pins = side
+def backward(side: Side, board: int, ends: Floats, walk: Walk, weight: float, out: Floats) -> None:
+    """Carry a player's values back from the ends.
+
+    Those of its first sequences, times `weight`, are added to `out` [block, sequence, hand].
+    """
+    spans, locked, end_sequences, _, regret_weights, regrets, average, _, _, pins = side
     table = regrets if walk.mode == LEARN else average
-    blocks, sequences, _ = table.shape
-    values, batch = scratch(sequences + 1), scratch(LANES)
+    blocks, moves, sequences = ends.shape[1] // BLOCK, table.shape[1], len(regret_weights)
+    values = scratch_blocks(sequences + 1)
     for block in range(blocks):
-        base = block * sequences
+        base = (board * blocks + block + 1) * moves - sequences
         for s in range(sequences + 1):
-            prefetch(table, base + s + _AHEAD * sequences)
-            store(values, s, 0.0)
+            store(values, s, splat_block(-0.0))  # as in `clear`
         for group in range(len(ends)):
-            transpose(ends, (group * blocks + block) * LANES, batch, 0)
-            for lane in range(LANES):
-                add_to(values, end_sequences[group * LANES + lane], load(batch, lane))
+            at = (group * blocks + block) * BLOCK
+            add_to_blocks(values, end_sequences, group * LANES, ends, at)
         for node in range(len(spans) - 1, -1, -1):
             first, last = spans[node, 1], spans[node, 2]
             best = walk.mode == BEST and not locked[node]
@@ -176,60 +183,61 @@ def backward(side: Side, ends: Floats, walk: Walk, out: Floats) -> None:
                 whole, value = _value_within_pins(table, pins, base, first, last, best, values)
                 add_to(values, spans[node, 0], whole - value)  # regrets are against the choice
             elif best:
-                value = load(values, first)
+                value = load_block(values, first)
                 for s in range(first, last):
-                    value = maximum(value, load(values, s))
+                    value = maximum(value, load_block(values, s))
             else:
-                value = total = splat(0)
+                value = total = splat_block(0)
                 for s in range(first, last):
-                    weight = maximum(load(table, base + s), WEIGHT_FLOOR)
-                    total += weight
-                    value += weight * load(values, s)
+                    prefetch(table, base + s + moves)
+                    share = maximum(load_block(table, base + s), WEIGHT_FLOOR)
+                    total += share
+                    value += share * load_block(values, s)
                 value /= total
             add_to(values, spans[node, 0], value)
             if walk.mode == LEARN and not locked[node]:
                 for s in range(first, last):
-                    regret = load(regrets, base + s)
-                    keep = if_positive(regret, walk.keep_positive, walk.keep_negative)
-                    store(regrets, base + s, regret * keep + (load(values, s) - value) * paces[s])
+                    regret = load_block(regrets, base + s)
+                    kept = regret * if_positive(regret, walk.keep_positive, walk.keep_negative)
+                    gained = load_block(values, s) - value
+                    store(regrets, base + s, kept + gained * regret_weights[s])
         for s in range(out.shape[1]):
-            add_to(out, block * out.shape[1] + s, load(values, s))
+            add_to(out, block * out.shape[1] + s, load_block(values, s) * weight)
 
 
 @kernel
-def river_pass(
+def river_passes(
     side: Side,
     other: Side,
     stakes: Floats,
-    rankings: Rankings,
+    slots: Slots,
+    boards: Ints,
     roots: Floats,
     walk: Walk,
     out: Floats,
 ) -> None:
-    """A whole pass for `side` against `other`, whose range is `roots`, with no street to follow."""
-    size = len(stakes) * len(roots) * LANES * LANES
-    raw = np.empty(size + LANES, np.float32)
-    start = -np.int64(raw.ctypes.data) // 4 % LANES
-    ends = raw[start : start + size].reshape(len(stakes), len(roots) * LANES, LANES)
-    forward(other, roots, walk, ends)
-    settle(ends, rankings, 0, stakes, side.gifts, ends)
-    ends[:, rankings.hands.shape[1] :] = 0
-    backward(side, ends, walk, out)
+    """A whole pass for `side` against `other`, whose range is `roots`, with no street to follow.
+
+    `boards` is [board, 2]: its number in the stacked tables and in `slots`, and its weight.
+    """
+    size = len(stakes) * len(roots) * BLOCK * LANES
+    raw = np.empty(size + BLOCK, np.float32)
+    start = -np.int64(raw.ctypes.data) // 4 % BLOCK
+    ends = raw[start : start + size].reshape(len(stakes), len(roots) * BLOCK, LANES)
+    for i in range(len(boards)):
+        board = boards[i, 0]
+        forward(other, board, roots, walk, ends)
+        settle(ends, slots, board, stakes, side.fold_payoffs, ends)
+        backward(side, board, ends, walk, float(boards[i, 1]), out)
 
 
 @kernel
 def river_iterations(
-    first: Side,
-    second: Side,
-    stakes: Floats,
-    rankings: Rankings,
-    roots: Floats,
-    start: int,
-    stop: int,
+    first: Side, second: Side, stakes: Floats, slots: Slots, roots: Floats, start: int, stop: int
 ) -> None:
     """Narrow ranges take less time an iteration than a call from Python does."""
-    unused = np.empty((0, 0, LANES), np.float32)
+    board, unused = np.arange(2).reshape(1, 2), np.empty((0, 0, BLOCK), np.float32)
     for iteration in range(start, stop):
         walk = discounts(iteration)
-        river_pass(first, second, stakes, rankings, roots[1], walk, unused)
-        river_pass(second, first, stakes, rankings, roots[0], walk, unused)
+        river_passes(first, second, stakes, slots, board, roots[1], walk, unused)
+        river_passes(second, first, stakes, slots, board, roots[0], walk, unused)

@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import cached_property
 
 import numpy as np
 
 from hunl.cards import DECK, Cards
-from hunl.compiled.lanes import LANES, zeros
+from hunl.compiled.lanes import BLOCK, LANES, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
-from hunl.hands import HAND_COUNT, HAND_MAPS, SUIT_MAPS, Floats, Ints
+from hunl.hands import HAND_COUNT, HAND_MAPS, HANDS, SUIT_MAPS, Floats, Ints
 from hunl.rules import RIVER, Betting
-from hunl.solving.kernels import Walk
-from hunl.solving.solver import Street, from_blocks, table_size, to_blocks
+from hunl.showdown import Slots, assign_slots, rank, runout_bits
+from hunl.solving.kernels import Walk, river_passes
+from hunl.solving.solver import Street, from_blocks, new_sides, to_blocks
 from hunl.solving.tree import Menu, Tree
 
 _SHARES = 8  # cards are summed in this many fixed shares, so threads never change the result
@@ -50,10 +52,10 @@ def _keeping(card: int, symmetries: Ints) -> Ints:
 def exact_bytes(trees: Sequence[Tree], board: Cards, width: int, symmetries: Ints) -> int:
     """The memory that `trees` take when solved in full from this board."""
     tree = trees[0]
-    rows = 2 * sum(tree.sequence_counts)
+    rows = 2 * (sum(tree.sequence_counts) - 2 * len(tree.roots)) + 2  # the tables, and the slots
     if tree.street < RIVER:
-        rows += 2 * LANES * tree.group_count
-    own = 4 * width * rows + 10 * width * (1, 48, 1176)[5 - len(board)] + 4096
+        rows += 2 * LANES * tree.group_count + width  # reach at the ends, and all-in margins
+    own = 4 * width * rows + width * (0, 48, 1176)[5 - len(board)] + 1024
     if len(trees) == 1:
         return own
     return own + sum(
@@ -66,37 +68,76 @@ class ExactLeaves:
     """Every later card and bet, solved along with the street above."""
 
     def __init__(
-        self, trees: Sequence[Tree], deal: Deal, symmetries: Ints, threads: Executor | None = None
+        self,
+        trees: Sequence[Tree],
+        deal: Deal,
+        symmetries: Ints,
+        threads: Executor | None = None,
+        shared: bool = True,
     ) -> None:
-        """`trees` start at the next street. `symmetries` must keep the board and both ranges."""
-        self._deal, self._threads = deal, threads
-        self._roots = len(trees[0].roots)
+        """`trees` start at the next street. `symmetries` must keep the board and both ranges.
+
+        Only the first street is `shared` out among threads.
+        """
+        self._trees, self._deal, self._symmetries = trees, deal, symmetries
+        self._threads = threads
         self._cards = next_cards(deal.board, symmetries)
-        self.streets: dict[int, Street] = {}
-        # One large array gets huge pages, which makes walking through it much faster.
-        rooms = zeros(len(self._cards), table_size(trees[0], deal))
-        for card, room in zip(self._cards, rooms, strict=True):
-            after = Deal((*deal.board, card), deal.hands)
-            later = ExactLeaves(trees[1:], after, _keeping(card, symmetries)) if trees[1:] else None
-            self.streets[card] = Street(trees[0], after, later, room)
+        self._sides = new_sides(trees[0], deal.width, len(self._cards))
+        boards = np.array(list(enumerate(self._cards.values())))
+        count = _SHARES if shared else 1
+        self._shares = [boards[share::count].copy() for share in range(count)]
         place = np.zeros(HAND_COUNT, np.int64)
         place[deal.hands] = np.arange(len(deal.hands))
         self._images = np.tile(np.arange(deal.width), (len(symmetries), 1))
         self._images[:, : len(deal.hands)] = place[HAND_MAPS[symmetries][:, deal.hands]]
+        # Until someone asks for the streets, and may lock them, rivers are walked in one kernel.
+        self._streets = self._separate_streets() if trees[1:] else None
+
+    @property
+    def streets(self) -> dict[int, Street]:
+        """By the next card; one stands for all that the symmetries make alike."""
+        self._streets = self._streets or self._separate_streets()
+        return self._streets
+
+    def _separate_streets(self) -> dict[int, Street]:
+        (tree, *rest), blocks, streets = self._trees, self._deal.width // BLOCK, {}
+        for number, card in enumerate(self._cards):
+            after = Deal((*self._deal.board, card), self._deal.hands)
+            kept = _keeping(card, self._symmetries)
+            later = ExactLeaves(rest, after, kept, shared=False) if rest else None
+            own = slice(number * blocks, (number + 1) * blocks)
+            sides = [
+                side._replace(
+                    locked=side.locked.copy(), regrets=side.regrets[own], average=side.average[own]
+                )
+                for side in self._sides
+            ]
+            streets[card] = Street(tree, after, later, sides)
+        return streets
+
+    @cached_property
+    def _slots(self) -> Slots:
+        deal, rivers = self._deal, np.array(list(self._cards))[:, None]
+        rankings = rank(runout_bits(deal.board, rivers), deal.hands)
+        return assign_slots(rankings, HANDS[deal.hands], deal.width)
 
     def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
-        roots = to_blocks(from_lanes(other, self._roots))
-        cards = list(self._cards.items())
+        tree = self._trees[0]
+        roots = to_blocks(from_lanes(other, len(tree.roots)))
+        streets = list(self._streets.values()) if self._streets else None
 
-        def total(share: int) -> Floats:
-            by_size = {size: zeros(*roots.shape) for _, size in cards[share::_SHARES]}
-            for card, size in cards[share::_SHARES]:
-                self.streets[card].traverse(player, roots, walk, by_size[size])
-            return sum((size * out for size, out in by_size.items()), np.zeros_like(roots))
+        def total(boards: Ints) -> Floats:
+            out = zeros(*roots.shape)
+            if streets:
+                for number, weight in boards.tolist():
+                    streets[number].traverse(player, roots, walk, out, weight)
+            else:
+                sides = self._sides[player], self._sides[1 - player]
+                river_passes(*sides, tree.stakes, self._slots, boards, roots, walk, out)
+            return out
 
-        shares = (self._threads.map if self._threads else map)(total, range(_SHARES))
-        values = from_blocks(sum(shares, np.zeros_like(roots)))
+        first, *rest = (self._threads.map if self._threads else map)(total, self._shares)
+        values = from_blocks(sum(rest, first))
         if len(self._images) > 1:
             values = values[:, self._images].mean(axis=1)
-        values /= 48 - len(self._deal.board)
-        return to_lanes(values)
+        return to_lanes(values / (48 - len(self._deal.board)))

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from hunl.compiled.lanes import LANES, zeros
+from hunl.compiled.lanes import BLOCK, LANES, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import Floats, Ints
 from hunl.rules import RIVER
@@ -22,11 +22,11 @@ from hunl.solving.kernels import (
     discounts,
     forward,
     river_iterations,
-    river_pass,
+    river_passes,
 )
 from hunl.solving.tree import Node, Tree
 
-_NOTHING = zeros(0, 0, LANES)
+_NOTHING = zeros(0, 0, BLOCK)
 
 
 class Leaves(Protocol):
@@ -35,51 +35,59 @@ class Leaves(Protocol):
 
 
 def to_blocks(rows: Floats) -> Floats:
-    """[row, hand] to [block, row, lane]."""
+    """[row, hand] to [block, row, hand]."""
     count, width = rows.shape
-    out = zeros(width // LANES, count, LANES)
-    out[:] = rows.reshape(count, width // LANES, LANES).transpose(1, 0, 2)
+    out = zeros(width // BLOCK, count, BLOCK)
+    out[:] = rows.reshape(count, width // BLOCK, BLOCK).transpose(1, 0, 2)
     return out
 
 
 def from_blocks(table: Floats) -> Floats:
-    """[block, row, lane] to [row, hand]."""
-    return table.transpose(1, 0, 2).reshape(table.shape[1], -1)
+    """[block, row, hand] to [row, hand]."""
+    return table.transpose(1, 0, 2).reshape(table.shape[1], len(table) * BLOCK)
 
 
-def table_size(tree: Tree, deal: Deal) -> int:
-    """How many floats both players' regrets and average strategies take."""
-    return 2 * deal.width * sum(tree.sequence_counts)
+def new_sides(tree: Tree, width: int, boards: int = 1) -> list[Side]:
+    """Both players before the first iteration, with the tables of so many boards stacked."""
+    blocks = boards * width // BLOCK
+    moves = [count - len(tree.roots) for count in tree.sequence_counts]
+    # One large array gets huge pages, which makes walking through it much faster.
+    room = zeros(2, blocks * sum(moves), BLOCK)
+    sides = []
+    for player, tables in enumerate((room[:, : blocks * moves[0]], room[:, blocks * moves[0] :])):
+        regrets, average = (table.reshape(blocks, moves[player], BLOCK) for table in tables)
+        spans, ends = tree.spans[player], tree.end_sequences[player]
+        weights = tree.fold_payoffs[player], tree.regret_weights[player]
+        locked, extras = np.zeros(len(spans), np.bool_), (_NOTHING, _NOTHING, _NOTHING)
+        sides.append(Side(spans, locked, ends, *weights, regrets, average, *extras))
+    return sides
 
 
 class Street:
     """Both players' strategies on one street's tree and one board."""
 
     def __init__(
-        self, tree: Tree, deal: Deal, leaves: Leaves | None = None, room: Floats | None = None
+        self, tree: Tree, deal: Deal, leaves: Leaves | None = None, sides: list[Side] | None = None
     ) -> None:
-        """`room` is `table_size` zeros to keep the tables in."""
         self.tree, self.deal, self.leaves = tree, deal, leaves
-        room = zeros(table_size(tree, deal)) if room is None else room
-        split = 2 * deal.width * tree.sequence_counts[0]
-        self.sides = [self._side(0, room[:split]), self._side(1, room[split:])]
+        self.sides = sides or new_sides(tree, deal.width)
 
     @cached_property
     def _ends(self) -> Floats:
         return zeros(2, self.tree.group_count, self.deal.width, LANES)
 
-    def _side(self, player: int, room: Floats) -> Side:
-        tree = self.tree
-        regrets, average = room.reshape(2, -1, tree.sequence_counts[player], LANES)
-        locked = np.zeros(len(tree.spans[player]), np.bool_)
-        layout = tree.spans[player], locked, tree.end_sequences[player], tree.gifts[player]
-        return Side(*layout, tree.paces[player], regrets, average, _NOTHING, _NOTHING, _NOTHING)
+    def _moves(self, node: Node) -> slice:
+        """The node's rows in its player's tables."""
+        first = node.first - len(self.tree.roots)
+        return slice(first, first + len(node.moves))
 
     def lock(self, node: Node, strategy: Floats) -> None:
         """Fix the strategy [move, hand] at a node."""
         side = self.sides[node.betting.actor]
         side.locked[node.number] = True
-        side.regrets[:, node.rows] = side.average[:, node.rows] = to_blocks(strategy)
+        side.regrets[:, self._moves(node)] = side.average[:, self._moves(node)] = to_blocks(
+            strategy
+        )
 
     def pin(self, node: Node, shares: Floats) -> None:
         """Set some of the probabilities [move, hand] at a node; the others are `FREE`.
@@ -90,7 +98,7 @@ class Street:
         side = self.sides[player]
         if not len(side.pins):
             side = self.sides[player] = side._replace(pins=np.full_like(side.regrets, FREE))
-        side.pins[:, node.rows] = to_blocks(shares)
+        side.pins[:, self._moves(node)] = to_blocks(shares)
 
     def merge_twins(self, images: Ints) -> None:
         """Give each hand the mean play of its `images` [symmetry, hand]; rounding parts them."""
@@ -102,7 +110,7 @@ class Street:
 
     def adopt(self, player: int, strategies: Floats) -> None:
         """Take [move, hand], for all of a player's nodes in order, as its average strategy."""
-        self.sides[player].average[:, len(self.tree.roots) :] = to_blocks(strategies)
+        self.sides[player].average[:] = to_blocks(strategies)
 
     def inject(self, player: int, inflow: Floats, fixed: Floats) -> None:
         """Add reach that joins at the player's nodes [node, hand] and at the ends [lane, hand]."""
@@ -113,33 +121,38 @@ class Street:
         """[move, hand]: the average strategy."""
         side = self.sides[node.betting.actor]
         table = side.regrets if side.locked[node.number] else side.average
-        weights = np.maximum(from_blocks(table[:, node.rows]), WEIGHT_FLOOR)
+        weights = np.maximum(from_blocks(table[:, self._moves(node)]), WEIGHT_FLOOR)
         return weights / weights.sum(axis=0)
 
     def carry(self, player: int, roots: Floats, walk: Walk) -> Floats:
         """Bring the player's reach to the ends, and return it there."""
-        forward(self.sides[player], roots, walk, self._ends[player])
+        forward(self.sides[player], 0, roots, walk, self._ends[player])
         return self._ends[player]
 
-    def traverse(self, player: int, roots: Floats, walk: Walk, out: Floats) -> None:
-        """One pass for the player against the other's range `roots`; its values add to `out`."""
+    def traverse(
+        self, player: int, roots: Floats, walk: Walk, out: Floats, weight: int = 1
+    ) -> None:
+        """One pass for the player against the other's range `roots`.
+
+        Its values, times `weight`, are added to `out`.
+        """
         tree, deal, side = self.tree, self.deal, self.sides[player]
         if tree.street == RIVER:
-            river_pass(side, self.sides[1 - player], tree.stakes, deal.rankings, roots, walk, out)
-            return
-        backward(
-            side, self.end_values(player, self.carry(1 - player, roots, walk), walk), walk, out
-        )
+            other, board = self.sides[1 - player], np.array([[0, weight]])
+            river_passes(side, other, tree.stakes, deal.slots, board, roots, walk, out)
+        else:
+            values = self.end_values(player, self.carry(1 - player, roots, walk), walk)
+            backward(side, 0, values, walk, float(weight), out)
 
     def end_values(self, player: int, reach: Floats, walk: Walk) -> Floats:
         """The player's counterfactual values at the ends, against the other's reach there."""
         tree, deal, side = self.tree, self.deal, self.sides[player]
         values = zeros(*reach.shape)
         if tree.street == RIVER:
-            settle(reach, deal.rankings, 0, tree.stakes, side.gifts, values)
+            settle(reach, deal.slots, 0, tree.stakes, side.fold_payoffs, values)
             return values
         folds, all_ins, leaves = tree.settled_groups, tree.all_in_groups, tree.leaf_groups
-        np.multiply(deal.unblocked(reach[folds]), side.gifts[folds, None], out=values[folds])
+        np.multiply(deal.unblocked(reach[folds]), side.fold_payoffs[folds, None], out=values[folds])
         np.multiply(deal.margin(reach[all_ins]), tree.stakes[all_ins, None], out=values[all_ins])
         if self.leaves:
             own = self._ends[player, leaves]
@@ -156,19 +169,19 @@ class Solver(Street):
         super().__init__(tree, deal, leaves)
         self.ranges = zeros(2, deal.width)  # may be changed in place between iterations
         self.ranges[:] = ranges
-        self._roots = self.ranges.reshape(2, -1, 1, LANES)
+        self._roots = self.ranges.reshape(2, -1, 1, BLOCK)
         self.iterations = 0
 
     def iterate(self, count: int) -> None:
         if self.tree.street == RIVER:
             first, self.iterations = self.iterations, self.iterations + count
-            game = self.tree.stakes, self.deal.rankings, self._roots
+            game = self.tree.stakes, self.deal.slots, self._roots
             river_iterations(self.sides[0], self.sides[1], *game, first, self.iterations)
             return
         for _ in range(count):
             walk = self.begin_iteration()
-            self.learn(0, walk)
-            self.learn(1, walk)
+            for player in (0, 1):
+                self.traverse(player, self._roots[1 - player], walk, _NOTHING)
 
     def begin_iteration(self) -> Walk:
         if self.iterations == 0 and self.leaves:
@@ -191,7 +204,7 @@ class Solver(Street):
         """[sequence, hand]: counterfactual values of the average strategy, or a best response."""
         if self.leaves:
             self.carry(player, self._roots[player], Walk(FOLLOW))
-        out = zeros(*self.sides[player].average.shape)
+        out = zeros(self.deal.width // BLOCK, self.tree.sequence_counts[player], BLOCK)
         self.traverse(player, self._roots[1 - player], Walk(mode), out)
         return from_blocks(out)
 

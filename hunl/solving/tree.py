@@ -12,7 +12,7 @@ from hunl.rules import RIVER, Betting, Move
 
 Menu = Callable[[Betting], tuple[Move, ...]]
 
-MAX_SEQUENCES = 30_000  # the kernels keep a vector for each on the stack
+MAX_SEQUENCES = 30_000  # the kernels keep a block for each on the stack
 
 
 class Node(NamedTuple):
@@ -73,13 +73,13 @@ class Tree:
         )
         # [group, lane]: what the loser of a showdown pays; by player, what a fold brings.
         self.stakes = np.zeros((self.group_count, LANES), np.float32)
-        self.gifts = np.zeros((2, self.group_count, LANES), np.float32)
+        self.fold_payoffs = np.zeros((2, self.group_count, LANES), np.float32)
         for lane, (betting, _) in self.ends.items():
             if betting.folded:
-                self.gifts[0].flat[lane] = betting.payoff(0)
+                self.fold_payoffs[0].flat[lane] = betting.payoff(0)
             else:
                 self.stakes.flat[lane] = min(betting.spent)
-        self.gifts[1] = -self.gifts[0]
+        self.fold_payoffs[1] = -self.fold_payoffs[0]
         # By player, [node]: its parent, first and past-the-last sequences.
         self.spans = tuple(
             np.array([(n.parent, n.first, n.rows.stop) for n in nodes], np.uint32).reshape(-1, 3)
@@ -88,11 +88,11 @@ class Tree:
 
         # By player, [sequence]. Regret matching converges under any fixed weights on the moves.
         # Slowing each bet by its size stops rare all-ins from swamping the rest of the strategy.
-        self.paces = [np.ones(count, np.float32) for count in self.sequence_counts]
+        self.regret_weights = [np.ones(count, np.float32) for count in self.sequence_counts]
         for betting, moves, _, _, first in self.nodes.values():
             for row, move in enumerate(moves, first):
                 if move[0] == "b":
-                    self.paces[betting.actor][row] = 1 / (1 + betting.pot_share(move))
+                    self.regret_weights[betting.actor][row] = 1 / (1 + betting.pot_share(move))
 
     @cached_property
     def lanes(self) -> dict[str, int]:

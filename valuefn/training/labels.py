@@ -88,7 +88,7 @@ def label(
 ) -> list[Sample]:
     """Values at the end of a street, as means over the deals that may follow.
 
-    The situations, at most 16, share a board. Where only a few deals are solved, most of their luck
+    The situations share a board. Where only a few deals are solved, most of their luck
     is taken out: each is compared with guides whose mean over all deals is known. Those are its
     equity and, after a flop, the turn network's value as if the turn were checked.
     """
