@@ -156,8 +156,8 @@ def preflop_margins() -> Floats:
     ones, no_folds = np.ones_like(reach[:, 0]), np.zeros_like(reach[:, 0])
     margin, total = np.empty_like(reach), np.zeros(reach.shape)
     for start in range(0, len(distinct), 500):
-        boards = distinct[start : start + 500]
-        slots = assign_slots(rank(boards, np.arange(HAND_COUNT)), HANDS, reach.shape[1])
+        some = distinct[start : start + 500]
+        slots = assign_slots(rank(some, np.arange(HAND_COUNT)), HANDS, reach.shape[1])
         part = np.zeros_like(reach)
         for board, count in enumerate(counts[start : start + 500].tolist()):
             settle(reach, slots, board, count * ones, no_folds, margin)

@@ -25,7 +25,9 @@ BLOCK = 32
 SIGN_RUN = 48  # rows that `sum_of_signs` takes at once
 _CACHE_LINE = 16  # floats
 
-Lanes = Block = Any  # the types exist only inside kernels
+# These types exist only inside kernels.
+Lanes = Any
+Block = Any
 
 _INDEX = ir.IntType(32)
 

@@ -140,4 +140,5 @@ class ExactLeaves:
         values = from_blocks(sum(rest, first))
         if len(self._images) > 1:
             values = values[:, self._images].mean(axis=1)
-        return to_lanes(values / (48 - len(self._deal.board)))
+        values /= 48 - len(self._deal.board)
+        return to_lanes(values)

@@ -106,7 +106,7 @@ class Street:
             for table in (side.regrets, side.average):
                 rows = from_blocks(table)
                 total = sum((rows[:, image] for image in images), np.zeros_like(rows))
-                table[:] = to_blocks(total[:, images.min(axis=0)] / len(images))
+                table[:] = to_blocks(total[:, images.min(axis=0)] / np.float32(len(images)))
 
     def adopt(self, player: int, strategies: Floats) -> None:
         """Take [move, hand], for all of a player's nodes in order, as its average strategy."""
