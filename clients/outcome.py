@@ -58,7 +58,7 @@ class Client(Protocol):
     def shows_cards(self) -> bool:
         """The opponent's, after folds too: as was known before the last hand was dealt."""
 
-    def play_hand(self, player: Player) -> Finished | Abandoned | None:
+    def play_hand(self, player: Player) -> Outcome | None:
         """The next hand, or None if there is none. A `KeyboardInterrupt` abandons the hand.
 
         Raises `Failure` when the match cannot go on, but never while a hand is unreported: an

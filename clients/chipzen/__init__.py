@@ -1,0 +1,1 @@
+"""Chipzen, as a client. Only `seat` and `lobby` need its SDK."""

@@ -1,0 +1,1 @@
+"""GTO Wizard's benchmark, as a client."""
