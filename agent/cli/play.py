@@ -1,10 +1,11 @@
 """`counterplay play`."""
 
+from dataclasses import replace
 from json import dumps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers, match_options
@@ -16,42 +17,59 @@ from hunl.rules import Table
 if TYPE_CHECKING:
     from agent.evaluation.summary import Summary
 
+_AGENT_OPTIONS = ("strategy", "p", "model", "confidence", "learn", "look_past", "bets")
+_TABLE_OPTIONS = ("stack", "small_blind", "big_blind", "game")
+_TERMS = "GTO Wizard's terms forbid training or tuning on its hands"
+
 
 @match_options
 @table_options
 def play(
+    context: Context,
     settings: Settings,
     table: Table,
     server: Annotated[
         str | None,
         Argument(
-            help="slumbot, http(s)://HOST:PORT/PREFIX or acpc://HOST:PORT. None: a local table."
+            help="slumbot, gtowizard, chipzen, http(s)://HOST:PORT/PREFIX, acpc://HOST:PORT, "
+            "gtowizard+http(s)://HOST:PORT or chipzen+ws(s)://HOST:PORT/PATH. None: a local table."
         ),
     ] = None,
     port: Annotated[int | None, Argument(help="With a bare host: an ACPC dealer's port.")] = None,
     hands: Annotated[
-        int | None, Option(help="Hands to finish. Default: 100, or all of an ACPC dealer's.")
+        int | None,
+        Option(help="Hands to finish. Default: 100, or all that an ACPC dealer or Chipzen deals."),
+    ] = None,
+    matches: Annotated[
+        int | None, Option(help="At Chipzen: matches to finish. Default: all that it offers.")
+    ] = None,
+    bot: Annotated[
+        str | None,
+        Option(help="Seat this player in the agent's place: FILE.py:NAME, a URL or a model."),
     ] = None,
     log: Annotated[
         Path | None, Option(metavar="FILE", help="Append to this log. Default: a new one in logs/.")
     ] = None,
     opponent: Annotated[
         str | None,
-        Option(help="At a local table: a model, model file or strategy. Default: slumbot-clone."),
+        Option(help="At a local table: a bot, model or strategy. Default: slumbot-clone."),
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     timeout: Annotated[float, Option(help="Seconds to wait for an HTTP reply.")] = 60.0,
     patience: Annotated[float, Option(help="Seconds of outage to sit through.")] = 600.0,
     login: Annotated[
-        bool, Option("--login", help="Send SLUMBOT_USERNAME and SLUMBOT_PASSWORD to any server.")
+        bool,
+        Option(
+            "--login", help="Send a service's login or key to another server with its protocol."
+        ),
     ] = False,
     ca_file: Annotated[
         Path | None, Option(metavar="FILE", help="Certificates to trust for HTTPS.")
     ] = None,
     json: Json = False,
 ) -> None:
-    """Play a match at a local table, against Slumbot, or at another server."""
+    """Play a match at a local table, at Slumbot, GTO Wizard or Chipzen, or at another server."""
     from rich.console import Console
 
     from agent.match.match import Local, Match
@@ -68,13 +86,42 @@ def play(
     elif scheduler or workers not in (None, 1):
         raise InputError("--workers and --scheduler are for a local table: a server gets one seat")
     else:
-        place = Remote(parse_server(server, port), timeout, patience, login, ca_file)
-    match = Match(settings, place, table, hands, log)
+        place = Remote(parse_server(server, port), timeout, patience, login, ca_file, matches)
+    protocol = place.protocol if isinstance(place, Remote) else None
+    given = {name for name in context.params if _was_given(context, name)}
+    _check_options(protocol, given)
+    if bot is not None:
+        settings = replace(settings, model="none")
+    elif protocol == "gtowizard" and not given & {"strategy", "model", "p"}:
+        settings = replace(settings, strategy="nash", model="none")
+    match = Match(settings, place, table, hands, log, bot)
     try:
         match.play(Console(stderr=True, highlight=False))
     finally:
         if match.begun:
             _show(match.tally.summary(), match.notes(), json)
+
+
+def _was_given(context: Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
+
+
+def _check_options(protocol: str | None, given: set[str]) -> None:
+    def refuse(names: tuple[str, ...], why: str) -> None:
+        for name in given.intersection(names):
+            raise InputError(f"--{name.replace('_', '-')} {why}")
+
+    if "bot" in given:
+        refuse(_AGENT_OPTIONS, "is an option of our agent, whose seat --bot takes")
+    if protocol == "gtowizard":
+        refuse(("learn",), f"is refused here: {_TERMS}")
+    if protocol in ("gtowizard", "chipzen"):
+        refuse(_TABLE_OPTIONS, "cannot be chosen here: the server sets the stacks and blinds")
+    if protocol == "chipzen":
+        require("chipzen")
+    else:
+        refuse(("matches",), "is for Chipzen: elsewhere, give --hands")
 
 
 def _show(summary: "Summary", notes: dict[str, str], json: bool) -> None:

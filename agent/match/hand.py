@@ -1,28 +1,30 @@
 """One hand at any server, from the deal to its log line."""
 
 import logging
-from dataclasses import replace
+import math
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
-from agent.histories.records import AbandonedLine, DecisionRecord, HandLine
+from agent.histories.entries import REPAIRED
+from agent.histories.records import AbandonedLine, DecisionRecord, HandLine, PlayedLine, ResultLine
 from agent.player.decision import Decision
-from clients.outcome import Abandoned, Client
+from clients.outcome import Abandoned, Client, Outcome, Unreplayed
 from hunl.rules import Move
 from hunl.state import Hand, State
 
 logger = logging.getLogger(__name__)
-
-PlayedLine = HandLine | AbandonedLine
 
 
 class Decider(Protocol):
     def decide(self, state: State, rng: np.random.Generator) -> Decision: ...
 
 
-class Contestant(Decider, Protocol):
-    """What a match needs of the agent."""
+class Contestant(Protocol):
+    """What a match needs of the player in our seat."""
+
+    def decide(self, state: State, rng: np.random.Generator, seconds: float = ...) -> Decision: ...
 
     def finish(self, hand: Hand, cards_always_shown: bool) -> float | None: ...
 
@@ -40,37 +42,64 @@ def play_hand(
     outcome = client.play_hand(player)
     if outcome is None:
         return None
+    return line_of(outcome, decisions, agent, client.shows_cards, match)
+
+
+def line_of(
+    outcome: Outcome,
+    decisions: Sequence[Decision],
+    agent: Contestant,
+    cards_always_shown: bool,
+    match: str,
+) -> PlayedLine:
+    """The agent takes in the hand if it is a whole one."""
     if isinstance(outcome, Abandoned):
         return AbandonedLine.of(
             outcome.state,
             match=match,
             at_stake=outcome.at_stake,
             reason=outcome.reason,
-            decisions=[DecisionRecord.of(decision) for decision in decisions],
+            hand_id=outcome.hand_id,
+            decisions=_as_made(decisions, outcome.state),
         )
-    made = {before.action: move for before, move in outcome.hand.state.betting.history()}
+    if isinstance(outcome, Unreplayed):
+        return ResultLine.model_validate(
+            vars(outcome)
+            | {"match": match, "client_pos": outcome.position}
+            | {"decisions": [DecisionRecord.of(decision) for decision in decisions]}
+        )
+    as_made = _as_made(decisions, outcome.hand.state)
+    repaired = any(a.move != b.move for a, b in zip(decisions, as_made, strict=True))
+    aivat = _finish(agent, outcome.hand, cards_always_shown)
     return HandLine.of_hand(
         outcome.hand,
         match=match,
-        aivat=_finish(agent, outcome.hand, client.shows_cards),
+        aivat=None if repaired else aivat,  # it assumes that each move was drawn from our policy
         baseline_winnings=outcome.baseline_winnings,
         expected_winnings=outcome.expected_winnings,
-        decisions=[DecisionRecord.of(_as_made(each, made.get(each.action))) for each in decisions],
+        server_aivat=outcome.server_aivat,
+        hand_id=outcome.hand_id,
+        decisions=as_made,
     )
 
 
-def _as_made(decision: Decision, made: Move | None) -> Decision:
-    if made is None or made == decision.move:
-        return decision
-    return replace(decision, move=made, fallback=f"the server did not take {decision.move}")
+def _as_made(decisions: Sequence[Decision], state: State) -> list[DecisionRecord]:
+    """With the moves that the server played, where those were not ours."""
+    made = {before.action: move for before, move in state.betting.history()}
+    records = [DecisionRecord.of(decision) for decision in decisions]
+    for record in records:
+        if (move := made.get(record.action, record.move)) != record.move:
+            record.move, record.fallback = move, f"{REPAIRED} {record.move}"
+    return records
 
 
 def _finish(agent: Contestant, hand: Hand, cards_always_shown: bool) -> float | None:
     """The result has arrived, so nothing that goes wrong here may keep it from the log."""
     try:
-        return agent.finish(hand, cards_always_shown)
+        aivat = agent.finish(hand, cards_always_shown)
     except KeyboardInterrupt:
         return None
     except Exception as error:
         logger.warning("This hand has no AIVAT value and taught the model nothing: %r", error)
         return None
+    return aivat if aivat is not None and math.isfinite(aivat) else None

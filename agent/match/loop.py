@@ -1,14 +1,14 @@
 """The match loop: each hand goes to the log, then to the tally, then to the screen."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 
 from agent.evaluation.summary import Tally
-from agent.histories.records import AbandonedLine, HandLine
-from agent.match.hand import PlayedLine
+from agent.histories.records import AbandonedLine, EndLine, HandLine, MissingLine, PlayedLine
 from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
+from agent.match.places.visit import Batches
 from agent.match.progress import Progress
 from agent.match.watch import ModelWatch
 from hunl.errors import Failure
@@ -17,7 +17,7 @@ logger = logging.getLogger(__name__)
 
 
 def run_match(
-    batches: Iterator[Sequence[PlayedLine]],
+    batches: Batches,
     log: MatchLog,
     tally: Tally,
     watch: ModelWatch | None,
@@ -28,14 +28,7 @@ def run_match(
     with progress.shown(), interrupts.caught(progress.say_finishing), ExitStack() as ending:
         if watch:
             ending.callback(watch.save)
-        while not interrupts.stopping():
-            try:
-                with interrupts.allowed():
-                    batch = next(batches, None)
-            except KeyboardInterrupt:
-                break
-            if batch is None:
-                break
+        while (batch := _next(batches, interrupts)) is not None:
             for line in batch:
                 _record(line, log)
                 tally.add(line)
@@ -47,6 +40,17 @@ def run_match(
         raise Failure("the match was stopped at once")
 
 
+def _next(batches: Batches, interrupts: Interrupts) -> Sequence[PlayedLine] | None:
+    try:
+        with interrupts.allowed():
+            return next(batches, None)
+    except KeyboardInterrupt:
+        # If it came between two batches, the place has yet to hear of it, and may have last lines.
+        with suppress(KeyboardInterrupt, StopIteration):
+            return batches.throw(KeyboardInterrupt())
+        return None
+
+
 def _record(line: PlayedLine, log: MatchLog) -> None:
     try:
         log.append(line)
@@ -56,9 +60,16 @@ def _record(line: PlayedLine, log: MatchLog) -> None:
 
 
 def _warn(line: PlayedLine) -> None:
+    if isinstance(line, EndLine):
+        result = {True: "won", False: "lost", None: "has no winner"}[line.won]
+        logger.warning("Match against %s %s: %s.", line.opponent or "?", result, line.reason)
+        return
+    if isinstance(line, MissingLine):
+        logger.warning("Hands missing from the log: %d, as %s.", line.hands, line.reason)
+        return
     if isinstance(line, AbandonedLine):
         logger.warning("Abandoned a hand with %d chips at stake: %s.", line.at_stake, line.reason)
-    elif line.expected_winnings is not None:
+    elif isinstance(line, HandLine) and line.expected_winnings is not None:
         logger.warning(
             "The server paid %s for %r, but the cards say %s. The log holds both.",
             *(line.winnings, line.action, line.expected_winnings),

@@ -45,7 +45,7 @@ class Progress:
     def update(self, tally: Tally) -> None:
         raw, aivat = tally.rates()
         rates = f"{_rate(raw)} mbb/hand" if raw.hands else ""
-        rates += f", AIVAT {_rate(aivat)}" if aivat else ""
+        rates += _beside(raw, "AIVAT", aivat) + _beside(raw, "server AIVAT", tally.server_aivat())
         self._bar.update(self._task, completed=raw.hands, description=rates)
         due = time.monotonic() - self._printed > PLAIN_SECONDS or raw.hands == self._hands
         if self._bar.disable and due:
@@ -59,6 +59,12 @@ class Progress:
         if self._bar.disable:
             with suppress(OSError):
                 os.write(2, f"{_FINISHING}\n".encode())
+
+
+def _beside(raw: Estimate, name: str, rate: Estimate | None) -> str:
+    if rate is None:
+        return ""
+    return f", {name} {_rate(rate)}" + f" over {rate.hands:,} of them" * (rate.hands < raw.hands)
 
 
 def _rate(rate: Estimate) -> str:

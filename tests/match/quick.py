@@ -26,11 +26,11 @@ class Agent(OddSizes):
         pass
 
 
-def make_opponent(name, settings, agent):
+def make_opponent(name, settings, agent=None):
     return ModelPlayer(load_model(name))
 
 
-def seat_players(settings, opponent):
+def seat_players(settings, opponent, bot=None):
     """For workers: the style of play comes from the bytes of the model and weights files."""
     fold = float(Path(settings.model).read_text())
     bet = float(Path(settings.weights, "turn.safetensors").read_text())

@@ -21,8 +21,26 @@ class TakesNoRaises:
         return Finished(Hand(State(parse_action("f"), 1, hole, ()), -50, None))
 
 
-def test_the_log_holds_the_move_that_the_server_played():
-    line = play_hand(TakesNoRaises(), OddSizes(0, 1), np.random.default_rng(0), "m")
+class Estimates(OddSizes):
+    def __init__(self, aivat, fold=0, bet=0):
+        super().__init__(fold, bet)
+        self.aivat, self.taught = aivat, []
+
+    def finish(self, hand, cards_always_shown):
+        self.taught.append(hand)
+        return self.aivat
+
+
+@pytest.mark.parametrize(("aivat", "logged"), [(7.5, 7.5), (np.nan, None), (-np.inf, None)])
+def test_only_a_finite_aivat_is_logged(aivat, logged):
+    line = play_hand(TakesNoRaises(), Estimates(aivat, fold=1), np.random.default_rng(0), "m")
+    assert line.aivat == logged
+
+
+def test_a_repaired_move_is_logged_as_played_and_its_hand_teaches_but_has_no_aivat():
+    agent = Estimates(7.5, bet=1)
+    line = play_hand(TakesNoRaises(), agent, np.random.default_rng(0), "m")
+    assert (line.aivat, agent.taught) == (None, [line.hand()])
     assert line.decisions[0].move == "f"
     assert line.decisions[0].fallback.startswith("the server did not take b")
 

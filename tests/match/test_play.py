@@ -37,6 +37,8 @@ def play(start, log):
 def play_here(log, monkeypatch):
     """The same in this process, which is quicker where no signal is needed."""
     monkeypatch.setattr("agent.match.match.Agent", quick.Agent)
+    monkeypatch.setattr("agent.match.places.seating.Agent", quick.Agent)
+    monkeypatch.setattr("agent.match.places.seating.make_opponent", quick.make_opponent)
     monkeypatch.delenv("SLUMBOT_USERNAME", raising=False)
     monkeypatch.delenv("SLUMBOT_PASSWORD", raising=False)
 
@@ -192,7 +194,7 @@ def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play_here, log):
         b"MATCHSTATE:0:0:r900c///:8dJd|Td4d/As9d6s/3d/6c\r\n",
     )
     table = ("--stack", "500,900", "--big-blind", 10)
-    summary, _ = play_here("127.0.0.1", dealer.port, *table)
+    summary, _ = play_here("127.0.0.1", dealer.port, *table, "--seed", 1)  # with which it calls
     (hand,) = read_log(log, "hand")
     assert (hand["stack"], hand["small_blind"], hand["winnings"]) == ([500, 900], 5, 500)
     assert summary["mbb_per_hand"] == 50_000
@@ -208,7 +210,10 @@ def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play_here, log):
         ("--scheduler nowhere", "tcp://HOST:8786"),
         ("--opponent nobody", "nobody"),
         ("--stack 1,2,3", "--stack"),
-        ("--stack 50", "stack"),
+        ("--stack 0", "stack"),
+        ("--bot random --strategy nash", "--strategy is an option of our agent"),
+        ("--bot missing.py:act", "missing.py"),
+        ("URL --matches 2", "for Chipzen"),
         ("--game missing.game", "cannot read"),
         ("--game a --stack 500", "not both"),
         ("nowhere", "the server must be"),

@@ -9,8 +9,10 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from agent.match.hand import Contestant, Decider, PlayedLine
+from agent.histories.records import PlayedLine
+from agent.match.hand import Contestant, Decider
 from agent.match.places.local import LocalTable
+from agent.models.bots.names import absolute, is_bot
 from agent.models.load import MODEL_NAMES
 from agent.player.settings import STRATEGIES, Settings
 from hunl.rules import Table
@@ -32,31 +34,44 @@ class LocalMatch:
     opponent: str
     table: Table
     seed: int
-    seat_players: Callable[[Settings, str], tuple[Contestant, Decider]]
+    seat_players: Callable[[Settings, str, str | None], tuple[Contestant, Decider]]
+    bot: str | None = None  # the player in our seat, if it is not the agent
     files: dict[str, bytes] = field(default_factory=dict, repr=False)
 
     def packed(self) -> "LocalMatch":
-        """With the user's model and weights files inside, for workers that share no disk."""
-        names = {"model": self.settings.model, "opponent": self.opponent}
+        """With the user's model and weights files inside, for workers that share no disk.
+
+        A bot in Python needs its whole folder, so the workers must have that at the same path.
+        """
         built_in = (*MODEL_NAMES, *STRATEGIES, "none")
         paths = {
-            role: Path(name).expanduser() for role, name in names.items() if name not in built_in
+            role: Path(name).expanduser()
+            for role, name in self._players().items()
+            if name not in built_in and not is_bot(name)
         }
         if self.settings.weights:
             networks = Path(self.settings.weights).glob("*.safetensors")
             paths |= {f"weights/{path.name}": path for path in networks}
         files = {role: path.read_bytes() for role, path in paths.items()}
-        return replace(self, files=files)
+        bots = {role: absolute(name) for role, name in self._players().items() if is_bot(name)}
+        return replace(self._renamed(bots), files=files)
 
     def unpacked(self, folder: Path) -> "LocalMatch":
         (folder / "weights").mkdir()
         for role, data in self.files.items():
             (folder / role).write_bytes(data)
-        model = str(folder / "model") if "model" in self.files else self.settings.model
-        opponent = str(folder / "opponent") if "opponent" in self.files else self.opponent
+        match = self._renamed({role: str(folder / role) for role in self.files})
         weights = self.settings.weights and str(folder / "weights")
-        settings = replace(self.settings, model=model, weights=weights)
-        return replace(self, settings=settings, opponent=opponent, files={})
+        return replace(match, settings=replace(match.settings, weights=weights), files={})
+
+    def _players(self) -> dict[str, str]:
+        names = {"model": self.settings.model, "opponent": self.opponent}
+        return names | ({"bot": self.bot} if self.bot else {})
+
+    def _renamed(self, changed: dict[str, str]) -> "LocalMatch":
+        names = self._players() | changed
+        settings = replace(self.settings, model=names["model"])
+        return replace(self, settings=settings, opponent=names["opponent"], bot=names.get("bot"))
 
 
 def play_on(executor: Executor, match: LocalMatch, hands: int) -> Iterator[list[PlayedLine]]:
@@ -80,6 +95,6 @@ def _sit_down(match: LocalMatch) -> None:
     held = _worker.held = ExitStack()
     if match.files:
         match = match.unpacked(Path(held.enter_context(TemporaryDirectory())))
-    players = match.seat_players(match.settings, match.opponent)
+    players = match.seat_players(match.settings, match.opponent, match.bot)
     table = LocalTable(*players, match.table, match.seed, match.name)
     _worker.table, _worker.match = held.enter_context(closing(table)), match.name

@@ -1,23 +1,23 @@
 """A seat at someone else's server: one hand, and one request, at a time."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from urllib.parse import SplitResult
 
-from agent.histories.records import HandLine
-from agent.match.hand import Contestant, PlayedLine, play_hand
+from agent.histories.records import AbandonedLine
+from agent.match.hand import Contestant, play_hand
+from agent.match.places.visit import Batches, Sitting, Visit
 from clients.acpc.client import AcpcClient
-from clients.addresses import is_loopback, is_slumbot
+from clients.addresses import is_loopback, is_slumbot, parse_server, protocol_of, public_name
 from clients.hosting.dealer import GUEST, HandSeed
+from clients.http.backoff import Backoff
+from clients.http.transport import Transport
 from clients.outcome import Client
-from clients.slumbot.client import Backoff, Login, SlumbotClient
-from clients.slumbot.transport import Transport
+from clients.slumbot.client import Login, SlumbotClient
 from hunl.errors import InputError
-from hunl.rules import Table
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,9 @@ class Remote:
     address: SplitResult
     timeout: float
     patience: float
-    login: bool = False  # send the Slumbot login even to a server that is not Slumbot
+    login: bool = False  # send a service's login or key even to a server that is not that service
     ca_file: Path | None = None
+    matches: int | None = None  # of Chipzen's
 
     def __post_init__(self) -> None:
         if not 0 < self.timeout <= 86_400:
@@ -35,23 +36,23 @@ class Remote:
             raise InputError("--patience must be 0 seconds or more")
         if self.ca_file and not self.ca_file.exists():
             raise InputError(f"there is no certificate file {self.ca_file}")
+        if self.matches is not None and self.matches < 1:
+            raise InputError(f"--matches must be 1 or more, not {self.matches}")
 
-    @contextmanager
-    def connect(self, table: Table, stopping: Callable[[], bool]) -> Iterator[Client]:
-        address = self.address
-        if address.scheme == "acpc":
-            with closing(AcpcClient(address.hostname or "", address.port or 0, table)) as dealer:
-                yield dealer
-            return
-        ca_file = str(self.ca_file) if self.ca_file else None
-        with closing(Transport(address, self.timeout, ca_file)) as transport:
-            yield SlumbotClient(
-                transport, table, self.credentials(), Backoff(self.patience), stopping
-            )
+    @property
+    def name(self) -> str:
+        return public_name(self.address)
+
+    @property
+    def protocol(self) -> str:
+        return protocol_of(self.address)
+
+    @property
+    def certificates(self) -> str | None:
+        return str(self.ca_file) if self.ca_file else None
 
     def credentials(self) -> Login | None:
-        """A password left in the environment must not go to whichever server is played next."""
-        if not (self.login or is_slumbot(self.address) or is_loopback(self.address.hostname)):
+        if not self._gets_secrets:
             return None
         username, password = os.environ.get("SLUMBOT_USERNAME"), os.environ.get("SLUMBOT_PASSWORD")
         if username and password:
@@ -60,17 +61,62 @@ class Remote:
             raise InputError("to log in, set both SLUMBOT_USERNAME and SLUMBOT_PASSWORD")
         return None
 
+    def key(self, variable: str) -> str:
+        """The service's key from the environment; empty if this server is to get none."""
+        key = os.environ.get(variable, "").strip() if self._gets_secrets else ""
+        if not key and (self.login or self._is_the_service):
+            raise InputError(f"set {variable} to your key for {self.name}")
+        return key
 
-def play_at(
-    client: Client, agent: Contestant, hands: int | None, seed: int, match: str
-) -> Iterator[PlayedLine]:
-    """Until that many hands are finished, or the server has no more."""
+    def key_advice(self, variable: str) -> str:
+        """For when the server turns us away."""
+        if not self._gets_secrets:
+            return f"this server is sent {variable} only with --login"
+        return f"check {variable}" if self.key(variable) else f"set {variable}"
+
+    @property
+    def _is_the_service(self) -> bool:
+        if self.protocol == "slumbot":
+            return is_slumbot(self.address)
+        service = parse_server(self.protocol)
+        return (self.address.scheme, self.address.hostname) == (service.scheme, service.hostname)
+
+    @property
+    def _gets_secrets(self) -> bool:
+        """A secret left in the environment must not go to whichever server is played next."""
+        return self.login or self._is_the_service or is_loopback(self.address.hostname)
+
+
+def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
+    """At an ACPC dealer, or a server with Slumbot's protocol."""
+    address, held = remote.address, visit.held
+    client: Client
+    if remote.protocol == "acpc":
+        dealer = AcpcClient(address.hostname or "", address.port or 0, visit.table)
+        client = held.enter_context(closing(dealer))
+    else:
+        transport = Transport(address, remote.timeout, remote.certificates)
+        held.enter_context(closing(transport))
+        login, backoff = remote.credentials(), Backoff(remote.patience)
+        client = SlumbotClient(
+            transport,
+            visit.table,
+            login,
+            backoff,
+            visit.stopping,
+            known_to_show_cards=is_slumbot(address),
+        )
+    return Sitting(play_at(client, agent, visit))
+
+
+def play_at(client: Client, agent: Contestant, visit: Visit) -> Batches:
+    """Until enough hands are finished, the server has no more, or the user wants to stop."""
     finished = 0
     for number in count():
-        line = play_hand(client, agent, HandSeed(seed, number).rng(GUEST), match)
+        if finished == visit.hands or visit.stopping():
+            return
+        line = play_hand(client, agent, HandSeed(visit.seed, number).rng(GUEST), visit.match)
         if line is None:
             return
-        yield line
-        finished += isinstance(line, HandLine)
-        if finished == hands:
-            return
+        yield [line]
+        finished += not isinstance(line, AbandonedLine)

@@ -1,0 +1,65 @@
+"""A seat at GTO Wizard's benchmark, with our log held against the server's count of our hands."""
+
+from contextlib import closing
+from pathlib import Path
+
+from agent.histories.records import MissingLine
+from agent.match.earlier import earlier_lines
+from agent.match.hand import Contestant
+from agent.match.places.remote import Remote, play_at
+from agent.match.places.visit import Batches, Sitting, Visit
+from clients.gtowizard.client import KEY_HEADER, MAX_REPLY_BYTES, GtoWizardClient
+from clients.http.backoff import Backoff
+from clients.http.transport import Transport
+
+KEY = "GTOWIZARD_API_KEY"
+
+
+def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
+    key = remote.key(KEY)
+    transport = Transport(
+        remote.address,
+        remote.timeout,
+        remote.certificates,
+        credentials={KEY_HEADER: key} if key else None,
+        max_reply_bytes=MAX_REPLY_BYTES,
+    )
+    visit.held.enter_context(closing(transport))
+    backoff = Backoff(remote.patience)
+    client = GtoWizardClient(transport, backoff, visit.stopping, remote.key_advice(KEY))
+    counted, logged = client.hands_counted(), _accounted_for(visit.log, remote.name)
+    known = [count for count in (counted, logged) if count is not None]
+
+    def batches(accounted: int | None) -> Batches:
+        if missing := _missing(counted, accounted, visit.match, "before this match began"):
+            accounted = counted
+            yield missing
+        for lines in play_at(client, agent, visit):
+            accounted = accounted if accounted is None else accounted + len(lines)
+            yield lines
+        if accounted is not None:
+            yield _missing(client.hands_counted(), accounted, visit.match, "during this match")
+
+    before = min(known, default=None)
+    return Sitting(batches(before), server_hands=before)
+
+
+def _accounted_for(log: Path, server: str) -> int | None:
+    """What the server's count should be, if the log lacks none of the hands since it began."""
+    count = None
+    for line in earlier_lines(log, server):
+        if line.get("type") == "settings":
+            count = line.get("server_hands")
+        elif isinstance(count, int) and isinstance(hands := line.get("hands", 1), int):
+            count += hands
+    return count if isinstance(count, int) else None
+
+
+def _missing(
+    counted: int | None, accounted: int | None, match: str, when: str
+) -> list[MissingLine]:
+    """A hand can end unseen: in a reply that was lost, or just as a client was killed."""
+    if counted is None or accounted is None or counted <= accounted:
+        return []
+    reason = f"the server's totals count them, but we did not see them end ({when})"
+    return [MissingLine(match=match, hands=counted - accounted, reason=reason)]
