@@ -60,7 +60,7 @@ def advise(
 
         from rich.console import Console
 
-        from agent.reports.moves import print_advice
+        from agent.reports.advice import print_advice
 
         console = Console()
         if number:

@@ -1,74 +1,40 @@
-"""Moves in words, and one decision in the terminal."""
+"""Moves and cards as people read them."""
+
+from collections.abc import Callable
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from agent.histories.records import DecisionRecord
-from agent.player.decision import Decision
-from hunl.cards import STREETS, Cards, card_names
+from hunl.cards import Cards, card_names
 from hunl.errors import InputError, printable
-from hunl.hands import class_name
 from hunl.rules import PREFLOP, Betting, Move
-from hunl.state import State
 
-_BAR = 30
-_SHADES = " ░▒▓█"
 _SUIT_STYLES = {"c": "green", "d": "blue", "h": "red", "s": "default"}
 
 
-def move_in_words(betting: Betting, move: Move) -> str:
+def move_in_words(
+    betting: Betting, move: Move, amount: Callable[[int], str] = "{:,}".format
+) -> str:
     """An illegal move, as a damaged log may hold, stays as it is."""
     try:
-        after = betting.play(move)
+        betting.play(move)
     except InputError:
         return printable(move, 30)
     if move[0] != "b":
-        return {"f": "Fold", "k": "Check", "c": f"Call {betting.to_call:,}"}[move]
-    size = int(move[1:])
-    if max(after.spent) >= betting.table.effective_stack:
-        return f"All-in {size:,}"
-    return f"Raise to {size:,}" if betting.to_call or betting.street == PREFLOP else f"Bet {size:,}"
+        return {"f": "Fold", "k": "Check", "c": f"Call {amount(betting.to_call)}"}[move]
+    size = amount(int(move[1:]))
+    if is_all_in(betting, move):
+        return f"All-in {size}"
+    return f"Raise to {size}" if betting.to_call or betting.street == PREFLOP else f"Bet {size}"
 
 
-def print_advice(state: State, decision: Decision, console: Console) -> None:
-    betting = state.betting
-    seat = "on the button" if state.position else "in the big blind"
-    board = Text.assemble(", board ", _cards(state.board)) if state.board else ""
-    console.print(Text.assemble(_cards(state.hole), f" {seat}", board))
-    so_far = f" after {betting.action}" if betting.action else ""
-    owed = f", {betting.to_call:,} to call" if betting.to_call else ""
-    console.print(Text(f"{STREETS[betting.street].title()}{so_far}: pot {betting.pot:,}{owed}\n"))
-    moves = Table.grid(padding=(0, 2))
-    for justify in ("left", "left", "right", "left"):
-        moves.add_column(justify=justify)
-    for move, probability in decision.probabilities.items():
-        bar = Text("█" * round(_BAR * probability), "cyan")
-        style = "bold" if move == decision.move else None
-        moves.add_row(move_in_words(betting, move), move, f"{probability:.1%}", bar, style=style)
-    console.print(moves)
-    chosen = f"{move_in_words(betting, decision.move)} ({decision.move})"
-    console.print(Text.assemble("\nPlay: ", (chosen, "bold"), f", in {decision.seconds:.2f} s"))
-    if decision.fallback:
-        console.print(Text(f"Not made by the solver: {printable(decision.fallback)}", "yellow"))
-    if grid := DecisionRecord.of(decision).grid():
-        coloured = console.color_system is not None and not console.no_color
-        key = "brighter is likelier" if coloured else f"from {_SHADES[1]} rare to █ likeliest"
-        console.print(Text(f"\nThe opponent's range ({key}):"))
-        for row in range(13):
-            cells = (_cell(cell, grid[cell], coloured) for cell in range(13 * row, 13 * row + 13))
-            console.print(Text.assemble(*cells), no_wrap=True)
+def is_all_in(betting: Betting, move: Move) -> bool:
+    return move[0] == "b" and betting.earlier + int(move[1:]) >= betting.table.effective_stack
 
 
-def _cards(cards: Cards) -> Text:
+def coloured_cards(cards: Cards) -> Text:
     return Text(" ").join(Text(name, f"bold {_SUIT_STYLES[name[1]]}") for name in card_names(cards))
 
 
-def _cell(cell: int, weight: float, coloured: bool) -> Text:
-    if not coloured:
-        shade = _SHADES[0 if weight < 0.01 else max(round(4 * weight), 1)]
-        return Text(f"{class_name(cell):>3}{shade} ")
-    colour = ",".join(str(round(28 + weight * rise)) for rise in (227, 162, 42))
-    return Text(
-        f" {class_name(cell):<4}", f"{'black' if weight > 0.5 else 'grey70'} on rgb({colour})"
-    )
+def has_colour(console: Console) -> bool:
+    return console.color_system is not None and not console.no_color

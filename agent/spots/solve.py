@@ -1,19 +1,22 @@
 """The equilibrium of a spot."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import psutil
 
-from agent.spots.files import Spot
+from agent.spots.sizes import Sizes
+from agent.spots.spot import Spot
 from hunl.errors import InputError
-from hunl.hands import live
-from hunl.rules import Betting
+from hunl.hands import HAND_MAPS, SUIT_MAPS, Ints, live
+from hunl.rules import RIVER, Betting
+from hunl.solving.kernels import FREE
 from hunl.solving.leaves import EquityLeaves, ExactLeaves, exact_bytes, trees_to_showdown
-from hunl.solving.solver import Leaves, Solver
+from hunl.solving.solver import Leaves, Solver, Street
 from hunl.solving.tree import Menu, Tree
 from valuefn.networks import NetworkLeaves, Networks
 
@@ -23,28 +26,49 @@ MOST_ITERATIONS = 20_000
 MOST_NETWORK_ITERATIONS = 300
 
 
-def check_memory(spot: Spot, menu: Menu, gigabytes: float | None = None) -> None:
-    """Refuse a spot whose full solve will not fit in that much memory (default: what is free)."""
-    trees = trees_to_showdown([spot.root], menu)
-    needed = exact_bytes(trees, spot.board, spot.deal().width, spot.symmetries()) / 1e9
+class TreeSize(NamedTuple):
+    decisions: list[int]  # on each street, for one board
+    gigabytes: float
+
+
+@dataclass(frozen=True)
+class Solution:
+    spot: Spot
+    solver: Solver
+    exploitability_pct: float | None  # within the locks; None if the solve stops short of showdown
+    seconds: float
+
+
+def tree_size(spot: Spot, menu: Menu, exact: bool = True) -> TreeSize:
+    trees = _trees(spot, menu, exact)
+    needed = exact_bytes(trees, spot.board, spot.deal().width, spot.symmetries())
+    return TreeSize([len(tree.nodes) for tree in trees], needed / 1e9)
+
+
+def check_memory(
+    spot: Spot, menu: Menu, gigabytes: float | None = None, exact: bool = True
+) -> TreeSize:
+    """Refuse a spot whose solve will not fit in that much memory (default: what is free)."""
+    size = tree_size(spot, menu, exact)
     room = psutil.virtual_memory().available / 1e9 if gigabytes is None else gigabytes
-    if needed > room:
+    if size.gigabytes > room:
         raise InputError(
-            f"{spot.name} needs {needed:.3g} GB of memory, and there is {room:.3g} GB: "
-            "narrow the ranges, or stop at the street's end with --leaves net"
+            f"{spot.name} needs {size.gigabytes:.3g} GB of memory, and there is {room:.3g} GB: "
+            + _ways_to_shrink(spot, exact)
         )
+    return size
 
 
 def exact_solver(spot: Spot, menu: Menu, threads: Executor | None = None) -> Solver:
     deal = spot.deal()
-    tree, *later = trees_to_showdown([spot.root], menu)
+    tree, *later = _trees(spot, menu, exact=True)
     leaves = ExactLeaves(later, deal, spot.symmetries(), threads) if later else None
-    return Solver(tree, deal, deal.gather(spot.ranges), leaves)
+    return _locked(spot, Solver(tree, deal, deal.gather(spot.ranges), leaves))
 
 
 def limited_solver(spot: Spot, networks: Networks | None) -> Solver:
     """To the end of the street, where the networks, or else plain equity, give the values."""
-    tree = Tree([spot.root])
+    [tree] = _trees(spot, spot.menu, exact=False)
     leaves: Leaves
     if networks:
         deal = networks.deal(spot.board)
@@ -52,7 +76,7 @@ def limited_solver(spot: Spot, networks: Networks | None) -> Solver:
     else:
         deal = spot.deal()
         leaves = EquityLeaves(tree, deal)
-    return Solver(tree, deal, deal.gather(spot.ranges), leaves)
+    return _locked(spot, Solver(tree, deal, deal.gather(spot.ranges), leaves))
 
 
 def solve_spot(
@@ -61,40 +85,72 @@ def solve_spot(
     leaves: str = "exact",
     networks: Networks | None = None,
     threads: Executor | None = None,
-) -> dict[str, Any]:
-    began = time.perf_counter()
-    exact = leaves == "exact" or len(spot.board) == 5
-    solver = exact_solver(spot, Betting.menu, threads) if exact else limited_solver(spot, networks)
-    most = MOST_NETWORK_ITERATIONS if networks and not exact else MOST_ITERATIONS
-    reached = solver.solve(accuracy_pct / 100 * spot.root.pot, most)
-    result = {"name": spot.name, "value_oop": solver.value(0)}
-    if exact:
-        result["exploitability_pct"] = max(100 * reached / spot.root.pot, 0.0)
-    seconds = time.perf_counter() - began
-    return result | {
-        "iterations": solver.iterations,
-        "seconds": seconds,
-        "strategy": _strategy(spot, solver),
-    }
+    most: int | None = None,
+    on_check: Callable[[int, float], None] | None = None,
+) -> Solution:
+    """`on_check` follows the iterations and the exploitability, in % of the pot."""
+    began, percent = time.perf_counter(), spot.root.pot / 100
+    exact = leaves == "exact" or spot.root.street == RIVER
+    solver = exact_solver(spot, spot.menu, threads) if exact else limited_solver(spot, networks)
+    most = most or (MOST_NETWORK_ITERATIONS if networks and not exact else MOST_ITERATIONS)
+    target, twins = accuracy_pct * percent, spot.twins()
+
+    def report(iterations: int, reached: float) -> None:
+        if on_check:
+            on_check(iterations, reached / percent)
+
+    while True:
+        reached = solver.solve(target, most, report)
+        if len(twins) > 1:
+            _merge_twins(spot, solver, twins)
+            reached = solver.exploitability()
+        if reached <= target or solver.iterations >= most:
+            gap = max(reached / percent, 0.0) if exact else None
+            return Solution(spot, solver, gap, time.perf_counter() - began)
 
 
 def warm_up(spots: list[Spot], leaves: str, networks: Networks | None) -> None:
     """Compile or load the kernels that these spots need, so that `seconds` is the solve alone."""
     for spot in {len(spot.board): spot for spot in spots}.values():
-        table, ranges = spot.root.table, np.zeros_like(spot.ranges)
+        table, weights = spot.root.table, np.zeros_like(spot.weights)
         root = Betting.at_start_of(spot.root.street, table.effective_stack - 1, table)
-        ranges[:, np.flatnonzero(live(spot.board))[[0, -1]]] = 0.5
-        solve_spot(replace(spot, root=root, ranges=ranges), 100, leaves, networks)
+        weights[:, np.flatnonzero(live(spot.board))[[0, -1]]] = 1
+        tiny = replace(spot, root=root, weights=weights, sizes=Sizes(), locks={})
+        solve_spot(tiny, 100, leaves, networks, most=1)
 
 
-def _strategy(spot: Spot, solver: Solver) -> dict[str, dict[str, dict[str, float]]]:
-    """Betting on this street, to move, to hand, to probability."""
-    strategy = {}
-    for node in solver.tree.nodes.values():
-        spellings = spot.spellings[node.betting.actor]
-        rows = solver.deal.spread(solver.strategy(node))[:, list(spellings)]
-        strategy[node.betting.street_action] = {
-            move: dict(zip(spellings.values(), row.tolist(), strict=True))
-            for move, row in zip(node.moves, rows.astype(float).round(7), strict=True)
-        }
-    return strategy
+def _trees(spot: Spot, menu: Menu, exact: bool) -> list[Tree]:
+    try:
+        return trees_to_showdown([spot.root], menu) if exact else [Tree([spot.root], menu)]
+    except (InputError, RecursionError):
+        raise InputError(
+            f"{spot.name} has too large a betting tree: {_ways_to_shrink(spot, exact)}"
+        ) from None
+
+
+def _ways_to_shrink(spot: Spot, exact: bool) -> str:
+    ways = "use fewer sizes, a shorter stack or max_raises"
+    if exact and spot.root.street < RIVER:
+        return f"{ways}, or stop at the street's end with --leaves net"
+    return ways
+
+
+def _locked(spot: Spot, solver: Solver) -> Solver:
+    for action, shares in spot.locks.items():
+        padded = solver.deal.pick(shares)
+        padded[:, len(solver.deal.hands) :] = FREE
+        solver.pin(solver.tree.nodes[action], padded)
+    return solver
+
+
+def _merge_twins(spot: Spot, street: Street, twins: Ints) -> None:
+    """On each later street, the twins are those that keep its new card."""
+    hands = street.deal.hands
+    held = np.flatnonzero(spot.weights[:, hands].any(axis=0))
+    images = np.tile(np.arange(street.deal.width), (len(twins), 1))
+    images[:, held] = np.searchsorted(hands, HAND_MAPS[twins][:, hands[held]])
+    street.merge_twins(images)
+    if isinstance(street.leaves, ExactLeaves):
+        for card, later in street.leaves.streets.items():
+            if len(kept := twins[SUIT_MAPS[twins, card] == card]) > 1:
+                _merge_twins(spot, later, kept)

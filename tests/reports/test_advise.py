@@ -7,7 +7,7 @@ from rich.console import Console
 
 from agent.histories.formats.imported import state_to_play
 from agent.player.decision import Decision
-from agent.reports.moves import print_advice
+from agent.reports.advice import print_advice
 from hunl.hands import CLASS_OF
 from hunl.rules import STANDARD
 

@@ -1,0 +1,144 @@
+"""Solved spots as one page."""
+
+import base64
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pydantic_core import to_json
+
+from agent.reports.page.assemble import assemble
+from agent.reports.spots.labels import RARE, decimals, labels
+from agent.spots.lines import Line, follow
+from agent.spots.spot import Spot
+from agent.spots.units import behind
+from agent.spots.views import Doubles, NodeView, StreetView
+from hunl.cards import DECK, Cards, card_names
+from hunl.errors import printable
+from hunl.hands import HAND_COUNT
+from hunl.range_notation import hand_name
+
+FIGURES_BUDGET = 6_000_000  # for the second street, which then takes about 12 MB of the page
+_THOUSANDTHS = 1000
+
+Nodes = dict[str, dict[str, Any]]  # by line
+
+
+def render_spots(spots: Sequence[dict[str, Any]]) -> str:
+    data = {"hands": [hand_name(hand) for hand in range(HAND_COUNT)], "spots": spots, "rare": RARE}
+    return assemble("solver", ("spot.html", "spot.css", "spot-grid.js", "spot.js"), data)
+
+
+def page_data(
+    first: StreetView, result: Mapping[str, Any], line: str = "", share: float = 1
+) -> dict[str, Any]:
+    """The first street, each street along `line`, and the likeliest decisions of the second.
+
+    `share` is this spot's share of the budget.
+    """
+    spot, steps = first.spot, follow(first.spot, line)
+    nodes = {spot.board: dict(map(_node, first.nodes()))}
+    street = first
+    for betting, board in steps:
+        if board != street.board:
+            street = street.after(board[-1])
+            nodes[board] = dict(map(_node, street.nodes(betting.action)))
+    streets: dict[str, str] = {}
+    runouts: Nodes = {}
+    for board, found in _with_second_street(first, nodes, share * FIGURES_BUDGET):
+        dealt = "".join(card_names(board[len(spot.board) :]))
+        streets[dealt] = base64.b64encode(zlib.compress(to_json(found), 4)).decode()
+        runouts |= {key: _runout(node) for key, node in found.items() if node["opens"]}
+    return {
+        **result,
+        "name": printable(spot.name),
+        "board": card_names(spot.board),
+        "pot": spot.units.chips(spot.root.pot),
+        "behind": spot.units.chips(behind(spot.root)),
+        "decimals": decimals(spot),
+        "locked": bool(spot.locks),
+        "goesOn": first.goes_on,
+        "warnings": [printable(warning) for warning in spot.warnings],
+        "start": steps[-1].written(spot),
+        "streets": streets,  # by the cards dealt; the page unpacks one when it is asked for
+        "runouts": runouts,
+    }
+
+
+def _with_second_street(
+    first: StreetView, asked: dict[Cards, Nodes], budget: float
+) -> Iterator[tuple[Cards, Nodes]]:
+    cards = [card for card in DECK if card not in first.board] if first.goes_on else []
+    for card in cards:
+        street, left = first.after(card), budget / len(cards)
+        found = asked.pop(street.board, {})
+        for key, node in map(_node, street.likeliest_first()):
+            left -= len(node["players"][node["actor"]]["hands"]) * 2 * len(node["moves"])
+            left -= 4 * sum(len(player["hands"]) for player in node["players"])
+            if left < 0 or node["chance"] < RARE:
+                break
+            found[key] = node
+        yield street.board, found
+    yield from asked.items()
+
+
+def _runout(node: Mapping[str, Any]) -> dict[str, Any]:
+    moves = [{key: move[key] for key in ("colour", "frequency")} for move in node["moves"]]
+    return {"value": node["players"][0]["value"], "moves": moves}
+
+
+def _node(view: NodeView) -> tuple[str, dict[str, Any]]:
+    """Figures by hand are whole numbers: thousandths, or values in their last decimal."""
+    spot, betting, actor = view.spot, view.line.betting, view.actor
+    chips, scale = spot.units.chips, 10 ** decimals(spot)
+    heaviest = np.maximum(view.weights.max(axis=1), np.finfo(float).tiny)
+    weights = view.weights / heaviest[:, None]
+    held = [np.flatnonzero(row * _THOUSANDTHS > 0.5)[::-1] for row in weights]
+    players = [
+        {
+            "spent": chips(betting.spent[player]),
+            "combinations": view.weights[player].sum(),
+            "heaviest": heaviest[player],
+            "value": view.mean(player, view.values[player]),
+            "equity": view.mean(player, view.equity[player]),
+            "hands": hands.tolist(),
+            "weights": _whole(weights[player, hands] * _THOUSANDTHS),
+            "values": _whole(view.values[player, hands] * scale),
+            "equities": _whole(view.equity[player, hands] * _THOUSANDTHS),
+        }
+        for player, hands in enumerate(held)
+    ]
+    frequencies, means = view.frequencies, view.mean(actor, view.move_values)
+    moves = [
+        {
+            **label._asdict(),
+            **_next(spot, Line(betting.play(move), view.line.board)),
+            "frequency": frequencies[row],
+            "value": means[row],
+            "strategy": _whole(view.strategy[row, held[actor]] * _THOUSANDTHS),
+            "values": _whole(view.move_values[row, held[actor]] * scale),
+        }
+        for row, (move, label) in enumerate(zip(view.moves, labels(spot, betting), strict=True))
+    ]
+    return view.line.written(spot), {
+        "actor": actor,
+        "opens": not betting.opened,
+        "pot": chips(betting.pot),
+        "chance": view.chance,
+        "locked": betting.action in spot.locks,
+        "players": players,
+        "moves": moves,
+    }
+
+
+def _next(spot: Spot, line: Line) -> dict[str, str]:
+    ending = "fold" if line.betting.folded else "showdown" if line.betting.over else "decision"
+    return {"line": line.written(spot), "leadsTo": "card" if line.awaits_card else ending}
+
+
+def _whole(figures: Doubles) -> list[int | None]:
+    whole = np.rint(np.nan_to_num(figures)).astype(np.int64).tolist()
+    for unknown in np.flatnonzero(np.isnan(figures)):
+        whole[unknown] = None
+    return whole

@@ -1,0 +1,1 @@
+"""A solved spot, for people to look at."""

@@ -1,0 +1,120 @@
+"""A spot from its fields, whether a file or the command line gave them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pydantic import Field, ValidationError
+
+from agent.spots.locks import read_locks
+from agent.spots.ranges import read_range
+from agent.spots.sizes import ALL_IN, DEFAULT, ByStreet, Sizes, read_sizes
+from agent.spots.spot import Spot
+from agent.spots.stakes import Stakes
+from clients.fields import check_fields
+from clients.messages import one_line
+from hunl.cards import BOARD_SIZES, Cards, check_distinct, parse_cards
+from hunl.errors import InputError
+from hunl.hands import HAND_COUNT, Floats, live
+
+_LIKELY_PERCENT = 10  # pots
+
+
+class SpotRecord(Stakes):
+    name: str | None = None
+    board: str | list[str]
+    range_oop: Any
+    range_ip: Any
+    bets: Any = None
+    bets_oop: Any = None
+    bets_ip: Any = None
+    raises: Any = None
+    max_raises: int | None = Field(None, ge=0)
+    locks: dict[str, dict[str, Any]] | None = None
+
+
+# A field whose name holds one of these words would change the answer, so it cannot be passed over.
+_CURES = {
+    "stack|behind|spr": "write stack, or effective_stack for the chips behind",
+    "blind|^[sb]b$": "write small_blind and big_blind",
+    "ante|straddle|dead_money": "add it to pot",
+    "rake|icm": "the solver plays for chips, with no rake",
+    "bet|betsize|raise|^sizes?$|sizing|donk|all_?in": "write bets and raises, with sizes in pots",
+    "lock|locked|nodelock": "write locks",
+    "^(flop|turn|river)(_card)?$|dead_card": "the only cards known are those of board",
+    "to_act|first_player": "range_oop always acts first",
+}
+
+
+def unknown_fields(fields: Mapping[str, object]) -> list[str]:
+    """A warning for each field that means nothing here. One that seems meant for us is refused."""
+    return check_fields(fields, SpotRecord.model_fields, _CURES)
+
+
+def read_spot(name: str, fields: Mapping[str, object]) -> Spot:
+    warnings = unknown_fields(fields)
+    try:
+        record = SpotRecord.model_validate(fields)
+    except ValidationError as error:
+        raise one_line(error) from None
+
+    @contextmanager
+    def reading(field: str) -> Iterator[Callable[[str], None]]:
+        """Errors and warnings name the field."""
+        try:
+            yield lambda warning: warnings.append(f"{field}: {warning}")
+        except InputError as error:
+            raise InputError(f"{field}: {error}") from None
+
+    def sizes_in(field: str, default: ByStreet = DEFAULT) -> ByStreet:
+        with reading(field) as warn:
+            by_street = read_sizes(getattr(record, field), default, field == "raises")
+        new = {size for street in default for size in {*by_street[street]} - {*default[street]}}
+        for pots in sorted(size.amount for size in new - {ALL_IN} if size.unit == "pots"):
+            if pots >= _LIKELY_PERCENT:
+                warn(f"{pots:g} means {pots:g} pots; for a percentage, write {pots:g}%")
+        return by_street
+
+    def range_in(field: str) -> tuple[Floats, dict[int, str]]:
+        with reading(field) as warn:
+            return _held(getattr(record, field), board, warn)
+
+    board = _board(record.board)
+    bets = sizes_in("bets")
+    by_player = sizes_in("bets_oop", bets), sizes_in("bets_ip", bets)
+    sizes = Sizes(by_player, sizes_in("raises"), record.max_raises)
+    root, units = record.start(BOARD_SIZES.index(len(board)), sizes != Sizes())
+    (oop, oop_names), (ip, ip_names) = range_in("range_oop"), range_in("range_ip")
+    spot = Spot(name, board, root, np.stack([oop, ip]), (oop_names, ip_names), units, sizes)
+    deal = spot.deal()
+    first, second = deal.gather(spot.ranges)
+    if first @ deal.meets(second) < 1e-6:
+        raise InputError("the two ranges cannot meet: their hands always share a card")
+    with reading("locks") as warn:
+        locks = read_locks(spot, record.locks or {}, warn)
+    return replace(spot, locks=locks, warnings=tuple(warnings))
+
+
+def _board(written: str | list[str]) -> Cards:
+    board = parse_cards(written)
+    check_distinct(board)
+    if len(board) not in BOARD_SIZES[1:]:
+        raise InputError(f"the board has {len(board)} cards, not 3, 4 or 5")
+    return board
+
+
+def _held(
+    written: object, board: Cards, warn: Callable[[str], None]
+) -> tuple[Floats, dict[int, str]]:
+    """The weights and spellings of the hands that the board leaves."""
+    weights, spellings, overlaps = read_range(written)
+    for overlap in overlaps:
+        warn(overlap)
+    vector = np.zeros(HAND_COUNT, np.float32)
+    vector[list(weights)] = list(weights.values())
+    vector *= live(board)
+    if not vector.any():
+        raise InputError("there is no weight on any hand that the board leaves")
+    return vector, {hand: spelling for hand, spelling in spellings.items() if vector[hand]}
