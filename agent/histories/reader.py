@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from os import PathLike, fspath
 from os.path import isfile
+from typing import Any
 
 from agent.histories.copies import Copies
 from agent.histories.entries import Entry, Played, Remark, Skipped, Unreadable
-from agent.histories.fields import fields_of
+from agent.histories.fields import Fields, fields_of
 from agent.histories.folders import Paths, files_in
 from agent.histories.formats import acpc, delimited, imported, objects, phh, sites
 from agent.histories.formats.match_log import MatchLog
@@ -64,7 +65,11 @@ def read_entries(
     return chain(_without_copies(names, player, table), remarks)
 
 
-def read_states(path: str | PathLike[str], table: Table = STANDARD) -> list[State | Skipped]:
+def read_states(
+    path: str | PathLike[str],
+    table: Table = STANDARD,
+    read_fields: Callable[[dict[str, Any]], Fields] = fields_of,
+) -> list[State | Skipped]:
     """The states in a file, each with us to act. One bad state raises `InputError`."""
     text = Text(fspath(path))
     states: list[State | Skipped] = []
@@ -75,7 +80,7 @@ def read_states(path: str | PathLike[str], table: Table = STANDARD) -> list[Stat
             states.append(found)
         else:
             try:
-                states.append(imported.state_to_play(fields_of(found.values), table))
+                states.append(imported.state_to_play(read_fields(found.values), table))
             except InputError as error:
                 raise text.refusal(found.line, str(error)) from None
     if text.damage:

@@ -39,9 +39,17 @@ class _Actions:
 
 
 def played(
-    source: str, line: int, values: dict[str, Any], player: str | None, in_cents: bool
+    source: str,
+    line: int,
+    values: dict[str, Any],
+    player: str | None,
+    in_cents: bool,
+    uncalled_won: bool | None = None,
 ) -> Played:
-    """`in_cents` makes a chip a cent even where all of this hand's amounts are whole."""
+    """`in_cents` makes a chip a cent even where all of this hand's amounts are whole.
+
+    `uncalled_won` says whether `winnings` include a bet that nobody called, if that is known.
+    """
     if str(values.get("variant")).upper() != "NT":
         raise OtherGame("only no-limit hold'em (variant 'NT') is read")
     amounts = (*_pair(values, "starting_stacks"), *_pair(values, "blinds_or_straddles"))
@@ -56,8 +64,9 @@ def played(
     betting, scale = _betting(
         tuple(actions.moves), in_cents, len(actions.board) == 5, *map(_number, amounts)
     )
-    nets = _stated_result(values, betting, scale) or _shown_result(actions, holes, betting)
-    rake = max(round(-sum(nets), 6), 0) if nets else 0
+    nets = _stated_result(values, betting, scale, uncalled_won)
+    nets = nets or _shown_result(actions, holes, betting)
+    rake = max(0, round(-sum(nets), 6)) if nets else 0
     disputed = values.get("_disputed") is True
     state = watched(betting, seat, holes[seat], actions.board)
     hand, by_equity, rake = replay(
@@ -175,7 +184,9 @@ def _play(moves: tuple[_Move, ...], table: Table, scale: int) -> Betting:
     return betting
 
 
-def _stated_result(values: dict[str, Any], betting: Betting, scale: int) -> _Nets | None:
+def _stated_result(
+    values: dict[str, Any], betting: Betting, scale: int, uncalled_won: bool | None
+) -> _Nets | None:
     """Of several fields that state it, the one that shows the rake: some come from a replay."""
 
     def chips(key: str) -> _Nets:
@@ -190,7 +201,7 @@ def _stated_result(values: dict[str, Any], betting: Betting, scale: int) -> _Net
         stated.append(chips("_results"))
     # PokerKit writes zeros where it did not find the winner.
     if "winnings" in values and any(taken := chips("winnings")):
-        stated.append(taken if min(taken) < 0 else _net_of_pot(taken, betting))
+        stated.append(taken if min(taken) < 0 else _net_of_pot(taken, betting, uncalled_won))
     if not stated:
         return None
     nets = stated[0]
@@ -202,10 +213,11 @@ def _stated_result(values: dict[str, Any], betting: Betting, scale: int) -> _Net
     return round(nets[0], 6), round(nets[1], 6)
 
 
-def _net_of_pot(taken: _Nets, betting: Betting) -> _Nets:
-    """Some sites count a bet that nobody called as won, which shows as more than the pot held."""
+def _net_of_pot(taken: _Nets, betting: Betting, uncalled_won: bool | None) -> _Nets:
     stake = min(betting.spent)
-    paid = betting.spent if round(sum(taken), 6) > 2 * stake else (stake, stake)
+    if uncalled_won is None:
+        uncalled_won = round(sum(taken), 6) > 2 * stake  # more than the pot held
+    paid = betting.spent if uncalled_won else (stake, stake)
     return taken[0] - paid[0], taken[1] - paid[1]
 
 

@@ -24,14 +24,16 @@ class Site(NamedTuple):
 
 
 def _site(name: str, parser: str, start: str, prefix: str = "") -> Site:
-    return Site(name, parser, re.compile(rf"^[ \t]*{start}([\w-]+)", re.M), prefix)
+    return Site(name, parser, re.compile(rf"(?:^[ \t]*|(?<=>)){start}([\w-]+)", re.M), prefix)
 
 
+_IPOKER = _site("iPoker", "from_ipoker_network", r'<game gamecode="')
+_PARTY = _site("partypoker", "from_partypoker", r"\*{5} Hand History [Ff]or Game ", "Game #\n")
 SITES = (
     _site("PokerStars", "from_pokerstars", r"PokerStars [\w ]*(?:Hand|Game) #"),
     _site("Full Tilt", "from_full_tilt_poker", r"Full Tilt Poker Game #"),
-    _site("partypoker", "from_partypoker", r"\*{5} Hand History [Ff]or Game ", "Game #\n"),
-    _site("iPoker", "from_ipoker_network", r'<game gamecode="'),
+    _PARTY,
+    _IPOKER,
     _site("Ongame", "from_ongame_network", r"\*{5} History for hand "),
     _site("Absolute Poker", "from_absolute_poker", r"Stage #"),
 )
@@ -41,12 +43,19 @@ _NO_LIMIT_HOLDEM = re.compile(
     r"Hold'?em[^\n]{0,12}(?:No Limit|NL)|(?:No.Limit|NL)[^\n]{0,8}Hold'?em", re.I
 )
 _ANTE = re.compile(r'posts (?:the |an )?ante| antes | - Ante |<action [^>]*type="15"')
+_SEAT = re.compile(r"^Seat ([0-9]+)(?::| -) |<player [^>]*seat=\"([0-9]+)", re.M)
+_RETURNED = re.compile(r"^Uncalled bet | - returned ", re.M)
+_SMALL_SUITS = str.maketrans("CDHS", "cdhs")
 _CHAT = re.compile(r'.*? said, "')
 # What PokerKit's parsers miss at most sites: the cards dealt to us, and who took the pot.
 _DEALT = r"^(?:Dealt|Dealing) to {} ?:? ?\[([^\]]+)\]"
-_COLLECTED = (
+_AMOUNT = r"\D?([0-9](?:[0-9.,]*[0-9])?)"
+_COLLECTED = (  # the first that names the player is taken
     r"^{} (?:collected|Collects|cashed out the hand for|wins|ties for)"
-    r"(?: the)?(?: main| side)?(?: pot)? \(?\D?([0-9][0-9.,]*[0-9]|[0-9])"
+    r"(?: the)?(?: main| side)?(?: pot)? \(?" + _AMOUNT,
+    r"^Seat [0-9]+: {} (?:\(.*\) )?collected \(" + _AMOUNT,
+    r"pot: \S+ won by (?:.*, )?{} \(" + _AMOUNT,
+    r'<player [^>]*name="{}"[^>]* win="' + _AMOUNT,
 )
 
 
@@ -65,7 +74,7 @@ def check_not_another_site(text: Text) -> None:
 
 def entries(text: Text, site: Site, player: str | None) -> Iterator[Entry]:
     # iPoker names the game once, above the hands.
-    game = re.search(r"<gametype>.*", text.head)
+    game = re.search(r"<gametype>[^<]*", text.head)
     numbers: set[str] = set()
     repeats = 0
     for line, lines in _hands(text, site):
@@ -79,8 +88,10 @@ def entries(text: Text, site: Site, player: str | None) -> Iterator[Entry]:
         try:
             if not _NO_LIMIT_HOLDEM.search(game[0] if game else "\n".join(lines[:5])):
                 raise OtherGame("only no-limit hold'em is read")
-            values, in_cents = _as_phh(site, lines)
-            yield phh_hand.played(text.name, line, values, player, in_cents)
+            source = _tidied(site, lines)
+            values, in_cents = _as_phh(site, source)
+            uncalled_won = site is _PARTY or (False if _RETURNED.search(source) else None)
+            yield phh_hand.played(text.name, line, values, player, in_cents, uncalled_won)
             numbers.add(start[1])
         except Refused as error:
             raise text.refusal(line, str(error)) from None
@@ -94,7 +105,10 @@ def _hands(text: Text, site: Site) -> Iterator[tuple[int, list[str]]]:
     """Each hand's lines, and the number of the first. What stands above the first hand is one."""
     first = size = 0
     lines: list[str] = []
-    for number, line in text.lines():
+    numbered = text.lines()
+    if site is _IPOKER:  # PokerKit needs a line for each XML element
+        numbered = ((n, tag) for n, line in numbered for tag in re.split(r"(?<=>)\s*(?=<)", line))
+    for number, line in numbered:
         if lines and site.start.match(line):
             yield first, lines
             lines, size = [], 0
@@ -107,24 +121,43 @@ def _hands(text: Text, site: Site) -> Iterator[tuple[int, list[str]]]:
         yield first, lines
 
 
-def _as_phh(site: Site, lines: list[str]) -> tuple[dict[str, Any], bool]:
-    """The hand's fields, and whether it was played for money."""
+def _tidied(site: Site, lines: list[str]) -> str:
     if max(map(len, lines)) > MAX_SITE_LINE:
         raise InputError(f"it has a line of over {MAX_SITE_LINE:,} characters")
-    source = "".join(f"{line} \n" for line in lines)  # some of PokerKit's patterns need the space
+    if site is _IPOKER:
+        lines = list(_for_pokerkit(lines))
+    return "".join(f"{line} \n" for line in lines)  # some of PokerKit's patterns need the space
+
+
+def _for_pokerkit(elements: list[str]) -> Iterator[str]:
+    """iPoker lists a round's actions by player, and may write suits as capitals."""
+    actions: dict[int, str] = {}
+    for element in elements:
+        if numbered := re.match(r'<action [^>]*\bno="([0-9]+)"', element):
+            actions[int(numbered[1])] = element.replace('type="7"', 'type="3"')  # an all-in call
+            continue
+        if element.startswith("</round"):
+            yield from (actions.pop(number) for number in sorted(actions))
+        tag, end, cards = element.partition(">")
+        yield tag + end + cards.translate(_SMALL_SUITS) if tag.startswith("<cards") else element
+
+
+def _as_phh(site: Site, source: str) -> tuple[dict[str, Any], bool]:
+    """The hand's fields, and whether it was played for money."""
     history = _parse(site, source)
     if len(history.players) != 2:
         raise OtherGame(f"it has {len(history.players)} players: only heads-up hands are read")
     if _ANTE.search(source):
         raise InputError("antes are not supported")
-    actions, collected = list(history.actions), []
+    actions, winnings = list(history.actions), []
     for seat, name in enumerate(map(re.escape, history.players), 1):
         dealt = re.search(_DEALT.format(name), source, re.M)
         if dealt and f"d dh p{seat} ????" in actions:
             actions.insert(0, f"d dh p{seat} {re.sub('[ ,]', '', dealt[1])}")
-        pots = re.findall(_COLLECTED.format(name), source, re.M)
-        collected.append(sum(read.reading("the pot", pot, ".") for pot in pots))
-    winnings = collected if any(collected) else list(map(float, history.winnings or ()))
+        found = (re.findall(pattern.format(name), source, re.M) for pattern in _COLLECTED)
+        winnings.append(
+            sum(read.reading("the pot", pot, ".") for pot in next(filter(None, found), []))
+        )
     if not any(winnings):
         raise InputError("it does not say who took the pot")
     stacks = list(map(float, history.starting_stacks))
@@ -150,5 +183,7 @@ def _parse(site: Site, source: str) -> Any:
         with redirect_stderr(io.StringIO()), warnings.catch_warnings(action="ignore"):
             return next(parser(f"{site.prefix}{source}\n\n\n", error_status=True))
     except Exception as error:
-        cause = str(error.__context__ or error)[:80] or "it is cut short"
-        raise InputError(f"PokerKit cannot parse this {site.name} hand: {cause}") from None
+        kind = OtherGame if len(set(_SEAT.findall(source))) > 2 else InputError
+        cause = error.__context__ or error
+        why = f": {str(cause)[:80]}" if isinstance(cause, ValueError) else ""
+        raise kind(f"PokerKit cannot parse this {site.name} hand{why}") from None
