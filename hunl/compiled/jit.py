@@ -1,17 +1,45 @@
 """How kernels are compiled: once, cached on disk, and free of the GIL."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """The cache only saves time, so a damaged file or a full disk costs just a compilation."""
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:  # a file that was cut short can fail in any way
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # there is no folder to write to, so each run compiles
+        dispatcher._cache = _Cache(function)
+    return cast(_Function, dispatcher)
+
+
+def is_cached() -> bool:
+    """Whether compiled code can be kept for the next run."""
+    try:
+        _Cache(is_cached)
+    except RuntimeError:
+        return False
+    return True
 
 
 def inlined(function: _Function) -> _Function:
