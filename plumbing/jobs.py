@@ -1,10 +1,10 @@
 """Independent jobs, run in this process, on a process pool or on a Dask cluster."""
 
-import logging
 import multiprocessing
 import os
 import re
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -15,22 +15,19 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from hunl.errors import Failure, InputError
+from plumbing.cluster import SCHEDULER_LOST, Cluster, connect
+from plumbing.machine import core_count as core_count
+from plumbing.machine import worker_count
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 JOBS_AHEAD = 8  # for each worker, so that one slow job does not leave the others idle
 MAX_LOSSES = 3  # a job that is lost this often is probably what kills its workers
-CLUSTER_WAIT_SECONDS = 30
+WATCH_SECONDS = 2.0
+MAX_WINDOWS_WORKERS = 61  # all that one process there can wait for
 
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>[0-9]{1,5})")
-_SCHEDULER_LOST = "the connection to the scheduler was lost"
-
-
-def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> None:
@@ -48,16 +45,16 @@ def check_workers(workers: int | None, scheduler: str | None) -> None:
 
 @contextmanager
 def executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
-    """A Dask cluster, or `workers` processes (default: one a core). One worker is this process.
+    """A Dask cluster, or `workers` processes (default: as many as fit). One worker is this process.
 
     Leaving the block drops the jobs that are still running.
     """
     check_workers(workers, scheduler)
     if scheduler is not None:
-        with _cluster(scheduler) as cluster:
+        with connect(scheduler, JOBS_AHEAD) as cluster:
             yield cluster
     else:
-        workers = workers or core_count()
+        workers = workers or worker_count()
         with _InProcess() if workers == 1 else _ProcessPool(workers) as pool:
             yield pool
 
@@ -78,9 +75,9 @@ def run_jobs(
         if not flight:
             return
         try:
-            result = flight[0][1].result()
+            result = _awaited(flight[0][1], executor)
         except CancelledError:
-            raise Failure(_SCHEDULER_LOST) from None
+            raise Failure(SCHEDULER_LOST) from None
         except BrokenExecutor:
             losses += 1
             if losses == MAX_LOSSES:
@@ -92,6 +89,18 @@ def run_jobs(
         else:
             losses = 0
             yield flight.popleft()[0], result
+
+
+def _awaited(future: Future[Result], executor: Executor) -> Result:
+    """A cluster's workers come and go: check them while waiting, and before a result counts."""
+    while isinstance(executor, Cluster):
+        with suppress(TimeoutError):
+            future.exception(WATCH_SECONDS)
+        done = future.done()
+        executor.check_workers()
+        if done:
+            break
+    return future.result()
 
 
 class _InProcess(Executor):
@@ -110,6 +119,8 @@ class _ProcessPool(Executor):
     """Spawned processes that are replaced when one dies, and that never outlive their parent."""
 
     def __init__(self, workers: int) -> None:
+        if sys.platform == "win32":
+            workers = min(workers, MAX_WINDOWS_WORKERS)
         self.window = JOBS_AHEAD * workers
         self._workers = workers
         self._context = multiprocessing.get_context("spawn")
@@ -157,54 +168,3 @@ def _follow(lifeline: Connection) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with_parent, daemon=True).start()
-
-
-class _Cluster(Executor):
-    """Dask itself runs a dead worker's jobs again elsewhere."""
-
-    def __init__(self, client: Any) -> None:
-        self._client = client
-        self._executor = client.get_executor(pure=False)
-
-    @property
-    def window(self) -> int:
-        try:
-            return JOBS_AHEAD * max(sum(self._client.nthreads().values()), 1)
-        except (OSError, RuntimeError):
-            raise Failure(_SCHEDULER_LOST) from None
-
-    def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
-        if self._client.status != "running":
-            raise Failure(_SCHEDULER_LOST)
-        # Dask would search bare arguments for tasks, and rebuild the tuples and dataclasses there.
-        return self._executor.submit(_Call(function, args, kw))
-
-
-class _Call:
-    def __init__(self, function: Callable[..., Any], args: Any, kw: Any) -> None:
-        self.function, self.args, self.kw = function, args, kw
-
-    def __call__(self) -> Any:
-        return self.function(*self.args, **self.kw)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Executor]:
-    from distributed import Client, KilledWorker
-
-    # Dask logs a traceback for each failure that is reported here in one line.
-    for name in ("distributed", "distributed.client"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    try:
-        client = Client(address, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False)
-    except OSError:
-        raise Failure(f"no Dask scheduler answers at {address}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=CLUSTER_WAIT_SECONDS)
-        except TimeoutError:
-            raise Failure(f"the scheduler at {address} has no workers") from None
-        try:
-            yield _Cluster(client)
-        except KilledWorker:
-            raise Failure("workers keep dying on one job: is memory short?") from None
