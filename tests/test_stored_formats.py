@@ -23,8 +23,8 @@ EXPECTED = json.loads((VERSION_1 / "expected.json").read_text())
 BOARD, HAND = parse_cards("Qs9s4d2h"), hand_index(parse_cards("AsKs"))
 
 
-def test_match_log(counterplay):
-    summary = json.loads(counterplay("report", VERSION_1 / "match.jsonl", "--json").stdout)
+def test_match_log(in_process):
+    summary = json.loads(in_process("report", VERSION_1 / "match.jsonl", "--json").stdout)
     found = [summary[key] for key in ("hands", "abandoned", "mbb_per_hand", "decisions")]
     assert [*found, summary["aivat"]["mbb_per_hand"]] == pytest.approx(EXPECTED["log"])
 
@@ -50,8 +50,8 @@ def test_training_data():
 
 
 @pytest.mark.parametrize("name", ["hands.csv", "hands.phhs"])
-def test_exported_hands(counterplay, name):
-    summary = json.loads(counterplay("report", VERSION_1 / name, "--json").stdout)
+def test_exported_hands(in_process, name):
+    summary = json.loads(in_process("report", VERSION_1 / name, "--json").stdout)
     hands, _, rate, *_ = EXPECTED["log"]
     assert [summary["hands"], summary["mbb_per_hand"]] == pytest.approx([hands, rate])
 

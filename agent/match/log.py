@@ -2,9 +2,9 @@
 
 import os
 import re
-import stat
+import select
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,19 +18,22 @@ if sys.platform != "win32":
 class MatchLog:
     """Each line is one unbuffered append under a lock, so several matches can share a file."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, give_up: Callable[[], bool] = lambda: False) -> None:
+        """`give_up` is asked while a pipe is full, as when its reader has stopped reading."""
+        self.path, self._give_up = path, give_up
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            self._file = path.open("a+b", buffering=0)
+            # If we could read a pipe ourselves, we would never learn that its reader has gone.
+            self._regular = path.is_file() or not path.exists()
+            self._file = path.open("a+b" if self._regular else "ab", buffering=0)
         except OSError as error:
             raise InputError(f"cannot write the log {path}: {error.strerror}") from None
-        self._regular = stat.S_ISREG(os.fstat(self._file.fileno()).st_mode)
         try:
             self._check_format()
         except InputError:
             self.close()
             raise
+        self._keep_from_own_output()
 
     def close(self) -> None:
         self._file.close()
@@ -41,9 +44,26 @@ class MatchLog:
             with self._whole_or_nothing() as torn:
                 data = b"\n" * torn + data
                 while data:
-                    data = data[self._file.write(data) :]
+                    data = data[self._write(data) :]
         except OSError as error:
             raise Failure(f"cannot write the log {self.path}: {error.strerror}") from None
+
+    def _write(self, data: bytes) -> int:
+        if not self._regular and sys.platform != "win32":
+            while not select.select([], [self._file], [], 0.2)[1]:
+                if self._give_up():
+                    raise Failure(f"nothing is reading the log {self.path}")
+            data = data[: select.PIPE_BUF]  # more might block
+        return self._file.write(data)
+
+    def _keep_from_own_output(self) -> None:
+        """With `--log /dev/stdout > FILE`, what we print must follow the log, not overwrite it."""
+        if self._regular and sys.platform != "win32":
+            for stream in (1, 2):
+                with suppress(OSError):  # it may be closed
+                    if os.path.sameopenfile(stream, self._file.fileno()):
+                        flags = fcntl.fcntl(stream, fcntl.F_GETFL)
+                        fcntl.fcntl(stream, fcntl.F_SETFL, flags | os.O_APPEND)
 
     @contextmanager
     def _whole_or_nothing(self) -> Iterator[bool]:

@@ -1,12 +1,15 @@
 import json
+import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from agent.histories.records import DecisionRecord
 from agent.match.log import MatchLog
-from hunl.errors import InputError
+from hunl.errors import Failure, InputError
 from tests.match.logs import hand_line, read_log
 
 
@@ -55,3 +58,39 @@ def test_other_files_are_left_alone(tmp_path, content, cause):
     assert (tmp_path / "file").read_bytes() == content
     with pytest.raises(InputError, match="cannot write"):
         MatchLog(tmp_path)
+
+
+@pytest.fixture
+def pipe():
+    """A path to a pipe, as /dev/stdout is in `play --log /dev/stdout | head -1`, and its reader."""
+    if sys.platform == "win32":
+        pytest.skip("needs /dev/fd")
+    reading, writing = os.pipe()
+    with open(reading, "rb") as reader, open(writing, "wb"):
+        yield Path(f"/dev/fd/{writing}"), reader
+
+
+def test_a_pipe_whose_reader_has_gone_ends_the_match(pipe):
+    path, reader = pipe
+    with closing(MatchLog(path)) as log:
+        log.append(hand_line())
+        assert json.loads(reader.readline())["winnings"] == 50
+        reader.close()
+        with pytest.raises(Failure, match="Broken pipe"):
+            log.append(hand_line())
+
+
+def test_a_pipe_that_nobody_reads_can_be_given_up(pipe):
+    with closing(MatchLog(pipe[0], give_up=lambda: True)) as log:
+        long = DecisionRecord(action="", move="c", probabilities={}, seconds=0, range="A" * 2**21)
+        with pytest.raises(Failure, match="nothing is reading"):
+            log.append(hand_line(decisions=[long]))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's /dev/stdout")
+def test_what_is_printed_follows_a_log_on_standard_output(capfd):
+    with closing(MatchLog(Path("/dev/stdout"))) as log:
+        log.append(hand_line())
+    os.write(1, b"the summary\n")
+    line, summary = capfd.readouterr().out.splitlines()
+    assert (json.loads(line)["winnings"], summary) == (50, "the summary")

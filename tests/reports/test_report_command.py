@@ -14,9 +14,9 @@ actions = ['d dh p1 9s5h', 'd dh p2 ????', 'p2 f']
 """
 
 
-def test_the_terminal_shows_every_part(counterplay, tmp_path):
+def test_the_terminal_shows_every_part(in_process, tmp_path):
     (tmp_path / "match.jsonl").write_text(match_log(abandoned=1) + '{"action": "b2')
-    done = counterplay("report", "match.jsonl")
+    done = in_process("report", "match.jsonl")
     assert done.returncode == 0
     for words in (
         "-35,100.0 ± 81,315.4",
@@ -33,8 +33,8 @@ def test_the_terminal_shows_every_part(counterplay, tmp_path):
         assert words in " ".join(done.stdout.split())
 
 
-def test_json_stands_alone_and_every_bad_line_is_numbered(counterplay):
-    done = counterplay("report", "-", "--json", input=JSONL + "oops\n" * 30)
+def test_json_stands_alone_and_every_bad_line_is_numbered(in_process):
+    done = in_process("report", "-", "--json", input=JSONL + "oops\n" * 30)
     summary = json.loads(done.stdout)
     assert (summary["hands"], summary["unreadable"]) == (5, 30)
     assert [place["line"] for place in summary["unreadable_lines"]] == list(range(6, 36))
@@ -42,11 +42,11 @@ def test_json_stands_alone_and_every_bad_line_is_numbered(counterplay):
     assert "lines 26-35" in done.stderr
 
 
-def test_names_stay_text_side_by_side(counterplay, tmp_path):
+def test_names_stay_text_side_by_side(in_process, tmp_path):
     name = "[/red][link=x]<script>\x1b[2J"
     (tmp_path / "a.log").write_text(ACPC.replace("Bob", name))
     (tmp_path / "b.log").write_text(ACPC.replace("Bob", "=SUM(A1)"))
-    done = counterplay("report", "a.log", "b.log", "--player", "Ann", "--csv", "out/hands.csv")
+    done = in_process("report", "a.log", "b.log", "--player", "Ann", "--csv", "out/hands.csv")
     assert "against [/red][link=x]<script> [2J" in done.stdout
     assert "\x1b" not in done.stdout + done.stderr
     assert "#2" in done.stdout
@@ -54,10 +54,10 @@ def test_names_stay_text_side_by_side(counterplay, tmp_path):
         assert list(csv.DictReader(file))[-1]["opponent"] == "'=SUM(A1)"
 
 
-def test_a_folder_of_single_hands_is_one_group(counterplay, tmp_path):
+def test_a_folder_of_single_hands_is_one_group(in_process, tmp_path):
     for number in range(3):
         (tmp_path / f"{number}.phh").write_text(PHH)
-    summary = json.loads(counterplay("report", ".", "--json").stdout)
+    summary = json.loads(in_process("report", ".", "--json").stdout)
     assert (summary["hands"], summary["chips"], "groups" in summary) == (3, 150, False)
 
 
@@ -72,11 +72,11 @@ def test_a_folder_of_single_hands_is_one_group(counterplay, tmp_path):
         (["--csv", "dealer.log", "hands.csv"], "would overwrite"),
     ],
 )
-def test_bad_input_gets_one_line_and_harms_no_file(counterplay, tmp_path, arguments, cause):
+def test_bad_input_gets_one_line_and_harms_no_file(in_process, tmp_path, arguments, cause):
     files = {"notes.txt": "Dear diary\n", "dealer.log": ACPC, "hands.csv": CSV}
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    done = counterplay("report", *arguments)
+    done = in_process("report", *arguments)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert cause in done.stderr
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
