@@ -1,22 +1,42 @@
 """`counterplay audit`."""
 
 import json as jsonlib
+import re
 import sys
+from math import inf
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from agent.cli.shared.options import Json, Memory, agent_options
 from agent.player.notices import say_compiling
 from agent.player.settings import Settings
+from hunl.cards import STREETS
 from hunl.errors import InputError, printable
+from hunl.rules import TURN
 
 Spots = Annotated[str, Argument(help="A JSON file of spots; see docs/commands.md.")]
 
 
 @agent_options
-def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = False) -> None:
-    """Play the agent through every line of each turn spot, and measure it exactly."""
+def audit(
+    settings: Settings,
+    spots: Spots,
+    opponent_bets: Annotated[
+        str,
+        Option(
+            help="More sizes for the opponent, which the agent does not expect. In pots, or all-in "
+            "less some chips: 0.33,2,all-in-1."
+        ),
+    ] = "",
+    street: Annotated[
+        str | None,
+        Option(help="Audit the turn or the river spots. Default: the turn's, if there are any."),
+    ] = None,
+    memory: Memory = None,
+    json: Json = False,
+) -> None:
+    """Play the agent through every line of each turn or river spot, and measure it exactly."""
     from agent.evaluation import audit as auditing
     from agent.models.load import load_model
     from agent.responses.setup import Setup
@@ -27,20 +47,40 @@ def audit(settings: Settings, spots: Spots, memory: Memory = None, json: Json = 
 
     if settings.strategy == "lbr" or settings.learn or settings.seconds:
         raise InputError("audit measures a fixed, solved strategy: no lbr, --learn or --seconds")
-    model = None if settings.model == "none" else load_model(settings.model)
+    if street not in (None, "turn", "river"):
+        raise InputError(f"--street is turn or river, not {street!r}")
+    sizes = tuple(auditing.Size(*_size(word)) for word in opponent_bets.replace(",", " ").split())
+    model = (
+        None if settings.model == "none" else load_model(settings.model, settings.answer_seconds)
+    )
     setup = Setup(Networks.load(settings.weights))
     with noticing_compilation(say_compiling):
         found = read_spots(spots)
-        turns = [spot for spot in found if spot.is_turn]
-        for spot in turns or found:
-            auditing.check_spot(spot)
-            check_memory(spot, auditing.game_menu(spot, 0, model, settings.bets), memory)
-        if len(turns) < len(found):
-            print(f"Skipping {len(found) - len(turns)} spots not on the turn.", file=sys.stderr)
-        for spot in turns:
-            figures = auditing.audit(spot, settings, model, setup)._asdict()
+        street = street or ("turn" if any(spot.root.street == TURN for spot in found) else "river")
+        chosen = [spot for spot in found if STREETS[spot.root.street] == street]
+        if not chosen:
+            raise InputError(f"{spots} has no spot to audit: none is on the {street}")
+        games = [auditing.Game(spot, model, settings.bets, sizes) for spot in chosen]
+        for game in games:
+            game.check()
+            check_memory(game.spot, game.menu(0), memory)
+        if len(chosen) < len(found):
+            print(
+                f"Skipping {len(found) - len(chosen)} spots not on the {street}.", file=sys.stderr
+            )
+        for game in games:
+            spot, figures = game.spot, auditing.audit(game, settings, setup)._asdict()
             line = f"{printable(spot.name)}: " + ", ".join(
                 f"{name.replace('_', ' ')} {chips:.1f} chips ({chips / spot.root.pot:.2%} of pot)"
                 for name, chips in figures.items()
             )
             print(jsonlib.dumps({"name": spot.name, **figures}) if json else line, flush=True)
+
+
+def _size(word: str) -> tuple[float, int]:
+    """Pots, and chips less."""
+    if all_in := re.fullmatch(r"all-?in(?:-([0-9]{1,9}))?", word.lower()):
+        return inf, int(all_in[1] or 0)
+    if not re.fullmatch(r"[0-9]*\.?[0-9]+", word) or not float(word):
+        raise InputError(f"--opponent-bets takes sizes such as 0.33,2,all-in-1, not {word!r}")
+    return float(word), 0

@@ -1,4 +1,4 @@
-"""The agent's play in a turn spot, taken through every line and river and measured exactly."""
+"""The agent's play in a turn or river spot, taken through every line and measured exactly."""
 
 from typing import NamedTuple
 
@@ -15,19 +15,20 @@ from hunl.cards import DECK
 from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.ranges import normalised
-from hunl.rules import Betting, Move
+from hunl.rules import RIVER, TURN, Betting, Move
 from hunl.solving.kernels import BEST
 from hunl.solving.leaves import ExactLeaves, trees_to_showdown
 from hunl.solving.solver import Street
 from hunl.solving.tree import Menu
 
-ACCURACY = 0.002  # in pots; the game's value is taken halfway between the two best responses
+# In pots. The game's value is taken halfway between the two best responses.
+ACCURACY = {TURN: 0.002, RIVER: 0.0002}
 MOST_ITERATIONS = 1500
 
 # The agent is not asked about a line so rare that a whole stack lost there is less than this.
 NEGLIGIBLE = 1e-5  # in pots
 
-# A player's strategy: for the turn, then each river, how often each hand makes each of its moves.
+# A player's strategy: for its street, then any rivers, how often each hand makes each of its moves.
 # As these are reaches, a weighted sum of two plans is a coin toss between them.
 Plan = list[Floats]
 
@@ -40,49 +41,67 @@ class Audit(NamedTuple):
     best_response_gain: float
 
 
-def check_spot(spot: Spot) -> None:
-    if not spot.is_turn:
-        raise InputError(f"{spot.name} is not a turn spot")
-    if not spot.root.action:
-        raise InputError(f"{spot.name}: no legal betting makes a pot of {spot.root.pot}")
+class Size(NamedTuple):
+    """A bet of so many pots, or all-in if that is infinite, less so many chips."""
+
+    pots: float
+    less: int = 0
+
+    def bet(self, betting: Betting) -> Move | None:
+        bet, limits = betting.bet(self.pots), betting.bet_limits
+        return f"b{max(int(bet[1:]) - self.less, limits[0])}" if bet and limits else None
 
 
-def game_menu(spot: Spot, us: int, model: Model | None, bets: tuple[float, ...]) -> Menu:
-    """Our own moves against fold, call, pot, all-in and the model's sizes."""
-    rivers = [(*spot.board, card) for card in DECK if card not in spot.board]
+class Game(NamedTuple):
+    """A spot, with the moves that each side has in it."""
 
-    def menu(betting: Betting) -> tuple[Move, ...]:
-        if betting.actor == us:
-            return own_moves(betting, bets)
-        boards = [spot.board] if betting.street == spot.root.street else rivers
-        listed = (move for board in boards if model for move in model.moves(betting, board))
-        return tuple(dict.fromkeys((*betting.menu(), *listed)))
+    spot: Spot
+    model: Model | None
+    bets: tuple[float, ...] = (1.0,)  # ours
+    unexpected: tuple[Size, ...] = ()  # the opponent's, of which the agent is not told
 
-    return menu
+    def check(self) -> None:
+        spot = self.spot
+        if not spot.root.action:
+            raise InputError(f"{spot.name}: no legal betting makes a pot of {spot.root.pot}")
+
+    def menu(self, us: int) -> Menu:
+        """Our own moves against fold, call, pot, all-in, the model's sizes and the unexpected."""
+        spot, model = self.spot, self.model
+        rivers = [(*spot.board, card) for card in DECK if card not in spot.board]
+
+        def menu(betting: Betting) -> tuple[Move, ...]:
+            if betting.actor == us:
+                return own_moves(betting, self.bets)
+            boards = [spot.board] if betting.street == spot.root.street else rivers
+            listed = (move for board in boards if model for move in model.moves(betting, board))
+            unexpected = filter(None, (size.bet(betting) for size in self.unexpected))
+            return tuple(dict.fromkeys((*betting.menu(), *listed, *unexpected)))
+
+        return menu
 
 
-def audit(spot: Spot, settings: Settings, model: Model | None, setup: Setup) -> Audit:
+def audit(game: Game, settings: Settings, setup: Setup) -> Audit:
     """The mean over both seats. With no model, gains are against an equilibrium."""
-    seats = []
+    spot, seats = game.spot, []
     for us in (0, 1):
-        start = spot.root, spot.ranges[us], spot.ranges[1 - us]
-        seat = Seat(spot, us, model, settings.bets)
-        seats.append(seat.measure(seat.plan(make_strategy(settings, model, setup, start))))
+        seat, start = Seat(game, us), (spot.root, spot.ranges[us], spot.ranges[1 - us])
+        seats.append(seat.measure(seat.plan(make_strategy(settings, game.model, setup, start))))
     won, conceded, best = np.mean(seats, axis=0).tolist()
-    value = game_value(spot, model, settings.bets)
+    value = game_value(game)
     return Audit(won - value, conceded + value, best - value)
 
 
-def game_value(spot: Spot, model: Model | None, bets: tuple[float, ...]) -> float:
+def game_value(game: Game) -> float:
     """The mean over both seats, which is 0 when both players have the same moves."""
-    menus = [game_menu(spot, us, model, bets) for us in (0, 1)]
+    spot, menus = game.spot, [game.menu(us) for us in (0, 1)]
     nodes = [[set(tree.nodes) for tree in trees_to_showdown([spot.root], menu)] for menu in menus]
     if nodes[0] == nodes[1]:
         return 0.0
     total = 0.0
     for us, menu in enumerate(menus):
         solver = exact_solver(spot, menu)
-        solver.solve(ACCURACY * spot.root.pot, MOST_ITERATIONS)
+        solver.solve(ACCURACY[spot.root.street] * spot.root.pot, MOST_ITERATIONS)
         total += (solver.value(us, BEST) - solver.value(1 - us, BEST)) / 4
     return total
 
@@ -90,15 +109,16 @@ def game_value(spot: Spot, model: Model | None, bets: tuple[float, ...]) -> floa
 class Seat:
     """The whole game from a spot, with us in one seat and the model in the other."""
 
-    def __init__(self, spot: Spot, us: int, model: Model | None, bets: tuple[float, ...]) -> None:
+    def __init__(self, game: Game, us: int) -> None:
+        spot, model = game.spot, game.model
         self._spot, self._us = spot, us
-        self._solver = solver = exact_solver(spot, game_menu(spot, us, model, bets))
+        self._solver = solver = exact_solver(spot, game.menu(us))
         rivers = solver.leaves.streets.values() if isinstance(solver.leaves, ExactLeaves) else ()
         self._streets: list[Street] = [solver, *rivers]
         if model:
             self._adopt(1 - us, self._plan(1 - us, model, 0))
         else:
-            solver.solve(ACCURACY * spot.root.pot, MOST_ITERATIONS)
+            solver.solve(ACCURACY[spot.root.street] * spot.root.pot, MOST_ITERATIONS)
 
     def plan(self, strategy: Model) -> Plan:
         root = self._spot.root
@@ -116,7 +136,7 @@ class Seat:
 
     def _plan(self, player: int, model: Model, least: float) -> Plan:
         """Nodes that less than the share `least` of the player's range comes to are left out."""
-        turn, *rivers = self._streets
+        first, *rivers = self._streets
         held = normalised(self._solver.ranges[player])
 
         def reaches(street: Street, roots: Floats) -> Floats:
@@ -129,6 +149,6 @@ class Seat:
                     reach[sequences] = reach[node.parent] * street.deal.pick(rows)
             return reach
 
-        first = reaches(turn, np.ones((1, len(held)), np.float32))
-        leaves = first[[leaf.sequences[player] for leaf in turn.tree.leaves]]
-        return [first, *(reaches(river, leaves) for river in rivers)]
+        reach = reaches(first, np.ones((1, len(held)), np.float32))
+        leaves = reach[[leaf.sequences[player] for leaf in first.tree.leaves]]
+        return [reach, *(reaches(river, leaves) for river in rivers)]

@@ -2,10 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from math import exp
 
+import numpy as np
+
+from agent.models.sizes import BANDWIDTH, size_distance
 from hunl.cards import Cards
-from hunl.hands import Floats
+from hunl.hands import Floats, hand_index
 from hunl.rules import Betting, Move
+from hunl.state import State
 
 
 class ModelError(Exception):
@@ -31,10 +36,25 @@ class Model(ABC):
         """The moves at one node, and their probabilities [move, hand]."""
         return self.moves(betting, board), self.probabilities([betting], board)
 
+    def choices(self, state: State, rng: np.random.Generator) -> dict[Move, float]:
+        """Its play with one hand. `rng` is for a model that must toss coins to find that."""
+        moves, rows = self.play(state.betting, state.board)
+        column = rows[:, hand_index(state.hole)].astype(np.float64)
+        return dict(zip(moves, (column / column.sum()).tolist(), strict=True))
+
     def confidence(self, betting: Betting) -> float:
         """The share of its reach here, 0 to 1, for which it has evidence."""
         return 1.0
 
-    def stand_in(self, betting: Betting, move: Move, board: Cards) -> Move | None:
-        """Which of `moves` is made with the same hands as this one; None if it never plays so."""
-        return move if move in self.moves(betting, board) else None
+    def resemblance(self, betting: Betting, bet: Move, listed: Move) -> float:
+        """How likely it is to make any `bet`, beside a listed one: 1 if they are equal."""
+        return exp(-size_distance(betting, bet, listed) / BANDWIDTH)
+
+    def likelihood(self, betting: Betting, move: Move, board: Cards) -> Floats:
+        """[hand]: how likely it is to make any legal move. This is smooth in the size of a bet."""
+        moves, rows = self.play(betting, board)
+        weights = [
+            self.resemblance(betting, move, each) if each[0] == move[0] == "b" else each == move
+            for each in moves
+        ]
+        return np.array(weights, np.float32) @ rows

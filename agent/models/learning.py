@@ -54,8 +54,8 @@ class LearningModel(Model):
     def confidence(self, betting: Betting) -> float:
         return self._current.confidence(betting)
 
-    def stand_in(self, betting: Betting, move: Move, board: Cards) -> Move | None:
-        return self._current.stand_in(betting, move, board)
+    def resemblance(self, betting: Betting, bet: Move, listed: Move) -> float:
+        return self._current.resemblance(betting, bet, listed)
 
     def observe(self, hand: Hand) -> bool:
         """Learn from a finished hand. True if moves, probabilities or confidence have changed."""

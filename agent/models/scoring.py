@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from agent.models.base import Model
 from agent.models.fitted.sizes import BET, KINDS, move_kind
+from agent.models.sizes import size_distance
 from hunl.cards import STREETS
 from hunl.errors import InputError
 from hunl.hands import hand_index, live
@@ -17,6 +18,7 @@ from hunl.rules import Betting, Move
 from hunl.state import Hand
 
 KIND_NAMES = ("fold", "call", "bet")
+_ALIKE = log(2.2)
 _FLOOR = 1e-6  # a move that the model rules out costs this much, not infinity
 
 
@@ -45,7 +47,8 @@ def predict(model: Model, hand: Hand) -> Iterator[Prediction]:
         if betting.actor == state.position:
             continue
         board = state.board_on(betting.street)
-        moves, stand_in = model.moves(betting, board), model.stand_in(betting, move, board)
+        moves = model.moves(betting, board)
+        stand_in = _stand_in(betting, move, moves)
         rows = model.probabilities([betting], board)[:, held]
         chances = rows @ reach
         chances /= chances.sum()
@@ -53,6 +56,14 @@ def predict(model: Model, hand: Hand) -> Iterator[Prediction]:
         alike = [each == stand_in if stand_in else each[0] == move[0] for each in moves]
         reach *= rows[alike].sum(axis=0) + _FLOOR
         reach /= reach.sum()
+
+
+def _stand_in(betting: Betting, move: Move, moves: tuple[Move, ...]) -> Move | None:
+    """The listed move under which this one is scored: a bet's is the nearest, if that is near."""
+    if move[0] != "b":
+        return move if move in moves else None
+    gaps = {each: size_distance(betting, move, each) for each in moves if each[0] == "b"}
+    return min((bet for bet in gaps if gaps[bet] < _ALIKE), key=gaps.__getitem__, default=None)
 
 
 class Loss(BaseModel):

@@ -1,5 +1,6 @@
 """The agent in its seat: a state in, a move out."""
 
+import logging
 import time
 from collections.abc import Callable
 from math import inf
@@ -16,7 +17,8 @@ from agent.player.named import make_strategy
 from agent.player.seat import ModelPlayer
 from agent.player.settings import STRATEGIES, Settings
 from agent.player.warm_up import warm_up
-from agent.responses.setup import Clock, Setup
+from agent.responses.clock import Clock
+from agent.responses.setup import Setup
 from agent.strategies.lbr import LocalBestResponse
 from agent.strategies.policy import Policy
 from hunl.cards import Cards
@@ -25,6 +27,8 @@ from hunl.ranges import normalised, uniform, without
 from hunl.rules import Betting, Move
 from hunl.state import Hand, State
 from valuefn.networks import Networks
+
+logger = logging.getLogger(__name__)
 
 _REMEMBERED = 32  # policies, for the AIVAT value of the hand in play
 _SOLVING_SHARE = 0.85  # of a time limit; the rest covers the last iteration and the reply
@@ -36,12 +40,16 @@ class Agent:
     def __init__(self, settings: Settings | None = None, model: Model | None = None) -> None:
         """`model` takes the place of the one that the settings name."""
         self.settings = settings = settings or Settings()
-        self.model = model or (None if settings.model == "none" else load_model(settings.model))
+        self.model = model or (
+            None
+            if settings.model == "none"
+            else load_model(settings.model, settings.answer_seconds)
+        )
         if settings.learn:
             self.model = LearningModel(self.model)
         self._networks = Networks.load(settings.weights)
         self.strategy = make_strategy(settings, self.model, Setup(self._networks))
-        self._played: dict[tuple[Betting, Cards], Policy] = {}
+        self._drawn: dict[State, tuple[Policy, Move]] = {}
         self._rng = np.random.default_rng(settings.seed)
 
     def warm_up(self, on_compile: Callable[[], None] | None = None) -> None:
@@ -58,37 +66,58 @@ class Agent:
         """`seconds` tightens the settings' time limit for this one decision."""
         state.check_our_turn()
         began, action = time.perf_counter(), state.betting.action
-        clock = Clock.allowing(_SOLVING_SHARE * min(seconds, self.settings.seconds or inf))
-        if len(state.betting.history()) < 2:  # a new hand: earlier ones' haste must not carry over
+        clock = Clock(_SOLVING_SHARE * min(seconds, self.settings.seconds or inf))
+        if len(state.betting.history()) < 2:  # a new hand, which owes nothing to earlier ones
+            self._drawn.clear()
             self.strategy.forget(hurried_only=True)
+        self._drawn.pop(state, None)
         try:
             policy = self.strategy.policy(state.betting, state.board, clock)
-            odds = policy.probabilities[:, hand_index(state.hole)].astype(np.float64)
+            hand = hand_index(state.hole)
+            odds = policy.probabilities[:, hand].astype(np.float64)
             move = policy.moves[(rng or self._rng).choice(len(odds), p=odds / odds.sum())]
+            values = policy.values_holding(hand) if policy.values_holding else None
         except ModelError:
             raise
         except Exception as error:  # a hand must go on, whatever went wrong in its solve
             move, cause = fallback_move(state), f"{type(error).__name__}: {error}"
             return Decision(action, move, {move: 1.0}, time.perf_counter() - began, None, cause)
-        self._remember(state, policy)
+        self._drawn[state] = policy, move
+        if len(self._drawn) > _REMEMBERED:
+            del self._drawn[next(iter(self._drawn))]
         seen = state.hole + state.board
         opponent = normalised(without(policy.opponent, seen) + 1e-9 * uniform(seen))
         probabilities = dict(zip(policy.moves, (odds / odds.sum()).tolist(), strict=True))
-        return Decision(action, move, probabilities, time.perf_counter() - began, opponent)
-
-    def _remember(self, state: State, policy: Policy) -> None:
-        self._played[state.betting, state.board] = policy
-        if len(self._played) > _REMEMBERED:
-            del self._played[next(iter(self._played))]
+        seconds = time.perf_counter() - began
+        return Decision(action, move, probabilities, seconds, opponent, values=values)
 
     def finish(self, hand: Hand, cards_always_shown: bool = True) -> float:
         """Take in a finished hand, and return its AIVAT value in chips."""
-        played, self._played = self._played, {}
+        try:
+            return self._aivat(hand, cards_always_shown)
+        finally:
+            self._learn(hand)
+
+    def _aivat(self, hand: Hand, cards_always_shown: bool) -> float:
+        drawn, self._drawn, state = self._drawn, {}, hand.state
+        policies = {}
+        for betting, move in state.betting.history():
+            asked = State(betting, state.position, state.hole, state.board_on(betting.street))
+            if asked in drawn:
+                policies[betting], chosen = drawn[asked]
+                if move != chosen:  # the table changed it, so the policy is not what was played
+                    return hand.winnings
         preflop = self._networks.deal(())
-        value = aivat(hand, lambda *where: played.get(where), preflop, cards_always_shown)
-        if isinstance(self.model, LearningModel) and self.model.observe(hand):
-            self.strategy.forget()
-        return value
+        return aivat(hand, lambda betting, _: policies.get(betting), preflop, cards_always_shown)
+
+    def _learn(self, hand: Hand) -> None:
+        try:
+            if isinstance(self.model, LearningModel) and self.model.observe(hand):
+                self.strategy.forget()
+        except ModelError:
+            raise
+        except Exception as error:  # the hand's result is still good
+            logger.warning("This hand taught the model nothing: %r", error)
 
 
 def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> Agent | ModelPlayer:
@@ -99,4 +128,4 @@ def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> 
         return ModelPlayer(LocalBestResponse(victim, networks, (1.0,), settings.lbr_streets))
     if name in STRATEGIES:
         return Agent(Settings(name, seconds=settings.seconds, weights=settings.weights))
-    return ModelPlayer(load_model(name))
+    return ModelPlayer(load_model(name, settings.answer_seconds))

@@ -7,7 +7,7 @@ odds of both. The opponent's moves are never corrected, so its play cannot bias 
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,16 +38,24 @@ def aivat(hand: Hand, played: Played, preflop: Deal, cards_always_shown: bool) -
     luck, result = luck_and_result(hand, played, preflop, np.ones(HAND_COUNT), PREFLOP)
     if not cards_always_shown:
         return result
-    return result - luck - _deal_luck(theirs, preflop, state.betting.table.big_blind)
+    return result - luck() - _deal_luck(theirs, preflop, state.betting.table.big_blind)
 
 
 def luck_and_result(
     hand: Hand, played: Played, preflop: Deal, ours: Weights, street: int
-) -> tuple[float, float]:
-    """Our luck and the averaged result, from the start of that street with the range `ours`."""
+) -> tuple[Callable[[], float], float]:
+    """Our luck and the averaged result, from the start of that street with the range `ours`.
+
+    Luck takes most of the time, so it is worked out only when it is asked for.
+    """
     state, theirs = hand.state, hand.opponent_hole
     assert theirs is not None
-    us, luck, ours = state.position, 0.0, ours * live(theirs)
+    us, ours = state.position, ours * live(theirs)
+    terms: list[Callable[[], float]] = []
+
+    def luck() -> float:
+        return sum(term() for term in terms)
+
     for before, move in state.betting.history():
         if before.street < street:
             continue
@@ -57,12 +65,13 @@ def luck_and_result(
             if policy is None or move not in policy.moves:
                 ours = np.eye(1, HAND_COUNT, hand_index(state.hole))[0]
             else:
-                luck += _move_luck(policy, move, ours, theirs)
+                terms.append(partial(_move_luck, policy, move, ours, theirs))
                 ours = ours * policy.probabilities[policy.moves.index(move)]
         after = before.play(move)
         if after.street > before.street:
-            luck += _card_luck(after, state.board_on(after.street), ours, theirs, preflop)
-            ours = ours * live(state.board_on(after.street))
+            dealt = state.board_on(after.street)
+            terms.append(partial(_card_luck, after, dealt, ours, theirs, preflop))
+            ours = ours * live(dealt)
     end = state.betting
     if end.folded:
         return luck, end.payoff(us)
@@ -78,9 +87,9 @@ def _deal_luck(theirs: Cards, preflop: Deal, big_blind: int) -> float:
 
 
 def _move_luck(policy: Policy, move: str, ours: Weights, theirs: Cards) -> float:
-    if policy.outlook is None:
+    if policy.values_against is None:
         return 0.0
-    worth = policy.outlook(hand_index(theirs))
+    worth = policy.values_against(hand_index(theirs))
     odds = policy.probabilities @ ours
     mean = odds @ [worth.get(each, 0.0) for each in policy.moves] / odds.sum()
     return float(worth.get(move, 0.0) - mean)

@@ -26,7 +26,7 @@ def make_strategy(
     base = replace(base, look_past=settings.look_past, bets=settings.bets)
 
     def response(p: float, confidence: bool = False) -> ContinualResponse:
-        setup = base
+        setup = replace(base, confidence=False)
         if model and p:
             setup = replace(
                 base, model=model, p=p, confidence=confidence and not isinstance(model, FixedModel)

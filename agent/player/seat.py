@@ -6,7 +6,6 @@ import numpy as np
 
 from agent.models.base import Model
 from agent.player.decision import Decision
-from hunl.hands import hand_index
 from hunl.state import State
 
 
@@ -17,10 +16,6 @@ class ModelPlayer:
     def decide(self, state: State, rng: np.random.Generator) -> Decision:
         started = time.perf_counter()
         state.check_our_turn()
-        betting = state.betting
-        moves, rows = self.model.play(betting, state.board)
-        column = rows[:, hand_index(state.hole)]
-        shares = column.astype(np.float64) / column.sum(dtype=np.float64)
-        move = moves[rng.choice(len(moves), p=shares)]
-        probabilities = dict(zip(moves, shares.tolist(), strict=True))
-        return Decision(betting.action, move, probabilities, time.perf_counter() - started)
+        choices = self.model.choices(state, rng)
+        move = list(choices)[rng.choice(len(choices), p=list(choices.values()))]
+        return Decision(state.betting.action, move, choices, time.perf_counter() - started)

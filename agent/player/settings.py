@@ -23,6 +23,7 @@ class Settings:
     weights: str | None = None  # a folder of value networks, in place of the shipped ones
     seed: int | None = None
     lbr_streets: tuple[str, ...] = STREETS  # where lbr may do more than check or call
+    answer_seconds: float = 20.0  # the time limit of one answer from a user's bot
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
@@ -35,6 +36,8 @@ class Settings:
             )
         if self.seconds is not None and not self.seconds > 0:
             raise InputError(f"the time limit must be above 0 seconds, not {self.seconds}")
+        if not self.answer_seconds > 0:
+            raise InputError(f"--answer-seconds must be above 0, not {self.answer_seconds}")
         if not set(self.lbr_streets) <= set(STREETS):
             raise InputError(f"lbr's streets must be among {', '.join(STREETS)}")
         if self.seed is not None and self.seed < 0:

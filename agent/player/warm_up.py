@@ -6,6 +6,7 @@ from agent.models.base import Model
 from agent.player.fallback import fallback_move
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
+from agent.responses.tuning import Tuning
 from hunl.cards import parse_cards
 from hunl.compiled.jit import noticing_compilation
 from hunl.deal import Deal, to_lanes
@@ -19,7 +20,7 @@ def warm_up(networks: Networks, model: Model | None, on_compile: Callable[[], No
     """Play a little of every street, with stacks so short that the trees are tiny."""
     hole, board = parse_cards("AsKd"), parse_cards("2c7d9hJsQc")
     state = State(parse_action("b19000c/kk/kk/b100"), 1, hole, board)
-    setup = Setup(networks, iterations=(2, 2, 2, 2))
+    setup = Setup(networks, tuning=Tuning(iterations=(2, 2, 2, 2)))
     with noticing_compilation(on_compile):
         if model:
             for betting, _ in state.betting.history():

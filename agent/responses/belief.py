@@ -1,6 +1,6 @@
 """What is known of both players' hands at a point of the public betting."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,9 +19,10 @@ class Belief:
 
     ours: Floats  # how likely our own moves were with each hand that we could hold
     modelled: Floats
-    free: Floats  # what the solves so far expect the free opponent to have brought
-    could: Floats  # the most that it could have brought
-    # In chips a matchup, what the free opponent gave up on the way here. None before any choice.
+    free: Floats  # what the solves so far expect the free opponent to hold
+    free_at_most: Floats  # what it would hold, had it come this way with every hand
+    # In chips a matchup, what the free opponent gave up on the way here (Brown and Sandholm's
+    # gift). None before it has had a choice.
     gift: Floats | None = None
 
     @classmethod
@@ -37,12 +38,19 @@ class Belief:
 
     def on(self, board: Cards) -> "Belief":
         """After card removal, scaled so that the opponent's range has a sum of 1."""
-        theirs = [without(part, board) for part in (self.modelled, self.free, self.could)]
-        total = max(float(theirs[0].sum() + theirs[1].sum()), 1e-25)
-        modelled, free, could = (part / np.float32(total) for part in theirs)
-        return Belief(without(self.ours, board), modelled, free, could, self.gift)
+        theirs = [without(part, board) for part in (self.modelled, self.free, self.free_at_most)]
+        total = np.float32(max(float(theirs[0].sum() + theirs[1].sum()), 1e-25))
+        # However long the hand, the ratio of the two ranges must stay within a float.
+        at_most = np.minimum(theirs[2], 1e12 * total) / total
+        ours = without(self.ours, board)
+        return Belief(ours, theirs[0] / total, theirs[1] / total, at_most, self.gift)
 
-    def distrusted(self) -> "Belief":
-        """With the model's part set free."""
-        free = normalised(self.opponent)
-        return replace(self, modelled=np.zeros_like(free), free=free, could=free, gift=None)
+    def freed(self, share: float) -> "Belief":
+        """With that share of the model's reach passed to the free opponent."""
+        passed = self.modelled * np.float32(share)
+        free, at_most = self.free + passed, self.free_at_most + passed
+        return Belief(self.ours, self.modelled - passed, free, at_most, self.gift)
+
+    def knowing_nothing(self) -> "Belief":
+        """For when the board blocks every hand that we thought the opponent could hold."""
+        return Belief.start(0, normalised(self.ours))

@@ -1,19 +1,21 @@
 """CDBR: the continual depth-limited best response (Milec, Kubíček and Lisý, section 3)."""
 
+from agent.responses.clock import Clock
 from agent.responses.iterations import iterations
+from agent.responses.model_reach import seat_model
+from agent.responses.solution import Solution
 from agent.responses.subgame import Subgame
 
-# Against a fixed opponent CFR's current strategy converges, so it needs fewer iterations.
-_EFFORT = 0.4
 
-
-def cdbr(game: Subgame) -> None:
+def cdbr(game: Subgame, clock: Clock) -> Solution:
     """Fix the opponent to the model on this street, and run CFR for us alone.
 
     The leaves' values depend on our range, so one pass is not enough. There is no gadget: an
-    opponent that never deviates cannot bring other hands than we expect.
+    opponent that never deviates cannot come with other hands than we expect.
     """
-    game.seat_model()
-    for walk in iterations(game, _EFFORT):
-        game.solver.learn(game.us, walk)
-        game.solver.stand(game.them, walk)
+    solver = game.new_solver()
+    seat_model(game, solver, clock)
+    for walk in iterations(game, solver, clock, game.setup.tuning.cdbr_effort):
+        solver.learn(game.us, walk)
+        solver.stand(game.them, walk)
+    return Solution(game, solver, game.belief, clock.cut_short)

@@ -1,27 +1,39 @@
 """CDRNR: the continual depth-limited restricted Nash response (Milec et al., section 4)."""
 
-from agent.responses.full_gadget import REFERENCE_EFFORT, FullGadget
+from dataclasses import replace
+
+from agent.responses.clock import Clock
+from agent.responses.full_gadget import FullGadget
+from agent.responses.gadget import Gadget
 from agent.responses.iterations import iterations
+from agent.responses.model_reach import seat_model
+from agent.responses.resolving_gadget import ResolvingGadget
+from agent.responses.solution import Solution
 from agent.responses.subgame import Subgame
 
-# By street, the share of its iterations that is saved where the model holds the whole range:
-# CFR settles sooner against an opponent who is mostly fixed.
-_SAVED = (0, 0.45, 0.45, 0)
 
-
-def cdrnr(game: Subgame) -> None:
-    """Solve the street against an opponent who is the model with probability p, and else free.
+def cdrnr(game: Subgame, clock: Clock) -> Solution:
+    """Solve the subgame against an opponent who is the model with probability p, and else free.
 
     There is one tree. The model's reach is worked out once, the free opponent's changes with each
-    iteration, and every end sees their sum. At p = 0 this re-solves for an equilibrium.
+    iteration, and every end sees their sum. At p = 0 this re-solves for an equilibrium. A gadget
+    lets the free opponent choose which hands it comes with.
     """
-    effort = 1 - _SAVED[game.root.street] * float(game.belief.modelled.sum())
-    gadget = FullGadget.after_earlier_streets(game, effort * REFERENCE_EFFORT)
-    game.seat_model()
-    for walk in iterations(game, effort * (1 - REFERENCE_EFFORT) if gadget else effort):
-        if gadget:
-            game.bring(gadget.entering)
+    solver, belief, tuning = game.new_solver(), game.belief, game.setup.tuning
+    effort = 1 - (1 - tuning.modelled_effort[game.root.street]) * float(belief.modelled.sum())
+    gadget = Gadget(game.deal.gather(belief.free))
+    if game.entry:
+        gadget = ResolvingGadget(game, game.entry, solver)
+    elif belief.gift is not None and not game.root.opened:
+        gadget = FullGadget(game, belief.gift, solver, clock, effort * tuning.reference_effort)
+        effort *= 1 - tuning.reference_effort
+    seat_model(game, solver, clock)
+    for walk in iterations(game, solver, clock, effort):
+        solver.ranges[game.them] = gadget.enter(walk)
         for player in (0, 1):
-            values = game.solver.learn(player, walk)
-            if gadget and player == game.them:
+            values = solver.learn(player, walk)
+            if player == game.them:
                 gadget.reconsider(values)
+    solver.ranges[game.them] = gadget.average
+    answered = replace(belief, free=game.deal.scatter(gadget.average))
+    return Solution(game, solver, gadget.with_gifts(answered), clock.cut_short)

@@ -12,55 +12,42 @@ that were expected never stay away, which errs toward safety.
 
 import numpy as np
 
+from agent.responses.clock import Clock
+from agent.responses.gadget import Gadget
 from agent.responses.iterations import iterations
 from agent.responses.subgame import Subgame
 from hunl.hands import Floats
 from hunl.solving.kernels import BEST
-
-# The share of the free opponent's expected weight that is spread over all that it could bring.
-DOUBT = 0.12
-# Values carry the networks' and the solves' errors, in pots, so the choice is soft. A gain within
-# TOLERANCE counts for nothing, and each SOFTNESS past it multiplies a hand's odds of coming by e.
-TOLERANCE, SOFTNESS = 0.04, 0.04
-REFERENCE_EFFORT = 0.25  # of the solve's iterations
-_MEMORY = 0.85  # of a hand's value, from one iteration to the next
-_RESTART = 4  # CFR discounts the reference solve as it would its own first few iterations
+from hunl.solving.solver import Solver
 
 
-class FullGadget:
-    """`entering` is the range that the free opponent now chooses to bring."""
-
-    def __init__(self, game: Subgame, gift: Floats, effort: float) -> None:
-        deal, belief, solver = game.deal, game.belief, game.solver
-        self._could = deal.gather(belief.could)
-        expected = deal.gather(belief.free)
-        doubted = self._could * (expected.sum() / self._could.sum())
-        self.entering = (1 - DOUBT) * expected + DOUBT * doubted
-        share = np.clip(self.entering / np.maximum(self._could, 1e-30), 1e-12, 0.99)
+class FullGadget(Gadget):
+    def __init__(
+        self, game: Subgame, gift: Floats, solver: Solver, clock: Clock, effort: float
+    ) -> None:
+        """It spends `effort` of the solver's iterations on finding the alternatives' values."""
+        deal, belief = game.deal, game.belief
+        self._tuning = tuning = game.setup.tuning
+        self._at_most, expected = deal.gather(belief.free_at_most), deal.gather(belief.free)
+        doubted = self._at_most * (expected.sum() / max(self._at_most.sum(), 1e-30))
+        super().__init__((1 - tuning.doubt) * expected + tuning.doubt * doubted)
+        share = np.clip(self.entering / np.maximum(self._at_most, 1e-30), 1e-12, 0.99)
         self._odds = share / (1 - share)
-        self._pots = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3) / game.root.pot
+        self._in_pots = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3) / game.root.pot
 
         # The earlier solves took play from here to be an equilibrium: find its values on this card.
-        game.bring(self.entering + deal.gather(belief.modelled))
-        for walk in iterations(game, effort, final=False):
+        solver.ranges[game.them] = self.entering + deal.gather(belief.modelled)
+        for walk in iterations(game, solver, clock, effort, final=False):
             solver.learn(0, walk)
             solver.learn(1, walk)
-        self._value = solver.values(game.them, BEST)[0] * self._pots
+        self._value = solver.values(game.them, BEST)[0] * self._in_pots
         self._alternative = self._value + deal.pick(gift) / game.root.pot
         if belief.modelled.any():
-            solver.iterations = _RESTART
-
-    @classmethod
-    def after_earlier_streets(cls, game: Subgame, effort: float) -> "FullGadget | None":
-        """None if the free opponent has had no choice yet."""
-        belief = game.belief
-        if belief.gift is None or not belief.free.any():
-            return None
-        return cls(game, belief.gift, effort)
+            solver.iterations = tuning.reference_worth
 
     def reconsider(self, values: Floats) -> None:
-        """Let each hand choose again, given its counterfactual value in the latest iteration."""
-        self._value = _MEMORY * self._value + (1 - _MEMORY) * values * self._pots
-        gain = np.maximum(self._value - self._alternative - TOLERANCE, 0)
-        odds = self._odds * np.exp(np.minimum(gain / SOFTNESS, 40))
-        self.entering = self._could * (odds / (1 + odds))
+        tuning = self._tuning
+        self._value += (1 - tuning.value_memory) * (values * self._in_pots - self._value)
+        gain = np.maximum(self._value - self._alternative - tuning.tolerance, 0)
+        odds = self._odds * np.exp(np.minimum(gain / tuning.softness, 40))
+        self.entering = self._at_most * (odds / (1 + odds))

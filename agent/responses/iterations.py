@@ -2,40 +2,39 @@
 
 from collections.abc import Iterator
 
+from agent.responses.clock import Clock
 from agent.responses.subgame import Subgame
-from hunl.rules import TURN
+from hunl.rules import RIVER, TURN
 from hunl.solving.checkpoints import Checkpoints
 from hunl.solving.kernels import Walk
+from hunl.solving.solver import Solver
 
 _LEAST = 8  # iterations; fewer are no better than the fallback
-# A cautious solve is checked at these shares of its length, and ends with its best strategy.
-_CHECKED = (0.6, 0.8, 1)
-# On the turn, one whose regret is still this large has been upset, and goes on to recover.
-_UPSET = 0.02  # pots
-_OVERTIME = (1.5, 2, 2.5, 3)
 
 
-def iterations(game: Subgame, effort: float, final: bool = True) -> Iterator[Walk]:
-    """The share `effort` of the street's iterations, as far as time allows.
+def iterations(
+    game: Subgame, solver: Solver, clock: Clock, effort: float, final: bool = True
+) -> Iterator[Walk]:
+    """The share `effort` of the subgame's iterations, as far as time allows.
 
     A solve that is not `final` leaves time for the one that follows it.
     """
-    clock = game.clock if final else game.clock.share(effort)
-    count, best = round(effort * game.setup.iterations[game.root.street]), Checkpoints(game.solver)
-    shares = _CHECKED + _OVERTIME * (game.root.street == TURN) if final and game.cautious else ()
-    checked = [round(share * count) for share in shares]
+    tuning, street = game.setup.tuning, game.root.street
+    clock = clock if final else clock.share(effort)
+    # A subgame with no depth limit is as exact as a river, and as cheap.
+    count = round(effort * tuning.iterations[street if game.tree.leaves else RIVER])
+    best, checked = Checkpoints(solver), []
+    if final and not game.entry and game.setup.cautious(game.root.table):
+        shares = tuning.checkpoints + tuning.overtime * (street == TURN)
+        checked = [round(share * count) for share in shares]
     for done in range(max(checked, default=count)):
-        if done >= count and best.regret < _UPSET * game.root.pot:
+        if done >= count and best.regret < tuning.upset * game.root.pot:
             break
-        if clock.left < 0:
-            game.hurried = True
+        if clock.ran_out():
             if final and done < _LEAST:
                 clock.need(0)
             break
-        yield game.solver.begin_iteration()
-        if done + 1 in checked:
-            if clock.left < 0:
-                game.hurried = True
-                break
+        yield solver.begin_iteration()
+        if done + 1 in checked and not clock.ran_out():
             best.check()
     best.restore_best()

@@ -7,46 +7,32 @@ must go on in one way against both, so the extra counts only as far as the model
 
 import numpy as np
 
+from agent.responses.clock import Clock
 from agent.responses.play_on import play_on
-from agent.responses.setup import Clock, Setup
-from hunl.deal import Deal, to_lanes
+from agent.responses.subgame import Subgame
+from hunl.deal import to_lanes
 from hunl.hands import Floats
 from hunl.rules import TURN
 from hunl.solving.kernels import Walk
 from hunl.solving.solver import Leaves
-from hunl.solving.tree import Tree
-
-SHARE_POWER = 4  # the extra value is weighted by the model's share of the leaf to this power
-# In pots. Checking and calling wastes the flop and the turn, which hides what the river will bring.
-# Before the turn, a leaf is taken to be worth at least this much more than its equilibrium.
-LATER_MISTAKES = 0.1
-LEAST_REACH = 0.004  # of the model's likeliest leaf; rarer ones are left to the network
 
 
 class ExploitingLeaves:
-    def __init__(
-        self,
-        network: Leaves,
-        setup: Setup,
-        us: int,
-        tree: Tree,
-        deal: Deal,
-        modelled: Floats,
-        clock: Clock,
-    ) -> None:
+    def __init__(self, network: Leaves, game: Subgame, modelled: Floats, clock: Clock) -> None:
         """`modelled` [leaf, hand] is the model's reach."""
-        self._network, self._us, self._deal = network, us, deal
-        chosen = np.flatnonzero(modelled.sum(axis=1) >= LEAST_REACH * modelled.sum(axis=1).max())
+        tree, tuning = game.tree, game.setup.tuning
+        self._network, self._us, self._deal = network, game.us, game.deal
+        self._power, weights = tuning.share_power, modelled.sum(axis=1)
+        chosen = np.flatnonzero(weights >= tuning.least_leaf_reach * weights.max())
         held, values = np.zeros_like(modelled), np.zeros_like(modelled)
         roots = [tree.leaves[leaf].betting for leaf in chosen]
-        found = play_on(setup, us, roots, deal, modelled[chosen], clock.share(0.4))
-        self.hurried = found is None
+        found = play_on(game.setup, game.us, roots, game.deal, modelled[chosen], clock.share(0.4))
         if found is not None:
             held[chosen], values[chosen] = modelled[chosen], found
         self._model_weights = to_lanes(held).sum(axis=1, keepdims=True)
         self._values = to_lanes(values)
         pots = 2 * tree.stakes[tree.leaf_groups, None]
-        self._least = pots * np.float32(LATER_MISTAKES * (tree.street < TURN))
+        self._least = pots * np.float32(tuning.later_mistakes * (tree.street < TURN))
 
     def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
         values = self._network.values(player, own, other, walk)
@@ -54,5 +40,5 @@ class ExploitingLeaves:
             share = self._model_weights / np.maximum(other.sum(axis=1, keepdims=True), 1e-30)
             meets = self._deal.unblocked(other)
             extra = np.maximum(self._values * meets - values, self._least * meets)
-            values += extra * np.maximum(share, 0.01) ** SHARE_POWER * (share > 0)
+            values += extra * np.maximum(share, 0.01) ** self._power * (share > 0)
         return values

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from agent.models.base import Model
-from agent.responses.setup import Clock, Setup
+from agent.responses.clock import Clock
+from agent.responses.setup import Setup
 from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.compiled.lanes import zeros
 from hunl.deal import Deal, from_lanes, to_lanes
@@ -22,9 +23,7 @@ from hunl.solving.leaves import trees_to_showdown
 from hunl.solving.solver import Street, from_blocks, to_blocks
 from hunl.solving.tree import Tree
 
-PLAYED_RUNOUTS = (10, 4, 8)  # by street; with no free opponent, the turn has time for all 48
 RANKED_RUNOUTS = 240
-LEAST_CONFIDENCE = 0.9  # we plan no bet whose answer the model is less sure of
 _KNOTS = np.array([0, 0.3, 0.5, 0.7, 0.85, 0.95], np.float32)
 
 
@@ -44,7 +43,7 @@ def play_on(
         return tuple(m for m in moves if m[0] != "b" or is_known(betting.play(m)))
 
     def is_known(betting: Betting) -> bool:
-        return not setup.confidence or model.confidence(betting) >= LEAST_CONFIDENCE
+        return setup.trust(betting) >= setup.tuning.least_confidence
 
     trees: list[Tree] = []
     street, runouts = leaves[0].street - 1, _runouts(deal.board)
@@ -52,8 +51,8 @@ def play_on(
     hands = deal.hands if deal.board else np.arange(HAND_COUNT)
     reach = deal.scatter(modelled)
     values, weights = [], []
-    for cards in runouts[: None if exact else PLAYED_RUNOUTS[street]]:
-        if clock.left < 0:
+    for cards in runouts[: None if exact else setup.tuning.played_runouts[street]]:
+        if clock.ran_out():
             return None
         showdown = Deal((*deal.board, *cards.tolist()), hands)
         moves = partial(menu, showdown.board)

@@ -1,10 +1,10 @@
 """What every solve of one agent shares."""
 
-import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from agent.models.base import Model
+from agent.responses.tuning import Tuning
 from hunl.deal import Deal
 from hunl.rules import Betting, Table
 from hunl.solving.solver import Leaves
@@ -17,41 +17,17 @@ class Setup:
     networks: Networks
     model: Model | None = None
     p: float = 0.0  # the weight on the model
-    confidence: bool = True
+    confidence: bool = True  # pass what the model is unsure of to the free opponent
     look_past: bool = True
     bets: tuple[float, ...] = (1.0,)
-    # By street. Earlier streets stop where the network's own error is larger than the solve's.
-    iterations: tuple[int, int, int, int] = (160, 40, 70, 300)
+    tuning: Tuning = field(default_factory=Tuning)
     # Wraps the leaves of each solve; training listens there to the questions that are asked.
     watch: Callable[[Tree, Deal, Leaves], Leaves] | None = None
 
+    def trust(self, betting: Betting) -> float:
+        """The share of the model's reach at one of its nodes that goes on playing as the model."""
+        return self.model.confidence(betting) if self.model and self.confidence else 1.0
+
     def cautious(self, table: Table) -> bool:
         """Whether the free opponent weighs enough to be worth extra solving."""
-        known = self.model.confidence(Betting.start(table)) if self.model and self.confidence else 1
-        return self.p * known < 0.9
-
-
-class OutOfTime(Exception):
-    """Too little time is left to give a solved move."""
-
-
-@dataclass(frozen=True)
-class Clock:
-    """When a solve must end."""
-
-    deadline: float = float("inf")
-
-    @classmethod
-    def allowing(cls, seconds: float) -> "Clock":
-        return cls(time.perf_counter() + seconds)
-
-    @property
-    def left(self) -> float:
-        return self.deadline - time.perf_counter()
-
-    def share(self, part: float) -> "Clock":
-        return Clock.allowing(self.left * part)
-
-    def need(self, seconds: float) -> None:
-        if self.left < seconds:
-            raise OutOfTime("the time limit left no room for a solve")
+        return self.p * self.trust(Betting.start(table)) < self.tuning.cautious_below

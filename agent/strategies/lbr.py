@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from agent.models.base import Model
-from agent.responses.setup import Clock
+from agent.responses.clock import Clock
 from agent.strategies.policy import Policy, Strategy
 from hunl.cards import BOARD_SIZES, STREETS, Cards
 from hunl.deal import from_lanes, to_lanes
@@ -38,12 +38,7 @@ class LocalBestResponse(Strategy):
         return Policy(moves, np.eye(len(moves), dtype=np.float32)[:, chosen], opponent)
 
     def _likelihood(self, betting: Betting, move: Move, board: Cards) -> Floats:
-        board = board[: BOARD_SIZES[betting.street]]
-        like = self._model.stand_in(betting, move, board)
-        if like is None:
-            return np.zeros(HAND_COUNT, np.float32)
-        moves, rows = self._model.play(betting, board)
-        return rows[moves.index(like)]
+        return self._model.likelihood(betting, move, board[: BOARD_SIZES[betting.street]])
 
     def _range(self, betting: Betting, board: Cards) -> Floats:
         weights = uniform(board)
@@ -57,14 +52,14 @@ class LocalBestResponse(Strategy):
     ) -> Floats:
         """[move, 1326]: counterfactual values in chips."""
         deal, us = self._deal(board), betting.actor
-        folding, gifts, stakes = [], [], []
+        folding, fold_payoffs, stakes = [], [], []
         for move in moves:
             after = betting.play(move)
             share = self._likelihood(after, "f", board) if move[0] == "b" else float(move == "f")
             folding.append(opponent * share)
-            gifts.append(-betting.spent[us] if move == "f" else betting.spent[1 - us])
+            fold_payoffs.append(-betting.spent[us] if move == "f" else betting.spent[1 - us])
             stakes.append(min(max(after.spent), betting.table.effective_stack))
         folds = deal.gather(np.array(folding))
         met = from_lanes(deal.unblocked(to_lanes(folds)), len(moves))
         margins = from_lanes(deal.margin(to_lanes(deal.gather(opponent) - folds)), len(moves))
-        return deal.spread(np.c_[gifts] * met + np.c_[stakes] * margins)
+        return deal.spread(np.c_[fold_payoffs] * met + np.c_[stakes] * margins)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.models.base import Model
+from agent.responses.clock import Clock
 from agent.responses.menus import own_moves
-from agent.responses.setup import Clock
 from hunl.cards import Cards
 from hunl.hands import Floats
 from hunl.rules import Betting, Move
@@ -19,8 +19,10 @@ class Policy:
     moves: tuple[Move, ...]
     probabilities: Floats  # [move, 1326]
     opponent: Floats  # [1326]: its range
-    # Given the opponent's hand, what we expect to win after each move; None if there is no solve.
-    outlook: Callable[[int], dict[Move, float]] | None = None
+    # What we expect to win after each move, in chips; None if there is no solve. One is given the
+    # opponent's hand and averages over ours, and the other the reverse.
+    values_against: Callable[[int], dict[Move, float]] | None = None
+    values_holding: Callable[[int], dict[Move, float]] | None = None
 
 
 class Strategy(Model):

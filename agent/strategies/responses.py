@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from agent.responses.clock import Clock
 from agent.responses.continual import ContinualResponse
-from agent.responses.setup import Clock
-from agent.strategies.outlook import outlook
+from agent.strategies.expectation import values_against, values_holding
 from agent.strategies.policy import Policy, Strategy
 from hunl.cards import Cards
 from hunl.hands import HAND_COUNT, Floats
@@ -32,16 +32,14 @@ class Responses(Strategy):
         for number, (weight, response) in enumerate(self.parts):
             share = clock.share(1 / (len(self.parts) - number))
             plan = response.plan(betting.actor, betting, board, share)
-            belief = plan.belief_at(betting)
-            reach = weight * np.maximum(belief.ours, 1e-30)
-            for move, row in zip(*plan.policy(betting), strict=True):
+            reach = weight * np.maximum(plan.belief.ours, 1e-30)
+            for move, row in zip(plan.moves, plan.strategy, strict=True):
                 weighted[move] = weighted.get(move, 0) + reach * row
-            opponent += weight * normalised(belief.opponent)
+            opponent += weight * normalised(plan.belief.opponent)
         rows = np.array(list(weighted.values()), np.float32)
-        return Policy(
-            tuple(weighted), rows / rows.sum(axis=0), opponent, partial(outlook, plan, betting)
-        )
+        values = partial(values_against, plan), partial(values_holding, plan)
+        return Policy(tuple(weighted), rows / rows.sum(axis=0), opponent, *values)
 
     def forget(self, hurried_only: bool = False) -> None:
         for _, response in self.parts:
-            response.forget(hurried_only)
+            response.memory.forget(hurried_only)

@@ -10,8 +10,8 @@ from agent.models.load import CLONE, load_model
 from agent.player.named import make_strategy
 from agent.player.settings import Settings
 from agent.responses.continual import ContinualResponse
+from agent.responses.plan import Plan
 from agent.responses.setup import Setup
-from agent.responses.subgame import Subgame
 from agent.strategies.responses import Responses
 from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.deal import Deal, from_lanes
@@ -59,27 +59,14 @@ def questions(
 
 def _solves(
     response: ContinualResponse, us: int, root: Betting, board: Cards, street: int, rng: Generator
-) -> Iterator[Subgame]:
+) -> Iterator[Plan]:
     """Solves of that street, reached by lines that are drawn by how often they are played."""
-    betting = root
-    if root.actor != us:
-        model = response.setup.model
-        moves = [
-            move
-            for move in (
-                model.moves(root, board[: BOARD_SIZES[root.street]]) if model else root.menu()
-            )
-            if move != "f"
-        ]
-        betting = root.play(moves[0])
-    if betting.over:
-        return
-    game = response.plan(us, betting, board)
+    plan = response.plan(us, root, board)
     if root.street == street:
-        yield game
+        yield plan
         return
-    leaves = [leaf.betting for leaf in game.tree.leaves]
-    beliefs = [game.belief_at(leaf) for leaf in leaves]
+    leaves = [leaf.betting for leaf in plan.solution.game.tree.leaves]
+    beliefs = [plan.along(leaf).belief for leaf in leaves]
     # Flattened a little, since large pots are rare but matter most.
     odds = np.array([float(b.ours.sum()) * float(b.opponent.sum()) for b in beliefs]) ** 0.7
     for _ in range(1 if root.street == PREFLOP else _TURNS_PER_FLOP):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.evaluation.audit import Plan, Seat, game_value
+from agent.evaluation.audit import Game, Plan, Seat, game_value
 from agent.models.load import load_model
 from agent.player.named import make_strategy
 from agent.player.settings import Settings
@@ -18,7 +18,6 @@ from valuefn.networks import Networks
 MODELS = ("call-raise", "always-call", "slumbot-clone")
 CDRNR_P = (0.1, 0.5, 0.9)
 MIXED_P = (0, 0.01, 0.03, 0.1, 0.3, 0.6, 1)  # the two methods are the same at both ends
-POT = (1.0,)
 
 Curves = dict[str, dict[float, np.ndarray]]  # by method and p: the audit's figures in % of the pot
 
@@ -27,7 +26,7 @@ def _seats(spot: Spot, model: str, *chosen: Settings) -> Iterator[tuple[Seat, li
     """Each seat, with a plan for each of the settings."""
     opponent, setup = load_model(model), Setup(Networks.load())
     for us in (0, 1):
-        seat, start = Seat(spot, us, opponent, POT), (spot.root, *spot.ranges[[us, 1 - us]])
+        seat, start = Seat(Game(spot, opponent), us), (spot.root, *spot.ranges[[us, 1 - us]])
         yield seat, [seat.plan(make_strategy(each, opponent, setup, start)) for each in chosen]
 
 
@@ -57,7 +56,7 @@ def _curves(work: Work, spots: list[Spot], model: str) -> Curves:
             [100 * np.array(c) / s.root.pot for c, s in zip(chips, spots, strict=True)], 0
         )
 
-    value = means("value", partial(game_value, model=load_model(model), bets=POT))
+    value = means("value", lambda spot: game_value(Game(spot, load_model(model))))
     mixed = means("cdbr-ne", partial(_cdbr_ne, model=model))
     restricted = {p: means(f"cdrnr-{p}", partial(_cdrnr, model=model, p=p)) for p in CDRNR_P}
     if value is None or mixed is None:

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from phevaluator import evaluate_cards
 
-from agent.evaluation.audit import Seat, audit, game_menu, game_value
+from agent.evaluation.audit import Game, Seat, Size, audit, game_value
 from agent.models.base import Model
 from agent.models.load import load_model
 from agent.player.settings import Settings
 from agent.responses.setup import Setup
+from agent.responses.tuning import Tuning
 from agent.spots.files import read_spots
 from hunl.cards import card_names
 from hunl.hands import HANDS
@@ -93,7 +94,8 @@ def brute_force(spot, menu, player, opposing, own=None):
 @pytest.mark.parametrize(("us", "pure"), [(0, False), (1, False), (0, True), (1, True)])
 def test_the_audit_equals_brute_force(write, us, pure):
     [spot], model = read_spots(write()), load_model("call-raise")
-    menu, seat = game_menu(spot, us, model, (1.0,)), Seat(spot, us, model, (1.0,))
+    game = Game(spot, model)
+    menu, seat = game.menu(us), Seat(game, us)
     ours = RandomPlay(menu, pure)
     found = seat.measure(seat.plan(ours))
     expected = (
@@ -106,8 +108,9 @@ def test_the_audit_equals_brute_force(write, us, pure):
 
 def test_a_size_that_only_one_side_has_moves_the_games_value_its_way(write):
     [spot] = read_spots(write())
-    assert game_value(spot, None, (1.0,)) == 0
-    assert game_value(spot, None, (0.3, 1.0)) > 0
+    assert game_value(Game(spot, None)) == 0
+    assert game_value(Game(spot, None, unexpected=(Size(0.3),))) < 0
+    assert game_value(Game(spot, None, (0.3, 1.0))) > 0
 
 
 def test_p_trades_safety_for_gain(write):
@@ -115,9 +118,21 @@ def test_p_trades_safety_for_gain(write):
     names = ["".join(card_names(hole)) for hole in HANDS]
     ranges = {key: {name: rng.random() for name in names} for key in ("range_oop", "range_ip")}
     [spot] = read_spots(write(pot=pot, **ranges))
-    model, setup = load_model("always-call"), Setup(Networks.load(), iterations=(0, 0, 30, 60))
-    safe, middle, greedy = (audit(spot, Settings(p=p), model, setup) for p in (0, 0.5, 1))
+    model, setup = (
+        load_model("always-call"),
+        Setup(Networks.load(), tuning=Tuning(iterations=(0, 0, 30, 60))),
+    )
+    safe, middle, greedy = (audit(Game(spot, model), Settings(p=p), setup) for p in (0, 0.5, 1))
     assert safe.exploitability < 0.015 * pot
     assert safe.gain < middle.gain < greedy.gain
     assert middle.exploitability < min(middle.gain, greedy.exploitability)
     assert greedy.gain > 0.98 * greedy.best_response_gain
+
+
+def test_nash_holds_against_sizes_that_it_does_not_expect(write):
+    names = dict.fromkeys(("".join(card_names(hole)) for hole in HANDS), 1)
+    [spot] = read_spots(write(board="Qs9s4d2hJs", pot=4000, range_oop=names, range_ip=names))
+    game = Game(spot, None, unexpected=(Size(1 / 3), Size(2), Size(np.inf, 1)))
+    assert "b17999" in game.menu(1)(spot.root)
+    found = audit(game, Settings("nash"), Setup(Networks.load()))
+    assert 0 < found.exploitability < 0.005 * spot.root.pot

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agent.models.fitted.sizes import Sizes
 from agent.models.fitted.training import random_move
 from agent.models.load import load_model
 from hunl.cards import BOARD_SIZES, parse_cards
@@ -38,7 +39,7 @@ def test_moves_are_legal_and_probabilities_sum_to_one(name, node):
     assert np.allclose(rows.reshape(2, -1, 1326).sum(axis=1), 1, atol=1e-5)
     assert 0 <= model.confidence(betting) <= 1
     for size in betting.bet_limits or ():
-        assert model.stand_in(betting, f"b{size}", board) in (*moves, None)
+        assert 0 <= model.likelihood(betting, f"b{size}", board).min() <= 1.001
 
 
 @given(nodes(), st.integers(1, 23))
@@ -71,11 +72,15 @@ def test_trees_stay_small(clone, node):
     assert len(bets) <= (1 if node[0].street_action.count("b") > 1 else 3)
 
 
-def test_a_bet_stands_in_for_sizes_near_it(clone):
-    turn = parse_action("b200c/kk/k")
-    assert clone.moves(turn, ()) == ("k", "b200", "b400")
-    found = [clone.stand_in(turn, move, ()) for move in ("k", "b150", "b250", "b600", "b19800")]
-    assert found == ["k", "b200", "b200", "b400", None]
+def test_a_size_is_as_narrow_as_it_is_well_known(clone):
+    def likeness(action, listed, *bets):
+        return [clone.resemblance(parse_action(action), bet, listed) for bet in bets]
+
+    same, one_more, pot, pot_and_one = likeness("", "b200", "b200", "b201", "b300", "b301")
+    assert same == 1 > one_more > 0.8
+    assert pot_and_one < pot < 1e-3
+    unseen = Sizes().resemblance(parse_action(""), "b200", "b300")
+    assert 0.2 < unseen < 0.5
 
 
 def test_confidence_follows_the_evidence(clone):

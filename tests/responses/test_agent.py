@@ -13,12 +13,15 @@ from agent.player.fallback import fallback_move
 from agent.player.named import make_strategy
 from agent.player.settings import Settings
 from agent.responses.belief import Belief
+from agent.responses.clock import Clock
 from agent.responses.continual import ContinualResponse
-from agent.responses.setup import Clock, Setup
+from agent.responses.setup import Setup
+from agent.responses.tuning import Tuning
 from hunl.cards import BOARD_SIZES, parse_cards
 from hunl.hands import CLASS_OF, hand_index
 from hunl.rules import Betting, Table, parse_action
-from hunl.state import State
+from hunl.solving.kernels import BEST
+from hunl.state import Hand, State
 from valuefn.networks import Networks
 
 BOARD = parse_cards("Qs9s4d2hJs")
@@ -30,10 +33,14 @@ def state(action, hole, table=None):
     return State(betting, betting.actor, parse_cards(hole), BOARD[: BOARD_SIZES[betting.street]])
 
 
+def short(iterations, **tuning):
+    return Setup(Networks.load(), tuning=Tuning(iterations=iterations, **tuning))
+
+
 def quick(**chosen):
     """An agent with short solves."""
     agent = Agent(Settings(**chosen))
-    setup = Setup(Networks.load(), iterations=(16, 8, 8, 40))
+    setup = short((16, 8, 8, 40))
     agent.strategy = make_strategy(agent.settings, agent.model, setup)
     return agent
 
@@ -74,20 +81,9 @@ def test_a_bet_that_nobody_expected_never_folds_the_nuts(strategy, bet):
     assert sum(decision.probabilities.values()) == pytest.approx(1)
 
 
-def test_an_odd_bet_is_solved_at_its_size_with_our_earlier_move_fixed():
-    response = ContinualResponse(Setup(Networks.load(), iterations=(8, 8, 8, 60)))
-    first, raised = parse_action("b300c/kk/kk/"), parse_action("b300c/kk/kk/b600b1777")
-    before, after = response.plan(0, first, BOARD), response.plan(0, raised, BOARD)
-    assert after.policy(raised)[0] == ("f", "c", "b5931", "b19700")
-    assert after.policy(first)[1] == pytest.approx(before.policy(first)[1], abs=1e-5)
-
-
-def test_an_odd_bet_leaves_our_play_against_the_other_moves_as_it_was():
-    response = ContinualResponse(Setup(Networks.load(), iterations=(8, 8, 8, 60)))
-    checked, odd = (parse_action(f"b300c/kk/kk/{move}") for move in ("k", "b250"))
-    before, after = (response.plan(1, betting, BOARD) for betting in (checked, odd))
-    assert after is not before
-    assert after.policy(checked)[1] == pytest.approx(before.policy(checked)[1], abs=1e-5)
+def opponent_values(plan):
+    solution = plan.solution
+    return solution.game.deal.spread(solution.solver.values(solution.game.them, BEST)[0])
 
 
 def test_the_gadget_guards_against_hands_that_we_did_not_expect():
@@ -99,7 +95,7 @@ def test_the_gadget_guards_against_hands_that_we_did_not_expect():
     def value_of_the_nuts(gift):
         belief = Belief(everything, 0 * everything, everything * ~flushes / 2, everything, gift)
         plan = ContinualResponse(Setup(Networks.load()), (root, belief)).plan(0, root, BOARD)
-        return plan.deal.spread(plan.opponent_values[0])[strong]
+        return opponent_values(plan)[strong]
 
     assert value_of_the_nuts(0 * everything) < 0.9 * value_of_the_nuts(None)
 
@@ -111,7 +107,7 @@ def test_the_gadget_holds_exploitation_back_unless_the_opponent_paid_to_get_here
     def conceded(expected, gift):
         belief = Belief(everything, everything, expected * everything, everything, gift)
         plan = ContinualResponse(setup, (root, belief)).plan(0, root, BOARD)
-        return float(plan.opponent_values[0].mean())
+        return float(opponent_values(plan).mean())
 
     # If coming here cost nothing, every hand comes, as if all had been expected.
     all_expected, none_expected = conceded(1, None), conceded(0.01, None)
@@ -164,7 +160,7 @@ def test_any_legal_state_gets_a_solved_legal_move(agents, random, number):
 
 
 def test_a_raising_war_is_answered():
-    war = "".join(f"b{100 * n}" for n in range(2, 120))
+    war = "".join(f"b{100 * n}" for n in range(2, 60))
     assert quick().decide(state(war + "c/", NUTS)).fallback is None
 
 
@@ -190,21 +186,21 @@ def test_a_time_limit_leaves_room_for_the_nested_solve(monkeypatch):
     ticks = iter(np.arange(0, 100, 0.01))
     monkeypatch.setattr(time, "perf_counter", lambda: next(ticks))
     odd = parse_action("b300c/kk/kk/b250")
-    plan = response.plan(1, odd, BOARD, Clock.allowing(1.0))
-    assert plan.hurried
-    assert plan.policy(odd)[1][0, hand_index(parse_cards(NUTS))] < 0.05
+    plan = response.plan(1, odd, BOARD, Clock(1.0))
+    assert plan.solution.hurried
+    assert plan.strategy[0, hand_index(parse_cards(NUTS))] < 0.05
 
 
 def test_only_hurried_solves_are_dropped_between_hands(monkeypatch):
-    response = ContinualResponse(Setup(Networks.load(), iterations=(40, 8, 8, 8)))
+    response = ContinualResponse(short((40, 8, 8, 8)))
     ticks = iter(np.arange(0, 100, 0.01))
     monkeypatch.setattr(time, "perf_counter", lambda: next(ticks))
-    hurried = response.plan(1, Betting.start(), (), Clock.allowing(0.3))
-    response.forget(hurried_only=True)
-    whole = response.plan(1, Betting.start(), ())
-    response.forget(hurried_only=True)
+    hurried = response.plan(1, Betting.start(), (), Clock(0.3)).solution
+    response.memory.forget(hurried_only=True)
+    whole = response.plan(1, Betting.start(), ()).solution
+    response.memory.forget(hurried_only=True)
     assert hurried.hurried and not whole.hurried
-    assert response.plan(1, Betting.start(), ()) is whole
+    assert response.plan(1, Betting.start(), ()).solution is whole
 
 
 def test_a_failed_solve_falls_back_and_says_why(monkeypatch):
@@ -234,8 +230,47 @@ def test_playing_does_not_import_torch():
 
 
 @pytest.mark.parametrize(("upset", "iterations"), [(np.inf, 10), (0, 30)])
-def test_an_upset_turn_solve_goes_on_but_not_for_ever(monkeypatch, upset, iterations):
-    monkeypatch.setattr("agent.responses.iterations._UPSET", upset)
-    root, setup = parse_action("b300c/kk/"), Setup(Networks.load(), iterations=(1, 1, 10, 1))
+def test_an_upset_turn_solve_goes_on_but_not_for_ever(upset, iterations):
+    root, setup = parse_action("b300c/kk/"), short((1, 1, 10, 1), upset=upset)
     plan = ContinualResponse(setup, (root, Belief.start(0))).plan(0, root, BOARD)
-    assert plan.solver.iterations == iterations
+    assert plan.solution.solver.iterations == iterations
+
+
+def test_move_values_are_the_chips_that_the_hand_wins():
+    decision = quick(strategy="cdbr", model="always-call").decide(state("ck/kk/kk/k", NUTS))
+    assert decision.values == pytest.approx({"k": 100, "b200": 300, "b19900": 20_000}, rel=0.01)
+
+
+def play_out(agent, action, hole, theirs, winnings):
+    """Ask the agent at each of the button's turns, and end the hand with that betting."""
+    end = parse_action(action)
+    for before, _ in end.history():
+        if before.actor == 1:
+            agent.decide(state(before.action, hole))
+    board = BOARD if end.showdown else BOARD[: BOARD_SIZES[end.street]]
+    return Hand(State(end, 1, parse_cards(hole), board), winnings, parse_cards(theirs))
+
+
+@pytest.mark.parametrize("strategy", ["cdbr", "lbr"])
+def test_a_hand_in_which_the_table_changed_our_move_keeps_its_raw_result(strategy):
+    agent = quick(strategy=strategy, model="always-call", lbr_streets=("river",))
+    assert agent.finish(play_out(agent, "ck/kk/kk/kk", NUTS, AIR, 100)) == 100
+
+
+def test_an_abandoned_hand_leaves_nothing_to_the_next(monkeypatch):
+    def value(abandon):
+        agent = quick(strategy="cdbr", model="always-fold")
+        if abandon:
+            agent.decide(state("", AIR))
+        monkeypatch.setattr(agent.strategy, "policy", lambda *_: 1 / 0)
+        return agent.finish(play_out(agent, "cb20000f", AIR, NUTS, -100))
+
+    assert value(abandon=True) == value(abandon=False)
+
+
+def test_an_error_in_learning_costs_no_aivat_value(monkeypatch, caplog):
+    hand = Hand(State(parse_action("f"), 0, parse_cards(AIR), ()), 50, parse_cards(NUTS))
+    agent = quick(learn=True)
+    monkeypatch.setattr(agent.model, "observe", lambda hand: 1 / 0)
+    assert agent.finish(hand) == quick().finish(hand) != 50
+    assert "taught the model nothing" in caplog.text

@@ -25,7 +25,7 @@ def random_policy(betting, board, salt):
     rng = np.random.default_rng([salt, *board, *betting.action.encode()])
     moves = betting.menu()
     probabilities = rng.dirichlet(np.ones(len(moves)), 1326).T.astype(np.float32)
-    # Any outlook at all must leave the mean alone.
+    # Any guess of their values must leave the mean alone.
     guesses = rng.normal(0, 3000, (1326, len(moves)))
     return Policy(
         moves, probabilities, None, lambda hand: dict(zip(moves, guesses[hand], strict=True))
@@ -69,7 +69,7 @@ def test_unbiased_against_an_arbitrary_opponent(lost):
                 raw = end.payoff(0, compare(ours, theirs, board) if end.showdown else 0)
                 hand = Hand(State(end, 0, ours, board), raw, theirs)
                 luck, result = luck_and_result(hand, played, PREFLOP, start, root.street)
-                rows.append((chance, raw, result - luck, luck))
+                rows.append((chance, raw, result - (luck := luck()), luck))
     chances, raw, corrected, luck = np.transpose(rows)
     assert np.average(corrected, weights=chances) == pytest.approx(
         np.average(raw, weights=chances), abs=0.02
@@ -148,6 +148,6 @@ def test_the_luck_of_the_flop_has_a_mean_of_zero():
     for flop in map(parse_cards, ("9h9d2c", "AhKd3c", "7s6s2d", "6h5c5d")):
         hand = Hand(State(end, 1, parse_cards("AdAc"), flop), -300, THEIRS[0])
         luck, _ = luck_and_result(hand, played, PREFLOP, np.ones(1326), 0)
-        ratios.append(luck / (range_equity(THEIRS[0], flop) - before))
+        ratios.append(luck() / (range_equity(THEIRS[0], flop) - before))
     assert ratios == pytest.approx([ratios[0]] * 4, rel=1e-3)
     assert ratios[0] >= end.spent[1]

@@ -56,6 +56,9 @@ def _settings(
     lbr_streets: Annotated[
         str, Option(help="Where lbr, on either side, may bet or fold: turn,river.")
     ] = ",".join(STREETS),
+    answer_seconds: Annotated[
+        float, Option(help="Time limit of one answer from your own bot.")
+    ] = Settings.answer_seconds,
     *,
     opponent: str | None = None,
 ) -> Settings:
@@ -78,6 +81,7 @@ def _settings(
         weights=weights,
         seed=seed,
         lbr_streets=streets,
+        answer_seconds=answer_seconds,
     )
 
 

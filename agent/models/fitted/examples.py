@@ -39,7 +39,11 @@ def could_hold(hand: Hand) -> Ints:
         return np.array([hand_index(hand.opponent_hole)])
     state = hand.state
     allowed = live(state.hole + state.board)
-    if state.betting.showdown and abs(hand.winnings) in (0, min(state.betting.spent)):
+    if (
+        state.hole
+        and state.betting.showdown
+        and abs(hand.winnings) in (0, min(state.betting.spent))
+    ):
         strengths = board_strengths(state.board)
         fits = allowed & (
             np.sign(strengths[hand_index(state.hole)] - strengths) == np.sign(hand.winnings)

@@ -12,7 +12,7 @@ from agent.models.fitted.examples import hand_classes
 from agent.models.fitted.features.betting import betting_features
 from agent.models.fitted.features.hands import NUTS, hand_features
 from agent.models.fitted.network import WIDTH, Network
-from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, nearest_bet, size_class
+from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS
 from hunl.cards import Cards
 from hunl.compiled.jit import kernel
 from hunl.hands import CLASS_OF, HAND_COUNT, Floats, Ints
@@ -47,16 +47,8 @@ class FittedModel(Model):
     def confidence(self, betting: Betting) -> float:
         return self.evidence.confidence(betting)
 
-    def stand_in(self, betting: Betting, move: Move, board: Cards) -> Move | None:
-        if move in self.moves(betting, board):
-            return move
-        if move[0] != "b":
-            return None
-        by_class = {size: bet for bet, size in self.evidence.sizes.bets(betting).items()}
-        alike = by_class.get(size_class(betting, move))
-        return nearest_bet(betting, move, (alike,) if alike else ()) or nearest_bet(
-            betting, move, self.moves(betting, board)
-        )
+    def resemblance(self, betting: Betting, bet: Move, listed: Move) -> float:
+        return self.evidence.sizes.resemblance(betting, bet, listed)
 
     def _make_menu(self, betting: Betting) -> Menu:
         bets = self.evidence.sizes.bets(betting)

@@ -2,11 +2,13 @@
 
 from bisect import bisect_right
 from collections import Counter
-from math import inf, log
+from math import exp, inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agent.models.fitted.features.betting import all_in_share, raises
+from agent.models.sizes import BANDWIDTH, size_distance, size_in_pots
 from hunl.rules import PREFLOP, Betting, Move
 
 # Sizes fall into classes: small, about half the pot, about the pot, overbet and all-in.
@@ -22,7 +24,7 @@ OUTPUTS = KINDS + len(SIZE_NAMES)
 _MOST_LISTED = (3, 3, 1)  # by bets so far on the street
 _LEAST_SHARE = 0.12  # of the bets at such nodes, for a class to be listed
 _SHORT = 3.0  # pots behind, below which all-ins become ordinary bets
-_ALIKE = log(2.2)
+_WIDE = 0.7  # the bandwidth of a size that has never been seen
 
 
 def move_kind(move: Move) -> int:
@@ -40,13 +42,6 @@ def possible(betting: Betting) -> list[bool]:
     behind = all_in_share(betting)
     kinds = [betting.to_call > 0, True, behind > 0]
     return [*kinds, *(behind > least for least in (0, *_BOUNDS)), True]
-
-
-def nearest_bet(betting: Betting, move: Move, listed: tuple[Move, ...]) -> Move | None:
-    """The listed bet of about the same size, if there is one."""
-    share = min(betting.pot_share(move), all_in_share(betting))
-    gaps = {bet: abs(log(betting.pot_share(bet) / share)) for bet in listed if bet[0] == "b"}
-    return min((bet for bet in gaps if gaps[bet] < _ALIKE), key=gaps.__getitem__, default=None)
 
 
 def _node_kind(betting: Betting) -> int:
@@ -83,12 +78,36 @@ class Sizes:
                 listed[move] = ALL_IN if size_class(betting, move) == ALL_IN else size
         return listed
 
+    def resemblance(self, betting: Betting, bet: Move, listed: Move) -> float:
+        """The density of sizes at `bet`, over that at `listed`.
+
+        Each bet that was seen at such nodes adds a narrow peak to the listed size nearest to it.
+        One made-up bet adds a wide peak, which is all that there is where few were seen.
+        """
+        shares, counts = self._seen(_node_kind(betting))
+        least, most = (size_in_pots(betting, f"b{chips}") for chips in betting.bet_limits or ())
+        seen = np.log(np.clip(shares, least, most))
+        bets = list(self.bets(betting))
+        centres = np.log([size_in_pots(betting, each) for each in bets])
+        counts = counts * (np.abs(seen[:, None] - centres).argmin(axis=1) == bets.index(listed))
+
+        def density(move: Move) -> float:
+            narrow = np.exp(-np.abs(seen - np.log(size_in_pots(betting, move))) / BANDWIDTH)
+            wide = exp(-size_distance(betting, move, listed) / _WIDE)
+            return float(counts @ narrow) / BANDWIDTH + wide / _WIDE
+
+        return min(density(bet) / density(listed), 1.0)
+
+    def _seen(self, kind: int) -> NDArray[np.float64]:
+        """The sizes at a kind of node, smallest first, and their counts."""
+        seen = sorted((share, count) for (at, share), count in self.tally.items() if at == kind)
+        return np.array(seen).reshape(-1, 2).T
+
     def _find_usual(self, kind: int, most: int) -> list[tuple[int, float]]:
         """The commonest classes at a kind of node, each with its median size."""
-        seen = sorted((share, count) for (at, share), count in self.tally.items() if at == kind)
-        if not seen:
+        shares, counts = self._seen(kind)
+        if not len(shares):
             return [(POT, 1.0)]
-        shares, counts = np.array(seen).T
         classes = np.where(np.isinf(shares), ALL_IN, np.searchsorted(_BOUNDS, shares, "right"))
         totals = np.bincount(classes, counts)
         usual = []

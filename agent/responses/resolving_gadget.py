@@ -1,0 +1,73 @@
+"""The gadget of a subgame that starts right after one of the opponent's moves (nested solving).
+
+Each of the free opponent's hands makes that move, or takes what its best other move would really
+have won against our plan. So our answer makes the move no better than those, as far as the model
+lets it. The move was made, even if it is a poor one, so some hands must make it: those for which it
+loses least. That is a soft form of the max-margin gadget of Moravčík and others.
+"""
+
+from dataclasses import replace
+from math import log
+
+import numpy as np
+
+from agent.responses.belief import Belief
+from agent.responses.gadget import Gadget
+from agent.responses.subgame import Entry, Subgame
+from hunl.hands import Floats
+from hunl.solving.solver import Solver
+
+_LOGIT_LIMIT = 30
+
+
+class ResolvingGadget(Gadget):
+    """Its tables have two rows: the hands expected before the move, and the rest that could be."""
+
+    def __init__(self, game: Subgame, entry: Entry, solver: Solver) -> None:
+        deal, belief = game.deal, game.belief
+        self._deal, self._entry, self._tuning = deal, entry, game.setup.tuning
+        self._softness = self._tuning.entry_softness[game.root.street] * entry.pot
+        self._per_matchup = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3)
+
+        unexpected = np.maximum(belief.free_at_most - belief.free, 0)
+        self._hands = deal.gather(np.stack([belief.free, unexpected]))
+        gift = 0 if belief.gift is None else belief.gift
+        self._alternatives = deal.pick(np.stack([entry.alternative, entry.alternative + gift]))
+
+        self._least = self._tuning.least_entry * float(belief.free.sum()) - float(
+            belief.modelled.sum()
+        )
+        doubt = self._tuning.doubt * min(belief.free.sum() / max(unexpected.sum(), 1e-30), 1)
+        least = self._tuning.least_entry / (1 + entry.size)
+        prior = np.outer([1, doubt], np.clip(deal.pick(entry.prior), least, 1 - least))
+        self._prior = (np.log(prior + 1e-30) - np.log1p(-prior)).astype(np.float32)
+        self._shift = np.zeros_like(self._prior)  # of the logit of entering, from its prior
+        self._losses = np.zeros(deal.width, np.float32)  # by entering, lately
+        self._forced = False
+        super().__init__(self._choose(self._shift))
+
+    def reconsider(self, values: Floats) -> None:
+        """A step of optimistic exponential weights, drawn back toward the prior."""
+        tuning, entry = self._tuning, self._entry
+        gains = values * self._per_matchup - self._alternatives
+        if self._forced:  # some must enter, so a hand is judged beside those that do
+            gains -= min(self.entering @ gains[0] / self.entering.sum(), 0)
+        self._losses -= (1 - tuning.value_memory) * (gains[0] + self._losses)
+        # Gains swing with the size of the bet, and wildly so in the first iterations.
+        pull = (gains - self._softness * self._shift) / (entry.pot * (1 + entry.size))
+        step = np.clip(tuning.entry_rate * pull, -tuning.entry_step, tuning.entry_step)
+        self._shift += step
+        self.entering = self._choose(self._shift + tuning.entry_optimism * step)
+        shortfall = self._least / max(float(self.entering.sum()), 1e-20)
+        self._forced = shortfall > 1
+        if self._forced:
+            self._shift += log(shortfall)
+            self.entering = self._choose(self._shift + tuning.entry_optimism * step)
+
+    def with_gifts(self, belief: Belief) -> Belief:
+        given = self._deal.spread(np.maximum(self._losses, 0))
+        return replace(belief, gift=given if belief.gift is None else belief.gift + given)
+
+    def _choose(self, shift: Floats) -> Floats:
+        odds = np.exp(np.clip(self._prior + shift, -_LOGIT_LIMIT, _LOGIT_LIMIT))
+        return (self._hands * (odds / (1 + odds))).sum(axis=0)

@@ -1,0 +1,63 @@
+"""A solved subgame: our strategy there, and what each move is worth to either player."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from agent.responses.belief import Belief
+from agent.responses.subgame import Subgame
+from hunl.hands import Floats
+from hunl.rules import Betting, Move
+from hunl.solving.kernels import BEST
+from hunl.solving.solver import Solver
+
+_TOKEN_RAISE = 0.1  # pots
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    game: Subgame
+    solver: Solver
+    belief: Belief  # at the root, with the free range that the solve really answered
+    hurried: bool  # a time limit cut it short
+
+    def moves(self, betting: Betting) -> tuple[Move, ...]:
+        return self.game.tree.nodes[betting.action].moves
+
+    def strategy(self, betting: Betting) -> Floats:
+        """[move, 1326] at a node: ours, or the free opponent's."""
+        node = self.game.tree.nodes[betting.action]
+        rows = self.game.deal.spread(self.solver.strategy(node), 1 / len(node.moves))
+        if betting.actor == self.game.us and betting.to_call and node.moves[-1][0] == "b":
+            # When the bet leaves next to nothing behind, raising all-in fades into calling.
+            faded = rows[-1] * max(1 - betting.pot_share(node.moves[-1]) / _TOKEN_RAISE, 0)
+            rows[-1] -= faded
+            rows[node.moves.index("c")] += faded
+        return rows
+
+    def our_values(self, betting: Betting, belief: Belief) -> Floats:
+        """[move, 1326] in chips, at one of our nodes where `belief` holds."""
+        return self._per_matchup(self._our_best, betting, belief.opponent)
+
+    def opponent_values(self, betting: Betting, belief: Belief) -> Floats:
+        """The same at one of the opponent's, if it goes on to best-respond to us."""
+        ours = belief.ours / self.belief.ours.sum()
+        return self._per_matchup(self._opponent_best, betting, ours)
+
+    @cached_property
+    def opponent_at_ends(self) -> tuple[Floats, Floats]:
+        return self.solver.at_ends(self.game.them)
+
+    @cached_property
+    def _our_best(self) -> Floats:
+        return self.solver.values(self.game.us, BEST)
+
+    @cached_property
+    def _opponent_best(self) -> Floats:
+        return self.solver.values(self.game.them, BEST)
+
+    def _per_matchup(self, counterfactual: Floats, betting: Betting, against: Floats) -> Floats:
+        deal, rows = self.game.deal, self.game.tree.nodes[betting.action].rows
+        met = np.maximum(deal.meets(deal.gather(against)), 1e-4 * against.sum() + 1e-30)
+        return deal.spread(counterfactual[rows] / met)

@@ -1,0 +1,68 @@
+"""Every number of the responses that was chosen by trial, and not given by a paper or the user."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # How long a solve runs. Tuples are by street.
+
+    # Earlier streets stop where the network's own error is larger than the solve's.
+    iterations: tuple[int, int, int, int] = (160, 40, 70, 300)
+    # Against a fixed opponent CFR's current strategy converges, so CDBR needs only this share.
+    cdbr_effort: float = 0.4
+    # The share that CDRNR needs where the model holds the whole range.
+    modelled_effort: tuple[float, float, float, float] = (1, 0.55, 0.55, 1)
+    # Below this weight on the model a solve is cautious: it ends with the best of its strategies
+    # at these shares of its length.
+    cautious_below: float = 0.9
+    checkpoints: tuple[float, ...] = (0.6, 0.8, 1)
+    # On the turn, one whose regret is still this many pots has been upset, and goes on to recover.
+    upset: float = 0.02
+    overtime: tuple[float, ...] = (1.5, 2, 2.5, 3)
+
+    # Beliefs
+
+    # Responses are nearly pure. This much of every move keeps each range slightly above zero.
+    tremble: float = 1e-4
+    # Where less of the model's reach than this is still trusted, its sizes are not worth a branch.
+    least_trust: float = 0.03
+
+    # The full gadget, at the start of a street
+
+    # The share of the free opponent's expected weight that is spread over all that it could hold.
+    doubt: float = 0.12
+    # Values carry the networks' and the solves' errors, so a gain of under `tolerance` pots counts
+    # for nothing, and each `softness` past it multiplies a hand's odds of coming by e.
+    tolerance: float = 0.04
+    softness: float = 0.04
+    value_memory: float = 0.85  # from one iteration to the next
+    reference_effort: float = 0.25  # the share of the iterations that finds the values on this card
+    reference_worth: int = 4  # CFR discounts those as it would this many of its own
+
+    # Re-solving after a move
+
+    # A solve has not worked out what follows a move that it makes less often than this.
+    rare_for_opponent: float = 0.05
+    rare_for_us: float = 0.01
+    # Within this distance, in the log of the size, a planned answer still counts for something.
+    planned_width: float = 0.08
+    # The free opponent makes a move that we saw with at least this share of its range.
+    least_entry: float = 0.03
+    # A gain of this many pots multiplies a hand's odds of making the move by e.
+    entry_softness: tuple[float, float, float, float] = (0.02, 0.03, 0.02, 0.002)
+    # Each iteration moves the log of those odds by the rate times the gain, up to the step. The
+    # next iteration sees them that many more steps ahead, which damps their swings.
+    entry_rate: float = 3.0
+    entry_step: float = 0.3
+    entry_optimism: float = 3.0
+
+    # Past the depth limit
+
+    played_runouts: tuple[int, int, int] = (10, 4, 8)  # CDBR on the turn has time for all 48
+    least_leaf_reach: float = 0.004  # of the model's likeliest leaf; rarer ones keep the network's
+    least_confidence: float = 0.9  # we plan no river bet whose answer the model is less sure of
+    share_power: float = 4  # the extra value is weighted by the model's share of the leaf to this
+    # Checking and calling wastes the flop and the turn, which hides what the river will bring.
+    # Before the turn, a leaf is taken to be worth this many pots more than its equilibrium.
+    later_mistakes: float = 0.1

@@ -1,0 +1,101 @@
+"""Every size of bet is read in the same way."""
+
+import numpy as np
+import pytest
+
+from agent.models.load import load_model
+from agent.responses.belief import Belief
+from agent.responses.continual import ContinualResponse
+from agent.responses.setup import Setup
+from agent.responses.translation import pseudo_harmonic
+from hunl.cards import parse_cards
+from hunl.evaluator import board_strengths
+from hunl.hands import hand_index, live
+from hunl.rules import Table, parse_action
+from valuefn.networks import Networks
+
+BOARD = parse_cards("Jh7h2c9d4h")
+RIVER = "b200c/kk/kk/"
+DOZEN = "".join(f"b{100 * n}" for n in range(1, 13))
+FLUSH = hand_index(parse_cards("KhQh"))
+STRENGTHS = board_strengths(BOARD)
+WEAK = live(BOARD) & (np.quantile(STRENGTHS[live(BOARD)], 0.3) > STRENGTHS)
+
+
+@pytest.fixture(scope="module", params=[0, 0.995], ids=["nash", "clone"])
+def setup(request):
+    p = request.param
+    return Setup(Networks.load(), load_model("slumbot-clone") if p else None, p)
+
+
+@pytest.fixture(scope="module")
+def plan_at(setup):
+    whole = ContinualResponse(setup)
+    river = ContinualResponse(setup, (parse_action(RIVER), Belief.start(setup.p)))
+
+    def plan_at(action):
+        betting = parse_action(action)
+        return (river if "/" in action else whole).plan(betting.actor, betting, BOARD)
+
+    return plan_at
+
+
+def shares(plan):
+    """Of our range: folds, calls and raises."""
+    by_move = plan.strategy @ plan.belief.ours / plan.belief.ours.sum()
+    return [*by_move[:2], by_move[2:].sum()]
+
+
+@pytest.mark.parametrize(
+    ("line", "chips"),
+    [
+        *(("", chips) for chips in (200, 300, 19_999)),
+        *((f"{RIVER}k", chips) for chips in (100, 200, 400, 19_799)),
+        (f"{RIVER}b400", 1600),
+    ],
+)
+def test_one_chip_changes_little(plan_at, line, chips):
+    one, other = (shares(plan_at(f"{line}b{each}")) for each in (chips, chips + 1))
+    assert one == pytest.approx(other, abs=0.06)
+
+
+def test_a_size_that_the_model_never_bets_says_that_this_is_someone_else(setup, plan_at):
+    beliefs = [plan_at(action).belief for action in ("b200", "b201", "b300", "b301")]
+    modelled = [each.modelled.sum() / each.opponent.sum() for each in beliefs]
+    assert modelled == pytest.approx([setup.p, setup.p, 0, 0], abs=0.1)
+
+
+@pytest.mark.parametrize("line", ["k", DOZEN])
+def test_strong_hands_stay_and_weak_ones_fold(plan_at, line):
+    for bet in ("b1300", "b4000", "b19799", "b19800"):
+        folds = plan_at(f"{RIVER}{line}{bet}").strategy[0]
+        assert folds[FLUSH] < 0.02
+    assert folds[WEAK].mean() > 0.9
+
+
+def test_the_range_shown_is_the_one_that_was_answered(plan_at):
+    plan = plan_at(f"{RIVER}kb19800")
+    fold, call = plan.solution.our_values(plan.betting, plan.belief)
+    lost = np.maximum(fold, call) - (plan.strategy * [fold, call]).sum(axis=0)
+    assert np.average(lost, weights=plan.belief.ours) < 0.02 * 400
+    assert plan.belief.opponent[STRENGTHS[FLUSH] < STRENGTHS].sum() > 0.3 * plan.belief.free.sum()
+
+
+def test_a_long_street_carries_both_ranges_on(plan_at):
+    belief = plan_at(f"{RIVER}{DOZEN}").belief
+    assert belief.ours[WEAK].mean() < 0.9 * belief.ours[live(BOARD) & ~WEAK].mean()
+    assert belief.opponent[live(BOARD)].std() > belief.opponent[live(BOARD)].mean() / 2
+
+
+def test_a_raise_of_next_to_nothing_is_a_call():
+    betting = parse_action("b499", Table((500, 500)))
+    plan = ContinualResponse(Setup(Networks.load())).plan(0, betting, ())
+    assert plan.moves == ("f", "c", "b500")
+    assert shares(plan)[1] > 0.3 > 0.02 > shares(plan)[2]
+
+
+def test_the_pseudo_harmonic_mapping_is_the_papers():
+    river, moves = parse_action(RIVER), ("k", "b200", "b400", "b19800")
+    low, size, high = 0.5, 0.75, 1.0
+    to_low = (high - size) * (1 + low) / ((high - low) * (1 + size))
+    assert pseudo_harmonic(river, "b300", moves) == pytest.approx([0, to_low, 1 - to_low, 0])
