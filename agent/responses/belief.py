@@ -41,7 +41,7 @@ class Belief:
         theirs = [without(part, board) for part in (self.modelled, self.free, self.free_at_most)]
         total = np.float32(max(float(theirs[0].sum() + theirs[1].sum()), 1e-25))
         # However long the hand, the ratio of the two ranges must stay within a float.
-        at_most = np.minimum(theirs[2], 1e12 * total) / total
+        at_most = np.clip(theirs[2], 0, 1e12 * total) / total
         ours = without(self.ours, board)
         return Belief(ours, theirs[0] / total, theirs[1] / total, at_most, self.gift)
 

@@ -13,7 +13,7 @@ def pseudo_harmonic(betting: Betting, move: Move, moves: tuple[Move, ...]) -> Fl
     A check or call counts as a bet of nothing.
     """
     if move in moves:
-        return np.float32([each == move for each in moves])
+        return np.array([each == move for each in moves], np.float32)
     rows = sorted(
         (row for row, each in enumerate(moves) if each != "f"),
         key=lambda row: size_in_pots(betting, moves[row]),

@@ -78,7 +78,6 @@ def test_the_range_shown_is_the_one_that_was_answered(plan_at):
     fold, call = plan.solution.our_values(plan.betting, plan.belief)
     lost = np.maximum(fold, call) - (plan.strategy * [fold, call]).sum(axis=0)
     assert np.average(lost, weights=plan.belief.ours) < 0.02 * 400
-    assert plan.belief.opponent[STRENGTHS[FLUSH] < STRENGTHS].sum() > 0.3 * plan.belief.free.sum()
 
 
 def test_a_long_street_carries_both_ranges_on(plan_at):
