@@ -113,14 +113,15 @@ def _client(address: str) -> Any:
             "tls:// needs Dask's certificates: set distributed.comm.tls.ca-file, "
             ".client.cert and .client.key in Dask's configuration"
         )
+    if security.require_encryption and not address.startswith("tls://"):
+        raise InputError("Dask's configuration requires encryption: give a tls:// address")
     try:
         return Client(address, timeout=WAIT_SECONDS, set_as_default=False, security=security)
     except (FatalCommClosedError, ssl.SSLError) as error:
-        raise Failure(f"TLS with the scheduler at {address} failed: {error}") from None
+        cause = str(error) or "does it speak TLS?"
+        raise Failure(f"TLS with the scheduler at {address} failed: {cause}") from None
     except OSError:
         raise Failure(f"no Dask scheduler answers at {address}") from None
-    except RuntimeError as error:  # such as encryption that Dask's configuration requires
-        raise InputError(f"cannot use the scheduler at {address}: {error}") from None
 
 
 def _check(machine: str, found: object) -> None:

@@ -63,7 +63,7 @@ def _reclaimable(folder: Path) -> int:
     """Cached files count as used, but give way."""
     words = _text(folder / "memory.stat").split()
     stats = dict(zip(words[::2], words[1::2], strict=False))
-    return int(stats.get("total_inactive_file") or stats.get("inactive_file", 0))
+    return int(stats.get("total_inactive_file") or stats.get("inactive_file") or 0)
 
 
 def _text(path: Path) -> str:
