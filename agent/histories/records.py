@@ -82,7 +82,7 @@ class ResultLine(Line):
     """A finished hand whose result we know, but which cannot be replayed. It counts as a hand."""
 
     type: Literal["result"] = "result"
-    winnings: FiniteFloat
+    winnings: int | FiniteFloat
     big_blind: PositiveInt
     client_pos: Literal[0, 1] | None = None
     reason: str
@@ -96,7 +96,7 @@ class MissingLine(Line):
 
     type: Literal["missing"] = "missing"
     hands: PositiveInt
-    chips: FiniteFloat | None = None  # what they won in all, if the stacks tell
+    chips: int | FiniteFloat | None = None  # what they won in all, if the stacks tell
     reason: str
     hand_id: str | None = None  # of the last of them
 
