@@ -10,7 +10,7 @@ from agent.histories.entries import Abandoned, Played, Remark, Skipped, Unreadab
 from clients.messages import HandMessage
 from hunl.errors import InputError
 from hunl.rules import Table
-from tests.histories.samples import ACPC, CSV, HANDS, JSONL, match_log, pokerkit_hands
+from tests.histories.samples import ACPC, CSV, HANDS, JSONL, KEYS, match_log, pokerkit_hands
 
 EXPECTED = [HandMessage(**hand).hand() for hand in HANDS]
 RENAMED = {"hole_cards": "Our Cards", "bot_hole_cards": "slumbot_hole", "client_pos": "clientPos"}
@@ -148,3 +148,64 @@ def test_phh_written_by_pokerkit_gives_its_results(entries_of, stacks, blinds, s
         hands = hands_in(entries_of(text, player=f"p{seat + 1}"))
         assert [hand.winnings for hand in hands] == [s.payoffs[seat] * scale for s in states]
         assert {hand.state.position for hand in hands} == {seat}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("hero_seat", "hero", "bot"),
+        ("our_pos", "my_hand", "opponent"),
+        ("Hero Position", "hand", "villain_hole"),
+    ],
+)
+def test_short_keys_hold_cards_if_their_values_are_cards(entries_of, names):
+    as_json, as_csv = JSONL, CSV
+    for old, new in zip(KEYS[1:4], names, strict=True):
+        as_json, as_csv = (
+            as_json.replace(f'"{old}', f'"{new}'),
+            as_csv.replace(f",{old}", f",{new}"),
+        )
+    assert hands_in(entries_of(as_json)) == hands_in(entries_of(as_csv)) == EXPECTED
+
+
+def test_short_keys_that_hold_names_are_no_cards(entries_of):
+    named = HANDS[0] | {"hero": "Ann", "bot": "Slumbot", "opponent": "Bob", "hand": 7}
+    del named["bot_hole_cards"]
+    [entry] = entries_of(json.dumps(named))
+    assert (entry.hand.opponent_hole, entry.matchup.opponent) == (None, "Bob")
+
+
+def test_a_board_by_streets(entries_of):
+    hand = {key: value for key, value in HANDS[4].items() if key != "board"}
+    hand |= {"flop": "2d8dKs", "turn": "Qc", "river": ""}
+    assert hands_in(entries_of(json.dumps(hand))) == EXPECTED[4:]
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "winnings", "aivat", "expected"),
+    [
+        (",", "1.079E+02", "1.250E+01", (107.9, 12.5)),
+        (";", "1,079E+02", "-1,250e-01", (107.9, -0.125)),
+        (",", "107", "12.345", (107, 12.345)),
+        (";", "107", "12,345", (107, 12.345)),
+        (";", "107", "12.345", (107, 12345)),
+        (";", "107.5", "12.345", (107.5, 12.345)),
+        (",", "107.900", "1.250", (107.9, 1.25)),
+        (",", "$107.90", "#DIV/0!", (107.9, None)),
+    ],
+)
+def test_numbers_that_no_replay_can_check(entries_of, delimiter, winnings, aivat, expected):
+    rows = [("action", "client_pos", "hole_cards", "chips", "aivat", "disputed")]
+    rows += [("b200f", "1", "KcJd", winnings, aivat, "1")]
+    [entry] = entries_of("".join(delimiter.join(row) + "\n" for row in rows))
+    assert (entry.hand.winnings, entry.aivat) == expected
+
+
+@pytest.mark.parametrize(
+    "row", ["Total,,,,,-17550,5", "Summe,3,,,,-17550,5", ",,,,,-17550,5", "5,5,5,5,4,5,5"]
+)
+def test_a_row_of_totals_is_skipped_under_any_label(entries_of, row):
+    text = CSV.replace("\n", ",1\n").replace("winnings,1", "winnings,counterplay_csv")
+    entries = entries_of(text + row)
+    assert hands_in(entries) == EXPECTED
+    assert isinstance(entries[-1], Skipped)
