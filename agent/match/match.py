@@ -30,7 +30,8 @@ from agent.player.fallback import fallback_move
 from agent.player.settings import Settings
 from hunl.errors import InputError, printable
 from hunl.rules import Table
-from plumbing.jobs import check_workers, core_count, executor
+from plumbing.jobs import check_workers, executor
+from plumbing.machine import worker_count
 
 DEFAULT_HANDS = 100
 MIN_WORKER_HANDS = 20  # fewer do not repay a worker's start
@@ -96,7 +97,7 @@ class Match:
         with ExitStack() as held:
             held.enter_context(warnings_on(console))
             held.callback(self._drop_unused_log)
-            log = held.enter_context(closing(MatchLog(self._log)))
+            log = held.enter_context(closing(MatchLog(self._log, lambda: self._interrupts.urgent)))
             stopping = self._interrupts.stopping
             sitting = self._sit(
                 Visit(self._name, self._seed, self._table, self._hands, self._log, stopping, held)
@@ -162,7 +163,7 @@ class Match:
             return play_on(cluster, match.packed(), hands)
         # Compiled here once, the code is in the cache for every worker.
         warm_up(self._agent, self._opponent)
-        workers = local.workers or min(core_count(), hands // MIN_WORKER_HANDS)
+        workers = local.workers or min(worker_count(), hands // MIN_WORKER_HANDS)
         if workers > 1 and not self._settings.learn:
             return play_on(held.enter_context(executor(workers)), match, hands)
         table = LocalTable(self._agent, self._opponent, self._table, self._seed, self._name)

@@ -80,7 +80,7 @@ def warnings_on(console: Console) -> Iterator[None]:
             console.print(Text(record.getMessage(), "yellow"), soft_wrap=True)
 
     handler = Handler(logging.WARNING)
-    loggers = [logging.getLogger(package) for package in ("agent", "clients")]
+    loggers = [logging.getLogger(package) for package in ("agent", "clients", "plumbing")]
     for logger in loggers:
         logger.addHandler(handler)
     try:

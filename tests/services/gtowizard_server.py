@@ -56,6 +56,8 @@ class GtoWizardServer:
         if number not in self.open:
             return (409 if number in self.results else 404), {"detail": "No such hand in progress"}
         kind, chips = body.get("action"), body.get("amount")
+        if isinstance(chips, float) and chips.is_integer():  # as the service's own client sends it
+            chips = int(chips)
         if not self.open[number].allows(kind, chips):
             self.counts["refused"] += 1
             return 400, {"detail": "Illegal action"}
