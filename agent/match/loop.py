@@ -61,8 +61,9 @@ def _record(line: PlayedLine, log: MatchLog) -> None:
 
 def _warn(line: PlayedLine) -> None:
     if isinstance(line, EndLine):
-        result = {True: "won", False: "lost", None: "has no winner"}[line.won]
-        logger.warning("Match against %s %s: %s.", line.opponent or "?", result, line.reason)
+        result = {True: "We won", False: "We lost", None: "We know of no winner of"}[line.won]
+        against = f" against {line.opponent}" if line.opponent else ""
+        logger.warning("%s a match%s (%s).", result, against, line.reason)
         return
     if isinstance(line, MissingLine):
         logger.warning("Hands missing from the log: %d, as %s.", line.hands, line.reason)

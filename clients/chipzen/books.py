@@ -58,7 +58,9 @@ class Books:
         self, number: int, history: Sequence[Entry], stacks: Stacks, shown: dict[int, Cards]
     ) -> None:
         """Take in a hand's result. `stacks` are from after it."""
-        if number <= self._accounted:
+        if number <= self._accounted:  # a frame that was sent again
+            if self.hand and self.hand.number == number:
+                self.hand = None
             return
         before, hand, seat = self.stacks, self.hand, self.seat
         if number != self._accounted + 1 or before is None or seat is None:
@@ -82,7 +84,7 @@ class Books:
         """The match is over for us, with those stacks if they are known."""
         if self.closed:
             return
-        hand, cut_short = self.hand, f"the match ended first ({reason})"
+        hand, cut_short = self.hand, "the match ended first"
         if stacks and self.stacks and sum(stacks) == sum(self.stacks) and stacks != self.stacks:
             self._missed(self._accounted + 1, stacks, cut_short)
         elif hand and hand.last:

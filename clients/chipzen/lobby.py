@@ -108,6 +108,8 @@ class Lobby:
                 frame = socket.frame
                 if frame.get("type") == "ping":
                     await socket.send(json.dumps({"type": "pong"}))
+                elif frame.get("type") == "hello" and not self._seats:
+                    logger.warning("In the lobby, waiting for a match.")
                 elif frame.get("type") == "matched":
                     self._take_match(frame)
                 elif frame.get("type") == "error":

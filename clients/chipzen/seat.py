@@ -54,12 +54,12 @@ class Seat(Bot):
         self._turn: Turn | None = None
 
     def leave(self, reason: str, won: bool | None) -> None:
-        if self._turn:
-            self._turn.reply.cancel()
         stacks, seat = self.books.stacks, self.books.seat
         if stacks and seat is not None and not all(stacks):
             won, reason = stacks[seat] > 0, "complete"
         self.books.close(won, reason)
+        if self._turn:
+            self._turn.reply.cancel()
 
     def on_match_start(self, match_info: Frame) -> None:
         with self._reading("the start of the match"):
@@ -179,7 +179,8 @@ class Seat(Bot):
         if not turn.reply.cancel():
             return turn.reply.result()
         move = self._fallback(state)
-        hand.forced[state.betting.action] = move, "no move was ready within the clock"
+        if not self.books.closed:  # else it is never sent
+            hand.forced[state.betting.action] = move, "no move was ready within the clock"
         return move
 
     @contextmanager

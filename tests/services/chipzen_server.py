@@ -1,6 +1,7 @@
 """A loopback server with Chipzen's lobby and matches, which misbehaves to order.
 
-It sends no `reconnected` frame: after a reconnect it just asks again for the turn that is open.
+After a reconnect it asks again for the turn that is open; with the rule `resumes`, it does so in a
+`reconnected` frame.
 """
 
 import asyncio
@@ -35,6 +36,8 @@ class ChipzenServer:
             "clock": 60.0,
             "ante": 0,
             "runouts": True,
+            "resumes": False,
+            "tls": None,
         } | rules
         self.tables, self.results, self.counts, self.slowest = {}, {}, Counter(), 0.0
         self.moves = {}  # by hand id: the client's moves that were played
@@ -60,8 +63,9 @@ class ChipzenServer:
     async def _run(self):
         self._loop, self._closing = asyncio.get_running_loop(), asyncio.Event()
         options = {"select_subprotocol": self._subprotocol, "process_request": self._redirect}
-        async with serve(self._connected, "127.0.0.1", 0, close_timeout=0.1, **options) as server:
-            self.origin = f"ws://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        options |= {"ssl": self.rules["tls"], "close_timeout": 0.1}
+        async with serve(self._connected, "127.0.0.1", 0, **options) as server:
+            self.origin = f"{'wss' if self.rules['tls'] else 'ws'}://127.0.0.1:{server.sockets[0].getsockname()[1]}"
             self.url = f"chipzen+{self.origin}{LOBBY}"
             self._ready.set()
             await self._closing.wait()
@@ -81,7 +85,8 @@ class ChipzenServer:
         with suppress(ConnectionClosed):
             greeting = json.loads(await socket.recv())
             in_lobby = socket.request.path == LOBBY
-            token = greeting.get("token") if in_lobby else socket.offered[-1]
+            direct = socket.request.path.startswith("/ws/match/")
+            token = greeting.get("token") if in_lobby or direct else socket.offered[-1]
             self.tokens.add(token)
             if (greeting["type"], token) != ("authenticate", TOKEN):
                 return await socket.close(4001, f"auth_failed: {token}")
@@ -89,6 +94,9 @@ class ChipzenServer:
             if in_lobby:
                 return await self._in_lobby(socket)
             assert json.loads(await socket.recv())["type"] == "hello"
+            if direct:
+                self.tables["m0"] = Table(self, 0)
+                self._offers = asyncio.create_task(self.tables["m0"].play())
             await self.tables[socket.request.path.split("/")[-2]].attach(socket)
 
     async def _in_lobby(self, socket):
@@ -126,15 +134,21 @@ class Table:
         self.name, self.guest = f"m{number}", 1 - number % 2
         self.stacks, self.over, self.won = [server.rules["stack"]] * 2, False, False
         self._server, self._rng = server, random.Random(number)
+        self._seats = [
+            {"seat": seat, "display_name": f"House {self.guest}", "is_self": seat == self.guest}
+            for seat in (0, 1)
+        ]
         self._socket, self._request, self._deadline = None, None, 0.0
         self._attached, self._answers = asyncio.Event(), asyncio.Queue()
 
     async def attach(self, socket):
         if self.over:
             return await socket.close(4005, "match_ended")
-        self._socket = socket
+        again, self._socket = self._socket is not None, socket
         self._attached.set()
-        if self._request:
+        if again and self._server.rules["resumes"]:
+            await self._send("reconnected", seats=self._seats, pending_request=self._request)
+        elif self._request:
             await self._ask()
         try:
             async for text in socket:
@@ -146,13 +160,9 @@ class Table:
     async def play(self):
         server, rules = self._server, self._server.rules
         await self._attached.wait()
-        seats = [
-            {"seat": seat, "display_name": f"House {self.guest}", "is_self": seat == self.guest}
-            for seat in (0, 1)
-        ]
         game = {"variant": "nlhe", "small_blind": 50, "big_blind": 100, "ante": rules["ante"]}
         clock = round(1000 * rules["clock"])
-        await self._send("match_start", seats=seats, game_config=game, turn_timeout_ms=clock)
+        await self._send("match_start", seats=self._seats, game_config=game, turn_timeout_ms=clock)
         number = 0
         while all(self.stacks) and len(server.depths) < server.hands:
             number += 1

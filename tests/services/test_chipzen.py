@@ -2,8 +2,10 @@
 
 import json
 import random
+import ssl
 
 import pytest
+import trustme
 from chipzen import GameState
 from chipzen.conformance import run_conformance_checks
 from chipzen.models import Card
@@ -46,10 +48,14 @@ def test_overlapping_matches_down_to_less_than_a_blind(play, command, log):
     assert TOKEN not in err + log.read_text() + json.dumps(summary)
 
 
-def test_through_disconnects_we_keep_our_seat_and_the_books(play, log):
-    chance, first = random.Random(3), ("match_start", "match_end")
-    server = ChipzenServer(4, fault=lambda f: f["type"] not in first and chance.random() < 0.07)
-    with server:
+@pytest.mark.parametrize("resumes", [False, True])
+def test_through_disconnects_we_keep_our_seat_and_the_books(play, log, resumes):
+    chance, kept = random.Random(3), ("match_start", "match_end")
+
+    def breaks(frame):
+        return frame["type"] not in kept and chance.random() < 0.07
+
+    with ChipzenServer(4, fault=breaks, resumes=resumes) as server:
         summary, _ = play(server)
     check_books(server, log)
     assert server.counts["disconnects"] > 20 and read_log(log, "result")
@@ -68,7 +74,7 @@ def test_a_hand_that_cannot_be_replayed_still_counts(play, log, rules, why):
 def test_leaving_is_logged_and_a_later_run_takes_up_the_match(play, log):
     with ChipzenServer(hands=12) as server:
         summary, _ = play(server, "--hands", 4, bot="always-call")
-        assert (summary["matches"], summary["matches_won"]) == (1, 0)
+        assert (summary["matches"], summary["matches_won"], summary["fallbacks"]) == (1, 0, 0)
         # As after a kill: the log ends one hand early, and says nothing of leaving.
         log.write_text("".join(log.read_text().splitlines(keepends=True)[:4]))
         summary, _ = play(server, bot="always-call")
@@ -113,6 +119,19 @@ def test_the_lobbys_path_comes_from_the_bots_id(play, monkeypatch):
             play(server)
         monkeypatch.setenv("CHIPZEN_BOT_ID", "b1")
         assert play(server)[0]["hands"] == 2
+
+
+def test_one_matchs_own_socket_over_tls_with_a_certificate_that_is_checked(play, log, tmp_path):
+    authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    with ChipzenServer(hands=3, tls=tls) as server:
+        server.url = f"chipzen+{server.origin}/ws/match/m0/p"
+        with pytest.raises(Failure, match="not trusted"):
+            play(server)
+        assert not server.tokens
+        assert play(server, "--ca-file", tmp_path / "ca.pem")[0]["hands"] == len(server.results)
+    check_books(server, log)
 
 
 def test_the_agent_plays_every_depth_without_a_fallback(play, log):
