@@ -70,7 +70,7 @@ def split_address(text: str, what: str, cure: str = "") -> SplitResult:
 
 def _may_be_a_login(address: SplitResult) -> bool:
     """`http://to/ken@host` has the host `to`, which would be looked up, printed and logged."""
-    if not address.hostname or _ip(address.hostname) or is_loopback(address.hostname):
+    if not address.netloc or _ip(address.hostname or "") or is_loopback(address.hostname):
         return False
     query = re.sub(r"=[^&/]*", "", address.query) if address.path else address.query
     return "@" in address.path + query + address.fragment

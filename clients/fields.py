@@ -16,7 +16,7 @@ def check_fields(
 
     An `InputError` if one is a misspelling of a known field that is absent, or if its name has one
     of the `refused` words. Those map to their cures, and may be several words (`bet_size`) or a
-    regular expression. A field that sets nothing, such as `"ante": 0`, only ever gets a warning.
+    regular expression. A flag, or a field that sets nothing (`"ante": 0`), only gets a warning.
     """
     absent = [name for name in known if name not in fields]
     warnings = []
@@ -24,11 +24,11 @@ def check_fields(
         if name in known:
             continue
         shown, words = repr(printable(str(name), 40)), _snake_case(str(name))
-        if value not in (None, 0, ""):
+        if value not in (None, 0, "") and value is not True:
             if meant := difflib.get_close_matches(words, absent, 1, _NEAR_MISS):
                 raise InputError(f"unknown field {shown}: did you mean {meant[0]!r}?")
             for word, cure in refused.items():
-                if value is not True and re.search(rf"(^|_)({word})s?(_|$)", words):
+                if re.search(rf"(^|_)({word})s?(_|$)", words):
                     raise InputError(f"unknown field {shown}: {cure}")
         warnings.append(f"the field {shown} is not known, and was ignored")
     return warnings

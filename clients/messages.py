@@ -25,6 +25,21 @@ _OTHER_GAMES = {
 }
 
 
+class TableMessage(BaseModel):
+    stack: int | tuple[int, int]
+    small_blind: int
+    big_blind: int
+
+    @classmethod
+    def of_table(cls, table: Table) -> Self:
+        return cls.model_validate(_table_fields(table))
+
+
+def _table_fields(table: Table) -> dict[str, object]:
+    stack = table.stacks[0] if len(set(table.stacks)) == 1 else table.stacks
+    return {"stack": stack, "small_blind": table.small_blind, "big_blind": table.big_blind}
+
+
 class StateMessage(BaseModel):
     action: str = Field(max_length=MAX_ACTION_LENGTH)
     client_pos: StrictInt
@@ -36,16 +51,13 @@ class StateMessage(BaseModel):
 
     @classmethod
     def of(cls, state: State, **more: object) -> Self:
-        table = state.betting.table
         return cls.model_validate(
             {
                 "action": state.betting.action,
                 "client_pos": state.position,
                 "hole_cards": card_names(state.hole),
                 "board": card_names(state.board),
-                "stack": table.stacks[0] if len(set(table.stacks)) == 1 else table.stacks,
-                "small_blind": table.small_blind,
-                "big_blind": table.big_blind,
+                **_table_fields(state.betting.table),
                 **more,
             }
         )
@@ -93,27 +105,35 @@ def read_hand(fields: Mapping[str, object]) -> Hand:
 
 
 def read_state_and_warnings(
-    fields: Mapping[str, object], known: Collection[str] = ()
+    fields: Mapping[str, object], known: Collection[str] = (), table: Table = STANDARD
 ) -> tuple[State, list[str]]:
-    """The warnings name the fields that played no part in the state, but for the `known`."""
-    message, warnings = _read(StateMessage, fields, known)
+    """The warnings name the fields that played no part in the state, but for the `known`.
+
+    `table` gives the stack and the blinds that the fields leave out.
+    """
+    message, warnings = _read(StateMessage, fields, known, table)
     state = message.state()
     return state, warnings + _disagreements(fields, state.betting)
 
 
 def read_hand_and_warnings(
-    fields: Mapping[str, object], known: Collection[str] = ()
+    fields: Mapping[str, object], known: Collection[str] = (), table: Table = STANDARD
 ) -> tuple[Hand, list[str]]:
-    message, warnings = _read(HandMessage, fields, known)
+    message, warnings = _read(HandMessage, fields, known, table)
     return message.hand(), warnings
 
 
-def field_warnings(fields: Mapping[str, object], known: Collection[str] = ()) -> list[str]:
-    """For the fields that are neither a state's nor `known`; an `InputError` if one misleads."""
-    refused = _OTHER_GAMES | ({} if {"stack", "stacks"} & set(fields) else _STACK_WORDS)
-    refused |= {} if {"big_blind", "blinds"} & set(fields) else _BLIND_WORDS
-    names = {*StateMessage.model_fields, "stacks", "blinds", *_DERIVED, *known}
-    return check_fields(fields, names, refused)
+def field_warnings(
+    fields: Mapping[str, object], known: Collection[str] = (), kind: type[BaseModel] = StateMessage
+) -> list[str]:
+    """For the fields that are neither `kind`'s nor `known`; an `InputError` if one misleads."""
+    given = {name: value for name, value in fields.items() if name not in (*_DERIVED, *known)}
+    refused = dict(_OTHER_GAMES)
+    if not {"stack", "stacks"} & set(given):
+        refused |= _STACK_WORDS
+    if not ("blinds" in given or {"small_blind", "big_blind"} <= set(given)):
+        refused |= _BLIND_WORDS
+    return check_fields(given, (*kind.model_fields, "stacks", "blinds"), refused)
 
 
 def with_our_names(fields: Mapping[str, object]) -> dict[str, object]:
@@ -142,13 +162,13 @@ def _as_pair(value: object) -> list[object]:
 
 
 def _read(
-    kind: type[Message], fields: Mapping[str, object], known: Collection[str]
+    kind: type[Message], fields: Mapping[str, object], known: Collection[str], table: Table
 ) -> tuple[Message, list[str]]:
     if not isinstance(fields, Mapping):
         raise InputError(f"expected a JSON object or a dict, not {type(fields).__name__}")
-    warnings = field_warnings(fields, (*kind.model_fields, *known))
+    warnings = field_warnings(fields, known, kind)
     try:
-        return kind.model_validate(with_our_names(fields)), warnings
+        return kind.model_validate(_table_fields(table) | with_our_names(fields)), warnings
     except ValidationError as error:
         raise one_line(error) from None
 

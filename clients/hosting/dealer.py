@@ -60,11 +60,11 @@ class DealtHand(Generic[Choice]):
         winnings = self._payoff(self.betting, position)
         return Hand(self.state(position), winnings, self._holes[1 - position])
 
-    def self_play_winnings(self) -> int:
-        """What the house wins with the guest's cards against itself."""
+    def self_play_winnings(self, house: House[Choice]) -> int:
+        """What that house wins with the guest's cards against itself."""
         betting, rng = Betting.start(self.betting.table), self._seed.rng(BASELINE)
         while not betting.over:
-            betting = betting.play(self._house(self._state(betting, betting.actor), rng).move)
+            betting = betting.play(house(self._state(betting, betting.actor), rng).move)
         return self._payoff(betting, self.guest)
 
     def _play_on(self, betting: Betting) -> None:

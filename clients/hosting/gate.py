@@ -4,7 +4,6 @@ import asyncio
 import base64
 import hmac
 import json
-from urllib.parse import urlsplit
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -14,9 +13,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from clients.addresses import is_loopback
 from clients.hosting.limits import BODY_SECONDS, MAX_BODY_BYTES, Refusal
-from hunl.errors import InputError
+from clients.hosting.origins import check_origin
+from hunl.errors import InputError, printable
 
 SLUMBOT_PREFIX = "/slumbot/api"
+OLD_SLUMBOT_PREFIX = "/api"  # which Slumbot's older clients call
 MIN_TOKEN_LENGTH = 8
 
 NO_ACCESS = "This server needs its access token"
@@ -47,11 +48,20 @@ async def _handle(request: Request, error: Exception) -> Response:
         # Never the offending value: it may be a password, or something that JSON cannot hold.
         first = error.errors()[0]
         where = next((part for part in first["loc"][1:] if isinstance(part, str)), "body")
-        slumbot = request.url.path.startswith(SLUMBOT_PREFIX)
-        return _error(400 if slumbot else 422, f"{where}: {first['msg']}")
+        return _error(400 if _is_slumbots(request.scope) else 422, f"{where}: {first['msg']}")
     if isinstance(error, HTTPException):
-        return _error(error.status_code, error.detail)
+        hints = {
+            404: f"there is no {printable(request.scope['path'], 80)}; see /docs. "
+            "A proxy must take its own prefix off the path",
+            405: f"use {(error.headers or {}).get('Allow')}",
+        }
+        hint = hints.get(error.status_code)
+        return _error(error.status_code, f"{error.detail}: {hint}" if hint else error.detail)
     return _error(error.status if isinstance(error, Refusal) else 422, str(error))
+
+
+def _is_slumbots(scope: Scope) -> bool:
+    return scope["path"].startswith((f"{SLUMBOT_PREFIX}/", f"{OLD_SLUMBOT_PREFIX}/"))
 
 
 def _error(status: int, reason: str) -> Response:
@@ -85,21 +95,12 @@ class _Gate:
 
     def _admit(self, scope: Scope) -> None:
         headers = Headers(scope=scope)
-        host = headers.get("host", "localhost")
-        try:
-            hostname, origin = urlsplit(f"//{host}").hostname, urlsplit(headers.get("origin", ""))
-        except ValueError:
-            raise Refusal(400, "The Host or Origin header is not valid") from None
-        # These two keep other web sites, open in the user's browser, away from this server.
-        if "origin" in headers and origin.netloc != host:
-            raise Refusal(403, "Requests from other sites are refused")
-        if self._access_token is None and not is_loopback(hostname):
-            raise Refusal(403, "Without an access token, ask for this server as 127.0.0.1")
+        check_origin(scope, any_name=self._access_token is not None)
         token = self._access_token
         admitted = token is None or is_access_token(_credential(headers), token)
         scope.setdefault("state", {})["admitted"] = admitted
         # Slumbot's clients send no headers, so its routes also take a login or a session's token.
-        if not admitted and not scope["path"].startswith(SLUMBOT_PREFIX + "/"):
+        if not admitted and not _is_slumbots(scope):
             raise Refusal(401, NO_ACCESS)
 
 

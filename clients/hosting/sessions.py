@@ -1,24 +1,28 @@
 """Guests, known by their tokens, and their running scores. Not thread-safe."""
 
+import logging
 import secrets
 import time
 import uuid
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic
 
 from clients.hosting.dealer import Choice, DealtHand, HandSeed, House
 from clients.hosting.limits import IDLE_SECONDS, MAX_SESSIONS, Refusal
-from hunl.errors import InputError
+from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Move, Table
-from hunl.state import Hand
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass
 class Session(Generic[Choice]):
     token: str
     number: int
+    guest: str | None = None  # the user name of its login
     next_hand: int = 0
     hand: DealtHand[Choice] | None = None
     hands: int = 0  # finished or forfeited
@@ -32,15 +36,12 @@ class Session(Generic[Choice]):
 
 
 class Sessions(Generic[Choice]):
+    """One house plays every guest. A subclass may seat another for each, and keep the hands."""
+
     def __init__(
-        self,
-        house: House[Choice],
-        table: Table = STANDARD,
-        seed: int | None = None,
-        on_finish: Callable[[Hand], object] | None = None,
+        self, house: House[Choice], table: Table = STANDARD, seed: int | None = None
     ) -> None:
-        """`on_finish` is given each finished hand as the house saw it."""
-        self._house, self._table, self._on_finish = house, table, on_finish
+        self.table, self._house = table, house
         self._seed = secrets.randbits(128) if seed is None else seed
         self._by_token: OrderedDict[str, Session[Choice]] = OrderedDict()  # longest idle first
         self._opened = 0
@@ -48,10 +49,10 @@ class Sessions(Generic[Choice]):
     def __contains__(self, token: str | None) -> bool:
         return token in self._by_token
 
-    def open(self) -> Session[Choice]:
+    def open(self, guest: str | None = None) -> Session[Choice]:
         if len(self._by_token) >= MAX_SESSIONS:
             self._make_room()
-        session: Session[Choice] = Session(str(uuid.uuid4()), self._opened)
+        session: Session[Choice] = Session(str(uuid.uuid4()), self._opened, guest)
         self._by_token[session.token] = session
         self._opened += 1
         return self.get(session.token)
@@ -67,35 +68,74 @@ class Sessions(Generic[Choice]):
     def deal(self, token: str | None) -> tuple[Session[Choice], DealtHand[Choice]]:
         """The next hand, in a new session if the token is unknown. An open hand is forfeited."""
         session = self.get(token) if token in self else self.open()
-        seed = HandSeed(self._seed, session.next_hand, session.number)
-        hand = DealtHand(self._house, self._table, seed)
         if dropped := session.open_hand:
             session.hands += 1
             session.total -= min(dropped.betting.spent)
-        session.hand = hand
+        self._drop_hand(session, "the guest asked for a new hand")
+        seed = HandSeed(self._seed, session.next_hand, session.number)
         session.next_hand += 1
+        with self._house_may_fail(session):
+            hand = session.hand = DealtHand(self.house_of(session), self.table, seed)
         self._score(session, hand)
         return session, hand
 
     def act(self, session: Session[Choice], move: Move) -> DealtHand[Choice]:
+        """An illegal move raises `InputError`, and changes nothing."""
         hand = session.open_hand
         if hand is None:
             raise InputError("no hand is in play")
-        hand.act(move)
+        hand.betting.play(move)
+        with self._house_may_fail(session):
+            hand.act(move)
         self._score(session, hand)
         return hand
+
+    def baseline(self, hand: DealtHand[Choice]) -> int | None:
+        """The guest's result, less the house's own with those cards. None if the house fails."""
+        try:
+            return int(hand.result(hand.guest).winnings) - hand.self_play_winnings(self._house)
+        except (InputError, Failure) as error:
+            logger.warning("A hand has no baseline: %s", error)
+            return None
+
+    def close(self) -> None:
+        for session in self._by_token.values():
+            self._drop_hand(session, "the server was stopped")
+
+    def house_of(self, session: Session[Choice]) -> House[Choice]:
+        return self._house
+
+    def finished(self, session: Session[Choice], hand: DealtHand[Choice]) -> None:
+        """Called once for each hand that is played to its end."""
+
+    def dropped(self, session: Session[Choice], hand: DealtHand[Choice], reason: str) -> None:
+        """Called once for each other hand that the guest saw."""
+
+    @contextmanager
+    def _house_may_fail(self, session: Session[Choice]) -> Iterator[None]:
+        """A user's bot can. Its error shows its cards, so the hand is void."""
+        try:
+            yield
+        except (InputError, Failure) as error:
+            logger.warning("A hand is void: %s", error)
+            self._drop_hand(session, f"the house's player failed: {error}")
+            raise Refusal(502, f"The hand is void, as the house's player failed: {error}") from None
+
+    def _drop_hand(self, session: Session[Choice], reason: str) -> None:
+        hand, session.hand = session.open_hand, None
+        if hand:
+            self.dropped(session, hand, reason)
 
     def _score(self, session: Session[Choice], hand: DealtHand[Choice]) -> None:
         if hand.betting.over:
             session.hands += 1
             session.total += int(hand.result(hand.guest).winnings)
-            if self._on_finish:
-                self._on_finish(hand.result(1 - hand.guest))
+            self.finished(session, hand)
 
     def _make_room(self) -> None:
         stale = time.monotonic() - IDLE_SECONDS
         for token, session in self._by_token.items():
             if session.last_seen < stale or not session.open_hand:
-                del self._by_token[token]
+                self._drop_hand(self._by_token.pop(token), "the guest left")
                 return
         raise Refusal(503, f"All {MAX_SESSIONS} sessions are in use")

@@ -4,12 +4,15 @@ from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
 
 from clients.hosting.dealer import Choice, DealtHand
-from clients.hosting.gate import NO_ACCESS, SLUMBOT_PREFIX, is_access_token
+from clients.hosting.gate import NO_ACCESS, OLD_SLUMBOT_PREFIX, SLUMBOT_PREFIX, is_access_token
 from clients.hosting.limits import Refusal, WorkQueue
 from clients.hosting.sessions import Session, Sessions
+from clients.messages import TableMessage
 from hunl.cards import card_names
-from hunl.errors import InputError
-from hunl.rules import RIVER
+from hunl.errors import InputError, printable
+from hunl.rules import RIVER, STANDARD
+
+MAX_NAME_LENGTH = 40
 
 
 class LoginRequest(BaseModel):
@@ -18,7 +21,7 @@ class LoginRequest(BaseModel):
 
 
 class NewHandRequest(BaseModel):
-    token: str | None = Field(None, description="Leave it out to start a session.")
+    token: str | None = Field(default=None, description="Leave it out to start a session.")
 
 
 class ActRequest(BaseModel):
@@ -43,6 +46,9 @@ class SlumbotReply(BaseModel):
     baseline_winnings: int | None = None
     session_total: int | None = None
     session_baseline_total: int | None = None
+    table: TableMessage | None = Field(
+        default=None, description="Only where it is not Slumbot's game."
+    )
 
 
 def slumbot_api(
@@ -52,18 +58,29 @@ def slumbot_api(
     baseline: bool = False,
 ) -> APIRouter:
     """With `baseline`, the house also plays each finished hand against itself, as Slumbot does."""
-    router = APIRouter(prefix=SLUMBOT_PREFIX, tags=["Slumbot's protocol"])
+    router = APIRouter(tags=["Slumbot's protocol"])
 
     def admit(request: Request, token: str | None) -> None:
         if not request.state.admitted and token not in sessions:
             raise Refusal(401, f"{NO_ACCESS}: log in with it as the password")
+
+    def reply(session: Session[Choice], hand: DealtHand[Choice], old_action: str) -> SlumbotReply:
+        fields = _reply(session, hand, old_action)
+        if baseline and hand.betting.over:
+            fields.baseline_winnings = sessions.baseline(hand)
+            session.baseline_total += fields.baseline_winnings or 0
+            fields.session_baseline_total = session.baseline_total
+        return fields
 
     @router.post("/login", response_model_exclude_none=True)
     async def login(body: LoginRequest, request: Request) -> SlumbotReply:
         """Start a session. If the server has an access token, that is the password."""
         if not (access_token and is_access_token(body.password, access_token)):
             admit(request, None)
-        return SlumbotReply(token=(await queue.run(sessions.open)).token)
+        # The name goes into the log, which is no place for the token.
+        name = body.username.replace(access_token, "") if access_token else body.username
+        guest = printable(name, MAX_NAME_LENGTH).strip() or None
+        return SlumbotReply(token=(await queue.run(lambda: sessions.open(guest))).token)
 
     @router.post("/new_hand", response_model_exclude_none=True)
     async def new_hand(body: NewHandRequest, request: Request) -> SlumbotReply:
@@ -72,9 +89,11 @@ def slumbot_api(
 
         def deal() -> SlumbotReply:
             session, hand = sessions.deal(body.token)
-            reply = _reply(session, hand, "", baseline)
-            reply.token = session.token
-            return reply
+            dealt = reply(session, hand, "")
+            dealt.token = session.token
+            if sessions.table != STANDARD:
+                dealt.table = TableMessage.of_table(sessions.table)
+            return dealt
 
         return await queue.run(deal)
 
@@ -91,11 +110,14 @@ def slumbot_api(
             except InputError as error:
                 reason = "Bet size too small" if "is too small" in str(error) else str(error)
                 return SlumbotReply(old_action=before, error_msg=reason)
-            return _reply(session, hand, before, baseline)
+            return reply(session, hand, before)
 
         return await queue.run(play)
 
-    return router
+    both = APIRouter()
+    both.include_router(router, prefix=SLUMBOT_PREFIX)
+    both.include_router(router, prefix=OLD_SLUMBOT_PREFIX, include_in_schema=False)
+    return both
 
 
 def _action(hand: DealtHand[Choice]) -> str:
@@ -104,9 +126,7 @@ def _action(hand: DealtHand[Choice]) -> str:
     return betting.action + "/" * (RIVER - betting.street if betting.showdown else 0)
 
 
-def _reply(
-    session: Session[Choice], hand: DealtHand[Choice], old_action: str, baseline: bool
-) -> SlumbotReply:
+def _reply(session: Session[Choice], hand: DealtHand[Choice], old_action: str) -> SlumbotReply:
     state = hand.state(hand.guest)
     reply = SlumbotReply(
         old_action=old_action,
@@ -121,8 +141,4 @@ def _reply(
         reply.bot_hole_cards = card_names(result.opponent_hole or ())
         reply.won_pot = state.betting.pot * ((winnings > 0) - (winnings < 0))
         reply.session_num_hands, reply.session_total = session.hands, session.total
-        if baseline:
-            reply.baseline_winnings = winnings - hand.self_play_winnings()
-            session.baseline_total += reply.baseline_winnings
-            reply.session_baseline_total = session.baseline_total
     return reply

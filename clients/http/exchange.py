@@ -73,14 +73,23 @@ class Exchange(threading.Thread):
         try:
             with self._session.request(**self._request, stream=True) as response:
                 self.reach(Stage.READING)
-                body = bytearray()
-                for chunk in response.iter_content(16_384):
-                    body += chunk
-                    if len(body) > self._max_bytes:
-                        break
-            self._outcome = response, bytes(body)
+                body = self._read(response)
+            self._outcome = response, body
         except Exception as error:
             self._outcome = error
+
+    def _read(self, response: requests.Response) -> bytes:
+        body = b""
+        try:
+            for chunk in response.iter_content(16_384):
+                body += chunk
+                if len(body) > self._max_bytes:
+                    break
+        except requests.RequestException:
+            # A proxy that refuses a request unread resets the connection. Its status is enough.
+            if response.ok:
+                raise
+        return body
 
     def reach(self, stage: Stage, on: Any = None) -> None:
         """Called by the connection, which goes no further if the caller has given up."""

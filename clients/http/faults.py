@@ -120,7 +120,7 @@ class Diagnosis:
                 text += ": give its authority's certificate with --ca-file"
             return Fault(text, sent=False, passing=False)
         text = f"the TLS handshake with {peer} failed ({self._detail(causes, exchange)})"
-        if _tls_reason(causes) in ("WRONG_VERSION_NUMBER", "RECORD_LAYER_FAILURE"):
+        if not self.answered and "ALERT" not in (_tls_reason(causes) or ""):
             text += ": if it speaks plain HTTP, its address begins with http://"
         disagreed = type(tls) is ssl.SSLError  # its subclasses are broken connections
         return Fault(text, sent=False, passing=self.answered or not disagreed)

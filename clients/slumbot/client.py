@@ -6,12 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
-from clients.http.backoff import Backoff as Backoff
-from clients.http.backoff import pause
+from clients.http.backoff import Backoff, pause
 from clients.http.faults import Fault
 from clients.http.transport import Reply, Transport
 from clients.outcome import STOPPED, Abandoned, CardsShown, Finished, Player
-from clients.slumbot.replies import read_reply
+from clients.slumbot.replies import check_table, read_reply
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Move, Table
 from hunl.state import State
@@ -38,7 +37,7 @@ class SlumbotClient:
         login: Login | None = None,
         backoff: Backoff | None = None,
         stopping: Callable[[], bool] = lambda: False,
-        known_to_show_cards: bool = True,
+        known_to_show_cards: bool = False,
     ) -> None:
         """`stopping` says that the user wants no more hands, which ends a wait for the next."""
         self.token: str | None = None
@@ -99,7 +98,9 @@ class SlumbotClient:
             try:
                 if self._login and not self.token:
                     self._log_in(self._login)
-                turn = self._read(self._post("new_hand", {}))
+                reply = self._post("new_hand", {})
+                check_table(reply, self._table)
+                turn = self._read(reply)
                 self._dealt = True
                 return turn
             except Fault as fault:

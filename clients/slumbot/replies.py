@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field, ValidationError
 
 from clients.http.transport import Reply
-from clients.messages import MAX_ACTION_LENGTH, one_line
+from clients.messages import MAX_ACTION_LENGTH, TableMessage, one_line
 from clients.outcome import Finished, disputed, move_made
 from hunl.cards import parse_cards
 from hunl.errors import InputError
@@ -23,6 +23,20 @@ class _Fields(BaseModel):
     winnings: _Chips | None = None
     bot_hole_cards: list[str] | str | None = None
     baseline_winnings: _Chips | None = None
+
+
+def check_table(reply: Reply, table: Table) -> None:
+    """Our own server says what its game is. Others may mean anything by that field, or nothing."""
+    try:
+        theirs = TableMessage.model_validate(reply.get("table"))
+    except ValidationError:
+        return
+    if theirs != TableMessage.of_table(table):
+        stack = theirs.stack if isinstance(theirs.stack, int) else "{},{}".format(*theirs.stack)
+        raise InputError(
+            f"the server deals another game: give --stack {stack} "
+            f"--small-blind {theirs.small_blind} --big-blind {theirs.big_blind}"
+        )
 
 
 def read_reply(reply: Reply, table: Table, before: State | None = None) -> State | Finished:

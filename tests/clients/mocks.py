@@ -6,6 +6,7 @@ import threading
 import time
 import uuid
 from collections import Counter
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from clients.hosting.sessions import Sessions
@@ -13,12 +14,17 @@ from hunl.cards import card_names
 from hunl.evaluator import compare
 from tests.clients.players import OddSizes
 
-FAULTS = ("500", "503", "429", "html", "cut", "drop", "slow", "echo")
+QUICK_FAULTS = ("500", "503", "429", "html", "cut", "short", "drop", "echo", "redirect", "not-http")
+SLOW_FAULTS = ("slow", "trickle", "trickle-head")  # each outlasts any time limit below this:
 SLOW_SECONDS = 3
+FAULTS = (*QUICK_FAULTS, *SLOW_FAULTS, "retry-at")
 
 
 class HttpMock:
-    """`answer(endpoint, body)` gives a dict, (status, text[, headers]), or None to drop."""
+    """`answer(endpoint, body)` gives a dict, (status, text[, headers]), or None to drop.
+
+    It may also give an iterator of bytes, which are sent as they come.
+    """
 
     def __init__(self, answer, tls=None, port=0):
         self.requests, self.headers = [], []
@@ -34,8 +40,10 @@ class HttpMock:
                 mock.requests.append((endpoint, body))
                 mock.headers.append(self.headers)
                 reply = answer(endpoint, body)
-                if reply is None:
+                if not isinstance(reply, dict | tuple):
                     self.close_connection = True
+                    for piece in reply or ():
+                        self.wfile.write(piece)
                     return
                 status, text, *more = (200, json.dumps(reply)) if isinstance(reply, dict) else reply
                 self.send_response(status)
@@ -51,7 +59,9 @@ class HttpMock:
         self._server.block_on_close = False
         self._server.handle_error = lambda *arguments: None  # clients hang up on slow replies
         if tls:
-            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+            self._server.socket = tls.wrap_socket(
+                self._server.socket, server_side=True, do_handshake_on_connect=False
+            )
         self.port = self._server.server_port
         self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.port}/api"
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
@@ -65,6 +75,18 @@ class HttpMock:
     def __exit__(self, *exception):
         self._server.shutdown()
         self._server.server_close()
+
+
+def trickle(reply, in_head=False, seconds=SLOW_SECONDS):
+    """A whole and correct reply, with a byte every 50 ms for that long."""
+    body, drops = json.dumps(reply).encode(), round(seconds / 0.05)
+    length = len(body) + (0 if in_head else drops)
+    yield b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n" % length
+    yield b"Padding: " if in_head else b"\r\n"
+    for _ in range(drops):
+        time.sleep(0.05)
+        yield b" "
+    yield b"\r\n\r\n" * in_head + body
 
 
 def script(*replies):
@@ -107,7 +129,13 @@ class FaultyDealer:
         return {
             "html": (200, "<html>Bad gateway</html>"),
             "cut": (200, json.dumps(reply)[:30]),
+            "short": iter([b'HTTP/1.1 200 OK\r\nContent-Length: 900\r\n\r\n{"action"']),
             "drop": None,
+            "redirect": (307, "", {"Location": f"/moved/{endpoint}?token={body.get('token')}"}),
+            "not-http": iter([b"SSH-2.0-OpenSSH\r\n"]),
+            "trickle": trickle(reply),
+            "trickle-head": trickle(reply, in_head=True),
+            "retry-at": (503, "", {"Retry-After": formatdate(time.time() + 1, usegmt=True)}),
             "slow": reply,
             "echo": (500, json.dumps({"error_msg": f"cannot handle {body}"})),
         }.get(fault, (int(fault) if fault.isdigit() else 0, "Try later"))

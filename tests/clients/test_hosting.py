@@ -1,10 +1,12 @@
 """The server of `counterplay serve`, over real loopback sockets."""
 
 import json
+import math
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 import requests
@@ -15,15 +17,18 @@ from phevaluator import evaluate_cards
 from agent.models.load import load_model
 from agent.player.seat import ModelPlayer
 from agent.serving.app import make_app
+from agent.serving.guests import Guests
+from agent.serving.house import HouseSeat
 from clients.addresses import parse_server
 from clients.hosting.gate import check_exposure
 from clients.hosting.limits import MAX_BODY_BYTES, MAX_QUEUE, MAX_SESSIONS, Refusal
+from clients.hosting.origins import check_origin
 from clients.hosting.server import LoopbackServer
 from clients.hosting.sessions import Sessions
 from clients.http.transport import Transport
 from clients.slumbot.client import Login, SlumbotClient
 from hunl.errors import InputError
-from hunl.rules import parse_action
+from hunl.rules import STANDARD, Table, parse_action
 from tests.clients.players import OddSizes, caller
 
 STATE = {
@@ -56,9 +61,10 @@ class Guest:
 
 
 @contextmanager
-def serving(house=None, agent=None, **options):
+def serving(house=None, agent=None, table=STANDARD, **options):
     house = ModelPlayer(load_model(house)) if house else OddSizes()
-    with LoopbackServer(make_app(agent or OddSizes(), house, "test", **options)) as server:
+    guests = Guests(HouseSeat(house, "test"), table, seed=options.get("seed"))
+    with LoopbackServer(make_app(agent or OddSizes(), guests, **options)) as server:
         yield Guest(server.url)
 
 
@@ -150,11 +156,44 @@ def test_move_answers_and_a_seed_makes_it_repeatable(guest):
         ({"stack": 10**40}, "stack"),
         ({"big_blind": 0}, "blind"),
         ({"client_pos": None}, "client_pos"),
+        ({"stacks": [150, 150]}, "too large"),
+        ({"ante": 10}, "'ante'"),
+        ({"opponent": ["ann"]}, "opponent"),
     ],
 )
 def test_a_bad_state_gets_422_with_its_cause(guest, change, cause):
     response = guest.post("/move", STATE | change)
     assert response.status_code == 422 and cause in response.json()["error_msg"]
+
+
+def test_move_honours_stacks_and_names_the_fields_that_it_ignores():
+    class Shoves(OddSizes):
+        def decide(self, state, rng):
+            return replace(super().decide(state, rng), move=state.betting.bet(math.inf))
+
+    with serving(agent=Shoves(), table=Table((5000, 5000))) as guest:
+        assert guest.post("/move", STATE).json()["move"] == "b4800"
+        more = {"stacks": [900, 3000], "hole_cards": "QsJd", "table_id": 7}
+        reply = guest.post("/move", STATE | more).json()
+    assert reply["move"] == "b700"
+    assert reply["warnings"] == ["the field 'table_id' is not known, and was ignored"]
+
+
+def test_older_clients_are_answered_at_their_prefix(guest):
+    token = guest.post("/api/login", {"username": "a", "password": "b"}).json()["token"]
+    assert guest.post("/api/new_hand", {"token": token}).json()["action"] == "c"
+    assert guest.post("/api/act", {"token": token, "incr": "k"}).json()["action"] == "ck/"
+    assert guest.post("/api/act", {"token": token}).status_code == 400
+    assert "take its own prefix off" in guest.post("/poker/api/act", {}).json()["error_msg"]
+
+
+def test_a_client_that_expects_another_game_is_told_which_options_to_give():
+    table = Table((900, 3000), 5, 10)
+    with serving(table=table) as guest:
+        transport = Transport(parse_server(guest.url + "/slumbot/api"), 30)
+        with pytest.raises(InputError, match="--stack 900,3000 --small-blind 5 --big-blind 10"):
+            SlumbotClient(transport).play_hand(caller)
+        assert SlumbotClient(transport, table).play_hand(caller).expected_winnings is None
 
 
 JUNK = st.recursive(
@@ -163,7 +202,8 @@ JUNK = st.recursive(
     max_leaves=4,
 )
 FIELDS = [*STATE, "stack", "small_blind", "big_blind", "token", "incr", "username", "password"]
-PATHS = ["/move", "/table/look", "/table/act", "/table/new_hand"]
+FIELDS += ["stacks", "blinds", "pot", "opponent", "winnings", "bot_hole_cards"]
+PATHS = ["/move", "/hand", "/api/new_hand", "/table/look", "/table/act", "/table/new_hand"]
 PATHS += [f"/slumbot/api/{name}" for name in ("login", "new_hand", "act")]
 
 
@@ -180,7 +220,7 @@ def test_junk_fields_never_get_a_500(guest, junk):
 def test_junk_bodies_get_a_4xx(guest, body):
     for path in PATHS:
         response = guest.post(path, data=body)
-        assert response.status_code in ((400,) if "slumbot" in path else (400, 422))
+        assert response.status_code in ((400,) if "/api/" in path else (400, 422))
         assert response.json()["error_msg"]
 
 
@@ -258,11 +298,33 @@ def test_the_access_token_guards_everything():
             assert client.play_hand(caller).hand.state.betting.over
 
 
-def test_pages_of_other_sites_are_kept_out(guest):
-    assert guest.post("/move", STATE, headers={"Origin": guest.url}).status_code == 200
-    assert guest.post("/move", STATE, headers={"Origin": "http://site.test"}).status_code == 403
-    assert guest.post("/move", STATE, headers={"Host": "site.test"}).status_code == 403
-    assert guest.post("/move", STATE, headers={"Host": "["}).status_code == 400
+@pytest.mark.parametrize(
+    ("origin", "host", "status"),
+    [
+        ("http://localhost:8000", "localhost:8000", 200),
+        ("https://localhost", "LOCALHOST:443", 200),
+        ("https://localhost:8443", "localhost", 200),
+        ("https://[::1]:8443", "[::1]", 200),
+        ("http://localhost:3000", "localhost:8000", 403),
+        ("http://localhost", "localhost:443", 403),
+        ("http://site.test", "localhost", 403),
+        ("null", "localhost", 403),
+        ("http://site.test", "site.test", 403),
+        (None, "site.test", 403),
+        (None, "[", 400),
+        ("http://localhost:x", "localhost", 400),
+    ],
+)
+def test_pages_of_other_sites_are_kept_out(guest, origin, host, status):
+    response = guest.post("/move", STATE, headers={"Origin": origin, "Host": host})
+    assert response.status_code == status
+    assert status != 403 or f"Host {host}" in response.json()["error_msg"]
+
+
+def test_on_port_80_a_page_at_another_port_is_another_site():
+    headers = [(b"host", b"localhost"), (b"origin", b"http://localhost:3000")]
+    with pytest.raises(Refusal, match="other sites"):
+        check_origin({"headers": headers, "server": ("127.0.0.1", 80)}, any_name=False)
 
 
 def test_the_table_shows_the_houses_cards_only_after_the_hand(guest):

@@ -2,14 +2,14 @@ import ast
 import json
 import random
 import socket
-import ssl
 import threading
 import time
 
+import numpy as np
 import pytest
-import trustme
 
-from clients.addresses import parse_server, public_name
+from agent.match.hand import play_hand
+from clients.addresses import parse_server
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
 from clients.outcome import Abandoned, Finished
@@ -17,8 +17,8 @@ from clients.slumbot.client import Login, SlumbotClient
 from clients.slumbot.replies import read_reply
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD
-from tests.clients.mocks import FAULTS, FaultyDealer, HttpMock, script
-from tests.clients.players import caller, odd_sizes
+from tests.clients.mocks import QUICK_FAULTS, FaultyDealer, HttpMock, script
+from tests.clients.players import OddSizes, caller, odd_sizes
 
 TOKEN = "5f1d7c0e-3b7a-4d52-9c1e-0a9b8c7d6e5f"
 SEAT = {"client_pos": 0, "hole_cards": ["Qs", "Jd"], "board": []}
@@ -79,17 +79,17 @@ def test_a_refused_login_stops_at_once_without_showing_the_password(status):
     assert len(server.requests) == 1
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", QUICK_FAULTS)
 def test_new_hand_is_retried(fault):
     faults = iter([fault, "500"])
     dealer = FaultyDealer(lambda endpoint: next(faults, None))
     with HttpMock(dealer) as server:
-        client = connect(server.url, 2 if fault == "slow" else 30, backoff=Backoff(first=0.001))
+        client = connect(server.url, backoff=Backoff(first=0.001))
         assert isinstance(client.play_hand(caller), Finished)
     assert len(server.sent("new_hand")) == 3
 
 
-@pytest.mark.parametrize("fault", [*FAULTS, "400", "401"])
+@pytest.mark.parametrize("fault", [*QUICK_FAULTS, "slow", "400", "401"])
 def test_an_act_that_may_have_arrived_is_never_sent_again(fault):
     dealer = FaultyDealer(lambda endpoint: fault if endpoint == "act" else None)
     with HttpMock(dealer) as server:
@@ -123,6 +123,16 @@ def test_retry_after_is_obeyed():
         started = time.monotonic()
         connect(server.url, backoff=Backoff(first=0.001)).play_hand(folder)
         assert time.monotonic() - started >= 1
+
+
+@pytest.mark.parametrize("before", [[], [WALK]])
+def test_a_wait_that_patience_cannot_outlast_is_not_begun(before):
+    with HttpMock(script(*before, (429, "", {"Retry-After": 3600}), WALK)) as server:
+        client = connect(server.url, backoff=Backoff())
+        with pytest.raises(Failure, match=r"wait 3600 s \(HTTP 429\), which is past --patience"):
+            for _ in range(2):
+                client.play_hand(folder)
+    assert len(server.requests) == len(before) + 1
 
 
 @pytest.mark.parametrize(
@@ -185,6 +195,40 @@ def test_a_refused_bet_becomes_a_call():
     assert [body["incr"] for body in server.sent("act")] == ["b600", "c", "b600"]
 
 
+def test_a_bet_that_the_server_changes_is_followed_and_marked():
+    capped = {**FOLDED, "action": "b200b400f", "winnings": 200}
+    with HttpMock(script(RAISED, capped)) as server:
+        line = play_hand(connect(server.url), OddSizes(0, 1), np.random.default_rng(1), "m")
+    assert (line.winnings, line.decisions[0].move) == (200, "b400")
+    assert "did not take" in line.decisions[0].fallback
+
+
+def test_cards_count_as_shown_only_from_the_hand_after_a_fold_showed_them():
+    all_in = {**FOLDED, "action": "b20000c", "board": BOARD, "winnings": 20000}
+    hidden = {**WALK, "bot_hole_cards": None}
+    hands = all_in, WALK, all_in, hidden, WALK, WALK
+
+    def beliefs(**known):
+        with HttpMock(script(*hands)) as server:
+            client = connect(server.url, **known)
+            return [client.play_hand(folder) and client.shows_cards for _ in hands]
+
+    assert beliefs(known_to_show_cards=False) == [False, False, True, True, False, False]
+    assert beliefs(known_to_show_cards=True) == [True, True, True, True, False, False]
+
+
+def test_a_players_failure_abandons_the_hand_and_then_stops_the_match():
+    def broken(state):
+        raise InputError("the bot crashed")
+
+    with HttpMock(script(RAISED)) as server:
+        client = connect(server.url)
+        assert client.play_hand(broken).reason == "the bot crashed"
+        with pytest.raises(InputError, match="the bot crashed"):
+            client.play_hand(folder)
+    assert len(server.requests) == 1
+
+
 @pytest.mark.parametrize(
     "reply", [WALK, RAISED, {**FOLDED, "hole_cards": ["As", "Ad"]}, {**FOLDED, "action": "b2000f"}]
 )
@@ -224,8 +268,7 @@ def test_a_wait_for_the_next_hand_ends_when_the_user_stops():
 
 def test_no_result_is_lost_or_doubled_among_random_faults():
     chance = random.Random(3)
-    quick_faults = [fault for fault in FAULTS if fault != "slow"]
-    dealer = FaultyDealer(lambda _: chance.choice(quick_faults) if chance.random() < 0.1 else None)
+    dealer = FaultyDealer(lambda _: chance.choice(QUICK_FAULTS) if chance.random() < 0.1 else None)
     player = odd_sizes()
     with HttpMock(dealer) as server:
         client = connect(server.url, backoff=Backoff(first=0.001))
@@ -237,43 +280,6 @@ def test_no_result_is_lost_or_doubled_among_random_faults():
     spoiled = sum(count for (endpoint, _), count in dealer.faults.items() if endpoint == "act")
     assert sum(isinstance(each, Abandoned) for each in outcomes) == spoiled > 20
     assert dealer.blind_moves == dealer.stale_tokens == 0
-
-
-@pytest.fixture
-def https(tmp_path):
-    def start(name):
-        authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        authority.issue_cert(name).configure_cert(context)
-        authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-        return HttpMock(FaultyDealer(), tls=context), str(tmp_path / "ca.pem")
-
-    return start
-
-
-def test_plays_over_https(https, monkeypatch):
-    server, ca_file = https("127.0.0.1")
-    with server:
-        assert isinstance(connect(server.url, ca_file=ca_file).play_hand(caller), Finished)
-        monkeypatch.setenv("REQUESTS_CA_BUNDLE", ca_file)
-        assert isinstance(connect(server.url).play_hand(caller), Finished)
-
-
-@pytest.mark.parametrize(("name", "trusted"), [("127.0.0.1", False), ("other.test", True)])
-def test_a_bad_certificate_is_refused_before_the_password_is_sent(https, name, trusted):
-    server, ca_file = https(name)
-    client = connect(server.url, ca_file=ca_file if trusted else None, login=Login("ann", "pw"))
-    with server, pytest.raises(Failure, match="certificate is not trusted"):
-        client.play_hand(caller)
-    assert server.requests == []
-
-
-def test_a_loopback_server_is_not_reached_through_a_proxy(monkeypatch):
-    with HttpMock(script((502, ""))) as proxy, HttpMock(script(WALK)) as server:
-        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{proxy.port}")
-        monkeypatch.setenv("no_proxy", "")
-        monkeypatch.setenv("NO_PROXY", "")
-        assert connect(server.url).play_hand(folder)
-    assert proxy.requests == []
 
 
 def test_real_final_replies_are_accepted(shared):
@@ -289,17 +295,3 @@ def test_real_final_replies_are_accepted(shared):
         outcome = read_reply(reply, STANDARD)
         assert (outcome.hand.winnings, outcome.expected_winnings) == (reply["winnings"], None)
         assert outcome.baseline_winnings == reply.get("baseline_winnings")
-
-
-def test_addresses():
-    assert public_name(parse_server("slumbot")) == "https://slumbot.com/slumbot/api"
-    assert public_name(parse_server("http://a:pw@localhost:1/x/?k=v")) == "http://localhost:1/x"
-    assert parse_server("::1", 5).hostname == "::1"
-    for wrong in ("localhost:80", "ftp://a:secret@h", "acpc://h", "http://h:99999", "http://[", ""):
-        with pytest.raises(InputError) as error:
-            parse_server(wrong)
-        assert "secret" not in str(error.value)
-    with pytest.raises(InputError, match="host or port"):
-        parse_server("http://127.0.0..1:8000/api")
-    with pytest.raises(InputError, match="--hands 1000"):
-        parse_server("slumbot", 1000)

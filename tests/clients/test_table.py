@@ -6,6 +6,8 @@ import pytest
 
 from agent.serving.app import make_app
 from agent.serving.explain import hand_name, range_equity
+from agent.serving.guests import Guests
+from agent.serving.house import HouseSeat
 from clients.hosting.server import LoopbackServer
 from hunl.cards import parse_cards
 from hunl.equity import equity
@@ -19,7 +21,9 @@ NAME = "<img src=x onerror=alert(1)>"
 def seated(browser, width=1280, credentials="", **options):
     """Against a house that checks and calls. No script may fail, nor anything else be fetched."""
     house, errors, fetched = OddSizes(fold=0, bet=0), [], []
-    with LoopbackServer(make_app(house, house, NAME, seed=1, **options)) as server:
+    with LoopbackServer(
+        make_app(house, Guests(HouseSeat(house, NAME), seed=1), **options)
+    ) as server:
         page = browser.new_page(viewport={"width": width, "height": 740}, reduced_motion="reduce")
         page.on("pageerror", lambda error: errors.append(error))
         page.on("request", lambda request: fetched.append(request.url.replace(credentials, "")))

@@ -1,0 +1,52 @@
+"""The hands of the server's tables as a match log, in which each guest is the player."""
+
+import logging
+import secrets
+from datetime import UTC, datetime
+from functools import lru_cache
+
+from agent.histories.records import AbandonedLine, HandLine, Line, SettingsLine
+from agent.match.log import MatchLog
+from agent.serving.house import HouseSeat
+from clients.hosting.limits import MAX_SESSIONS
+from hunl.errors import Failure
+from hunl.state import Hand, State
+
+logger = logging.getLogger(__name__)
+
+UNNAMED = "guest"
+
+
+class GuestLog:
+    """All the sessions of one name are one match, which begins with their first hand."""
+
+    def __init__(self, log: MatchLog, house: HouseSeat, seed: int | None) -> None:
+        self._log, self._house_name = log, house.name
+        self._settings = {f"opponent_{name}": value for name, value in house.settings.items()}
+        self._settings["seed"] = seed
+        self._match_of = lru_cache(MAX_SESSIONS)(self._begin_match)
+
+    def finished(self, guest: str | None, hand: Hand, aivat: float | None) -> None:
+        self._append(HandLine.of_hand(hand, match=self._match_of(guest), aivat=aivat))
+
+    def dropped(self, guest: str | None, state: State, reason: str) -> None:
+        match, at_stake = self._match_of(guest), min(state.betting.spent)
+        self._append(AbandonedLine.of(state, match=match, at_stake=at_stake, reason=reason))
+
+    def _begin_match(self, guest: str | None) -> str:
+        line = SettingsLine(
+            match=secrets.token_hex(6),
+            started=datetime.now(UTC).isoformat(timespec="seconds"),
+            opponent=self._house_name,
+            settings=self._settings,
+            bot=guest or UNNAMED,
+        )
+        self._append(line)
+        return line.match
+
+    def _append(self, line: Line) -> None:
+        """A full disk must not cost a guest the reply."""
+        try:
+            self._log.append(line)
+        except Failure as failure:
+            logger.warning("%s. This line is not in it:\n%s", failure, line.model_dump_json())

@@ -1,5 +1,0 @@
-"""Moved to `clients.http.transport`."""
-
-from clients.http.transport import Transport
-
-__all__ = ["Transport"]
