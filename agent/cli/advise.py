@@ -3,6 +3,7 @@
 import gc
 import json as jsonlib
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -46,13 +47,23 @@ def advise(
     else:
         raise InputError("give a file of states, or --action, --hole and --board, not both")
 
-    agent = _ready_agent(settings)
+    if settings.learn:
+        print(
+            "warning: --learn does nothing here, as advise sees no finished hand. "
+            "Fit a model with `counterplay model fit`, and give it as --model.",
+            file=sys.stderr,
+        )
+    agent = _ready_agent(replace(settings, learn=False))
+
+    from agent.spots.states import assumptions
+
     for number, state in enumerate(states):
-        decision = agent.decide(state)
+        decision, assumes = agent.decide(state), assumptions(settings, state)
         if json:
             answer = {
                 name: getattr(decision, name) for name in ("move", "probabilities", "seconds")
             }
+            answer |= {"values": decision.values or {}, "assumes": assumes}
             if decision.fallback:
                 answer["fallback"] = decision.fallback
             print(jsonlib.dumps(answer), flush=True)
@@ -65,7 +76,7 @@ def advise(
         console = Console()
         if number:
             console.rule(style="dim")
-        print_advice(state, decision, console)
+        print_advice(state, decision, assumes, console)
 
 
 def _ready_agent(settings: Settings) -> "Agent":
@@ -91,12 +102,9 @@ def _typed_state(action: str | None, hole: str | None, board: str | None, table:
 
 
 def _file_states(file: Path, table: Table) -> list[State]:
-    from agent.histories.reader import read_states
+    from agent.spots.states import states_and_warnings
 
-    found = read_states(file, table)
-    states = [each for each in found if isinstance(each, State)]
-    if not states:
-        raise InputError(f"found no state in {file}: write one JSON object a line")
-    if skipped := [str(each.line) for each in found if not isinstance(each, State)]:
-        print(f"Lines that hold no state, skipped: {', '.join(skipped)}", file=sys.stderr)
+    states, warnings = states_and_warnings(file, table)
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     return states

@@ -74,7 +74,7 @@ def solve(
     from agent.spots.views import StreetView
     from hunl.compiled.jit import noticing_compilation
     from hunl.range_notation import parse_range
-    from plumbing.jobs import core_count
+    from plumbing.machine import core_count
     from valuefn.networks import Networks
 
     if leaves not in LEAVES:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from agent.spots.sizes import Sizes
 from agent.spots.spot import Spot
@@ -18,6 +17,7 @@ from hunl.solving.kernels import FREE
 from hunl.solving.leaves import EquityLeaves, ExactLeaves, exact_bytes, trees_to_showdown
 from hunl.solving.solver import Leaves, Solver, Street
 from hunl.solving.tree import Menu, Tree
+from plumbing.machine import free_bytes
 from valuefn.networks import NetworkLeaves, Networks
 
 LEAVES = ("exact", "net", "equity")
@@ -50,7 +50,7 @@ def check_memory(
 ) -> TreeSize:
     """Refuse a spot whose solve will not fit in that much memory (default: what is free)."""
     size = tree_size(spot, menu, exact)
-    room = psutil.virtual_memory().available / 1e9 if gigabytes is None else gigabytes
+    room = free_bytes() / 1e9 if gigabytes is None else gigabytes
     if size.gigabytes > room:
         raise InputError(
             f"{spot.name} needs {size.gigabytes:.3g} GB of memory, and there is {room:.3g} GB: "

@@ -1,5 +1,6 @@
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ from rich.console import Console
 
 from agent.histories.formats.imported import state_to_play
 from agent.player.decision import Decision
+from agent.player.settings import Settings
 from agent.reports.advice import print_advice
+from agent.spots.states import assumptions, states_and_warnings
 from hunl.hands import CLASS_OF
-from hunl.rules import STANDARD
+from hunl.rules import STANDARD, Table
 
 STATE = {
     "action": "b200c/kk/kk/kb400",
@@ -35,11 +38,14 @@ def test_cards_as_people_type_them(hole):
         ({"hole_cards": ["As", "Qs"]}, "Qs appears twice"),
         ({"board": ["Qs", "Js", "Ts"]}, "the river has 5"),
         ({"hole_cards": None}, "no hole_cards"),
+        ({"ante": 10}, "'ante'"),
+        ({"effective_stack": 900}, "'effective_stack'"),
+        ({"stack": 900, "stacks": [800, 800]}, "disagree"),
     ],
 )
-def test_one_bad_state_stops_the_file_before_any_answer(counterplay, change, cause):
+def test_one_bad_state_stops_the_file_before_any_answer(in_process, change, cause):
     lines = json.dumps(STATE) + "\n" + json.dumps(STATE | change)
-    done = counterplay("advise", "-", "--json", input=lines)
+    done = in_process("advise", "-", "--json", input=lines)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert "line 2" in done.stderr
     assert cause in done.stderr
@@ -49,8 +55,8 @@ def test_one_bad_state_stops_the_file_before_any_answer(counterplay, change, cau
     ("arguments", "cause"),
     [([], "--hole"), (["--hole", "AxKd"], "'AxKd'"), (["f", "--hole", "AsKd"], "not both")],
 )
-def test_bad_options(counterplay, arguments, cause):
-    done = counterplay("advise", *arguments)
+def test_bad_options(in_process, arguments, cause):
+    done = in_process("advise", *arguments)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert cause in done.stderr
 
@@ -58,23 +64,47 @@ def test_bad_options(counterplay, arguments, cause):
 def test_the_advice_reads_without_colour():
     weights = (CLASS_OF == 0).astype(np.float32)
     made = Decision(STATE["action"], "b1600", {"c": 0.25, "b1600": 0.75}, 0.5, weights)
+    made = replace(made, values={"c": 600, "b1600": 812.3})
     console = Console(file=io.StringIO(), color_system=None)
-    print_advice(state_to_play(STATE, STANDARD), made, console)
+    state = state_to_play(STATE, STANDARD)
+    print_advice(state, made, assumptions(Settings(), state), console)
     shown = " ".join(console.file.getvalue().split())
-    assert "pot 800, 400 to call Call 400 c 25.0%" in shown
+    assert "pot 800 (8 bb), 400 (4 bb) to call" in shown
+    assert "Raise to 1,600 (16 bb) b1600 +812.3 +8.12 75.0%" in shown
+    assert "strategy cdrnr, model slumbot-clone, p 0.995, stacks of 20,000 (200 bb)" in shown
+    assert "exploits our imitation of Slumbot" in shown
     assert "Play: Raise to 1,600 (b1600), in 0.50 s" in shown
     assert "AA█ AKs AQs" in shown
     assert shown.endswith("42o 32o 22")
 
 
-def test_a_royal_flush_is_not_folded_however_it_is_asked(counterplay, tmp_path):
+def test_a_royal_flush_is_not_folded_however_it_is_asked(in_process, tmp_path):
     (tmp_path / "states").write_text(json.dumps(STATE) + "\r\n", "utf-16")
     typed = ("--action", STATE["action"], "--hole", "A♠K♠", "--board", "qs js 10s 2d 7h")
     first, second = (
-        json.loads(counterplay("advise", *how, *QUICK, "--json").stdout)
+        json.loads(in_process("advise", *how, *QUICK, "--json").stdout)
         for how in (["states"], typed)
     )
-    assert set(first) == {"move", "probabilities", "seconds"}
+    assert set(first) == {"move", "probabilities", "seconds", "values", "assumes"}
+    assert (first["values"]["f"], first["values"]["c"]) == pytest.approx((-200, 600), abs=1)
+    table = {"stack": 20_000, "small_blind": 50, "big_blind": 100}
+    assert first["assumes"] == {"strategy": "nash", "model": "none", "p": 0} | table
     assert first["probabilities"] == second["probabilities"]
     assert sum(first["probabilities"].values()) == pytest.approx(1, abs=1e-4)
     assert first["probabilities"].get("f", 0) < 0.01
+
+
+def test_learn_says_that_it_does_nothing(in_process):
+    done = in_process("advise", "-", "--learn", *QUICK, input=json.dumps(STATE | {"note": 1}))
+    assert done.returncode == 0 and "Play: " in done.stdout
+    assert "--learn does nothing" in done.stderr and "'note'" in done.stderr
+
+
+def test_other_names_are_honoured_and_unknown_ones_are_named_once(tmp_path):
+    table = {"stacks": [3000, 5000], "blinds": [25, 50], "note": "x"}
+    renamed = {"History": STATE["action"], "cards": "AsKs", "board": STATE["board"]}
+    records = (STATE | table, renamed | table, {"reply": STATE | table})
+    (tmp_path / "states").write_text("\n".join(map(json.dumps, records)))
+    states, [warning] = states_and_warnings(tmp_path / "states", STANDARD)
+    assert [state.betting.table for state in states] == [Table((3000, 5000), 25, 50)] * 3
+    assert "'note'" in warning

@@ -10,12 +10,21 @@ from tests.histories.samples import HANDS, JSONL, match_log
 
 NAME = "</script><script>window.ran=1</script><img src=x onerror=window.ran=1><!--$data"
 
+CENTS = """variant = "NT"
+antes = [0, 0]
+blinds_or_straddles = [0.25, 0.5]
+min_bet = 0.5
+starting_stacks = [50, 50]
+players = ["Bob", "Counterplay"]
+actions = ["d dh p1 ????", "d dh p2 ????", "p2 f"]
+"""
 
-def page_of(folder, *texts):
+
+def page_of(folder, *texts, player=None):
     report = Report(detailed=True)
     for number, text in enumerate(texts):
         (folder / f"{number}.jsonl").write_text(text)
-    for entry in read_entries([folder]):
+    for entry in read_entries([folder], player):
         report.add(entry)
     (folder / "report.html").write_text(render(report.summary(), report.details()), "utf-8")
     return folder / "report.html"
@@ -93,3 +102,16 @@ def test_the_longest_hands_keep_the_page_under_10_mb(tmp_path):
     raises = "".join(f"b{size}" for size in range(200, 20_001, 100))
     line = match_log([HANDS[3] | {"action": raises + "c"}]).splitlines()[1] + "\n"
     assert page_of(tmp_path, line * 100, line * 100).stat().st_size < 8e6
+
+
+def test_money_hidden_cards_and_what_aivat_covers(browser, tmp_path):
+    lines = match_log(HANDS * 2).splitlines()
+    lines[1] = json.dumps(json.loads(lines[1]) | {"aivat": None})
+    page = browser.new_context(offline=True).new_page()
+    page.goto(page_of(tmp_path, "\n".join(lines), CENTS, player="Counterplay").as_uri())
+    assert "in 9 of 10 hands" in page.inner_text("#tiles")
+    assert "in 9 of 10 hands" in page.inner_text("#groups")
+    page.locator("#groups tbody tr").nth(1).click()
+    assert "−0.25, or −0.5 bb" in page.inner_text("#tiles")
+    assert page.locator("#pot-list .back").count() == 2
+    assert "0.50\t−0.25" in page.inner_text("#pot-list")

@@ -1,6 +1,5 @@
 import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +9,6 @@ from agent.spots.files import read_spots
 from agent.spots.lines import decision_after
 from agent.spots.results import summary
 from agent.spots.solve import solve_spot
-from hunl.errors import InputError
 
 TINY = {
     "name": "tiny",
@@ -29,6 +27,11 @@ TWINS = {
     "range_oop": "AKs,QJs,88,65s",
     "range_ip": "A9s,KQs,JTs,TT",
 }
+
+
+def refusal(done):
+    assert (done.returncode, done.stdout, done.stderr.count("error: ")) == (2, "", 1)
+    return done.stderr.splitlines()[-1]
 
 
 def test_reference_rivers_and_a_turn(shared):
@@ -85,8 +88,8 @@ def test_known_values(solved, changes, value):
     assert result["value_oop"] == pytest.approx(value, abs=spot["pot"] * 4e-4)
 
 
-def test_one_spot_from_flags(solve):
-    Path("ip.txt").write_text("kk\r\n", "utf-16")
+def test_one_spot_from_flags(solve, tmp_path):
+    (tmp_path / "ip.txt").write_text("kk\r\n", "utf-16")
     done = solve(*FLAGS, "--ip", "@ip.txt", "--json", "--accuracy", 0.01)
     result = json.loads(done.stdout)
     assert "warning" not in done.stderr
@@ -157,10 +160,10 @@ def test_the_size_is_said_first_and_too_much_is_refused(solve):
     assert re.search(r"tiny: 3 hands against 2; .* on each river; \d+ MB", solve(file=TINY).stderr)
     flop = TINY | {"board": "Kh9h4c", "pot": 2000}
     assert json.loads(solve("--dry-run", "--json", file=flop).stdout)["gigabytes"] > 0.01
-    with pytest.raises(InputError, match=r"tiny needs .* GB of memory"):
-        solve("--memory", 0.01, file=flop)
-    with pytest.raises(InputError, match="too large a betting tree"):
-        solve(file=POLAR | {"bets": "1c", "raises": "1c"})
+    assert re.search(r"tiny needs .* GB of memory", refusal(solve("--memory", 0.01, file=flop)))
+    assert re.search(
+        "too large a betting tree", refusal(solve(file=POLAR | {"bets": "1c", "raises": "1c"}))
+    )
 
 
 def test_progress_is_shown(solve, monkeypatch):
@@ -213,8 +216,7 @@ def test_unknown_fields_are_named_once_and_shared_ones_are_honoured(solve):
     ],
 )
 def test_bad_spots_name_the_cause(solve, changes, cause):
-    with pytest.raises(InputError, match=f"tiny: .*{cause}"):
-        solve(file={"spots": [TINY | changes]})
+    assert re.search(f"tiny: .*{cause}", refusal(solve(file={"spots": [TINY | changes]})))
 
 
 @pytest.mark.parametrize(
@@ -231,11 +233,8 @@ def test_bad_spots_name_the_cause(solve, changes, cause):
     ],
 )
 def test_bad_options_name_the_cause(solve, options, cause):
-    with pytest.raises(InputError, match=cause):
-        solve(*options, file=TINY)
+    assert re.search(cause, refusal(solve(*options, file=TINY)))
 
 
-def test_a_refusal_is_one_line(counterplay):
-    done = counterplay("solve", "--board", "Js4h2d7c9s", "--oop", "AA")
-    assert (done.returncode, done.stdout) == (2, "")
-    assert done.stderr == "error: give a file of spots, or one spot: it needs --pot, --ip\n"
+def test_what_a_spot_lacks_is_named(solve):
+    assert "it needs --pot, --ip" in refusal(solve("--board", "Js4h2d7c9s", "--oop", "AA"))

@@ -63,7 +63,8 @@ function drawRunning(group) {
 function drawSplits(id, splits, meanKey, marginKey) {
   const rows = Object.values(splits);
   const means = rows.map((row) => row[meanKey]);
-  const name = (key) => key[0].toUpperCase() + key.slice(1).replace("_", key === "big_blind" ? " " : "-");
+  const names = { big_blind: "Big blind", non_showdown: "Non-showdown", not_replayed: "Result only" };
+  const name = (key) => names[key] ?? key[0].toUpperCase() + key.slice(1);
   draw(id, 200, [{
     type: "bar",
     x: Object.entries(splits).map(([key, row]) =>
@@ -111,12 +112,14 @@ function drawTendencies({ situations, folds, sizes }) {
 function drawGroups(groups) {
   const series = [["Raw", "raw", (group) => group], ["AIVAT", "accent", (group) => group.aivat]];
   draw("groups-chart", Math.min(70 + 42 * groups.length, 452), series.map(([name, shade, pick]) => ({
-    name, mode: "markers", orientation: "h",
+    name, orientation: "h",
     visible: groups.some(pick),
     y: groups.map((_, index) => `#${index + 1}`),
     x: groups.map((group) => pick(group)?.mbb_per_hand),
     error_x: whiskers(groups.map((group) => pick(group)?.ci95), { color: colour(shade), thickness: 2 }),
     marker: { color: colour(shade), size: 9 },
+    mode: "markers+text", textposition: "top center",
+    text: groups.map((group) => (pick(group)?.hands < group.hands ? covered(pick(group), group.hands) : "")),
     hovertemplate: "%{x:+,.0f} mbb/hand",
   })), {
     showlegend: true, scattermode: "group", scattergap: 0.4,

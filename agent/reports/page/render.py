@@ -23,7 +23,7 @@ def render(summary: ReportSummary, details: list[Details | None]) -> str:
     groups = summary.groups or [summary]
     budget = HANDS_BUDGET // sum(each is not None for each in details)
     data = {
-        "whole": summary.model_dump(include={"hands", "mbb_per_hand", "ci95"}),
+        "whole": summary.model_dump(include={"hands", "mbb_per_hand", "ci95", "bias"}),
         "problems": [printable(line, 1000) for line in problem_lines(summary)[:_MAX_PROBLEMS]],
         "groups": [_group(*pair, budget) for pair in zip(groups, details, strict=True)],
     }
@@ -37,6 +37,8 @@ def _group(summary: Summary, details: Details | None, budget: int) -> dict[str, 
     hands = []
     for number, played in details.biggest_pots():
         hand = replayed(number, played)
+        if summary.repaired_moves:
+            hand["aivat"] = None
         budget -= len(embedded(hand))
         if budget < 0:
             break

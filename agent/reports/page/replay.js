@@ -1,6 +1,9 @@
 // `at` counts the moves already made; the step after the last is the result.
 const replay = { hand: null, at: 0 };
 
+/** Chips, or the file's own money where a chip is a cent of it. */
+const handAmount = (hand, chips, write = number) => (hand.scale > 1 ? write(chips / hand.scale, 2) : write(chips));
+
 function showPots(pots) {
   const filters = [["All", () => true], ["Won", (pot) => pot.winnings > 0], ["Lost", (pot) => pot.winnings < 0]];
   const list = (index) => {
@@ -8,9 +11,10 @@ function showPots(pots) {
     const listed = pots.filter(filters[index][1]);
     byId("replay").hidden = !listed.length;
     const rows = listed.map((pot) => [
-      number(pot.number), cards(pot.hole), number(pot.pot), element("b", tone(pot.winnings), signed(pot.winnings)),
+      number(pot.number), cards(pot.hole, 2, "back"), handAmount(pot, pot.pot),
+      element("b", tone(pot.winnings), handAmount(pot, pot.winnings, signed)),
     ]);
-    pickTable(byId("pot-list"), ["Hand", "Our cards", "Pot", "Chips"], rows, (at) => showHand(listed[at]));
+    pickTable(byId("pot-list"), ["Hand", "Our cards", "Pot", "Won"], rows, (at) => showHand(listed[at]));
   };
   byId("filters").replaceChildren(...filters.map(([name], index) => button(name, "", () => list(index))));
   list(0);
@@ -18,7 +22,7 @@ function showPots(pots) {
 
 function showHand(hand) {
   replay.hand = hand;
-  byId("where").textContent = `Hand ${number(hand.number)}, line ${number(hand.line)} of its file`;
+  byId("where").textContent = hand.where ?? `Hand ${number(hand.number)}, line ${number(hand.line)} of its file`;
   const rows = new Map();
   [...hand.steps, { words: "Result" }].forEach((step, at) => {
     const name = STREETS[step.street] ?? "";
@@ -42,14 +46,14 @@ function showStep(at) {
     const seat = hand.seat === null ? "" : (hand.seat === 1) === ours ? ", button" : ", big blind";
     const bet = seated && step.bets[ours ? 0 : 1];
     return element("div", step && !ours ? "player unseen" : "player",
-      element("span", seated && step.ours === ours ? "acting" : "", (ours ? "Us" : "Opponent") + seat),
+      element("span", seated && step.ours === ours ? "acting" : "", (hand.names ?? ["Us", "Opponent"])[ours ? 0 : 1] + seat),
       cards(held, 2, "back"),
-      element("span", "chips", bet ? number(bet) : ""));
+      element("span", "chips", bet ? handAmount(hand, bet) : ""));
   };
   byId("felt").replaceChildren(
     player(false, hand.shown),
     cards(step ? hand.board.slice(0, BOARD_SIZES[step.street]) : hand.board, 5, "blank"),
-    element("span", "chips", `Pot ${number(step ? step.pot : hand.pot)}`),
+    element("span", "chips", `Pot ${handAmount(hand, step ? step.pot : hand.pot)}`),
     player(true, hand.hole),
   );
   byId("decision").replaceChildren(...(step ? explainStep(hand, step) : explainResult(hand)));
@@ -58,15 +62,17 @@ function showStep(at) {
 function explainResult(hand) {
   const how = hand.byEquity ? "All-in, paid at its expected value" : hand.showdown ? "Showdown" : "No showdown";
   const aivat = hand.aivat === null ? "" : `. AIVAT values it at ${signed(hand.aivat)}`;
+  const rake = hand.rake ? `. The rake was ${handAmount(hand, hand.rake)}` : "";
   return [
     element("h3", "", "Result"),
-    element("p", `figure ${tone(hand.winnings)}`, signed(hand.winnings), element("small", "", " chips")),
-    element("p", "hint", `${how}${aivat}.`),
-    element("p", "hint", `Betting: ${hand.action}`),
+    element("p", `figure ${tone(hand.winnings)}`, handAmount(hand, hand.winnings, signed), element("small", "", hand.scale > 1 ? "" : " chips")),
+    element("p", "hint", `${how}${rake}${aivat}.`),
+    element("p", "hint", `Betting: ${hand.action || "none"}`),
   ];
 }
 
-function explainStep(hand, { ours, words, decision }) {
+function explainStep(hand, { ours, words, decision, note }) {
+  if (note !== undefined) return [element("h3", "", `${hand.names[ours ? 0 : 1]}: ${words}`), element("p", "", note)];
   if (hand.seat === null) {
     return [element("h3", "", words), element("p", "hint", "The log does not say which seat was ours.")];
   }

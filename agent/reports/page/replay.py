@@ -1,5 +1,6 @@
 """Hands as the page's replay steps through them."""
 
+from functools import partial
 from typing import Any
 
 from agent.histories.entries import Played
@@ -23,7 +24,7 @@ def replayed(number: int, played: Played) -> dict[str, Any]:
         step = {
             "street": before.street,
             "ours": before.actor == seat,
-            "words": move_in_words(before, move),
+            "words": move_in_words(before, move, partial(_amount, scale=played.scale)),
             "pot": before.pot,
             "bets": [before.spent[each] - before.earlier for each in (seat, 1 - seat)],
         }
@@ -41,10 +42,17 @@ def replayed(number: int, played: Played) -> dict[str, Any]:
         "showdown": betting.showdown,
         "pot": 2 * min(betting.spent),
         "winnings": hand.winnings,
+        "rake": played.rake,
+        "scale": played.scale,
         "aivat": played.aivat,
         "byEquity": played.at_expected_value,
         "steps": steps,
     }
+
+
+def _amount(chips: int, scale: int) -> str:
+    """In the file's own money, where a chip is a cent of it."""
+    return f"{chips:,}" if scale == 1 else f"{chips / scale:,.2f}"
 
 
 def _decision(before: Betting, played: str, decision: DecisionRecord) -> dict[str, Any]:

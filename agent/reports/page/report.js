@@ -1,9 +1,11 @@
 let shownGroup = data.groups[0];
 
+const covered = (rate, hands) => `in ${number(rate.hands)} of ${number(hands)} hands`;
+
 function rateTile(name, rate, hands) {
   if (!rate?.hands) return [];
   const perHundred = signed(rate.mbb_per_hand / 10, 1) + margin(rate.ci95 && rate.ci95 / 10, 1);
-  const over = rate.hands >= hands ? "" : `, ${number(rate.hands)} hands`;
+  const over = rate.hands >= hands ? "" : `, ${covered(rate, hands)}`;
   return tile(name + over, signed(rate.mbb_per_hand), margin(rate.ci95), `mbb/hand; ${perHundred} bb/100`);
 }
 
@@ -12,12 +14,20 @@ function tiles(group) {
     ? tile("Thinking", number(group.seconds_per_hand, 2), "s a hand",
       `Decision p99 ${number(group.decision_seconds_p99, 2)} s; fallbacks: ${number(group.fallbacks)}`)
     : [];
+  const won = (chips, write) => ("money" in group ? write(chips / 100, 2) : `${write(chips)} chips`);
+  const totals = [
+    `${won(group.chips, signed)}, or ${signed(group.big_blinds, 1)} bb${group.rake ? `, after ${won(group.rake, number)} of rake` : ""}`,
+    `abandoned: ${number(group.abandoned)}`,
+    ...(group.missing ? [`not seen to end: ${number(group.missing)}`] : []),
+  ];
   return [
     rateTile("AIVAT win rate ± 95%", group.aivat, group.hands),
     rateTile("Raw win rate ± 95%", group, group.hands),
+    rateTile("Server AIVAT", group.server_aivat, group.hands),
     rateTile("Slumbot's baseline", group.baseline, group.hands),
     rateTile("Abandoned as lost", group.forfeited, group.hands),
-    tile("Hands", number(group.hands), "", `${signed(group.chips)} chips; abandoned: ${number(group.abandoned)}`),
+    tile("Hands", number(group.hands), "", totals.join("; ")),
+    group.matches ? tile("Matches won", number(group.matches_won), `of ${number(group.matches)}`, "") : [],
     thinking,
   ].flat();
 }
@@ -29,8 +39,10 @@ function showGroup(group) {
   document.title = `${title} · Counterplay report`;
   byId("title").textContent = title;
   byId("subtitle").textContent = [title !== group.source && group.source, group.settings].filter(Boolean).join(" · ");
-  const [, finding, rest] = group.verdict.match(/^([^:.]*.)(.*)/);
+  const [, finding, rest] = group.verdict.replace(group.bias ?? "", "").match(/^([^:.]*.)(.*)/s);
   byId("verdict").replaceChildren(element("b", "", finding), rest);
+  byId("bias").hidden = !group.bias;
+  byId("bias").textContent = group.bias ?? "";
   byId("tiles").replaceChildren(...tiles(group));
   byId("splits").hidden = !group.hands;
   byId("running").hidden = !group.curve || group.hands < 3;
@@ -38,6 +50,10 @@ function showGroup(group) {
   byId("tendencies").hidden = !group.tendencies?.situations.length;
   if (group.pots) showPots(group.pots);
   drawCharts();
+}
+
+function aivatCell({ aivat, hands }) {
+  return element("span", "", interval(aivat), aivat?.hands < hands ? element("p", "hint", covered(aivat, hands)) : "");
 }
 
 function drawCharts() {
@@ -56,12 +72,12 @@ byId("problems").hidden = !data.problems.length;
 byId("problems").append(...data.problems.map((line) => element("li", "", line)));
 byId("comparison").hidden = data.groups.length < 2;
 byId("pooled").textContent =
-  `Pick a row to see it below. Pooled: ${interval(data.whole)} mbb/hand in ${number(data.whole.hands)} hands.`;
+  `Pick a row to see it below. Pooled: ${interval(data.whole)} mbb/hand in ${number(data.whole.hands)} hands. ${data.whole.bias ?? ""}`;
 pickTable(
   byId("groups"),
   ["mbb/hand ± 95%", "Hands", "Raw", "AIVAT"],
   data.groups.map((group, index) =>
-    [`#${index + 1} ${group.label}`, number(group.hands), interval(group), interval(group.aivat)]),
+    [`#${index + 1} ${group.label}`, number(group.hands), interval(group), aivatCell(group)]),
   (index) => showGroup(data.groups[index]),
 );
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawCharts);
