@@ -145,10 +145,10 @@ def _locked(spot: Spot, solver: Solver) -> Solver:
 
 def _merge_twins(spot: Spot, street: Street, twins: Ints) -> None:
     """On each later street, the twins are those that keep its new card."""
-    hands = street.deal.hands
-    held = np.flatnonzero(spot.weights[:, hands].any(axis=0))
+    places = spot.places(street.deal)
+    held = np.flatnonzero(places >= 0)
     images = np.tile(np.arange(street.deal.width), (len(twins), 1))
-    images[:, held] = np.searchsorted(hands, HAND_MAPS[twins][:, hands[held]])
+    images[:, places[held]] = places[HAND_MAPS[twins][:, held]]
     street.merge_twins(images)
     if isinstance(street.leaves, ExactLeaves):
         for card, later in street.leaves.streets.items():

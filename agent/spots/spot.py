@@ -9,7 +9,7 @@ from agent.spots.sizes import Sizes
 from agent.spots.units import Units
 from hunl.cards import Cards
 from hunl.deal import Deal
-from hunl.hands import HAND_MAPS, Floats, Ints, symmetries
+from hunl.hands import HAND_COUNT, HAND_MAPS, Floats, Ints, symmetries
 from hunl.rules import TURN, Betting, Move
 
 PLAYERS = ("oop", "ip")
@@ -46,8 +46,16 @@ class Spot:
         return self.sizes.menu(betting, self.units)
 
     def deal(self) -> Deal:
-        """Only the hands that somebody can hold."""
-        return Deal(self.board, np.flatnonzero(self.weights.any(axis=0)))
+        """Only the hands that somebody can hold, with each player's in one run."""
+        oop, ip = self.weights > 0
+        runs = oop & ~ip, oop & ip, ip & ~oop
+        return Deal(self.board, np.concatenate([np.flatnonzero(run) for run in runs]))
+
+    def places(self, deal: Deal) -> Ints:
+        """[1326]: where the deal keeps each hand that somebody can hold, and -1 for the rest."""
+        places = np.full(HAND_COUNT, -1)
+        places[deal.hands] = np.arange(len(deal.hands))
+        return np.where(self.weights.any(axis=0), places, -1)
 
     def symmetries(self) -> Ints:
         """The suit permutations that change neither the board, a range nor a lock."""

@@ -188,9 +188,7 @@ class StreetView:
     @cached_property
     def _places(self) -> Ints:
         """[1326]: where the solver keeps each real hand, or -1."""
-        hands = self._street.deal.hands
-        places = np.full(len(HANDS), -1)
-        places[hands] = np.arange(len(hands))
+        places = self.spot.places(self._street.deal)
         return np.where(live(self.board), places[HAND_OF[*self._suits[HANDS].T]], -1)
 
     def _spread(self, rows: Doubles | Floats, missing: float = np.nan) -> Doubles:

@@ -45,6 +45,7 @@ def print_hands(view: NodeView, chosen: Collection[int], console: Console) -> No
         console.print(f"\nNone of those hands is in the range of {SEATS[actor]}.")
         return
     table = _table("Hand", "Weight", "Equity", "Value", *(move.name for move in moves))
+    width = max(len(_value(view, value)) for value in view.move_values[:, list(hands)].flat)
     for hand in sorted(hands, key=lambda hand: (CLASS_OF[hand], -hand)):
         by_move = zip(view.strategy[:, hand], view.move_values[:, hand], strict=True)
         table.add_row(
@@ -52,7 +53,7 @@ def print_hands(view: NodeView, chosen: Collection[int], console: Console) -> No
             f"{view.weights[actor, hand]:.2f}",
             _percent(view.equity[actor, hand]),
             _value(view, view.values[actor, hand]),
-            *(f"{share:.0%} {_value(view, value):>7}" for share, value in by_move),
+            *(f"{share:>6.0%} {_value(view, value):>{width}}" for share, value in by_move),
         )
     console.print("\nUnder each move: how often the hand makes it, and its value.")
     # A narrow terminal wraps long rows, where rich would cut figures short.
@@ -115,11 +116,11 @@ def _cell(name: str, mix: Doubles, moves: Sequence[Label], coloured: bool) -> tu
     mix = mix / mix.sum()
     # Each character shows the move at its middle, on a bar of all the moves.
     bar = [moves[at] for at in np.searchsorted(mix.cumsum(), (np.arange(_CELL) + 0.5) / _CELL)]
-    top = f"{moves[mix.argmax()].key}{mix.max():>4.0%}"
+    top = f"{moves[mix.argmax()].key}:{mix.max():.0%}"[:_CELL]
     lines = Text(f"{name:<{_CELL}}"), Text(top if coloured else "".join(move.key for move in bar))
-    for line, weight in zip(lines, ("bold ", ""), strict=True):
+    for line, weight in zip(lines, ("bold", "underline"), strict=True):
         for at, move in enumerate(bar):
-            line.stylize(f"{weight}#101010 on {move.colour}", at, at + 1)
+            line.stylize(f"{weight} #101010 on {move.colour}", at, at + 1)
     return lines
 
 
