@@ -55,18 +55,16 @@ class Exchange(threading.Thread):
     def sent(self) -> bool:
         return self.stage in (Stage.SENT, Stage.READING)
 
-    def reply(self) -> tuple[requests.Response, bytes]:
-        """The response and its body, cut off somewhere past `max_bytes`.
+    def outcome(self) -> tuple[requests.Response, bytes] | Exception:
+        """The response and its body, cut off somewhere past `max_bytes`; or what went wrong.
 
-        Once this has raised, `stage` is final: a request that was not sent never will be.
+        From then on `stage` is final: a request that was not sent never will be.
         """
         try:
             self.start()
             self.join(self.timeout)
         finally:
             outcome = self._outcome or self._give_up()
-        if isinstance(outcome, Exception):
-            raise outcome
         return outcome
 
     def run(self) -> None:
@@ -75,7 +73,7 @@ class Exchange(threading.Thread):
                 self.reach(Stage.READING)
                 body = self._read(response)
             self._outcome = response, body
-        except Exception as error:
+        except Exception as error:  # a server's bytes can raise nearly anything in the libraries
             self._outcome = error
 
     def _read(self, response: requests.Response) -> bytes:

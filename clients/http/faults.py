@@ -18,7 +18,6 @@ from clients.addresses import public_name
 from clients.http.exchange import Exchange, Stage
 from clients.http.redaction import Secrets
 
-_PROXY_LOGIN = "give it in HTTPS_PROXY or HTTP_PROXY as http://USER:PASSWORD@HOST:PORT"
 # How tinyproxy, Squid and RFC 9209 say that a proxy could not reach the server.
 _NEVER_FORWARDED = re.compile(
     r"Unable to connect|ERR_(CONNECT|DNS)_FAIL"
@@ -97,7 +96,7 @@ class Diagnosis:
         # PySocks is optional, so its errors are known by name.
         kinds = {type(cause).__name__ for cause in causes}
         if "SOCKS5AuthError" in kinds:
-            return self._proxy_refusal(407, detail)
+            return self._proxy_login(detail)
         if kinds & {"SOCKS4Error", "SOCKS5Error"}:
             return Fault(f"the proxy {self.proxy} cannot reach it ({detail})", sent=False)
         text = f"cannot connect to the proxy {self.proxy} ({detail})"
@@ -153,15 +152,19 @@ class Diagnosis:
         return bool(_NEVER_FORWARDED.search(words))
 
     def _proxy_refusal(self, status: int, reason: str, wait: float = 0) -> Fault:
-        proxy = f"the proxy {self.proxy}" if self.proxy else "a proxy"
+        proxy = f"the proxy {self.proxy}"
         said = f"{status} {self.secrets.scrub(reason)}".strip()
         if status in (401, 407):
-            text = f"{proxy} wants a valid login ({said}): {_PROXY_LOGIN}"
-            return Fault(text, sent=False, passing=False)
+            return self._proxy_login(said)
         if _is_outage(status):
             return Fault(f"{proxy} cannot reach it ({said})", sent=False, retry_after=wait)
         text = f"{proxy} refuses to reach it ({said}): allow it there, or list it in NO_PROXY"
         return Fault(text, sent=False, passing=self.answered)
+
+    def _proxy_login(self, said: str) -> Fault:
+        proxy = f"the proxy {self.proxy}" if self.proxy else "a proxy"
+        cure = "write USER:PASSWORD@ before its host in HTTPS_PROXY or HTTP_PROXY"
+        return Fault(f"{proxy} wants a valid login ({said}): {cure}", sent=False, passing=False)
 
     def _detail(self, causes: list[BaseException], exchange: Exchange) -> str:
         if _timed_out(causes) and exchange.timeout:
@@ -228,4 +231,6 @@ def _tls_reason(causes: list[BaseException]) -> str | None:
 def _causes(error: BaseException | None) -> Iterator[BaseException]:
     while error is not None:
         yield error
-        error = error.__cause__ or error.__context__
+        # urllib3 hands some errors on without raising them, as an argument of its own.
+        wrapped = (each for each in error.args if isinstance(each, BaseException))
+        error = error.__cause__ or next(wrapped, None) or error.__context__

@@ -89,12 +89,11 @@ class Transport:
             json=body,
             timeout=self._timeout,
         )
-        try:
-            response, data = exchange.reply()
-        except Exception as error:  # a server's bytes can raise nearly anything in the libraries
-            raise self._diagnosis.of_error(error, exchange) from None
-        finally:
-            self._last_used = time.monotonic()
+        outcome = exchange.outcome()
+        self._last_used = time.monotonic()
+        if isinstance(outcome, Exception):
+            raise self._diagnosis.of_error(outcome, exchange)
+        response, data = outcome
         reply = self._json(data)
         if not 200 <= response.status_code < 300:
             raise self._diagnosis.of_status(response, data, reply)

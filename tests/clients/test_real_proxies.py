@@ -76,6 +76,14 @@ def test_a_server_that_tinyproxy_cannot_reach_saw_nothing(tmp_path, monkeypatch,
     assert "cannot reach it" in str(fault) and not fault.sent and fault.passing
 
 
+def test_a_bad_certificate_behind_tinyproxy_stops_at_once(tls, tmp_path, monkeypatch):
+    with HttpMock(FaultyDealer(), tls.context) as server, tinyproxy(tmp_path) as port:
+        use_proxy(monkeypatch, f"http://127.0.0.1:{port}")
+        with pytest.raises(Fault, match="the server's certificate is not trusted") as caught:
+            Transport(parse_server(f"https://{FAR}:{server.port}"), 30).post("act", {})
+    assert caught.value.hopeless
+
+
 @contextmanager
 def behind_nginx(folder, tls, host="$http_host", access_token=ACCESS):
     """The block in the docs, with this test's ports and certificate. Yields the table's address."""

@@ -5,6 +5,7 @@ import json
 import socket
 import ssl
 import threading
+from contextlib import suppress
 from email.utils import formatdate
 
 import pytest
@@ -185,10 +186,30 @@ def test_a_bad_certificate_is_refused_before_the_password_is_sent(tmp_path, name
     assert ("--ca-file" in str(stopped.value)) != trusted
 
 
-def test_https_to_a_plain_port_stops_at_once():
+@pytest.mark.parametrize("peer", ["server", "proxy"])
+def test_https_to_a_plain_port_stops_at_once(tls, monkeypatch, peer):
     with LoopbackServer(FastAPI()) as plain:
-        fault = fault_of(reach(plain.url.replace("http:", "https:")))
-    assert fault.hopeless and "http://" in str(fault)
+        url = plain.url.replace("http:", "https:")
+        use_proxy(monkeypatch, url)
+        fault = fault_of(reach(url if peer == "server" else f"https://{FAR}:1", 30, tls.ca_file))
+    assert fault.hopeless and f"with the {peer}" in str(fault) and "with http://" in str(fault)
+
+
+def test_a_server_that_wants_a_client_certificate_stops_us_at_once(tmp_path):
+    tls = Certificates(tmp_path)
+    tls.context.verify_mode = ssl.CERT_REQUIRED
+
+    def refuse():
+        with listener.accept()[0] as peer:
+            with suppress(ssl.SSLError):
+                tls.context.wrap_socket(peer.dup(), server_side=True)
+            while peer.recv(4096):
+                pass
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=refuse, daemon=True).start()
+        fault = fault_of(reach(f"https://127.0.0.1:{listener.getsockname()[1]}", 30, tls.ca_file))
+    assert fault.hopeless and "client certificate" in str(fault)
 
 
 @pytest.mark.parametrize("variable", [None, "SSL_CERT_FILE"])
