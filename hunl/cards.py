@@ -14,7 +14,7 @@ STREETS = ("preflop", "flop", "turn", "river")
 Cards = tuple[int, ...]
 
 _NAMES = tuple(rank + suit for rank in RANKS for suit in SUITS)
-_BY_NAME = {name.lower(): card for card, name in enumerate(_NAMES)}
+_BY_NAME = {spelling: card for card, name in enumerate(_NAMES) for spelling in (name, name.lower())}
 _SYMBOLS = str.maketrans("♣♦♥♠♧♢♡♤", SUITS * 2, "\ufe0e\ufe0f")
 _SEPARATORS = re.compile(r"""[\s,;/|\-\[\]'"]+""")
 
@@ -31,6 +31,13 @@ def parse_cards(text: str | Iterable[str]) -> Cards:
     """Cards as people type them: `AsKd`, `as kd`, `10h`, `A♠`, or a list of those."""
     if not isinstance(text, str):
         text = " ".join(text)
+    try:  # as programs write them, which is worth a short cut
+        return tuple([_BY_NAME[text[i : i + 2]] for i in range(0, len(text), 2)])
+    except KeyError:
+        return _typed_cards(text)
+
+
+def _typed_cards(text: str) -> Cards:
     cards = []
     for word in _SEPARATORS.split(text):
         plain = word.translate(_SYMBOLS).lower().replace("10", "t")

@@ -1,5 +1,7 @@
 """The entry point: errors as one line with an exit status."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -11,6 +13,8 @@ from hunl.errors import Failure, InputError, printable
 def main() -> None:
     # Our matrices are small, and processes, not BLAS threads, share out the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A last search for garbage among numba's many objects would add a third of a second.
+    atexit.register(gc.freeze)
     make_streams_safe(as_json="--json" in sys.argv and "--help" not in sys.argv)
     try:
         app(prog_name="counterplay")

@@ -127,7 +127,8 @@ class Tally:
                 mbb = 1000 / line.big_blind
                 self._cells[line.client_pos, None, None].add(line.winnings * mbb)
                 self._amounts["won"] += line.winnings
-                self._add_rate("server_aivat", estimate(line.server_aivat), mbb)
+                if (score := estimate(line.server_aivat)) is not None:
+                    self._rates["server_aivat"].add(score * mbb)
                 self._counts["repaired"] += repaired_moves(line.decisions)
                 self._time(line.decisions)
             case MissingLine():
@@ -149,9 +150,12 @@ class Tally:
             self._amounts["rake"] += played.rake_paid / played.scale
         if played.repaired:
             self._counts["repaired"] += played.repaired
-        self._add_rate("aivat", played.aivat, mbb)
-        self._add_rate("baseline", played.baseline, mbb)
-        self._add_rate("server_aivat", played.server_aivat, mbb)
+        if played.aivat is not None:
+            self._rates["aivat"].add(played.aivat * mbb)
+        if played.baseline is not None:
+            self._rates["baseline"].add(played.baseline * mbb)
+        if played.server_aivat is not None:
+            self._rates["server_aivat"].add(played.server_aivat * mbb)
         if played.decisions is not None:
             self._time(played.decisions)
 
@@ -206,10 +210,6 @@ class Tally:
             by_ending=self._splits(ENDINGS, 2),
             **self._thinking(),
         )
-
-    def _add_rate(self, name: str, chips: float | None, mbb: float) -> None:
-        if chips is not None:
-            self._rates[name].add(chips * mbb)
 
     def _rate(self, name: str) -> Estimate | None:
         return self._rates[name].estimate() if self._rates[name].count else None

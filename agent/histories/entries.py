@@ -1,6 +1,7 @@
 """What the reader finds in a file: hands, and all that it could not take as one."""
 
 from collections.abc import Sequence
+from os.path import dirname
 from typing import NamedTuple
 
 from agent.histories.fields import estimate
@@ -55,6 +56,11 @@ class Played(NamedTuple):
             disputed=record.expected_winnings is not None,
             repaired=repaired_moves(record.decisions),
         )
+
+    @property
+    def origin(self) -> str:
+        """Its file, or its folder if that holds a file for each hand."""
+        return (dirname(self.source) or ".") if self.loose else self.source
 
     @property
     def rake_paid(self) -> float:

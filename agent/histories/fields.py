@@ -49,10 +49,11 @@ _SEATS = {
     **dict.fromkeys(("0", "bb", "bigblind", "oop"), 0),
     **dict.fromkeys(("1", "sb", "smallblind", "button", "btn", "bu", "dealer", "ip"), 1),
 }
-_CARDS = {card_name(card): card for card in DECK}
+_card = {card_name(card): card for card in DECK}.__getitem__
 _NOTHING = {"", "none", "null", "nan", "n/a", "na", "#n/a", "-", "[]", "????", "?? ??"}
 _HIDDEN = re.compile(r"""[\s\[\],'"]*(?:\?\?[\s\[\],'"]*){2}""")
 _PLAIN_DIGITS = str.maketrans("−–", "--", " '’+$€£")  # noqa: RUF001
+_PLAIN_ACTION = re.compile(r"[a-z0-9/]*")
 _WHOLE = re.compile(r"-?[0-9]{1,12}")
 _NUMBER = {
     decimal: re.compile(
@@ -102,9 +103,9 @@ def perhaps_cards(keys: tuple[str, ...]) -> list[tuple[str, str]]:
 
 def fields_of(record: dict[str, Any]) -> dict[str, Any]:
     """A record's fields under our names. Those of a reply nested in it come first."""
-    keys = tuple(record)
-    fields = {name: record[key] for name, key in field_names(keys).items()}
-    for name, key in perhaps_cards(keys):
+    fields = {name: record[key] for name, key in field_names(tuple(record)).items()}
+    has_both = "hole_cards" in fields and "bot_hole_cards" in fields
+    for name, key in () if has_both else perhaps_cards(tuple(record)):
         if name not in fields and _is_hole(record[key]):
             fields.pop(_squeeze(key), None)  # `opponent` is no name here
             fields[name] = record[key]
@@ -134,7 +135,7 @@ def _is_hole(value: object) -> bool:
 def readings(name: str, value: object) -> list[float]:
     """What a number can mean, smallest first: `1,200` has two readings, `1,5` and `1.200,5` one."""
     found: list[Any] = []
-    if isinstance(value, str) and _WHOLE.fullmatch(value):
+    if type(value) is int or (isinstance(value, str) and _WHOLE.fullmatch(value)):
         found = [int(value)]
     elif isinstance(value, str):
         digits = _narrow(value).strip().translate(_PLAIN_DIGITS)
@@ -144,7 +145,7 @@ def readings(name: str, value: object) -> list[float]:
             if _NUMBER[decimal].fullmatch(digits):
                 found.append(float(digits.replace(group, "").replace(decimal, ".")))
         found = sorted(set(found), key=abs)
-    elif type(value) in (int, float):
+    elif type(value) is float:
         found = [value]
     if not found or not abs(found[0]) <= _MAX_AMOUNT:
         raise InputError(f"{name}: {str(value)[:30]!r} is not a number of chips")
@@ -175,23 +176,19 @@ def whole_number(name: str, value: object) -> int:
     return int(number)
 
 
-def cards(name: str, value: object) -> Cards:
+def cards(name: str, value: Any) -> Cards:
     """From text, or a list of it."""
+    if isinstance(value, (str, list)):
+        try:  # as programs write them
+            return tuple(map(_card, value.split() if isinstance(value, str) else value))
+        except (KeyError, TypeError):
+            pass
+    if isinstance(value, (list, tuple)) and all(isinstance(each, str) for each in value):
+        value = " ".join(value)
+    if not (value is None or isinstance(value, str)):
+        raise InputError(f"{name}: write cards as text, such as As Kd")
     try:
-        text = " ".join(value) if isinstance(value, (list, tuple)) else value
-        if not (text is None or isinstance(text, str)):
-            raise TypeError
-    except TypeError:
-        raise InputError(f"{name}: write cards as text, such as As Kd") from None
-    try:
-        return tuple([_CARDS[word] for word in text.split()]) if text else ()
-    except KeyError:
-        return _typed_cards(name, str(text))
-
-
-def _typed_cards(name: str, text: str) -> Cards:
-    try:
-        return () if is_missing(text) or is_hidden(text) else parse_cards(_narrow(text))
+        return () if is_missing(value) or is_hidden(value) else parse_cards(_narrow(value or ""))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -199,6 +196,8 @@ def _typed_cards(name: str, text: str) -> Cards:
 def seat(value: object) -> int | None:
     if type(value) is int and value in (0, 1):
         return value
+    if type(value) is str and value in _SEATS:
+        return _SEATS[value]
     if is_missing(value):
         return None
     word = _squeeze(re.sub(r"[.,]0*$", "", str(value).strip()))
@@ -239,6 +238,8 @@ def action(value: object) -> str:
         raise InputError("action: the betting must be an action string, such as b200c/kb200f")
     if len(value) > MAX_ACTION_LENGTH:
         raise InputError(f"action: longer than the limit of {MAX_ACTION_LENGTH:,} characters")
+    if _PLAIN_ACTION.fullmatch(value):
+        return value
     return "".join(_narrow(value).lower().split())
 
 

@@ -1,6 +1,6 @@
 """Which of two named players is ours."""
 
-from collections.abc import Sequence
+from functools import lru_cache
 
 from agent.histories.entries import Matchup, OtherGame, Played
 from agent.histories.text import Refused
@@ -8,7 +8,8 @@ from hunl.errors import printable
 from hunl.state import Hand, watched
 
 
-def our_position(names: Sequence[str], player: str | None, hint: int | None = None) -> int:
+@lru_cache(maxsize=256)
+def our_position(names: tuple[str, ...], player: str | None, hint: int | None = None) -> int:
     """`player` if given; else the file's own hint; else whoever plays against Slumbot."""
     both = " and ".join(repr(printable(name, 60)) for name in names)
     if player is None:

@@ -9,7 +9,6 @@ import math
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import lru_cache
-from os.path import dirname
 from typing import NamedTuple
 
 from agent.evaluation.summary import Tally
@@ -76,26 +75,29 @@ class _Series:
 
     def __init__(self, whole: Group, may_split: bool) -> None:
         self.whole, self.may_split = whole, may_split
-        self.last: Stakes | None = None
+        # Of the last hand. Most hands have the very same `table`, which is quick to see.
+        self.stakes: Stakes | None = None
+        self.table: Table | None = None
+        self.scale = 1
         self._by_stacks: dict[_Pair, Group] = {}  # empty until the stacks first change
         self._hands = self._changes = 0
 
-    def add(self, entry: Played | Abandoned, stakes: Stakes) -> None:
+    def add(self, entry: Played | Abandoned) -> None:
         self._hands += 1
-        if stakes != self.last:
-            self._move_to(stakes)
         self.whole.add(entry)
-        if self._by_stacks:
-            self._by_stacks[stakes.stacks].add(entry)
+        if self._by_stacks and self.stakes:
+            self._by_stacks[self.stakes.stacks].add(entry)
 
     def groups(self) -> list[Group]:
         carried = 2 * self._changes >= self._hands
         return [self.whole] if carried or not self._by_stacks else list(self._by_stacks.values())
 
-    def _move_to(self, stakes: Stakes) -> None:
-        whole, parts, last = self.whole, self._by_stacks, self.last
+    def move_to(self, table: Table, scale: int, stakes: Stakes) -> None:
+        whole, parts, last = self.whole, self._by_stacks, self.stakes
+        self.table, self.scale, self.stakes = table, scale, stakes
+        if stakes == last:
+            return
         whole.blinds.add(stakes.blinds)
-        self.last = stakes
         if last is None:
             whole.stacks = stakes.stacks
             return
@@ -125,8 +127,7 @@ class Groups:
             self._series_of((started.source, started.matchup), None)
 
     def add(self, entry: Played | Abandoned | Reported) -> None:
-        loose = isinstance(entry, Played) and entry.loose
-        who = ((dirname(entry.source) or ".") if loose else entry.source, entry.matchup)
+        who = (entry.origin if isinstance(entry, Played) else entry.source, entry.matchup)
         series = self._latest.get(who)
         if isinstance(entry, Reported):
             series = series or self._series_of(who, None)
@@ -134,12 +135,15 @@ class Groups:
             series.whole.add(entry)
             return
         if isinstance(entry, Played):
-            stakes = _stakes(entry.hand.state.betting.table, entry.scale)
+            table, scale = entry.hand.state.betting.table, entry.scale
         else:
-            stakes = _stakes(entry.table, 1)
-        if not (series and series.last and _goes_on(series.last, stakes)):
-            series = self._series_of(who, stakes.blinds)
-        series.add(entry, stakes)
+            table, scale = entry.table, 1
+        if series is None or table is not series.table or scale != series.scale:
+            stakes = _stakes(table, scale)
+            if not (series and _goes_on(series.stakes, stakes)):
+                series = self._series_of(who, stakes.blinds)
+            series.move_to(table, scale, stakes)
+        series.add(entry)
 
     def all(self) -> list[Group]:
         return [group for series in self._series.values() for group in series.groups()]
@@ -156,8 +160,8 @@ class Groups:
         return series
 
 
-def _goes_on(last: Stakes, stakes: Stakes) -> bool:
+def _goes_on(last: Stakes | None, stakes: Stakes) -> bool:
     """At the same blinds; or at others with the same chips in other hands, as in a tournament."""
-    if last.blinds == stakes.blinds:
+    if last is None or last.blinds == stakes.blinds:
         return True
     return last.stacks != stakes.stacks and sum(last.stacks) == sum(stakes.stacks) < math.inf

@@ -60,7 +60,7 @@ class Report:
         match entry:
             case Played():
                 self._groups.add(entry)
-                self._read[(dirname(entry.source) or ".") if entry.loose else entry.source] += 1
+                self._read[entry.origin] += 1
                 if entry.at_expected_value:
                     self.counts["at_expected_value"] += 1
                 if entry.disputed:
@@ -80,8 +80,9 @@ class Report:
             case Copied():
                 self.counts["duplicates"] += entry.hands
                 self._read[entry.source] += entry.hands
-        if isinstance(entry, (Copied, Remark)) and len(self._remarks) < MAX_LISTED:
-            self._remarks.append(printable(f"{entry}.", 500))
+                self._remark(entry)
+            case Remark():
+                self._remark(entry)
 
     def details(self) -> list[Details | None]:
         """Of each group, in the summary's order."""
@@ -124,6 +125,10 @@ class Report:
         self.counts[kind] += 1
         if len(places) < MAX_LISTED:
             places.append(Place(file=printable(at.source), line=at.line, reason=reason))
+
+    def _remark(self, entry: Copied | Remark) -> None:
+        if len(self._remarks) < MAX_LISTED:
+            self._remarks.append(printable(f"{entry}.", 500))
 
     def _biases(self) -> dict[str, str]:
         """A warning for each file of which too much could not be read."""

@@ -43,7 +43,7 @@ def parse_dealt(text: str) -> tuple[tuple[Cards, Cards], Cards]:
     holes, *streets = text.split("/")
     if holes.count("|") != 1 or len(streets) > 3:
         raise InputError(f"{text[:60]!r} is not two players' cards and a board")
-    first, second = (parse_cards(hole) for hole in holes.split("|"))
+    first, second = map(parse_cards, holes.split("|"))
     if len(second) > 2:
         raise InputError(f"the slash before the flop is missing in {text[:60]!r}")
     board: Cards = ()

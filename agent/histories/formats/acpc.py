@@ -101,7 +101,7 @@ def _played(
     source: str, line: int, parts: list[str], player: str | None, table: Table, button_first: bool
 ) -> Played:
     _, action, dealt, results, players = parts
-    names, nets = [name.strip() for name in players.split("|")], results.split("|")
+    names, nets = tuple(map(str.strip, players.split("|"))), results.split("|")
     if len(names) != 2 or len(nets) != 2:
         kind = OtherGame if len(names) == len(nets) > 2 else InputError
         raise kind("a heads-up hand has two results and two names")
@@ -110,7 +110,8 @@ def _played(
     position = 1 - seat if button_first else seat
     state = watched(_parse_betting(read.action(action), table), position, holes[seat], board)
     hand, by_equity, _ = replay(state, holes[1 - seat], read.readings("result", nets[seat]))
-    if all(abs(hand.winnings + net) > 0.01 for net in read.readings("result", nets[1 - seat])):
+    theirs = read.readings("result", nets[1 - seat])
+    if -hand.winnings not in theirs and all(abs(hand.winnings + net) > 0.01 for net in theirs):
         raise InputError("the two results do not sum to zero")
     matchup = Matchup(names[seat], names[1 - seat])
     return Played(source, line, hand, matchup, at_expected_value=by_equity)

@@ -17,6 +17,9 @@ from hunl.state import State, watched
 CSV_VERSION = 1
 
 _NEEDED = ["action", "hole_cards", "winnings"]
+_NAMING = {"player", "opponent", "settings", "strategy"}
+_ESTIMATES = {"aivat": "aivat", "baseline_winnings": "baseline", "server_aivat": "server_aivat"}
+_YES, _NONE = ("1", "1.0", "true"), (None, "", "0")
 _LEADING = {"strategy": 0, "p": 1, "model": 2}
 _TOTALS = re.compile(r"(totals?|sum|summary|stats|mean|average)\b", re.I)
 _BETTING = re.compile(r"[fkcbr][fkcbr0-9/ .,]*", re.I)
@@ -39,7 +42,8 @@ def entry(
             return Skipped(source, line)
         _check_version(text, line, fields)
         return Unreadable.of(source, line, error)
-    _check_version(text, line, fields)
+    if "counterplay_csv" in fields:
+        _check_version(text, line, fields)
     return played
 
 
@@ -124,39 +128,35 @@ def _played(text: Text, line: int, fields: Fields, table: Table) -> Played:
         raise InputError("it has no hole_cards")
     state = watched(betting, seat or 0, hole, _board(fields))
     shown = read.cards("bot_hole_cards", fields.get("bot_hole_cards"))
-    disputed = _is_set(fields.get("disputed"))
+    disputed = "disputed" in fields and str(fields["disputed"]).strip().lower() in _YES
     mark = text.decimal_mark
-    rake = read.estimate(fields.get("rake"), mark) or 0
+    rake = 0 if fields.get("rake") in _NONE else read.estimate(fields["rake"], mark) or 0
     hand, by_equity, rake = replay(state, shown, logged, disputed, rake)
     if len(logged) > 1:  # the replay has just shown what this row's separator means
         separator = "." if "." in fields["winnings"] else ","
         mark = separator if hand.winnings == logged[0] else ".,".replace(separator, "")
-    matchup = Matchup(
+    more: dict[str, Any] = {}
+    for key, name in _ESTIMATES.items():
+        if key in fields:
+            more[name] = read.estimate(fields[key], mark)
+    if fields.get("repaired") not in _NONE:
+        more["repaired"] = _count(fields, "repaired")
+    if fields.get("chips_per_unit", "1") != "1":
+        more["scale"] = _count(fields, "chips_per_unit") or 1
+    matchup = Matchup() if fields.keys().isdisjoint(_NAMING) else _matchup(fields)
+    seat_known = seat is not None
+    return Played(
+        text.name, line, hand, matchup, seat_known, by_equity, disputed=disputed, rake=rake, **more
+    )
+
+
+def _matchup(fields: Fields) -> Matchup:
+    return Matchup(
         _name(fields.get("player")),
         _name(fields.get("opponent")),
         describe(fields.get("settings")) or _name(fields.get("strategy")),
     )
-    return Played(
-        text.name,
-        line,
-        hand,
-        matchup,
-        seat_known=seat is not None,
-        at_expected_value=by_equity,
-        aivat=read.estimate(fields.get("aivat"), mark),
-        baseline=read.estimate(fields.get("baseline_winnings"), mark),
-        server_aivat=read.estimate(fields.get("server_aivat"), mark),
-        disputed=disputed,
-        repaired=_count(fields, "repaired", 0),
-        rake=rake,
-        scale=_count(fields, "chips_per_unit", 1),
-    )
 
 
-def _is_set(flag: object) -> bool:
-    return flag is not None and str(flag).strip().lower() in ("1", "1.0", "true")
-
-
-def _count(fields: Fields, name: str, least: int) -> int:
-    value = fields.get(name)
-    return least if read.is_missing(value) else max(read.whole_number(name, value), least)
+def _count(fields: Fields, name: str) -> int:
+    return 0 if read.is_missing(fields[name]) else max(read.whole_number(name, fields[name]), 0)

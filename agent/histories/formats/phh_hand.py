@@ -4,7 +4,7 @@ Heads-up, `p1` is the big blind, so `pN` is our position N − 1.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -22,8 +22,6 @@ from hunl.state import watched
 SCALES = (1, 100, 10_000, 1_000_000)
 
 _SEATS = {"p1": 0, "p2": 1}
-# Half of all actions, and worth a short cut.
-_PLAIN_MOVES = {f"{who} {kind}": (who, kind, 0.0) for who in _SEATS for kind in ("cc", "f")}
 
 _Move = tuple[str, str, float]  # who, `f`, `cc` or `cbr`, and the amount
 _Nets = tuple[float, float]  # what each position won, in chips
@@ -53,7 +51,7 @@ def played(
     if str(values.get("variant")).upper() != "NT":
         raise OtherGame("only no-limit hold'em (variant 'NT') is read")
     amounts = (*_pair(values, "starting_stacks"), *_pair(values, "blinds_or_straddles"))
-    names = [str(name) for name in _pair(values, "players")] if "players" in values else [*_SEATS]
+    names = tuple(map(str, _pair(values, "players") if "players" in values else _SEATS))
     if "antes" in values and any(_pair(values, "antes")):
         raise InputError("antes are not supported")
     actions = _actions(values.get("actions"))
@@ -106,36 +104,43 @@ def _actions(listed: object) -> _Actions:
         raise InputError("it has no list of actions")
     found = _Actions()
     for action in map(str, listed):
-        if action in _PLAIN_MOVES:
-            found.moves.append(_PLAIN_MOVES[action])
-            continue
-        match action.partition("#")[0].lower().split():
-            case "d", "db", cards:
-                found.board += _known(cards)
-            case "d", "dh", "p1" | "p2" as who, cards:
-                found.dealt[_SEATS[who]] += _known(cards)
-            case "p1" | "p2" as who, "cbr", *amount:
-                found.moves.append((who, "cbr", _amount("".join(amount))))
-            case "p1" | "p2" as who, "f" | "cc" as kind, *_:
-                found.moves.append((who, kind, 0.0))
-            case "p1" | "p2" as who, "sm", cards:
-                found.shown[_SEATS[who]] = _known(cards)
-            case "p1" | "p2" as who, "sm":
-                found.mucked = _SEATS[who] if found.mucked is None else found.mucked
-            case [_, *_]:
-                raise InputError(f"{action[:30]!r} is not an action of heads-up hold'em")
+        who, kind, what = _action(action)
+        if isinstance(what, float):
+            found.moves.append((who, kind, what))
+        elif kind == "db":
+            found.board += what
+        elif kind == "dh":
+            found.dealt[_SEATS[who]] += what
+        elif kind == "sm":
+            found.shown[_SEATS[who]] = what
+        elif kind == "muck" and found.mucked is None:
+            found.mucked = _SEATS[who]
     return found
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)  # room for both players' 2,652 deals and shows
+def _action(text: str) -> tuple[str, str, Cards | float]:
+    """Who, what kind, and a move's amount or else the cards."""
+    match text.partition("#")[0].lower().split():
+        case "d", "db", cards:
+            return "", "db", _known(cards)
+        case "d", "dh", "p1" | "p2" as who, cards:
+            return who, "dh", _known(cards)
+        case "p1" | "p2" as who, "cbr", *amount:
+            return who, "cbr", float(read.reading("cbr", "".join(amount), "."))
+        case "p1" | "p2" as who, "f" | "cc" as kind, *_:
+            return who, kind, 0.0
+        case "p1" | "p2" as who, "sm", cards:
+            return who, "sm", _known(cards)
+        case "p1" | "p2" as who, "sm":
+            return who, "muck", ()
+        case []:
+            return "", "comment", ()
+    raise InputError(f"{text[:30]!r} is not an action of heads-up hold'em")
+
+
 def _known(cards: str) -> Cards:
     return () if "?" in cards else parse_cards(cards)
-
-
-@lru_cache(maxsize=4096)
-def _amount(text: str) -> float:
-    """In PHH a dot marks decimals, and a comma can only group thousands."""
-    return read.reading("cbr", text, ".")
 
 
 @lru_cache(maxsize=4096)
@@ -146,18 +151,23 @@ def _betting(
     if math.inf in amounts[2:]:
         raise InputError("'inf' is not a blind")
     scale = _scale({*amounts, *(move[2] for move in moves)} - {math.inf}, in_cents)
-    first, second, *blinds = (MAX_CHIPS if a == math.inf else round(a * scale) for a in amounts)
-    table = Table((first, second), min(blinds), max(blinds))
+    table = _table(scale, *amounts)
     betting = _play(moves, table, scale)
     if math.inf in amounts and whole_board and not (betting.over or betting.opened):
         # The board ran out after a call, so that was all of a stack whose size was not known.
-        betting = _play(moves, Table((betting.earlier,) * 2, min(blinds), max(blinds)), scale)
+        betting = _play(moves, replace(table, stacks=(betting.earlier, betting.earlier)), scale)
     return betting, scale
+
+
+@lru_cache(maxsize=64)
+def _table(scale: int, *amounts: float) -> Table:
+    first, second, *blinds = (MAX_CHIPS if a == math.inf else round(a * scale) for a in amounts)
+    return Table((first, second), min(blinds), max(blinds))
 
 
 def _scale(amounts: set[float], in_cents: bool) -> int:
     for scale in SCALES[in_cents:]:
-        if all(round(amount * scale, 4) % 1 == 0 for amount in amounts):
+        if all(amount % 1 == 0 or round(amount * scale, 4) % 1 == 0 for amount in amounts):
             return scale
     raise InputError(f"an amount has more than {len(str(SCALES[-1])) - 1} decimals")
 
@@ -195,7 +205,7 @@ def _stated_result(
 
     stated = []
     if "finishing_stacks" in values and math.inf not in values["starting_stacks"]:
-        before, after = chips("starting_stacks"), chips("finishing_stacks")
+        before, after = betting.table.stacks, chips("finishing_stacks")
         stated.append((after[0] - before[0], after[1] - before[1]))
     if "_results" in values:
         stated.append(chips("_results"))
