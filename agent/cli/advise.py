@@ -1,14 +1,14 @@
 """`counterplay advise`."""
 
-import gc
 import json as jsonlib
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
+from agent.cli.shared.loading import loading
 from agent.cli.shared.options import Json, agent_options
 from agent.cli.shared.tables import table_options
 from agent.player.notices import say_compiling
@@ -16,9 +16,6 @@ from agent.player.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
-
-if TYPE_CHECKING:
-    from agent.player.agent import Agent
 
 
 @agent_options
@@ -53,9 +50,12 @@ def advise(
             "Fit a model with `counterplay model fit`, and give it as --model.",
             file=sys.stderr,
         )
-    agent = _ready_agent(replace(settings, learn=False))
+    with loading():
+        from agent.player.agent import Agent
+        from agent.spots.states import assumptions
 
-    from agent.spots.states import assumptions
+        agent = Agent(replace(settings, learn=False))
+        agent.warm_up(say_compiling)
 
     for number, state in enumerate(states):
         decision, assumes = agent.decide(state), assumptions(settings, state)
@@ -77,20 +77,6 @@ def advise(
         if number:
             console.rule(style="dim")
         print_advice(state, decision, assumes, console)
-
-
-def _ready_agent(settings: Settings) -> "Agent":
-    """numba's many objects last as long as the process, so the collector is kept off them."""
-    gc.disable()
-    try:
-        from agent.player.agent import Agent
-
-        agent = Agent(settings)
-        agent.warm_up(say_compiling)
-        gc.freeze()
-        return agent
-    finally:
-        gc.enable()
 
 
 def _typed_state(action: str | None, hole: str | None, board: str | None, table: Table) -> State:

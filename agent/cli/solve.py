@@ -2,21 +2,22 @@
 
 import json as jsonlib
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from agent.cli.shared.loading import loading
 from agent.cli.shared.options import Json, Memory, Weights
 from agent.cli.shared.spots import spot_options
 from agent.player.notices import say_compiling
+from agent.spots.errors import naming
 from hunl.errors import InputError, printable
 
 if TYPE_CHECKING:
-    from agent.spots.lines import Line
     from agent.spots.spot import Spot
+    from agent.spots.views import StreetView
 
 _NEEDED = {"board": "--board", "pot": "--pot", "range_oop": "--oop", "range_ip": "--ip"}
 _SMALL_TREE = 0.005  # GB: a solve that is over in about a second
@@ -26,7 +27,7 @@ _SMALL_TREE = 0.005  # GB: a solve that is over in about a second
 def solve(
     fields: dict[str, object],
     spots: Annotated[
-        str | None, Argument(help="A JSON file of spots; see docs/solving.md.", metavar="[FILE]")
+        str | None, Argument(help="A JSON file of spots; see docs/solving.md.", metavar="FILE")
     ] = None,
     line: Annotated[
         str | None, Option(help="Show the decision after this betting: kb500, or kb500c/Qh/k.")
@@ -37,6 +38,9 @@ def solve(
     html: Annotated[
         Path | None, Option(metavar="FILE", help="Write a page on which to explore the solution.")
     ] = None,
+    explore: Annotated[
+        bool, Option("--explore", help="After the solve, show each line that you type.")
+    ] = False,
     json: Json = False,
     accuracy: Annotated[float, Option(help="Exploitability to reach, in % of the pot.")] = 0.1,
     iterations: Annotated[
@@ -60,22 +64,23 @@ def solve(
     counterplay solve --board Js4h2d7c9s --pot 1000 --effective-stack 1000 \\
         --oop AA,QQ --ip KK --bets 50%,all-in
     """
-    from concurrent.futures import ThreadPoolExecutor
+    with loading():
+        from concurrent.futures import ThreadPoolExecutor
 
-    from rich.console import Console
+        from rich.console import Console
 
-    from agent.reports.outputs import check_outputs, writing
-    from agent.reports.page.spot import page_data, render_spots
-    from agent.reports.spots.progress import showing_progress, size_in_words
-    from agent.reports.spots.terminal import print_hands, print_node
-    from agent.spots.lines import Line
-    from agent.spots.results import details, summary
-    from agent.spots.solve import LEAVES, check_memory, solve_spot, tree_size, warm_up
-    from agent.spots.views import StreetView
-    from hunl.compiled.jit import noticing_compilation
-    from hunl.range_notation import parse_range
-    from plumbing.machine import core_count
-    from valuefn.networks import Networks
+        from agent.reports.outputs import check_outputs, writing
+        from agent.reports.page.spot import page_data, render_spots
+        from agent.reports.spots.progress import showing_progress, size_in_words
+        from agent.reports.spots.terminal import print_node, summary_in_words
+        from agent.spots.lines import decision_after
+        from agent.spots.results import first_street, node, summary
+        from agent.spots.solve import LEAVES, check_memory, solve_spot, tree_size, warm_up
+        from agent.spots.views import StreetView
+        from hunl.compiled.jit import noticing_compilation
+        from hunl.range_notation import parse_range
+        from plumbing.machine import core_count
+        from valuefn.networks import Networks
 
     if leaves not in LEAVES:
         raise InputError(f"--leaves is one of {', '.join(LEAVES)}, not {leaves!r}")
@@ -83,15 +88,21 @@ def solve(
         raise InputError(f"--accuracy is a % of the pot from 0.001 to 100, not {accuracy}")
     if html:
         check_outputs({"--html": html}, [spots] if spots else [])
-    with _naming("--hands"):
+    with naming("--hands"):
         listed = None if hands is None else parse_range(hands).weights
     exact, threads = leaves == "exact", threads or core_count()
     networks = Networks.load(weights) if leaves == "net" else None
 
     with ExitStack() as stack:
         stack.enter_context(noticing_compilation(say_compiling))
-        found = _read(spots, fields)
-        lines = [None if line is None else _line(spot, line, exact) for spot in found]
+        with loading():
+            found = _read(spots, fields)
+        if explore and len(found) > 1:
+            raise InputError(f"--explore takes one spot, and {spots} has {len(found)}")
+        asked = []
+        for spot in found:
+            with naming("--line" if len(found) == 1 else f"--line, in {spot.name[:60]}"):
+                asked.append(decision_after(spot, line or "", exact))
         if dry_run:
             for spot in found:
                 size = tree_size(spot, spot.menu, exact)
@@ -101,9 +112,12 @@ def solve(
         sizes = [check_memory(spot, spot.menu, memory, exact) for spot in found]
         page = stack.enter_context(writing(html)) if html else None
         pool = stack.enter_context(ThreadPoolExecutor(threads)) if threads > 1 else None
-        warm_up(found, leaves, networks)
-        console, shown = Console(), []
-        for spot, size, asked in zip(found, sizes, lines, strict=True):
+        with loading():
+            warm_up(found, leaves, networks)
+
+        pages = []
+        for spot, size, shown in zip(found, sizes, asked, strict=True):
+            first = solution = None  # frees the last spot's memory
             if size.decisions[1:] or size.gigabytes > _SMALL_TREE:
                 print(size_in_words(spot, size), file=sys.stderr, flush=True)
             with showing_progress(accuracy) as on_check:
@@ -112,22 +126,21 @@ def solve(
             if result.get("exploitability_pct", 0) > accuracy:
                 print(f"{printable(spot.name)} stopped short of that accuracy.", file=sys.stderr)
             if json:
+                more = {} if line is None else {"node": node(first.at(shown))}
                 warnings = {"warnings": spot.warnings} if spot.warnings else {}
-                print(jsonlib.dumps(result | details(first, asked) | warnings), flush=True)
+                print(jsonlib.dumps(result | first_street(first) | more | warnings), flush=True)
             else:
-                print(_in_words(spot, result), flush=True)
-                if len(found) == 1 or asked or listed is not None:
-                    view = first.at(asked or Line(spot.root, spot.board))
-                    print_node(view, console)
-                    if listed is not None:
-                        print_hands(view, listed, console)
+                print(summary_in_words(spot, result), flush=True)
+                if len(found) == 1 or (line, hands) != (None, None):
+                    print_node(first.at(shown), listed, Console())
             if page:
-                shown.append(page_data(first, result, line or "", 1 / len(found)))
-            del solution, first  # the next spot needs the memory
+                pages.append(page_data(first, result, line or "", 1 / len(found)))
         if page:
-            page.write(render_spots(shown))
+            page.write(render_spots(pages))
     if html:
         print(f"Wrote {html}", file=sys.stderr)
+    if explore and first:
+        _explore(first, json)
 
 
 def _read(path: str | None, fields: dict[str, object]) -> list["Spot"]:
@@ -151,28 +164,30 @@ def _read(path: str | None, fields: dict[str, object]) -> list["Spot"]:
     return spots
 
 
-def _line(spot: "Spot", text: str, exact: bool) -> "Line":
+def _explore(first: "StreetView", json: bool) -> None:
+    """Answer each line of standard input from the solution in memory."""
+    from rich.console import Console
+
+    from agent.reports.spots.terminal import print_node
     from agent.spots.lines import decision_after
+    from agent.spots.results import node
+    from hunl.range_notation import parse_range
 
-    with _naming("--line" if spot.name == "spot" else f"--line, in {spot.name[:60]}"):
-        line = decision_after(spot, text)
-        if line.board != spot.board and not exact:
-            raise InputError("a later street is solved only with --leaves exact")
-    return line
-
-
-@contextmanager
-def _naming(option: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
-
-
-def _in_words(spot: "Spot", result: dict[str, Any]) -> str:
-    gap, within = result.get("exploitability_pct"), " within the locks" if spot.locks else ""
-    return (
-        f"{printable(spot.name)}: value {result['value_oop']:+.2f} chips out of position, "
-        + ("" if gap is None else f"exploitability {gap:.3f}% of the pot{within}, ")
-        + f"{result['iterations']} iterations in {result['seconds']:.3f} s"
-    )
+    prompt = "\nA line, LINE=HANDS, or Ctrl-D to stop: " if sys.stdin.isatty() else ""
+    while True:
+        print(prompt, end="", file=sys.stderr, flush=True)
+        if not (text := sys.stdin.readline()):
+            return
+        line, listing, hands = text.strip().partition("=")
+        try:
+            view = first.at(decision_after(first.spot, line, first.goes_on))
+            listed = parse_range(hands).weights if listing else None
+        except InputError as error:
+            print(f"error: {printable(str(error))}", file=sys.stderr)
+            if json:
+                print(jsonlib.dumps({"error": str(error)}), flush=True)
+            continue
+        if json:
+            print(jsonlib.dumps(node(view)), flush=True)
+        else:
+            print_node(view, listed, Console())

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field, ValidationError
 
+from agent.spots.errors import naming
 from agent.spots.locks import read_locks
 from agent.spots.ranges import read_range
 from agent.spots.sizes import ALL_IN, DEFAULT, ByStreet, Sizes, read_sizes
@@ -63,10 +64,8 @@ def read_spot(name: str, fields: Mapping[str, object]) -> Spot:
     @contextmanager
     def reading(field: str) -> Iterator[Callable[[str], None]]:
         """Errors and warnings name the field."""
-        try:
+        with naming(field):
             yield lambda warning: warnings.append(f"{field}: {warning}")
-        except InputError as error:
-            raise InputError(f"{field}: {error}") from None
 
     def sizes_in(field: str, default: ByStreet = DEFAULT) -> ByStreet:
         with reading(field) as warn:

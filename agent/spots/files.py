@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from agent.histories.text import Text
+from agent.spots.errors import naming
 from agent.spots.fields import SpotRecord, read_spot, unknown_fields
 from agent.spots.spot import Spot
 from hunl.errors import InputError
@@ -28,20 +29,16 @@ def read_spots(path: str, overrides: Mapping[str, object] | None = None) -> list
     records = content.pop("spots")
     if not isinstance(records, list) or not records:
         raise InputError(f'{path} holds no spots: write {{"spots": [...]}}')
-    try:
+    with naming(path):
         warnings = unknown_fields(content)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     shared = {key: value for key, value in content.items() if key in SpotRecord.model_fields}
     spots = []
     for number, fields in enumerate(records, 1):
         if not isinstance(fields, dict):
             raise InputError(f"{path}, spot {number}: a spot is a JSON object")
         name = str(fields.get("name") or f"spot {number}")
-        try:
+        with naming(f"{path}, {name[:60]}"):
             spot = read_spot(name, {**shared, **fields, **(overrides or {})})
-        except InputError as error:
-            raise InputError(f"{path}, {name[:60]}: {error}") from None
         spots.append(replace(spot, warnings=(*warnings, *spot.warnings)))
     return spots
 

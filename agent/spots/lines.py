@@ -62,9 +62,11 @@ def follow(spot: Spot, text: str) -> list[Line]:
     return lines
 
 
-def decision_after(spot: Spot, text: str) -> Line:
+def decision_after(spot: Spot, text: str, later_streets: bool = True) -> Line:
     """Where the text leads, which must be a player's turn."""
     line = follow(spot, text)[-1]
+    if line.betting.street != spot.root.street and not later_streets:
+        raise InputError("a later street is solved only with --leaves exact")
     if line.betting.over:
         raise InputError(f"the betting is over after {line.written(spot)}")
     if line.awaits_card:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from agent.spots.lines import Line
 from agent.spots.solve import Solution
 from agent.spots.spot import PLAYERS
 from agent.spots.views import Doubles, NodeView, StreetView
@@ -21,17 +20,19 @@ def summary(solution: Solution) -> dict[str, Any]:
     }
 
 
-def details(first: StreetView, line: Line | None = None) -> dict[str, Any]:
-    """Every decision of the first street, and the one that `line` leads to."""
+def first_street(first: StreetView) -> dict[str, Any]:
+    """The play at every decision, and each hand's value and equity at the start."""
     views = list(first.nodes())
     root = views[0]
     by_line = {view.line.written(view.spot): _moves(view) for view in views}
     found = {key: {at: each[key] for at, each in by_line.items()} for key in by_line[""]}
-    found |= {"values": _by_player(root, root.values), "equity": _by_player(root, root.equity)}
-    return found | ({"node": _node(first.at(line))} if line else {})
+    return found | {
+        "values": _by_player(root, root.values),
+        "equity": _by_player(root, root.equity),
+    }
 
 
-def _node(view: NodeView) -> dict[str, Any]:
+def node(view: NodeView) -> dict[str, Any]:
     return {
         "line": view.line.written(view.spot),
         "player": PLAYERS[view.actor],

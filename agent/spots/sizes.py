@@ -13,7 +13,7 @@ from hunl.rules import FLOP, RIVER, Betting, Move
 
 ALL_IN_WORDS = ("all-in", "allin", "all_in", "a", "ai")
 
-_SIZE = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([%xc]?)")
+_SIZE = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([%xc]?|/[1-9][0-9]*)")
 
 
 class Size(NamedTuple):
@@ -78,7 +78,7 @@ def read_sizes(written: object, default: ByStreet = DEFAULT, raising: bool = Fal
 def _sizes(written: object, raising: bool) -> tuple[Size, ...]:
     if isinstance(written, str):
         joined = re.sub(r"\s+(?=[%x]|in\b)", "", written.lower())
-        words = re.findall(r"[^\s,;]+", joined)
+        words = re.findall(r"[^\s,;]+", joined) or [""]
         return () if words == ["none"] else tuple(_size(word, raising) for word in words)
     listed = written if isinstance(written, list) else [written]
     return tuple(_size("".join(str(size).lower().split()), raising) for size in listed)
@@ -92,12 +92,14 @@ def _size(word: str, raising: bool) -> Size:
     found = _SIZE.fullmatch("1" if word == "pot" else word)
     if not found or not float(found[1]):
         raise InputError(
-            f"cannot read {word[:20]!r} as a size: write a share of the pot above 0 (0.5 or 50%), "
-            "all-in, chips (300c), e for geometric, or for a raise 2.5x"
+            f"cannot read {word[:20]!r} as a size: write a share of the pot above 0 "
+            "(0.5, 50%, 1/2), all-in, chips (300c), e for geometric, 2.5x for a raise, or none"
         )
     amount, sign = float(found[1]), found[2]
     if sign == "x":
         if not raising or amount <= 1:
             raise InputError(f"{word[:20]} is a multiple of a bet: it suits a raise, above 1x")
         return Size(amount, "times the bet")
-    return Size(amount, "chips") if sign == "c" else Size(amount / 100 if sign else amount)
+    if sign == "c":
+        return Size(amount, "chips")
+    return Size(amount / (100 if sign == "%" else float(sign[1:] or 1)))

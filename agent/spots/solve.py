@@ -54,7 +54,7 @@ def check_memory(
     if size.gigabytes > room:
         raise InputError(
             f"{spot.name} needs {size.gigabytes:.3g} GB of memory, and there is {room:.3g} GB: "
-            + _ways_to_shrink(spot, exact)
+            f"narrow the ranges, {_ways_to_shrink(spot, exact)}"
         )
     return size
 

@@ -74,7 +74,7 @@ def test_solve_prints_a_line_per_spot(solve, leaves):
         ({"pot": 3, "effective_stack": 9, "bets": [0.5]}, 0.5),
         ({"pot": 120, "bets": [0.25], "raises": []}, 12),
         ({"pot": 120, "bets": [0.25], "raises": [], "big_blind": 60}, 20),
-        ({"bets": {"river": [0.5], "turn": [2]}, "raises": []}, 500 / 3),
+        ({"bets": {"river": ["1/2"], "turn": [2]}, "raises": []}, 500 / 3),
         ({"bets": []}, 0),
         ({"bets_oop": [], "stack": 1500}, 0),
         ({"stack": 1500, "locks": {"b1000": {"c": "KK"}}}, 500),
@@ -156,6 +156,19 @@ def test_the_grid_reads_without_colour(solve):
     assert max(map(len, shown.stdout.splitlines()[1:])) <= 80
 
 
+def test_one_solve_answers_many_lines(in_process):
+    asked = "all-in\nb7\n\n"
+    _, facing, wrong, start = map(
+        json.loads,
+        in_process("solve", *FLAGS, "--explore", "--json", input=asked).stdout.splitlines(),
+    )
+    assert (facing["player"], facing["pot"], start["line"]) == ("ip", 2000, "")
+    assert facing["ranges"]["oop"]["QsQh"] == pytest.approx(0.5, abs=0.02)
+    assert "not 'b7'" in wrong["error"]
+    shown = in_process("solve", *FLAGS, "--explore", input="b1000=KsKh\n").stdout
+    assert "IP to act after b1000" in shown and shown.splitlines()[-1].startswith("KsKh")
+
+
 def test_the_size_is_said_first_and_too_much_is_refused(solve):
     assert re.search(r"tiny: 3 hands against 2; .* on each river; \d+ MB", solve(file=TINY).stderr)
     flop = TINY | {"board": "Kh9h4c", "pot": 2000}
@@ -205,6 +218,7 @@ def test_unknown_fields_are_named_once_and_shared_ones_are_honoured(solve):
         ({"rake_rate": 0.05}, "no rake"),
         ({"river": "As"}, "'river'"),
         ({"bets": [0]}, "bets: cannot read '0'"),
+        ({"bets": ""}, "or none"),
         ({"bets": ["2x"]}, "suits a raise"),
         ({"raises": {"preflop": [1]}}, "raises: 'preflop' is not"),
         ({"locks": {"b500": {"c": "99"}}}, "locks: the moves at the start are k, b9000, b15500"),

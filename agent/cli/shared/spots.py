@@ -67,9 +67,11 @@ def _fields(
 
 
 def _range(text: str | None) -> str | None:
+    if not text or not text.startswith("@"):
+        return text
     from agent.spots.files import read_text
 
-    return read_text(text[1:]) if text and text.startswith("@") else text
+    return read_text(text[1:])
 
 
 def _sizes(options: Texts) -> dict[str, str] | None:
@@ -84,17 +86,19 @@ def _sizes(options: Texts) -> dict[str, str] | None:
 
 
 def _locks(options: Texts) -> dict[str, dict[str, str]] | None:
+    if not options:
+        return None
     from agent.spots.lines import split_last_move
 
     locks: dict[str, dict[str, str]] = {}
-    for option in options or ():
+    for option in options:
         line, equals, hands = option.partition("=")
         before, move = split_last_move(line)
         if not equals or not move:
             raise InputError(f"--lock takes a line and a range, as in b1000c=KK, not {option!r}")
         moves = locks.setdefault(before, {})
         moves[move] = f"{moves.get(move, '')} {_range(hands)}"
-    return locks or None
+    return locks
 
 
 spot_options = option_group("fields", _fields)

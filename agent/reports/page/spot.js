@@ -116,7 +116,7 @@ function notice({ kind, line, dealt }) {
   const say = (title, ...words) => [element("h2", "", title), element("p", "hint", ...words)];
   if (kind === "fold") return say(`${SEATS[view.steps[view.at - 1].node.actor]} folds`, "The hand is over. Pick an earlier move above.");
   if (kind === "showdown") return say("Showdown", "The betting is over. Pick an earlier move above.");
-  if (kind === "missing") return say("This decision was left out, to keep the page small", "Solve again with ", element("code", "", `--line ${line}`), " to put it on the page.");
+  if (kind === "missing") return say("This decision was left out, to keep the page small", "Solve again with ", element("code", "", `--line ${line}`), " to put it on the page, or with ", element("code", "", "--explore"), " to look at any line.");
   if (!view.spot.goesOn) return say("The solve stops here", "Later streets are solved with ", element("code", "", "--leaves exact"), ".");
   const board = [...view.spot.board, ...dealt];
   const deck = [..."shdc"].flatMap((suit) => [...RANKS].map((rank) => rank + suit));

@@ -1,6 +1,7 @@
 """One decision of a solved spot in the terminal: its moves, the 13×13 grid, and single hands."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from rich.console import Console
@@ -9,8 +10,10 @@ from rich.text import Text
 
 from agent.reports.moves import coloured_cards, has_colour
 from agent.reports.spots.labels import RARE, SEATS, Label, decimals, labels
+from agent.spots.spot import Spot
 from agent.spots.units import behind
 from agent.spots.views import Doubles, NodeView
+from hunl.errors import printable
 from hunl.hands import CLASS_COUNT, CLASS_OF, class_name
 
 _CELL = 5  # characters; with a space each, 13 cells fit in 80 columns
@@ -18,7 +21,18 @@ _BAR = 24
 _GONE = 1e-3  # of the heaviest hand's weight
 
 
-def print_node(view: NodeView, console: Console) -> None:
+def summary_in_words(spot: Spot, result: Mapping[str, Any]) -> str:
+    gap, within = result.get("exploitability_pct"), " within the locks" if spot.locks else ""
+    value = f"{result['value_oop']:+z.{max(decimals(spot), 2)}f}"
+    return (
+        f"{printable(spot.name)}: value {value} chips out of position, "
+        + ("" if gap is None else f"exploitability {gap:.3f}% of the pot{within}, ")
+        + f"{result['iterations']} iterations in {result['seconds']:.3f} s"
+    )
+
+
+def print_node(view: NodeView, listed: Collection[int] | None, console: Console) -> None:
+    """The hands that are `listed` follow the grid, one by one."""
     spot, betting = view.spot, view.line.betting
     line, moves = view.line.written(spot), labels(spot, betting)
     pot, left = (spot.units.written(each, grouped=True) for each in (betting.pot, behind(betting)))
@@ -35,9 +49,11 @@ def print_node(view: NodeView, console: Console) -> None:
     console.print()
     for row in _grid(view, moves, has_colour(console)):
         console.print(row, no_wrap=True, crop=False, overflow="ignore")
+    if listed is not None:
+        _print_hands(view, listed, console)
 
 
-def print_hands(view: NodeView, chosen: Collection[int], console: Console) -> None:
+def _print_hands(view: NodeView, chosen: Collection[int], console: Console) -> None:
     """Those of `chosen` that are in the range of the player to act."""
     moves, actor = labels(view.spot, view.line.betting), view.actor
     hands = {hand: name for hand, name in view.hands(actor).items() if hand in chosen}
