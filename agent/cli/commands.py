@@ -6,6 +6,8 @@ import typer
 
 from agent.cli.advise import advise
 from agent.cli.audit import audit
+from agent.cli.duel import duel
+from agent.cli.exploit import exploit
 from agent.cli.lab import lab
 from agent.cli.model import model_app
 from agent.cli.play import play
@@ -41,6 +43,8 @@ def counterplay(
 
 app.command()(play)
 app.command()(serve)
+app.command()(duel)
+app.command()(exploit)
 app.command()(report)
 app.command()(advise)
 app.command()(solve)

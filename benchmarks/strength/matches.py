@@ -13,11 +13,11 @@ from zlib import crc32
 import numpy as np
 from scipy.stats import t as student
 
-from agent.player.agent import Agent, make_opponent
+from agent.evaluation.duels.duel import Duel
+from agent.evaluation.duels.players import Player
 from agent.player.settings import Settings
-from benchmarks.strength.all_hands import AllHands
 from benchmarks.strength.work import Work
-from valuefn.networks import Networks
+from hunl.rules import STANDARD
 
 CLONE, HALF_A, HALF_B = "slumbot-clone", "half-a", "half-b"
 NASH = Settings("nash")
@@ -70,21 +70,14 @@ def shown(mean: float, width: float) -> str:
 
 
 @cache
-def _players(settings: Settings, opponent: str) -> tuple:
-    agent = Agent(settings)
-    other = make_opponent(opponent, settings, agent)
-    return agent.strategy, other.strategy if isinstance(other, Agent) else other.model
+def _duel(settings: Settings, opponent: str) -> Duel:
+    first = Player.named(settings.strategy, settings)
+    return Duel.between(first, first.opponent(opponent, settings), settings, STANDARD)
 
 
-def _sample(settings: Settings, opponent: str, seed: list[int]) -> list[float]:
+def _sample(settings: Settings, opponent: str, number: int) -> list[float]:
     """Our chips a hand over both seats, by street."""
-    players, networks, rng = (
-        _players(settings, opponent),
-        Networks.load(),
-        np.random.default_rng(seed),
-    )
-    first, second = (AllHands(each, networks, rng).sample() for each in (players, players[::-1]))
-    return ((first - second) / 2).tolist()
+    return (_duel(settings, opponent).sample(number).mbb.mean(axis=0) / 10).tolist()
 
 
 def all_hands(work: Work, halves: list[str] | None, scale: float, seed: int) -> None:
@@ -93,10 +86,11 @@ def all_hands(work: Work, halves: list[str] | None, scale: float, seed: int) -> 
     for name, (count, settings, opponent) in ALL_HANDS.items():
         if not work.wants(name) or (opponent == HALF_B and not (halves or work.report_only)):
             continue
-        ours = replace(settings, model=files.get(settings.model, settings.model))
+        model = files.get(settings.model, settings.model)
+        ours = replace(settings, model=model, seed=seed << 32 | crc32(name.encode()))
         sample = partial(_sample, ours, files.get(opponent, opponent))
         samples = [
-            work.result(f"{name}-{seed}-{n}", partial(sample, [seed, crc32(name.encode()), n]))
+            work.result(f"{name}-{seed}-{n}", partial(sample, n))
             for n in range(ceil(scale * count))
         ]
         if len(samples := [each for each in samples if each]) > 1:

@@ -20,7 +20,7 @@ _ROUNDING = 0.015  # by which probabilities may miss a sum of 1, as three times 
 class Question(NamedTuple):
     betting: Betting
     board: Cards
-    hands: Ints
+    hands: Ints  # in rising order
     seed: int  # for the draws of a bot that picks its moves at random
 
     def fields(self, place: int | None = None) -> dict[str, Any]:

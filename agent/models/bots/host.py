@@ -1,9 +1,10 @@
 """The program that a Python bot runs in: `python host.py FILE NAME PROGRESS`.
 
 It imports only the standard library, so the bot's own modules may have any name, even `agent`.
-A question is a line of JSON on standard input. The reply is a line of JSON with the `moves`, and
-then their probabilities as doubles, [move, hand]; or a line with the `fault`. The file PROGRESS
-always holds the place of the hand in work, so that a bot that hangs or dies can be shown its state.
+A question is a line of JSON on standard input; with no `hands`, it is about all that the board
+leaves. The reply is a line of JSON with the `moves`, and then their probabilities as doubles,
+[move, hand]; or a line with the `fault`. The file PROGRESS always holds the place of the hand in
+work, so that the author of a bot that hangs or dies can be shown its state.
 """
 
 import importlib.util
@@ -19,6 +20,7 @@ import time
 import traceback
 from array import array
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -89,7 +91,7 @@ def all_at_once(bot: Any, state: dict[str, Any], holes: list[Any]) -> Rows:
     rows: Rows = {}
     for move, odds in answer.items():
         try:
-            rows[_named(move)] = array("d", odds.tolist() if hasattr(odds, "tolist") else odds)
+            rows[_named(move)] = array("d", _plain(odds))
         except (TypeError, ValueError, OverflowError):
             raise Fault(
                 f"returned {reprlib.repr({move: odds})} from many, "
@@ -102,14 +104,27 @@ def all_at_once(bot: Any, state: dict[str, Any], holes: list[Any]) -> Rows:
     return rows
 
 
+def _plain(odds: Any) -> Any:
+    """NumPy's vectors are taken whole: one number at a time would cost as much as the bot."""
+    if getattr(odds, "ndim", None) == 1 and hasattr(odds, "tobytes"):
+        return odds.astype("d").tobytes()
+    return odds.tolist() if hasattr(odds, "tolist") else odds
+
+
 def _named(move: object) -> str:
     if not isinstance(move, str):
         raise TypeError
     return move
 
 
+@lru_cache(maxsize=8)
+def _unblocked(*board: str) -> list[tuple[str, str]]:
+    return [hole for hole in _HOLES if hole[0] not in board and hole[1] not in board]
+
+
 def answer(bot: Any, question: dict[str, Any], progress: memoryview) -> Rows:
-    state, holes = question["state"], [_HOLES[hand] for hand in question["hands"]]
+    state, hands = question["state"], question["hands"]
+    holes = [_HOLES[hand] for hand in hands] if hands else list(_unblocked(*state["board"]))
     random.seed(f"{question['seed']} {state['action']} {state['board']}")
     if "numpy.random" in sys.modules:
         sys.modules["numpy.random"].seed(random.getrandbits(32))
@@ -173,9 +188,8 @@ def main(file: Path, name: str, progress_file: str) -> None:
         bot = load(file, name)
         reply({"many": hasattr(bot, "many")}, {})
         for line in questions:
-            question = json.loads(line)
-            rows = answer(bot, question, progress)
-            reply({"moves": list(rows), "hands": len(question["hands"])}, rows)
+            rows = answer(bot, json.loads(line), progress)
+            reply({"moves": list(rows), "bytes": 8 * sum(map(len, rows.values()))}, rows)
     except BaseException as error:  # a bot may call `sys.exit`
         reply(describe(error, file.parent), {})
 

@@ -115,7 +115,7 @@ def _read(pipe: IO[bytes], replies: "SimpleQueue[Reply | None]") -> None:
     with pipe, suppress(ValueError):
         for line in pipe:
             head = json.loads(line)
-            replies.put((head, pipe.read(8 * len(head.get("moves", ())) * head.get("hands", 0))))
+            replies.put((head, pipe.read(head.get("bytes", 0))))
     replies.put(None)
 
 

@@ -1,5 +1,6 @@
 """A bot that is a Python function or class."""
 
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from agent.models.bots.bot import Bot, Question
 from agent.models.bots.names import file_and_name
 from agent.models.bots.process import BotProcess, Late, Reply
+from hunl.cards import DECK
 
 LOADING_ANSWERS = 3  # loading may take as long as this many answers
 
@@ -32,12 +34,15 @@ class PythonBot(Bot):
 
     def _answers(self, question: Question) -> tuple[list[str], NDArray[np.float64]]:
         process = self._process or self._start()
-        hands = question.hands.tolist()
+        count = len(question.hands)
+        hands = (
+            None if count == comb(len(DECK) - len(question.board), 2) else question.hands.tolist()
+        )
         self._process = None  # until it replies: one that fails or is interrupted is not used again
         process.send({"state": question.fields(), "hands": hands, "seed": question.seed})
         head, numbers = self._reply(process, question)
         self._process = process
-        return head["moves"], np.frombuffer(numbers).reshape(-1, len(hands))
+        return head["moves"], np.frombuffer(numbers).reshape(-1, count)
 
     def _reply(self, process: BotProcess, question: Question | None) -> Reply:
         seconds = self.seconds if question else LOADING_ANSWERS * self.seconds

@@ -1,0 +1,152 @@
+"""A match between two players, with every pair of hole cards played at once.
+
+Both ranges go down each street's betting together, so folds, all-ins and showdowns are exact. Only
+a few of the lines that go on are followed, each with cards of its own. Every line counts at a
+guess, and one that is followed, q times on average, adds 1/q of that guess's error. Equity takes
+out the luck of the cards. So the mean is unbiased, however poor the guesses are.
+
+A player that is slow to answer is dealt only a few hands, each of which stands for many.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agent.evaluation.duels.lines import Line, follow
+from agent.models.base import Model
+from agent.models.bots.model import MOST_SIZES, BotModel
+from agent.models.fitted.features.strength import ANY, preflop_standing
+from hunl.cards import BOARD_SIZES, Cards
+from hunl.compiled.lanes import LANES
+from hunl.deal import Deal, from_lanes, to_lanes
+from hunl.hands import HAND_COUNT, Floats
+from hunl.rules import STANDARD, Betting, Move, Table
+from valuefn.networks import Networks
+
+LINES = (4, 1, 3)  # followed out of each street's solve
+RARE = (0.0005, 0.02, 0.02, 0.02)  # by street: below this share of the chips, a node is sampled
+
+Chips = NDArray[np.float64]
+OnMove = Callable[[Betting, Move, Line], None]  # given each move, and the line that it leads to
+
+
+class Seat(NamedTuple):
+    model: Model
+    dealt: int | None = None  # how many hands it holds in a sample, if not all
+
+
+class AllHands:
+    def __init__(
+        self,
+        seats: Sequence[Seat],
+        networks: Networks,
+        rng: np.random.Generator,
+        on_move: OnMove | None = None,
+    ) -> None:
+        self._seats, self._networks, self._rng, self._on_move = seats, networks, rng, on_move
+
+    def sample(self, table: Table = STANDARD) -> Chips:
+        """Seat 0's chips a hand, by the street on which the betting ends."""
+        reach = np.array([self._deal_hands(seat.dealt) for seat in self._seats])
+        return self._street(Line(Betting.start(table), reach), self._networks.deal(()))
+
+    def _deal_hands(self, count: int | None) -> Floats:
+        """Evenly spaced in the order of strength, so that every sample has its share of each."""
+        if count is None:
+            return np.ones(HAND_COUNT, np.float32)
+        order = np.lexsort((self._rng.random(HAND_COUNT), preflop_standing()[ANY]))
+        places = (np.arange(count) + self._rng.random()) * HAND_COUNT / count
+        reach = np.zeros(HAND_COUNT, np.float32)
+        reach[order[places.astype(int)]] = HAND_COUNT / count
+        return reach
+
+    def _street(self, start: Line, deal: Deal) -> Chips:
+        street, chips = start.betting.street, np.zeros(len(BOARD_SIZES))
+        ends: list[Line] = []
+        rare = RARE[street] * start.chips
+        self._grow(start, deal.board, rare, rare, ends)
+        if not ends:  # the board has taken the few hands that a player was dealt
+            return chips
+        guesses = _checked_down(ends, deal)
+        goes_on = np.array([end.betting.street > street for end in ends])
+        chips[street] = guesses[~goes_on].sum()
+        if not goes_on.any():
+            return chips
+        leaves = [end for end in ends if end.betting.street > street]
+        edges = self._edges(leaves, deal)
+        chips[street + 1] = guesses[goes_on].sum() + edges.sum()
+        for number, line, board in follow(leaves, deal.board, LINES[street], self._rng):
+            after = Deal(board)
+            chips += self._street(line, after)
+            edge = edges[number] * line.weight / leaves[number].weight
+            chips[street + 1] -= _checked_down([line], after)[0] + edge
+        return chips
+
+    def _grow(self, line: Line, board: Cards, least: float, rare: float, ends: list[Line]) -> None:
+        """Below `least` chips this node is sampled, and below `rare` those after it."""
+        betting = line.betting
+        if line.chips == 0:
+            return
+        if betting.over or BOARD_SIZES[betting.street] > len(board):
+            ends.append(line)
+            return
+        if line.chips < least:
+            odds = line.chips / least
+            ends.append(line)
+            if self._rng.random() >= odds:
+                return
+            ends.append(line._replace(weight=-line.weight / odds))
+            line = line._replace(weight=line.weight / odds)
+        moves, rows = self._play(line, board)
+        lines = [line.after(move, row) for move, row in zip(moves, rows, strict=True)]
+        # A bot may have a size for every hand, and each that is followed costs a solve.
+        bets = [after.chips for move, after in zip(moves, lines, strict=True) if move[0] == "b"]
+        least_bet = sum(bets) / MOST_SIZES if len(bets) > 2 * MOST_SIZES else 0
+        for move, after in zip(moves, lines, strict=True):
+            if self._on_move:
+                self._on_move(betting, move, after)
+            self._grow(after, board, max(rare, least_bet * (move[0] == "b")), rare, ends)
+
+    def _play(self, line: Line, board: Cards) -> tuple[tuple[Move, ...], Floats]:
+        model = self._seats[line.betting.actor].model
+        if not isinstance(model, BotModel):
+            return model.play(line.betting, board)
+        # Afresh, since an attacker that had seen the same draws would know the bot's coin flips.
+        held = np.flatnonzero(line.reach[line.betting.actor])
+        moves, odds = model.ask(line.betting, board, held, self._rng)
+        rows = np.zeros((len(moves), HAND_COUNT), np.float32)
+        rows[:, held] = odds
+        return moves, rows
+
+    def _edges(self, leaves: list[Line], deal: Deal) -> Chips:
+        """What the value network adds to equity, for the 16 leaves that matter most."""
+        edges = np.zeros(len(leaves))
+        if any(seat.dealt for seat in self._seats):
+            return edges  # it would take a few hands for a range that the other player knows
+        chosen = np.argsort([-leaf.chips for leaf in leaves])[:LANES]
+        lines = [leaves[number] for number in chosen]
+        reach = deal.gather(np.array([line.reach for line in lines]))
+        totals = np.maximum(reach.sum(axis=2, keepdims=True), 1e-20)
+        pots = np.array([line.betting.pot for line in lines])
+        depths = lines[0].betting.table.effective_stack / pots - 0.5
+        values = self._networks.counterfactual_values(deal, reach / totals, depths)
+        won = (reach[:, 0] * values[:, 0]).sum(axis=1) * totals[:, 1, 0]
+        shares = np.array([line.share(deal.board) for line in lines])
+        edges[chosen] = shares * pots * won - _checked_down(lines, deal)
+        return edges
+
+
+def _checked_down(lines: list[Line], deal: Deal) -> Chips:
+    """Seat 0's chips from each line, if nobody bets again."""
+    first, second = deal.gather(np.array([line.reach for line in lines])).transpose(1, 0, 2)
+    met, margins = (
+        (first * from_lanes(against(to_lanes(second)), len(lines))).sum(axis=1, dtype=float)
+        for against in (deal.unblocked, deal.margin)
+    )
+    chips = [
+        end.payoff(0) * meets if end.folded else min(end.spent) * margin
+        for (end, _, _), meets, margin in zip(lines, met, margins, strict=True)
+    ]
+    return np.array([line.share(deal.board) for line in lines]) * chips

@@ -1,0 +1,43 @@
+"""When to stop taking samples."""
+
+import time
+from collections.abc import Callable, Iterable
+from itertools import count
+from math import inf
+from typing import TypeVar
+
+Result = TypeVar("Result")
+Progress = Callable[[str, float], None]  # what is going on, and the share of it that is done
+
+_LEAST = 2  # samples, however short the time: one has no interval
+
+
+class Limit:
+    """So many samples or minutes, whichever ends first. The clock starts now."""
+
+    def __init__(self, samples: int | None, minutes: float | None) -> None:
+        self.samples, self.seconds = samples, 60 * (minutes or inf)
+        self._began = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    def numbers(self) -> Iterable[int]:
+        return range(self.samples) if self.samples else count()
+
+    def done(self, samples: int) -> float:
+        return min(max(samples / (self.samples or inf), self.elapsed / self.seconds), 1)
+
+    def take(self, results: Iterable[Result], add: Callable[[Result], None]) -> None:
+        """Add results until the limit, or until a Ctrl-C that comes after the first."""
+        taken = 0
+        try:
+            for result in results:
+                add(result)
+                taken += 1
+                if taken >= _LEAST and self.done(taken) == 1:
+                    break
+        except KeyboardInterrupt:
+            if not taken:
+                raise

@@ -1,0 +1,146 @@
+"""What a bot's play on one street costs it, by node locking.
+
+The street is solved from both real ranges three times: with the bot free to play well, with its
+first decision locked to its own strategy, and with all of them locked. Each fall in its value is
+the price of the decisions that were locked last. The attacker adapts to them, and both players are
+taken to play well afterwards, so a bot that plays any equilibrium loses nothing.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from agent.evaluation.duels.lines import Line
+from agent.models.base import Model
+from agent.responses.menus import own_moves
+from hunl.cards import Cards
+from hunl.hands import HAND_COUNT, Floats
+from hunl.ranges import normalised
+from hunl.rules import Betting, Move
+from hunl.solving.solver import Solver
+from hunl.solving.tree import Node, Tree
+from valuefn.networks import NetworkLeaves, Networks
+
+ITERATIONS = (200, 40, 50, 120)  # by street
+_LEAST_REACH = 1e-3  # of the bot's range: where less of it goes, it is not asked, and stays free
+_LIKE_THE_POT = (0.6, 1.6)  # a bot with no such size is compared with play that may bet the pot
+
+
+class Decision(NamedTuple):
+    """One of the bot's nodes. The arrays are [move, 1326], or [seat, 1326] for the line's."""
+
+    line: Line
+    moves: tuple[Move, ...]
+    played: Floats
+    sound: Floats  # how it should play here, given its play up to here
+    # The bot's counterfactual values. The attacker has half adapted: the true price of a change of
+    # strategy lies between its price against the attacker before, and after.
+    values: Floats
+
+
+class Price(NamedTuple):
+    chips: float  # a hand of the whole game, as the line's weight has it
+    decisions: list[Decision]  # that cost this much together
+
+
+class _Own(NamedTuple):
+    first: bool  # of its decisions on the street
+    strategy: Floats  # [move, 1326], for the tree's moves
+
+
+class LockedStreet:
+    def __init__(
+        self,
+        bot: Model,
+        seat: int,
+        start: Line,
+        board: Cards,
+        networks: Networks,
+        bets: tuple[float, ...],
+    ) -> None:
+        """`seat` is the bot's, and `bets` are the attacker's sizes."""
+        self._bot, self._seat, self._start, self._bets = bot, seat, start, bets
+        self._networks, self._deal = networks, networks.deal(board)
+        self._own: dict[str, _Own] = {}
+        # By action: the bot's range as it really plays, and whether it has yet to move.
+        self._ranges = {start.betting.action: (normalised(start.reach[seat]), True)}
+        self._tree = Tree([start.betting], self._menu)
+        firsts = [action for action, own in self._own.items() if own.first]
+        later = [action for action in self._own if action not in firsts]
+        self._steps = [step for step in (firsts, later) if step]
+        locked = [[], firsts, firsts + later][: len(self._steps) + 1]
+        self._solvers = list(map(self._solve, locked))
+
+    def prices(self) -> Iterator[Price]:
+        ranges = self._deal.gather(self._start.reach)
+        matchups = float(ranges[0] @ self._deal.meets(ranges[1]))
+        share = matchups * self._start.share(self._deal.board)
+        # The networks' values are not quite zero-sum, so both players' count.
+        worth = [(s.value(self._seat) - s.value(1 - self._seat)) / 2 for s in self._solvers]
+        values = np.array([solver.values(self._seat) for solver in self._solvers])
+        lines = [self._lines(solver, solver) for solver in self._solvers]
+        for step, actions in enumerate(self._steps):
+            decisions, halfway = [], values[step : step + 2].mean(axis=0)
+            for action in actions:
+                node, before, after = self._tree.nodes[action], lines[step], lines[step + 1]
+                reach = (before[action].reach + after[action].reach) / 2
+                decisions.append(
+                    Decision(
+                        after[action]._replace(reach=reach),
+                        node.moves,
+                        self._own[action].strategy,
+                        self._strategy(self._solvers[step], node),
+                        self._deal.spread(halfway[node.rows]),
+                    )
+                )
+            yield Price(share * (worth[step] - worth[step + 1]), decisions)
+
+    def leaves(self) -> list[Line]:
+        """Where the bot's real play, against sound play, starts the next street."""
+        lines = self._lines(self._solvers[-1], self._solvers[0])
+        return [lines[leaf.betting.action] for leaf in self._tree.leaves]
+
+    def _menu(self, betting: Betting) -> tuple[Move, ...]:
+        reach, first = self._ranges[betting.action]
+        if betting.actor != self._seat or reach.sum() < _LEAST_REACH:
+            moves = (
+                own_moves(betting, self._bets) if betting.actor != self._seat else betting.menu()
+            )
+            self._ranges |= {betting.action + move: (reach, first) for move in moves}
+            return moves
+        own, rows = self._bot.play(betting, self._deal.board)
+        low, high = _LIKE_THE_POT
+        has_pot = any(move[0] == "b" and low < betting.pot_share(move) < high for move in own)
+        moves = tuple(dict.fromkeys((*betting.menu(() if has_pot else (1.0,)), *own)))
+        strategy = np.zeros((len(moves), HAND_COUNT), np.float32)
+        strategy[[moves.index(move) for move in own]] = rows
+        self._own[betting.action] = _Own(first, strategy)
+        for move, row in zip(moves, strategy, strict=True):
+            self._ranges[betting.action + move] = reach * row, False
+        return moves
+
+    def _solve(self, locked: list[str]) -> Solver:
+        tree, deal = self._tree, self._deal
+        ranges = deal.gather(np.array([normalised(reach) for reach in self._start.reach]))
+        leaves = NetworkLeaves(tree, deal, self._networks) if tree.leaves else None
+        solver = Solver(tree, deal, ranges, leaves)
+        # Before the flop one hand stands for its class, so it takes the class's mean strategy.
+        members: Floats = np.maximum(deal.gather(np.ones(HAND_COUNT, np.float32)), 1)
+        for action in locked:
+            solver.lock(tree.nodes[action], deal.gather(self._own[action].strategy) / members)
+        solver.iterate(ITERATIONS[tree.street])
+        return solver
+
+    def _strategy(self, solver: Solver, node: Node) -> Floats:
+        return self._deal.spread(solver.strategy(node), 1 / len(node.moves))
+
+    def _lines(self, bots: Solver, attackers: Solver) -> dict[str, Line]:
+        """By action, when each player takes its strategy from its own solve."""
+        lines = {self._start.betting.action: self._start}
+        for action, node in self._tree.nodes.items():
+            solver = bots if node.betting.actor == self._seat else attackers
+            for move, row in zip(node.moves, self._strategy(solver, node), strict=True):
+                line = lines[action].after(move, row)
+                lines[line.betting.action] = line
+        return lines

@@ -1,0 +1,126 @@
+"""The result of a duel or an attack, for the terminal and as JSON."""
+
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from agent.evaluation.attacks.exploit import Outcome
+from agent.evaluation.duels.duel import Duel
+from agent.evaluation.duels.figures import Figures, Rate
+from agent.evaluation.duels.players import Player
+from agent.evaluation.leaks.findings import Example
+from agent.evaluation.leaks.ledger import LEAST_WORTH, Leak
+from agent.reports.moves import move_in_words
+from hunl.cards import STREETS, card_names
+from hunl.errors import printable
+
+FEW_SAMPLES = 10  # so few may have missed the rare large pots, and the interval with them
+NO_LEAKS = f"No leak worth {LEAST_WORTH:g} mbb/hand or more was found."
+
+
+def duel_fields(duel: Duel, figures: Figures) -> dict[str, Any]:
+    return figures.model_dump() | {"seed": duel.seed}
+
+
+def attack_fields(outcome: Outcome) -> dict[str, Any]:
+    attack, questions = outcome.attack, outcome.questions
+    return duel_fields(attack, outcome.figures) | {
+        "method": attack.first.name,
+        "way": "fitted model" if questions else "own strategy",
+        "questions": questions and sum(questions),
+        "lower_bound": True,
+        "leaks": list(map(_leak_fields, outcome.leaks)),
+    }
+
+
+def _leak_fields(leak: Leak) -> dict[str, Any]:
+    example = leak.examples[0]
+    return {
+        "street": STREETS[leak.street],
+        "action": example.betting.action,
+        "what": f"{leak.what}.",
+        **leak.worth._asdict(),
+        "board": card_names(example.board),
+        "hole_cards": card_names(example.hole),
+        "move": example.move,
+        "better_move": example.better,
+    }
+
+
+def print_duel(duel: Duel, figures: Figures) -> None:
+    console = _console()
+    _print_figures(console, f"{_label(duel.first)} against {_label(duel.second)}", duel, figures)
+    for player in (duel.first, duel.second):
+        if player.pace.dealt:
+            console.print(
+                f"{printable(player.name)} is slow, so it was dealt {player.pace.dealt} hands "
+                "in each seat of a sample, not all."
+            )
+
+
+def print_attack(outcome: Outcome) -> None:
+    console, attack = _console(), outcome.attack
+    title = f"{attack.first.name} against {printable(attack.second.name)}"
+    _print_figures(console, title, attack, outcome.figures)
+    console.print(f"\n{way_in_words(outcome)}\n")
+    console.print("Its leaks, largest first:" if outcome.leaks else NO_LEAKS, style="bold")
+    leaks = Table.grid(padding=(0, 1))
+    for number, leak in enumerate(outcome.leaks, 1):
+        worth = Text(f"Worth {str(leak.worth).lstrip('+')} mbb/hand.", "bold")
+        example = Text(example_in_words(leak.examples[0]), "dim")
+        leaks.add_row(f"{number}.", Text.assemble(f"{leak.what}. ", worth, "\n", example))
+    for line in console.render_lines(leaks, pad=False):
+        text = Text.assemble(*((part.text, part.style or "") for part in line))
+        text.rstrip()
+        console.print(text)
+
+
+def way_in_words(outcome: Outcome) -> str:
+    bound = "The figure is a lower bound on the bot's exploitability: a better attack may win more."
+    if outcome.questions:
+        fitted, measured = outcome.questions
+        return (
+            f"The bot is slow, so the attack and the leaks come from a model fitted to {fitted:,} "
+            f"of its answers. The attack was then measured against the bot itself, on fresh dealt "
+            f"hands, with {measured:,} more. {bound}"
+        )
+    settings = outcome.attack.settings
+    near = settings.strategy == "cdbr" and not settings.look_past
+    how = ", one street at a time" if near else ""
+    return f"The bot was attacked through its own strategy{how}. {bound}"
+
+
+def example_in_words(example: Example) -> str:
+    betting = example.betting
+    after = f" after {betting.action}" if betting.action else ""
+    board = f" on {' '.join(card_names(example.board))}" if example.board else ""
+    played, better = (move_in_words(betting, m).lower() for m in (example.move, example.better))
+    hole = " ".join(card_names(example.hole))
+    return f"Example: {hole}{board}{after}: {played}, where {better} is better."
+
+
+def _console() -> Console:
+    return Console(highlight=False, markup=False, emoji=False)
+
+
+def _label(player: Player) -> str:
+    expects = f" (expecting {player.expects.name})" if player.expects else ""
+    return printable(player.name + expects)
+
+
+def _print_figures(console: Console, title: str, duel: Duel, figures: Figures) -> None:
+    console.print(Text.assemble(f"{title}: ", (f"{figures.rate} mbb/hand", "bold")), soft_wrap=True)
+    count = f"{figures.samples:,} sample{'s' * (figures.samples > 1)}"
+    interval = "" if figures.ci95 is None else "; the interval is 95%"
+    console.print(f"From {count} with seed {duel.seed}{interval}.", style="dim")
+    if figures.samples < FEW_SAMPLES and figures.ci95 != 0:
+        console.print("So few samples give only a rough figure: raise --minutes or --samples.")
+    splits = (
+        ("By last street:", figures.by_street, figures.by_street_ci95),
+        ("By seat:", figures.by_seat, figures.by_seat_ci95),
+    )
+    for name, means, widths in splits:
+        parts = (f"{key.replace('_', ' ')} {Rate(means[key], widths[key])}" for key in means)
+        console.print(f"{name} {', '.join(parts)}", soft_wrap=True)
