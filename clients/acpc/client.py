@@ -2,6 +2,7 @@
 
 import socket
 import time
+from contextlib import suppress
 
 from clients.acpc.game import MAX_ROUND_ACTIONS
 from clients.acpc.notation import MatchState, format_move, parse_match_state
@@ -12,6 +13,8 @@ from hunl.state import Hand, State
 
 MAX_LINE_BYTES = 4096
 CONNECT_SECONDS = 5.0  # a match script may start us just before its dealer listens
+# A dealer whose machine has vanished is noticed in three minutes, not the usual two hours.
+_KEEP_ALIVE = {"TCP_KEEPIDLE": 60, "TCP_KEEPALIVE": 60, "TCP_KEEPINTVL": 15, "TCP_KEEPCNT": 8}
 
 
 class AcpcClient:
@@ -109,6 +112,9 @@ def _connect(host: str, port: int) -> socket.socket:
     # The opponent may think for ten minutes, so only keep-alives can tell that the dealer is gone.
     connection.settimeout(None)
     connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for name, value in _KEEP_ALIVE.items():
+        with suppress(AttributeError, OSError):  # each system has only some of them
+            connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return connection
 
