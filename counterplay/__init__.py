@@ -3,7 +3,7 @@
 from agent.player.agent import Agent
 from agent.player.decision import Decision
 from agent.player.settings import Settings
-from clients.messages import read_state
+from clients.messages import read_hand, read_state
 from hunl.errors import InputError
 
-__all__ = ["Agent", "Decision", "InputError", "Settings", "read_state"]
+__all__ = ["Agent", "Decision", "InputError", "Settings", "read_hand", "read_state"]

@@ -15,7 +15,7 @@ from hunl.cards import STREETS
 from hunl.errors import InputError, printable
 from hunl.rules import TURN
 
-Spots = Annotated[str, Argument(help="A JSON file of spots; see docs/commands.md.")]
+Spots = Annotated[str, Argument(help="A JSON file of spots; see docs/solving.md.")]
 
 
 @agent_options
@@ -45,8 +45,8 @@ def audit(
     from hunl.compiled.jit import noticing_compilation
     from valuefn.networks import Networks
 
-    if settings.strategy == "lbr" or settings.learn or settings.seconds:
-        raise InputError("audit measures a fixed, solved strategy: no lbr, --learn or --seconds")
+    if settings.strategy == "lbr" or settings.learn or settings.adapt or settings.seconds:
+        raise InputError("audit measures a fixed strategy: no lbr, --learn, --adapt or --seconds")
     if street not in (None, "turn", "river"):
         raise InputError(f"--street is turn or river, not {street!r}")
     sizes = tuple(auditing.Size(*_size(word)) for word in opponent_bets.replace(",", " ").split())
@@ -60,6 +60,8 @@ def audit(
         chosen = [spot for spot in found if STREETS[spot.root.street] == street]
         if not chosen:
             raise InputError(f"{spots} has no spot to audit: none is on the {street}")
+        for warning in dict.fromkeys(warning for spot in found for warning in spot.warnings):
+            print(f"warning: {printable(warning)}", file=sys.stderr)
         games = [auditing.Game(spot, model, settings.bets, sizes) for spot in chosen]
         for game in games:
             game.check()

@@ -9,8 +9,8 @@ from agent.player.named import make_strategy
 from agent.player.settings import Settings
 from agent.responses.menus import own_moves
 from agent.responses.setup import Setup
-from agent.spots.files import Spot
 from agent.spots.solve import exact_solver
+from agent.spots.spot import Spot
 from hunl.cards import DECK
 from hunl.errors import InputError
 from hunl.hands import Floats
@@ -62,8 +62,11 @@ class Game(NamedTuple):
 
     def check(self) -> None:
         spot = self.spot
+        if spot.has_own_tree:
+            raise InputError(f"{spot.name} has sizes or locks of its own, which are for solve")
         if not spot.root.action:
-            raise InputError(f"{spot.name}: no legal betting makes a pot of {spot.root.pot}")
+            pot = spot.units.written(spot.root.pot)
+            raise InputError(f"{spot.name}: no legal betting makes a pot of {pot}")
 
     def menu(self, us: int) -> Menu:
         """Our own moves against fold, call, pot, all-in, the model's sizes and the unexpected."""

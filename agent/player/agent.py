@@ -2,13 +2,15 @@
 
 import logging
 import time
-from collections.abc import Callable
-from math import inf
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import replace
+from math import inf, isfinite
+from pathlib import Path
 
 import numpy as np
 
 from agent.models.base import Model, ModelError
-from agent.models.learning import LearningModel
 from agent.models.load import load_model
 from agent.player.aivat import aivat
 from agent.player.decision import Decision
@@ -16,6 +18,7 @@ from agent.player.fallback import fallback_move
 from agent.player.named import make_strategy
 from agent.player.seat import ModelPlayer
 from agent.player.settings import STRATEGIES, Settings
+from agent.player.trust import Stance, Trust
 from agent.player.warm_up import warm_up
 from agent.responses.clock import Clock
 from agent.responses.setup import Setup
@@ -40,17 +43,46 @@ class Agent:
     def __init__(self, settings: Settings | None = None, model: Model | None = None) -> None:
         """`model` takes the place of the one that the settings name."""
         self.settings = settings = settings or Settings()
-        self.model = model or (
-            None
-            if settings.model == "none"
-            else load_model(settings.model, settings.answer_seconds)
-        )
-        if settings.learn:
-            self.model = LearningModel(self.model)
-        self._networks = Networks.load(settings.weights)
-        self.strategy = make_strategy(settings, self.model, Setup(self._networks))
+        if model is None and settings.model != "none":
+            model = load_model(settings.model, settings.answer_seconds)
+        self._given, self._networks = model, Networks.load(settings.weights)
+        self._begin()
+
+    def _begin(self) -> None:
+        settings = self.settings
+        self.trust = Trust(settings, self._given) if settings.adapt or settings.learn else None
+        fixed = Stance(settings.model, self._given, settings.p)
+        self._respond(self.trust.stance if self.trust else fixed)
         self._drawn: dict[State, tuple[Policy, Move]] = {}
         self._rng = np.random.default_rng(settings.seed)
+
+    def for_another_opponent(self) -> "Agent":
+        """An agent that has learned nothing. It shares the networks, and so the thread."""
+        other = copy(self)
+        other._begin()
+        return other
+
+    def resume(self, path: Path) -> None:
+        """Go on adapting from what `trust.save` wrote."""
+        assert self.trust is not None
+        self.trust.resume(path)
+        self._follow_trust()
+
+    @property
+    def standing(self) -> tuple[Settings, Model | None]:
+        """What makes an agent that plays as this one does now, and learns no more."""
+        name = self._stance.name
+        return replace(
+            self.settings, model=name, p=self._stance.p, adapt=False, learn=False
+        ), self.model
+
+    def _respond(self, stance: Stance) -> None:
+        self._stance, self.model = stance, stance.model
+        self.strategy = make_strategy(self.standing[0], self.model, Setup(self._networks))
+
+    def _follow_trust(self) -> None:
+        if self.trust and self.trust.stance != self._stance:
+            self._respond(self.trust.stance)
 
     def warm_up(self, on_compile: Callable[[], None] | None = None) -> None:
         """Compile and load everything now, so that no decision has to."""
@@ -93,10 +125,12 @@ class Agent:
 
     def finish(self, hand: Hand, cards_always_shown: bool = True) -> float:
         """Take in a finished hand, and return its AIVAT value in chips."""
+        value = hand.winnings
         try:
-            return self._aivat(hand, cards_always_shown)
+            value = self._aivat(hand, cards_always_shown)
         finally:
-            self._learn(hand)
+            self._learn(hand, value if isfinite(value) else hand.winnings)
+        return value
 
     def _aivat(self, hand: Hand, cards_always_shown: bool) -> float:
         drawn, self._drawn, state = self._drawn, {}, hand.state
@@ -110,20 +144,34 @@ class Agent:
         preflop = self._networks.deal(())
         return aivat(hand, lambda betting, _: policies.get(betting), preflop, cards_always_shown)
 
-    def _learn(self, hand: Hand) -> None:
+    def _learn(self, hand: Hand, value: float) -> None:
         try:
-            if isinstance(self.model, LearningModel) and self.model.observe(hand):
-                self.strategy.forget()
+            if self.trust:
+                self.trust.observe(hand, value)
+                self._follow_trust()
         except ModelError:
             raise
         except Exception as error:  # the hand's result is still good
             logger.warning("This hand taught the model nothing: %r", error)
 
 
+class _AsItStands(Model):
+    """An agent's strategy, which may change between hands."""
+
+    def __init__(self, agent: Agent) -> None:
+        self._agent = agent
+
+    def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
+        return self._agent.strategy.moves(betting, board)
+
+    def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
+        return self._agent.strategy.probabilities(bettings, board)
+
+
 def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> Agent | ModelPlayer:
     """A model or strategy in the other seat. `lbr` attacks `agent`, or one with these settings."""
     if name == "lbr":
-        victim = (agent or Agent(settings)).strategy
+        victim = _AsItStands(agent or Agent(settings))
         networks = Networks.load(settings.weights)
         return ModelPlayer(LocalBestResponse(victim, networks, (1.0,), settings.lbr_streets))
     if name in STRATEGIES:

@@ -24,10 +24,15 @@ class Settings:
     seed: int | None = None
     lbr_streets: tuple[str, ...] = STREETS  # where lbr may do more than check or call
     answer_seconds: float = 20.0  # the time limit of one answer from a user's bot
+    # Choose the model and p by the evidence. `model` is then one candidate, and `p` the most.
+    adapt: bool = False
+    expect_model: bool = False  # when adapting, start by trusting `model`
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
             raise InputError(f"unknown strategy {self.strategy!r}: use {', '.join(STRATEGIES)}")
+        if self.adapt and self.strategy != "cdrnr":
+            raise InputError(f"--adapt chooses the p of cdrnr, so it cannot play {self.strategy}")
         if not 0 <= self.p <= 1:
             raise InputError(f"p must be between 0 and 1, not {self.p}")
         if len(self.bets) > MAX_BET_SIZES or not all(0.1 <= size <= 100 for size in self.bets):

@@ -47,7 +47,7 @@ def play_on(
 
     trees: list[Tree] = []
     street, runouts = leaves[0].street - 1, _runouts(deal.board)
-    exact = street == TURN and setup.p == 1 and not setup.confidence
+    exact = street == TURN and setup.tuning.exact_turn and setup.p == 1 and not setup.confidence
     hands = deal.hands if deal.board else np.arange(HAND_COUNT)
     reach = deal.scatter(modelled)
     values, weights = [], []

@@ -59,7 +59,8 @@ class Tuning:
 
     # Past the depth limit
 
-    played_runouts: tuple[int, int, int] = (10, 4, 8)  # CDBR on the turn has time for all 48
+    played_runouts: tuple[int, int, int] = (10, 4, 8)
+    exact_turn: bool = True  # CDBR plays all 48 rivers, unless its model is dear to ask
     least_leaf_reach: float = 0.004  # of the model's likeliest leaf; rarer ones keep the network's
     least_confidence: float = 0.9  # we plan no river bet whose answer the model is less sure of
     share_power: float = 4  # the extra value is weighted by the model's share of the leaf to this

@@ -20,7 +20,7 @@ from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit
 from agent.models.fitted.sizes import FOLD, SIZE_NAMES, size_class
 from agent.models.load import load_model
-from agent.models.monitor import Monitor
+from agent.models.online.candidates import Candidates
 from agent.models.scoring import Score, predict, score
 from hunl.cards import BOARD_SIZES, STREETS
 from hunl.evaluator import card_bits
@@ -38,9 +38,9 @@ def report_losses(network: Score, trees: Score) -> None:
 
 
 def report_folds(model: Model, hands: list[Hand]) -> None:
-    faced, monitor = defaultdict(list), Monitor(model)
+    faced, candidates = defaultdict(list), Candidates({"model": model}, "model")
     for hand in hands:
-        monitor.observe(hand)
+        candidates.observe(hand)
         for each in predict(model, hand):
             if each.betting.to_call and each.betting.action:
                 key = each.betting.street > 0, size_class(*each.betting.history()[-1])
@@ -50,7 +50,7 @@ def report_folds(model: Model, hands: list[Hand]) -> None:
         chances, folded = zip(*rows, strict=True)
         name = f"{'postflop' if postflop else 'preflop'} {SIZE_NAMES[size]}"
         print(f"  {name}: {compared(np.mean(chances), folded)}")
-    print(f"Monitor: {monitor.warning or 'no alarm'}")
+    print(f"Misfit: {candidates.warning or 'no alarm'}")
 
 
 def against_a_caller(model: Model, board: tuple[int, ...]) -> tuple[float, np.ndarray]:

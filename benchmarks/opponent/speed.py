@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from agent.histories import read_hands
-from agent.models.learning import LearningModel
 from agent.models.load import load_model
+from agent.player.settings import Settings
+from agent.player.trust import Trust
 from hunl.cards import BOARD_SIZES, STREETS
 from hunl.rules import RIVER, Betting
 
@@ -48,7 +49,7 @@ def main() -> None:
         f"a betting, for all hands: {np.median(each):.1f} µs, and {each[0]:.0f} µs the first time"
     )
     for name in ("api-blueprint", "api-no-cards"):
-        learner = LearningModel(model, seed=0)
+        learner = Trust(Settings(adapt=True), model).candidates
         times = milliseconds(
             learner.observe, islice(read_hands([folder / f"{name}.jsonl.gz"]), 500)
         )

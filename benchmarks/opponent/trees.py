@@ -10,9 +10,9 @@ from agent.models.fitted.features.hands import HAND_FEATURES
 from agent.models.fitted.model import features_of
 from agent.models.fitted.network import Batch
 from agent.models.fitted.sizes import BET, KINDS
-from agent.models.fitted.start import Start
 from agent.models.fitted.training import Rehearsal
 from agent.models.fitted.trees import LEAF, Forest, TreeModel
+from agent.models.online.candidates import blank_learner
 from hunl.state import Hand
 
 Gates = tuple[tuple[int, int], ...]  # features of 0 or 1, each with the value that it must have
@@ -24,7 +24,7 @@ SPOTS = (((PREFLOP, 1),), ((PREFLOP, 0), (FACING, 1)), ((PREFLOP, 0), (FACING, 0
 
 def fit_trees(hands: list[Hand], rehearsed: float = 0.0, seed: int = 0) -> TreeModel:
     """From the hands with cards shown, plus `rehearsed` moves of the prior for each decision."""
-    rng, prior, evidence = np.random.default_rng(seed), Start(None).network, Evidence()
+    rng, prior, evidence = np.random.default_rng(seed), blank_learner().network, Evidence()
     shown = [hand for hand in hands if hand.opponent_hole]
     for hand in shown:
         evidence.add(hand)
@@ -99,7 +99,7 @@ def plain_log_loss(fitted: list[Hand], held_out: list[Hand]) -> float:
     """Of one set of trees on 30 plain features: strength, its spread, the cards and the betting."""
     hand = [0, 2, 4, 5, 6, 7, 8, 9, 25, 26, 27, 28, 30]
     betting = [0, 1, 2, 3, 4, 7, 8, 10, 11, 13, 17, 18, 39, 40, 48, 57, 58]
-    rng, prior = np.random.default_rng(0), Start(None).network
+    rng, prior = np.random.default_rng(0), blank_learner().network
 
     def table(hands: list[Hand]) -> tuple[np.ndarray, np.ndarray]:
         shown = [Examples.of(each, rng, features_of) for each in hands if each.opponent_hole]

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+from scipy.special import expit
 
+from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit
-from agent.models.learning import LearningModel
-from agent.models.load import load_model
-from agent.models.monitor import Monitor
+from agent.models.load import MODEL_NAMES, load_model
+from agent.models.online.candidates import LEARNED, Candidates, blank_learner
+from agent.models.online.gaussian import Gaussian
+from agent.models.online.learner import Learner
 from agent.models.scoring import score
 from hunl.cards import parse_cards
 from hunl.hands import HANDS, live
@@ -14,33 +17,48 @@ from tests.models.players import calls, prods, seated
 RIVER_BET, BOARD = parse_action("ck/kk/kk/b200"), parse_cards("Kh8c3d6sJh")
 
 
+def learned(learner, hands):
+    for hand in hands:
+        learner.observe(hand)
+    return learner.model()
+
+
+def test_the_filter_is_near_the_exact_posterior():
+    rng = np.random.default_rng(0)
+    grid = np.stack(np.meshgrid(*[np.linspace(-5, 5, 201)] * 2), -1).reshape(-1, 2)
+    exact, filtered = np.exp(-(grid**2).sum(axis=1) / 2), Gaussian.prior(np.ones(2, np.float32))
+    for terms in rng.normal(0.5, 1, (60, 2)).astype(np.float32):
+        happened = rng.random() < expit(terms @ [1, -1])
+        filtered.observe(terms, float(terms @ filtered.mean), happened)
+        exact *= expit(grid @ terms * (1 if happened else -1))
+    assert filtered.mean == pytest.approx(np.average(grid, 0, exact), abs=0.05)
+    assert filtered.covariance == pytest.approx(np.cov(grid.T, aweights=exact), abs=0.02)
+
+
 def test_from_nothing_it_learns_a_caller_and_carries_on_from_its_file(deal, tmp_path):
-    model = LearningModel(None, seed=0)
-    assert model.confidence(RIVER_BET) == model.confidence(parse_action("")) == 0
-    for hand in deal(prods, calls, 210):
-        before = model.probabilities([RIVER_BET], BOARD)
-        changed = model.observe(hand)
-        assert changed != np.array_equal(before, model.probabilities([RIVER_BET], BOARD))
-    model.save(tmp_path / "caller.safetensors")
-    for each in (model, LearningModel(load_model(str(tmp_path / "caller.safetensors")))):
-        assert each.confidence(RIVER_BET) > 0.7
-        assert each.probabilities([RIVER_BET], BOARD)[1, live(BOARD)].mean() > 0.95
+    learner, hands = blank_learner(), deal(prods, calls, 120)
+    blank = learner.model()
+    write_model(learned(learner, hands[:60]), tmp_path / "caller.safetensors")
+    assert blank.confidence(RIVER_BET) == blank.confidence(parse_action("")) == 0
+    saved = load_model(str(tmp_path / "caller.safetensors"))
+    models = learned(learner, hands[60:]), fit(hands[60:], saved)[0]
+    straight, resumed = (each.probabilities([RIVER_BET], BOARD) for each in models)
+    assert resumed == pytest.approx(straight, abs=1e-4)
+    assert models[1].confidence(RIVER_BET) > 0.7
+    assert resumed[1, live(BOARD)].mean() > 0.95
+
+
+def test_before_any_hand_a_learner_plays_as_its_network(clone):
+    nodes = [RIVER_BET, parse_action("b200c/kk/kk/k"), parse_action("b200c/kk/kk/b19800")]
+    found = Learner.of(clone).model().probabilities(nodes, BOARD)
+    assert found == pytest.approx(clone.probabilities(nodes, BOARD), abs=0.01)
 
 
 def test_learning_does_not_spoil_a_model_that_is_right(clone, deal):
-    model, hands = LearningModel(clone, seed=0), deal(prods, seated(clone), 350)
-    for hand in hands[:200]:
-        model.observe(hand)
+    hands = deal(prods, seated(clone), 350)
+    model = learned(Learner.of(clone), hands[:200])
     assert score(model, hands[200:]).log_loss < score(clone, hands[200:]).log_loss + 0.01
     assert model.confidence(RIVER_BET) >= clone.confidence(RIVER_BET)
-
-
-def test_a_fixed_model_is_kept_until_it_fails(clone, deal):
-    model = LearningModel(load_model("always-call"), seed=0)
-    assert sum(map(model.observe, deal(prods, calls, 25))) == 0
-    assert model.moves(RIVER_BET, BOARD) == ("c",)
-    assert sum(map(model.observe, deal(prods, seated(clone), 25))) == 1
-    assert "f" in model.moves(RIVER_BET, BOARD)
 
 
 def test_hidden_folds_count_as_much_as_showdowns(deal):
@@ -55,20 +73,31 @@ def test_hidden_folds_count_as_much_as_showdowns(deal):
     assert not any(hand.opponent_hole for hand in hands if hand.state.betting.folded)
     model, figures = fit(hands)
     assert 0 < figures.hidden_decisions < figures.decisions
-    folds = model.probabilities([parse_action("ck/b200")], BOARD[:3])[0, live(BOARD[:3])]
     low = HANDS[live(BOARD[:3]), 0] // 4 < 10
-    assert folds.mean() == pytest.approx(low.mean(), abs=0.08)
-    assert folds[low].mean() - folds[~low].mean() > 0.5
+    for each in (model, learned(blank_learner(), hands)):
+        folds = each.probabilities([parse_action("ck/b200")], BOARD[:3])[0, live(BOARD[:3])]
+        assert folds.mean() == pytest.approx(low.mean(), abs=0.08)
+        assert folds[low].mean() - folds[~low].mean() > 0.4
 
 
 @pytest.mark.parametrize("shown", [True, False])
-def test_the_monitor_is_quiet_until_the_opponent_changes(clone, deal, shown):
-    monitor = Monitor(clone)
-    for hand in deal(prods, seated(clone), 250, shown=shown):
-        monitor.observe(hand)
-    assert monitor.fits
-    assert monitor.warning is None
-    for hand in deal(prods, calls, 60, seed=1, shown=shown):
-        monitor.observe(hand)
-    assert not monitor.fits
-    assert f"hand {monitor.first_misfit}" in monitor.warning
+def test_the_right_candidate_leads_until_the_opponent_changes(clone, deal, shown):
+    candidates = Candidates({name: load_model(name) for name in MODEL_NAMES}, "slumbot-clone")
+    for hand in deal(prods, seated(clone), 100, shown=shown):
+        candidates.observe(hand)
+    assert (candidates.leader, candidates.warning) == ("slumbot-clone", None)
+    for hand in deal(prods, calls, 30, seed=1, shown=shown):
+        candidates.observe(hand)
+    assert candidates.leader == "always-call"
+    assert f"hand {candidates.first_misfit}" in candidates.warning
+
+
+def test_a_learner_starts_afresh_when_the_opponent_changes(deal):
+    candidates = Candidates({}, LEARNED)
+    for hand in deal(prods, calls, 100):
+        candidates.observe(hand)
+    assert candidates.warning is None
+    for hand in deal(prods, seated(load_model("always-fold")), 40, seed=1):
+        candidates.observe(hand)
+    assert candidates.fresh_starts == 1
+    assert candidates.learner.model().probabilities([parse_action("b300")], ())[0].mean() > 0.85

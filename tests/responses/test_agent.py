@@ -271,6 +271,6 @@ def test_an_abandoned_hand_leaves_nothing_to_the_next(monkeypatch):
 def test_an_error_in_learning_costs_no_aivat_value(monkeypatch, caplog):
     hand = Hand(State(parse_action("f"), 0, parse_cards(AIR), ()), 50, parse_cards(NUTS))
     agent = quick(learn=True)
-    monkeypatch.setattr(agent.model, "observe", lambda hand: 1 / 0)
+    monkeypatch.setattr(agent.trust.candidates, "observe", lambda hand: 1 / 0)
     assert agent.finish(hand) == quick().finish(hand) != 50
     assert "taught the model nothing" in caplog.text

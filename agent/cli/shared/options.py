@@ -1,10 +1,12 @@
 """The options shared by every command that runs the agent."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Option
 
 from agent.cli.shared.groups import option_group
+from agent.models.bots.names import is_bot
 from agent.player.settings import STRATEGIES, Settings
 from hunl.cards import STREETS
 from hunl.errors import InputError
@@ -30,13 +32,18 @@ DEFAULT_MODEL = ""
 def _settings(
     strategy: Annotated[str, Option(help=f"One of {', '.join(STRATEGIES)}.")] = Settings.strategy,
     p: Annotated[
-        float, Option("--p", help="Weight on the opponent model: 0 ignores it, 1 trusts it fully.")
-    ] = Settings.p,
+        float | None,
+        Option(
+            "--p",
+            help="Weight on the opponent model: 0 ignores it, 1 trusts it fully. "
+            f"Default: {Settings.p}.",
+        ),
+    ] = None,
     model: Annotated[
         str,
         Option(
-            help="slumbot-clone, a fixed opponent, a model file, or none. "
-            "Default: the local opponent if that is a model, else slumbot-clone.",
+            help="slumbot-clone, a fixed opponent, a model file, your own bot, or none. "
+            "Default: the local opponent if that is one of these, else slumbot-clone.",
             show_default=False,
         ),
     ] = DEFAULT_MODEL,
@@ -44,6 +51,14 @@ def _settings(
         bool, Option(help="Trust a learned model only as far as its evidence goes.")
     ] = True,
     learn: Annotated[bool, Option("--learn", help="Keep fitting the model during play.")] = False,
+    adapt: Annotated[
+        bool | None,
+        Option(
+            help="Choose the model and p by what the opponent does. Default: on in play, duel and "
+            "serve's tables, unless you choose --p, --model, --learn or another strategy.",
+            show_default=False,
+        ),
+    ] = None,
     look_past: Annotated[
         bool, Option(help="Value leaves by how the model plays later streets.")
     ] = True,
@@ -60,18 +75,26 @@ def _settings(
         float, Option(help="Time limit of one answer from your own bot.")
     ] = Settings.answer_seconds,
     *,
+    adapts: bool = False,
     opponent: str | None = None,
+    server: str | None = None,
+    in_match: bool = False,
 ) -> Settings:
     try:
         sizes = {1.0, *(float(size) for size in bets.replace(",", " ").split())}
     except ValueError:
         raise InputError(f"--bets takes shares of the pot, such as 0.5,2, not {bets!r}") from None
+    chosen = p is not None or model != DEFAULT_MODEL or learn or strategy != Settings.strategy
+    local = (opponent or Settings.model) if in_match and server is None else None
+    is_our_model = local is not None and local not in STRATEGIES and not is_bot(local)
+    adapt = (adapts and not chosen and not is_our_model) if adapt is None else adapt
+    expect_model = adapt and model != DEFAULT_MODEL
     if model == DEFAULT_MODEL:
-        model = opponent if opponent and opponent not in STRATEGIES else Settings.model
+        model = local if local and is_our_model and not adapt else Settings.model
     own_bets, streets = tuple(sorted(sizes)), tuple(lbr_streets.lower().replace(",", " ").split())
     return Settings(
         strategy,
-        p=p,
+        p=Settings.p if p is None else p,
         model=model,
         confidence=confidence,
         learn=learn,
@@ -82,9 +105,15 @@ def _settings(
         seed=seed,
         lbr_streets=streets,
         answer_seconds=answer_seconds,
+        adapt=adapt,
+        expect_model=expect_model,
     )
 
 
 agent_options = option_group("settings", _settings)
-# The same, but an `--opponent` that names a model is the default `--model`.
-match_options = option_group("settings", _settings, "opponent")
+# The same, but adapting unless the user has chosen how to play.
+adapting_options = option_group("settings", partial(_settings, adapts=True))
+# The same again, but a local opponent that is one of our models is the default `--model`.
+match_options = option_group(
+    "settings", partial(_settings, adapts=False, in_match=True), "opponent", "server"
+)

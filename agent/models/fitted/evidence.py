@@ -75,6 +75,9 @@ class Evidence:
                     self.sizes.add(betting, move)
         self.__dict__.pop("_support", None)
 
+    def copy(self) -> "Evidence":
+        return Evidence(self.counts.copy(), Sizes(self.sizes.tally))
+
     def plus(self, other: "Evidence", weight: float) -> "Evidence":
         counts = self.counts + np.float32(weight) * other.counts
         return Evidence(counts, self.sizes.plus(other.sizes, weight))

@@ -1,7 +1,7 @@
 """Model files: safetensors, with the format version and the kind of model in the metadata."""
 
 import os
-from dataclasses import fields
+from dataclasses import astuple, fields
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -17,10 +17,12 @@ from agent.models.fitted.model import FittedModel, NetworkModel
 from agent.models.fitted.network import SHAPES, Network
 from agent.models.fitted.sizes import Sizes
 from agent.models.fitted.trees import Forest, TreeModel
+from agent.models.online.gaussian import Gaussian
+from agent.models.online.model import LAYOUTS, CorrectedModel
 from hunl.errors import InputError
 from plumbing.files import write_whole
 
-MODEL_VERSION = 1
+MODEL_VERSION = 2  # adds the kind "corrected"; the others are still written as 1
 _KEY = "counterplay_model"
 _WEIGHTS = Path(__file__).parents[1] / "weights"
 CLONE_FILE = _WEIGHTS / "slumbot-clone.safetensors"
@@ -32,6 +34,7 @@ _Tensors = dict[str, NDArray[Any]]
 class _Header(BaseModel):
     version: int
     kind: str = ""
+    notes: dict[str, Any] | None = None
 
 
 def check_destination(path: Path) -> None:
@@ -49,22 +52,34 @@ def check_destination(path: Path) -> None:
         raise InputError(f"cannot write the model to {path}: {folder} is not a writable folder")
 
 
-def write_model(model: NetworkModel | TreeModel, path: Path) -> None:
+def write_model(
+    model: NetworkModel | TreeModel, path: Path, notes: dict[str, Any] | None = None
+) -> None:
     """Replaces the file in one step, so that a crash leaves the earlier model whole."""
     tensors: _Tensors
     if isinstance(model, NetworkModel):
         kind, tensors = "network", dict(model.network.layers)
     else:
         kind, tensors = "trees", dict(vars(model.forest))
+    if isinstance(model, CorrectedModel):
+        kind = "corrected"
+        for head, (mean, covariance) in enumerate(map(astuple, model.posteriors)):
+            tensors[f"mean_{head}"] = mean
+            tensors[f"covariance_{head}"] = covariance[np.triu_indices(len(mean))]
     counts, tally = model.evidence.counts.ravel(), model.evidence.sizes.tally
     tensors["cells"] = np.flatnonzero(counts)
     tensors["counts"] = counts[tensors["cells"]]
     tensors["sizes"] = np.array([(*key, tally[key]) for key in sorted(tally)]).reshape(-1, 3)
-    header = _Header(version=MODEL_VERSION, kind=kind).model_dump_json()
-    write_whole(path, save(tensors, {_KEY: header}))
+    header = _Header(version=MODEL_VERSION if kind == "corrected" else 1, kind=kind, notes=notes)
+    write_whole(path, save(tensors, {_KEY: header.model_dump_json(exclude_none=True)}))
 
 
-def read_model(path: Path) -> FittedModel:
+def read_notes(path: Path) -> dict[str, Any] | None:
+    """What was saved beside the model."""
+    return _read(path)[0].notes
+
+
+def _read(path: Path) -> tuple[_Header, _Tensors]:
     try:
         with safe_open(path, "np") as file:
             header = _Header.model_validate_json((file.metadata() or {})[_KEY])
@@ -77,8 +92,16 @@ def read_model(path: Path) -> FittedModel:
             f"{path} has model format {header.version}, but this Counterplay reads only up to "
             f"{MODEL_VERSION}: upgrade it"
         )
+    return header, tensors
+
+
+def read_model(path: Path) -> FittedModel:
+    header, tensors = _read(path)
     try:
         evidence = _evidence(tensors)
+        if header.kind == "corrected":
+            posteriors = [_posterior(tensors, head) for head in range(len(LAYOUTS))]
+            return CorrectedModel(_network(tensors), evidence, posteriors)
         if header.kind == "network":
             return NetworkModel(_network(tensors), evidence)
         _check(header.kind == "trees")
@@ -107,6 +130,15 @@ def _network(tensors: _Tensors) -> Network:
     weights = np.concatenate([tensors[name].ravel() for name in SHAPES], dtype=np.float32)
     _check((np.abs(weights) < 1e4).all())
     return Network(weights)
+
+
+def _posterior(tensors: _Tensors, head: int) -> Gaussian:
+    size, mean = len(LAYOUTS[head].lines), tensors[f"mean_{head}"].astype(np.float32)
+    upper, covariance = np.triu_indices(size), np.empty((size, size), np.float32)
+    covariance[upper] = covariance.T[upper] = tensors[f"covariance_{head}"]
+    _check(mean.shape == (size,) and (np.abs(mean) < 1e4).all())
+    _check((np.abs(covariance) < 1e4).all())
+    return Gaussian(mean, covariance)
 
 
 def _forest(tensors: _Tensors) -> Forest:

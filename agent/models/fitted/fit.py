@@ -12,8 +12,11 @@ from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import Examples
 from agent.models.fitted.model import NetworkModel, features_of
 from agent.models.fitted.network import Batch, Network
-from agent.models.fitted.start import SHARES, Start
 from agent.models.fitted.training import Rehearsal, Trainer
+from agent.models.online.candidates import LEARNED, Candidates, blank_learner
+from agent.models.online.learner import Learner
+from agent.models.online.model import CorrectedModel
+from agent.models.scoring import score
 from hunl.errors import InputError
 from hunl.state import Hand
 
@@ -23,6 +26,7 @@ _EPOCHS, _RATE = 30, 3e-3
 _DECAY = 0.3  # at 100,000 decisions; fewer are held closer to the start
 _PLENTY = 10_000  # this many more than the start has seen, and small weights beat its own
 _REHEARSED = 0.3  # made-up decisions for each real one
+_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)  # of the way from the starting weights to the trained ones
 _SHARPNESS = (1.0, 0.9, 0.8, 0.7)
 # Folds are the rarest move, and stay too sure. A trial has too few to measure by how much.
 _FOLD_SHARPNESS = 0.9
@@ -48,20 +52,27 @@ def fit(
     progress: Progress = lambda stage, done: None,
 ) -> tuple[NetworkModel, Figures]:
     """A model of the opponent in these hands, continuing from `start` if there is one."""
+    if isinstance(start, CorrectedModel):
+        return _learn_on(hands, start, progress)
     rng = np.random.default_rng(seed)
-    origin, evidence, parts = Start(start), Evidence(), []
+    evidence, parts, judge = Evidence(), [], start and Candidates({"start": start}, "start")
     for count, hand in enumerate(hands, 1):
         if len(examples := Examples.of(hand, rng, features_of)):
             parts.append(examples)
         evidence.add(hand)
-        origin.observe(hand)
+        if judge and not judge.first_misfit:
+            judge.observe(hand)
         progress("Reading boards", count / len(hands))
     if not parts:
         raise InputError("these hands hold no decision of the opponent's")
+    # A model with no network starts from the prior. Evidence that the hands contradict is dropped.
+    origin = start if isinstance(start, NetworkModel) else blank_learner()
+    holds = judge is not None and not judge.first_misfit
+    earlier = holds * float(origin.evidence.counts.sum())
     rehearsal = Rehearsal(origin.network, evidence)
 
     def train(examples: Examples, stage: str) -> Network:
-        anchor = 1 / (1 + (len(examples) / (_PLENTY + origin.decisions)) ** 2)
+        anchor = 1 / (1 + (len(examples) / (_PLENTY + earlier)) ** 2)
         trainer = Trainer(origin.network, rng, _DECAY * (100_000 / len(examples)) ** 0.3, anchor)
         steps = ceil(len(examples) / min(256, max(8, sqrt(len(examples)))))
         for epoch in range(_EPOCHS):
@@ -78,12 +89,14 @@ def fit(
         return temper(trained, share, sharpness).folds_sharpened(_FOLD_SHARPNESS if share else 1)
 
     # A network is too sure of the hands that it has seen, so a trial run finds how far to trust it.
-    trust, held_out = (SHARES[1], 1.0), None
+    trust, held_out = (_SHARES[1], 1.0), None
     if aside := len(parts) // _ASIDE:
         parts = [parts[index] for index in rng.permutation(len(parts))]
         trial = train(Examples.join(parts[aside:]), "Trial run")
         unseen = Examples.join(parts[:aside])
-        trust = min(product(SHARES, _SHARPNESS), key=lambda each: unseen.loss(temper(trial, *each)))
+        trust = min(
+            product(_SHARES, _SHARPNESS), key=lambda each: unseen.loss(temper(trial, *each))
+        )
         held_out = unseen.log_loss(finish(trial, *trust))
     every = Examples.join(parts)
     network = finish(train(every, "Fitting"), *trust)
@@ -94,6 +107,27 @@ def fit(
         log_loss=every.log_loss(network),
         held_out_log_loss=held_out,
         start_log_loss=every.log_loss(origin.network),
-        start_fits=None if start is None else origin.holds,
+        start_fits=None if start is None else holds,
     )
-    return NetworkModel(network, origin.with_evidence(evidence)), figures
+    return NetworkModel(network, evidence.plus(origin.evidence, holds)), figures
+
+
+def _learn_on(
+    hands: Sequence[Hand], start: CorrectedModel, progress: Progress
+) -> tuple[NetworkModel, Figures]:
+    """A model that was learned during play goes on in the same way."""
+    candidates = Candidates({}, LEARNED, Learner.of(start))
+    for count, hand in enumerate(hands, 1):
+        candidates.observe(hand)
+        progress("Fitting", count / len(hands))
+    model = candidates.learner.model()
+    before, after = score(start, hands), score(model, hands)
+    return model, Figures(
+        hands=len(hands),
+        decisions=after.decisions,
+        hidden_decisions=after.hidden_decisions,
+        log_loss=after.log_loss or 0,
+        held_out_log_loss=None,
+        start_log_loss=before.log_loss or 0,
+        start_fits=not candidates.first_misfit,
+    )

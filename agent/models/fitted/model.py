@@ -75,10 +75,13 @@ class NetworkModel(FittedModel):
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         if not bettings:
             return np.empty((0, HAND_COUNT), np.float32)
+        return shares_of(*self.logits(bettings, board), board)
+
+    def logits(self, bettings: Sequence[Betting], board: Cards) -> tuple[Floats, Ints]:
+        """The rows of their `Menu`s, and [node, (folds, moves)]."""
         layers, shapes = zip(*map(self._last_layer, bettings), strict=True)
         counts = np.array(shapes)
-        logits = _logits(self._embedding(board), np.concatenate(layers), counts)
-        return shares_of(logits, counts, board)
+        return _logits(self._embedding(board), np.concatenate(layers), counts), counts
 
     def _embed(self, board: Cards) -> Floats:
         return np.ascontiguousarray(self.network.embed(features_of(board).T, hand_classes(board)).T)

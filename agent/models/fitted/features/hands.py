@@ -22,7 +22,9 @@ _LEVELS = np.array([0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1], np.float32)[:, None]
 _STANDING = OUTLOOK_ROWS + 9 + len(_LEVELS) - 1
 _HOLE, _MADE, _TEXTURE = 7, 20, 20
 HAND_FEATURES = _STANDING + _HOLE + _MADE + _TEXTURE
-EQUITY, NUTS = 0, OUTLOOK_ROWS + 8
+EQUITY, DEVIATION, NUTS = 0, 2, OUTLOOK_ROWS + 8
+HOLE = _STANDING  # the higher rank, the lower, whether they pair, whether they are suited
+IMPROVES = _STANDING + _HOLE + 7  # its category is better than the board's
 
 _RUNS = np.array([0b1000000001111] + [0b11111 << low for low in range(9)])
 _COUNT = np.array([ranks.bit_count() for ranks in range(1 << 13)], np.int8)

@@ -1,0 +1,1 @@
+"""Learning an opponent hand by hand, and judging which model fits it."""

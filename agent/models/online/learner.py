@@ -1,0 +1,135 @@
+"""A posterior over how the opponent departs from a network's play, updated after every hand."""
+
+from collections.abc import Sequence
+from math import log
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agent.models.fitted.evidence import Evidence
+from agent.models.fitted.examples import could_hold, hand_classes
+from agent.models.fitted.features.betting import betting_features
+from agent.models.fitted.model import NetworkModel, features_of
+from agent.models.fitted.network import Network
+from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, move_kind, possible, size_class
+from agent.models.online.features import BASE, hand_terms
+from agent.models.online.gaussian import Gaussian, sigmoid
+from agent.models.online.model import (
+    BETTING,
+    FIRST_SIZE,
+    FOLDING,
+    LAYOUTS,
+    SURE,
+    CorrectedModel,
+    softplus,
+)
+from hunl.cards import Cards
+from hunl.hands import Floats, Ints
+from hunl.rules import Betting, Move
+from hunl.state import Hand
+
+_DOUBT = 0.75  # scales the prior deviations of all the corrections
+_TELLING = 1000  # decisions behind a network at which their variance is halved
+_MOST_HOLDINGS = 200  # hidden cards are summed over this many, spread evenly over those possible
+
+
+class Event:
+    """One yes-or-no part of a decision, for each hand that the opponent may have held."""
+
+    def __init__(self, head: int, betting: Betting, terms: Floats, happened: bool) -> None:
+        self.head, self.betting, self.happened = head, betting, happened
+        self.terms = terms  # [HAND_TERMS + 1, holding]
+        self.logits = np.zeros(terms.shape[1], np.float32)
+        self.scored = True  # whether it is a factor of the hand's likelihood
+
+    @property
+    def chances(self) -> Floats:
+        return sigmoid(self.logits if self.happened else -self.logits)
+
+
+class Learner:
+    def __init__(
+        self, network: Network, evidence: Evidence, posteriors: Sequence[Gaussian] = ()
+    ) -> None:
+        self.network, self.evidence = network, evidence
+        # A network that many hands stand behind is expected to be nearly right.
+        doubt = _DOUBT / (1 + float(evidence.counts.sum()) / _TELLING) ** 0.5
+        self.posteriors = posteriors or [
+            Gaussian.prior(doubt * each.deviations) for each in LAYOUTS
+        ]
+
+    @classmethod
+    def of(cls, model: NetworkModel) -> "Learner":
+        """One that goes on from a model, and leaves it as it is."""
+        learned = model.posteriors if isinstance(model, CorrectedModel) else ()
+        return cls(model.network, model.evidence.copy(), [each.copy() for each in learned])
+
+    def model(self) -> CorrectedModel:
+        """As it stands. Later hands do not change it."""
+        posteriors = [each.copy() for each in self.posteriors]
+        return CorrectedModel(self.network, self.evidence.copy(), posteriors)
+
+    def observe(self, hand: Hand) -> float:
+        """Learn from the hand. Returns the log of how likely its moves seemed before that."""
+        self.evidence.add(hand)
+        held = could_hold(hand)
+        held = held[:: -(-len(held) // _MOST_HOLDINGS)]
+        events = [
+            event
+            for betting, move in hand.state.betting.history()
+            if betting.actor != hand.state.position
+            for event in self._events(betting, move, hand.state.board_on(betting.street), held)
+        ]
+        # Each event is read in the light of all the others: they say which cards were held.
+        logs = np.array([event.scored * np.log(event.chances) for event in events], np.float64)
+        total = logs.sum(axis=0)
+        likelihood = float(np.logaddexp.reduce(total) - log(len(held))) if events else 0.0
+        for event, own in zip(events, logs, strict=True):
+            likelihood += event.scored * self._learn(event, total - own)
+        return likelihood
+
+    def _learn(self, event: Event, log_weights: NDArray[np.float64]) -> float:
+        """Returns what the doubt in the weights adds to the event's log-likelihood."""
+        weights = np.exp(log_weights - log_weights.max())
+        weights /= weights.sum()
+        yes, no = sigmoid(event.logits), sigmoid(-event.logits)
+        odds = weights @ yes, weights @ no
+        # The slope of the whole range's logit: a known hand's own terms, or else a mean of them.
+        terms = (event.terms @ (weights * yes * no) / (odds[0] * odds[1])).astype(np.float32)
+        chance = self.posteriors[event.head].observe(
+            LAYOUTS[event.head].terms(event.betting, terms), log(odds[0] / odds[1]), event.happened
+        )
+        return log(chance / odds[0 if event.happened else 1])
+
+    def _events(self, betting: Betting, move: Move, board: Cards, held: Ints) -> list[Event]:
+        network, legal, kind = self.network, possible(betting), move_kind(move)
+        shift, readout = network.last_layer(betting_features(betting)[None])
+        embedding = network.embed(features_of(board)[:, held].T, hand_classes(board)[held])
+        base = readout[0, :, :-1] @ np.maximum(embedding + shift, 0).T + readout[0, :, -1:]
+
+        def event(head: int, logits: Floats, happened: bool) -> Event:
+            terms = np.vstack([hand_terms(board)[:, held], np.clip(logits, -SURE, SURE)])
+            made = Event(head, betting, terms, happened)
+            learned = LAYOUTS[head].by_hand_term(betting, self.posteriors[head].mean)
+            made.logits = learned @ terms + terms[BASE]
+            return made
+
+        events, bets = [], base[BET] - base[CALL]
+        if legal[FOLD]:
+            folds = base[FOLD] - base[CALL] - legal[BET] * softplus(bets)
+            events.append(event(FOLDING, folds, kind == FOLD))
+        if legal[BET] and kind != FOLD:
+            events.append(event(BETTING, bets, kind == BET))
+        classes = np.flatnonzero(legal[KINDS:])
+        if kind == BET and len(classes) > 1:
+            made, hints = size_class(betting, move), base[KINDS + classes]
+            sizes = [
+                event(FIRST_SIZE + size, hint, size == made)
+                for size, hint in zip(classes, hints - hints.max(axis=0), strict=True)
+            ]
+            every = np.array([size.logits for size in sizes])
+            for number, size in enumerate(sizes):  # each class against all the others
+                size.logits = every[number] - np.logaddexp.reduce(np.delete(every, number, 0))
+                size.scored = size.happened
+            events += sizes
+        return events

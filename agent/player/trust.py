@@ -1,0 +1,134 @@
+"""Trust follows evidence: whom the agent responds to, and with what p, hand by hand."""
+
+from math import exp, log, sqrt
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import BaseModel, FiniteFloat, NonNegativeInt, ValidationError
+
+from agent.models.base import Model
+from agent.models.fitted.files import read_model, read_notes, write_model
+from agent.models.fitted.model import NetworkModel
+from agent.models.load import MODEL_NAMES, load_model
+from agent.models.online.candidates import LEAD, LEARNED, Candidates
+from agent.models.online.learner import Learner
+from agent.models.online.model import CorrectedModel
+from agent.player.settings import Settings
+from hunl.errors import InputError
+from hunl.state import Hand
+
+# In big blinds. With nothing won p is at most a half, and each such sum won or lost multiplies its
+# odds by e. So the agent risks what it has won and little more (Ganzfried and Sandholm, 2015).
+_STAKE = 30.0
+# Winnings beyond this sum and that many deviations of a hand are put aside, and never risked.
+_KEPT, _KEPT_DEVIATIONS = 300.0, 4
+_MEMORY = 0.98  # of that deviation, a hand
+_LEAST_LOGIT = -4.0  # below these odds on the model, p is 0
+_PACE = 0.4  # the most that the log of those odds gains with each of the first hands
+_LOGIT_STEP = 1.0  # smaller changes are not worth solving the preflop again
+
+
+class Stance(NamedTuple):
+    """What the agent responds to in the next hand."""
+
+    name: str
+    model: Model | None
+    p: float
+
+
+class _Ledger(BaseModel):
+    """What is saved beside the learned model."""
+
+    hands: NonNegativeInt
+    scores: dict[str, FiniteFloat]
+    winnings: FiniteFloat
+    deviation: FiniteFloat
+
+
+class Trust:
+    """With `settings.adapt` it chooses both the model and p. With `learn` alone, p is fixed."""
+
+    def __init__(self, settings: Settings, model: Model | None) -> None:
+        self._settings = settings
+        self._winnings = self._deviation = 0.0  # in big blinds, by AIVAT
+        known = {settings.model: model} if model else {}
+        if settings.adapt:
+            known = {name: load_model(name) for name in MODEL_NAMES if name not in known} | known
+            favourite = settings.model if model and settings.expect_model else None
+            self.candidates = Candidates(known, favourite)
+            self._winnings = _KEPT if favourite else 0.0
+        elif isinstance(model, NetworkModel):
+            self.candidates = Candidates({}, LEARNED, Learner.of(model))
+        else:
+            self.candidates = Candidates(known, settings.model if model else None)
+        self._take_stance()
+
+    def observe(self, hand: Hand, chips: float) -> None:
+        """`chips` is an unbiased estimate of what the hand won. `stance` may be a new one after."""
+        candidates, fresh_starts = self.candidates, self.candidates.fresh_starts
+        candidates.observe(hand)
+        won = chips / hand.state.betting.table.big_blind
+        self._deviation = sqrt(_MEMORY * self._deviation**2 + (1 - _MEMORY) * won**2)
+        self._winnings = min(self._winnings + won, _KEPT + _KEPT_DEVIATIONS * self._deviation)
+
+        # What was solved against the learned model is of no use once that changes.
+        period = 10 if candidates.hands < 100 else 25 if candidates.hands < 400 else 100
+        learned_more = candidates.hands % period == 0 or candidates.fresh_starts > fresh_starts
+        if (
+            candidates.leader != self._leader
+            or (self._leader == LEARNED and learned_more)
+            or abs(self._logit() - self._stance_logit) >= _LOGIT_STEP
+            or (self._logit() != self._stance_logit and self._p() in (0, self._settings.p))
+        ):
+            self._take_stance()
+
+    def _take_stance(self) -> None:
+        self._leader, self._stance_logit = self.candidates.leader, self._logit()
+        model = self.candidates.known.get(self._leader) or self.candidates.learner.model()
+        self.stance = Stance(self._leader, model, self._p())
+
+    def _logit(self) -> float:
+        """Of p: the lesser of what the evidence and the winnings allow."""
+        most = _logit_of(self._settings.p)
+        if not self._settings.adapt:
+            return most
+        evidence = _logit_of(2 * self.candidates.posterior - 1)
+        if not self._settings.expect_model:  # a few hands can look like anybody
+            evidence = min(evidence, _LEAST_LOGIT + _PACE * self.candidates.hands)
+        return min(max(min(evidence, self._winnings / _STAKE), _LEAST_LOGIT), most)
+
+    def _p(self) -> float:
+        logit = self._logit()
+        if logit >= _logit_of(self._settings.p):
+            return self._settings.p
+        return round(1 / (1 + exp(-logit)), 3) if logit > _LEAST_LOGIT else 0.0
+
+    def save(self, path: Path) -> None:
+        """As a model file, which also holds what `resume` needs. Play is not affected."""
+        ledger = _Ledger(
+            hands=self.candidates.hands,
+            scores=self.candidates.scores,
+            winnings=self._winnings,
+            deviation=self._deviation,
+        )
+        write_model(self.candidates.learner.model(), path, ledger.model_dump())
+
+    def resume(self, path: Path) -> None:
+        """Go on from where the trust that was saved there stood."""
+        model, candidates = read_model(path), self.candidates
+        try:
+            ledger = _Ledger.model_validate(read_notes(path))
+        except ValidationError:
+            ledger = None
+        if ledger is None or not isinstance(model, CorrectedModel):
+            raise InputError(f"{path} is a model, but not what an adapting agent saved")
+        candidates.learner, candidates.hands = Learner.of(model), ledger.hands
+        candidates.scores = {name: ledger.scores.get(name, -LEAD) for name in candidates.scores}
+        self._winnings, self._deviation = ledger.winnings, ledger.deviation
+        self._take_stance()
+
+
+def _logit_of(chance: float) -> float:
+    """Finite, so that two can be subtracted."""
+    chance = min(max(chance, 1e-6), 1 - 1e-6)
+    return log(chance / (1 - chance))

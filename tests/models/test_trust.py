@@ -1,0 +1,65 @@
+"""The mechanism that chooses a model and p, fed with hands and their results."""
+
+import pytest
+
+from agent.models.fitted.files import CLONE_FILE
+from agent.models.load import load_model
+from agent.player.agent import Agent
+from agent.player.settings import Settings
+from agent.player.trust import Trust
+from hunl.errors import InputError
+from tests.models.players import calls, prods, seated
+
+ADAPT = Settings(adapt=True)
+
+
+def watched(trust, hands, chips=0):
+    for hand in hands:
+        trust.observe(hand, chips)
+    return trust.stance.name, trust.stance.p
+
+
+def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
+    assert Trust(ADAPT, clone).stance.p == 0
+    expecting = Trust(Settings(adapt=True, expect_model=True), clone)
+    assert expecting.stance == ("slumbot-clone", clone, 0.995)
+
+
+def test_p_follows_what_was_won(deal):
+    trust, hands = Trust(ADAPT, None), deal(prods, calls, 60)
+    assert watched(trust, hands[:20]) == ("always-call", 0.5)
+    assert watched(trust, hands[20:40], chips=1000) == ("always-call", 0.995)
+    assert watched(trust, hands[40:], chips=-2000) == ("always-call", 0)
+
+
+def test_winnings_buy_no_trust_without_evidence(deal):
+    assert watched(Trust(ADAPT, None), deal(prods, calls, 1), chips=20_000)[1] < 0.5
+
+
+def test_old_winnings_are_put_aside(deal):
+    trust, hands = Trust(ADAPT, None), deal(prods, calls, 80)
+    watched(trust, hands[:50], chips=5000)
+    assert watched(trust, hands[50:], chips=-2500)[1] == 0
+
+
+def test_a_chosen_p_stays_while_a_fixed_model_is_kept_until_it_fails(clone, deal):
+    trust = Trust(Settings(model="always-call", p=0.7, learn=True), load_model("always-call"))
+    first = trust.stance
+    assert watched(trust, deal(prods, calls, 25), chips=-5000) == ("always-call", 0.7)
+    assert trust.stance is first
+    assert watched(trust, deal(prods, seated(clone), 25)) == ("learned", 0.7)
+
+
+def test_an_agent_resumes_where_another_stood(deal, tmp_path):
+    agent = Agent(ADAPT)
+    for hand in deal(prods, calls, 20):
+        agent.finish(hand, cards_always_shown=False)
+    agent.trust.save(tmp_path / "saved")
+    other = agent.for_another_opponent()
+    assert other.standing[0].p == 0
+    other.resume(tmp_path / "saved")
+    assert other.standing[0].model == agent.standing[0].model == "always-call"
+    assert other.standing[0].p == pytest.approx(agent.standing[0].p, abs=0.25)
+    assert other.trust.candidates.scores == agent.trust.candidates.scores
+    with pytest.raises(InputError, match="not what an adapting agent saved"):
+        other.resume(CLONE_FILE)
