@@ -14,11 +14,11 @@ or a small raise its best answer among all-in, fold and check, and we may not be
 import argparse
 
 import numpy as np
-from agent.evaluation.duels.all_hands import AllHands, Seat
 from scipy.optimize import linprog
 from scipy.stats import sem, t
 
 from agent import Agent, Settings
+from agent.evaluation.duels.all_hands import AllHands, Seat
 from agent.models.base import Model
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, HANDS
 from hunl.rules import PREFLOP, Betting, Table
