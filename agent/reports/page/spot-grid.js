@@ -73,7 +73,7 @@ function rangeCells(hands, moves, board, mode, chips) {
     }[mode];
     const fill = painted("fill", background);
     fill.style.height = `${mode === "Strategy" ? Math.max(100 * filled, 6) : 100}%`;
-    made.prepend(fill);
+    made.prepend(painted("fill faded", background), fill);
     made.append(element("span", "", figure));
     made.title = [
       `${name}: equity ${percent(equity)}, value ${chips(values[cell])}`,
