@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from hunl.errors import Failure
 
 _MODULES = {
-    "train": ("torch",),
+    "train": ("torch", "pytorch_optimizer"),
     "lab": ("pyspiel", "scipy", "matplotlib"),
     "cluster": ("distributed",),
     "chipzen": ("chipzen",),
