@@ -44,9 +44,10 @@ def advise(
     else:
         raise InputError("give a file of states, or --action, --hole and --board, not both")
 
-    if settings.learn:
+    if settings.learn or settings.adapt:
+        option = "--learn" if settings.learn else "--adapt"
         print(
-            "warning: --learn does nothing here, as advise sees no finished hand. "
+            f"warning: {option} does nothing here, as advise sees no finished hand. "
             "Fit a model with `counterplay model fit`, and give it as --model.",
             file=sys.stderr,
         )
@@ -54,7 +55,7 @@ def advise(
         from agent.player.agent import Agent
         from agent.spots.states import assumptions
 
-        agent = Agent(replace(settings, learn=False))
+        agent = Agent(replace(settings, learn=False, adapt=False))
         agent.warm_up(say_compiling)
 
     for number, state in enumerate(states):

@@ -120,12 +120,14 @@ class StreetView:
             return self.after(line.board[len(self.board)]).at(line)
         return self.node(line.betting.action)
 
-    def nodes(self, after: str = "") -> Iterator[NodeView]:
-        """The decisions that follow that action string, each before its children."""
-        return (self.node(action) for action in self._nodes if action.startswith(after))
+    def nodes(self) -> Iterator[NodeView]:
+        """Every decision, each before its children."""
+        return map(self.node, self._nodes)
 
-    def likeliest_first(self) -> Iterator[NodeView]:
-        return map(self.node, sorted(self._nodes, key=lambda action: -self._chances[action]))
+    def likeliest_first(self, after: str = "") -> Iterator[NodeView]:
+        """The decisions that follow that action string."""
+        actions = (action for action in self._nodes if action.startswith(after))
+        return map(self.node, sorted(actions, key=lambda action: -self._chances[action]))
 
     def node(self, action: str) -> NodeView:
         node, ranges, met = self._nodes[action], self._ranges[action], self._met[action]

@@ -1,4 +1,7 @@
+import base64
 import json
+import re
+import zlib
 
 import pytest
 from typer.testing import CliRunner
@@ -42,6 +45,23 @@ def words(page, selector):
 def pick(page, selector, then):
     page.click(selector)
     page.wait_for_selector(then)
+
+
+def test_a_full_page_keeps_the_likeliest_decisions_and_the_line(solve, tmp_path, monkeypatch):
+    monkeypatch.setattr("agent.reports.page.spot.FIGURES_BUDGET", 600)
+    line = "b500c/As/kb1000"
+    solve(
+        "--html", "p.html", "--line", line, file=TURN | {"pot": 1000, "bets": "50%", "raises": []}
+    )
+    data = re.search('id="data".*?>(.*?)</script>', (tmp_path / "p.html").read_text("utf-8"))[1]
+    [spot] = json.loads(data)["spots"]
+    streets = {
+        dealt: set(json.loads(zlib.decompress(base64.b64decode(packed))))
+        for dealt, packed in spot["streets"].items()
+    }
+    assert streets.pop("As") == {"b500c/As", "b500c/As/k", line}
+    assert {"", "b500"} <= streets.pop("") < {"", "k", "b500", "kb500"}
+    assert len(streets) == 47 and not any(streets.values())
 
 
 def test_names_stay_text(page):

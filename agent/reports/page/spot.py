@@ -2,7 +2,8 @@
 
 import base64
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from hunl.errors import printable
 from hunl.hands import HAND_COUNT
 from hunl.range_notation import hand_name
 
-FIGURES_BUDGET = 6_000_000  # for the second street, which then takes about 12 MB of the page
+FIGURES_BUDGET = 6_000_000  # about 12 MB of the page
 _THOUSANDTHS = 1000
 
 Nodes = dict[str, dict[str, Any]]  # by line
@@ -33,20 +34,14 @@ def render_spots(spots: Sequence[dict[str, Any]]) -> str:
 def page_data(
     first: StreetView, result: Mapping[str, Any], line: str = "", share: float = 1
 ) -> dict[str, Any]:
-    """The first street, each street along `line`, and the likeliest decisions of the second.
+    """The likeliest decisions of the first two streets, and of each street along `line`.
 
     `share` is this spot's share of the budget.
     """
     spot, steps = first.spot, follow(first.spot, line)
-    nodes = {spot.board: dict(map(_node, first.nodes()))}
-    street = first
-    for betting, board in steps:
-        if board != street.board:
-            street = street.after(board[-1])
-            nodes[board] = dict(map(_node, street.nodes(betting.action)))
     streets: dict[str, str] = {}
     runouts: Nodes = {}
-    for board, found in _with_second_street(first, nodes, share * FIGURES_BUDGET):
+    for board, found in _streets(first, steps, share * FIGURES_BUDGET):
         dealt = "".join(card_names(board[len(spot.board) :]))
         streets[dealt] = base64.b64encode(zlib.compress(to_json(found), 4)).decode()
         runouts |= {key: _runout(node) for key, node in found.items() if node["opens"]}
@@ -66,21 +61,33 @@ def page_data(
     }
 
 
-def _with_second_street(
-    first: StreetView, asked: dict[Cards, Nodes], budget: float
+def _streets(
+    first: StreetView, steps: Sequence[Line], budget: float
 ) -> Iterator[tuple[Cards, Nodes]]:
+    along, street = {first.board: _within(budget / 2, first.likeliest_first())}, first
+    for step in steps:
+        if step.board != street.board:
+            street = street.after(step.board[-1])
+            along[step.board] = _within(budget / 8, street.likeliest_first(step.betting.action))
+        if not step.awaits_card:
+            along[step.board].update([_node(street.at(step))])
     cards = [card for card in DECK if card not in first.board] if first.goes_on else []
-    for card in cards:
-        street, left = first.after(card), budget / len(cards)
-        found = asked.pop(street.board, {})
-        for key, node in map(_node, street.likeliest_first()):
-            left -= len(node["players"][node["actor"]]["hands"]) * 2 * len(node["moves"])
-            left -= 4 * sum(len(player["hands"]) for player in node["players"])
-            if left < 0 or node["chance"] < RARE:
-                break
-            found[key] = node
-        yield street.board, found
-    yield from asked.items()
+    for street in map(first.after, cards):
+        likely = takewhile(lambda view: view.chance >= RARE, street.likeliest_first())
+        yield street.board, _within(budget / len(cards), likely) | along.pop(street.board, {})
+    yield from along.items()
+
+
+def _within(budget: float, views: Iterable[NodeView]) -> Nodes:
+    """As many of them as have that many figures."""
+    nodes = {}
+    for line, node in map(_node, views):
+        counts = [len(player["hands"]) for player in node["players"]]
+        budget -= 4 * sum(counts) + 2 * len(node["moves"]) * counts[node["actor"]]
+        if budget < 0:
+            break
+        nodes[line] = node
+    return nodes
 
 
 def _runout(node: Mapping[str, Any]) -> dict[str, Any]:
