@@ -11,13 +11,15 @@ from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers, match_options
 from agent.cli.shared.tables import table_options
 from agent.player.settings import Settings
+from clients.addresses import is_slumbot, parse_server
 from hunl.errors import InputError, printable
 from hunl.rules import Table
 
 if TYPE_CHECKING:
     from agent.evaluation.summary import Summary
+    from agent.match.places.remote import Remote
 
-_AGENT_OPTIONS = ("strategy", "p", "model", "confidence", "learn", "look_past", "bets")
+_AGENT_OPTIONS = ("strategy", "p", "model", "confidence", "learn", "adapt", "look_past", "bets")
 _TABLE_OPTIONS = ("stack", "small_blind", "big_blind", "game")
 _TERMS = "GTO Wizard's terms forbid training or tuning on its hands"
 
@@ -74,29 +76,28 @@ def play(
 
     from agent.match.match import Local, Match
     from agent.match.places.remote import Remote
-    from clients.addresses import parse_server
 
-    place: Local | Remote
-    if server is None:
-        if scheduler:
-            require("cluster")
-        place = Local(opponent or "slumbot-clone", workers, scheduler)
-    elif opponent:
-        raise InputError("--opponent is for a local table: at a server, give --model")
-    elif scheduler or workers not in (None, 1):
-        raise InputError("--workers and --scheduler are for a local table: a server gets one seat")
-    else:
-        place = Remote(parse_server(server, port), timeout, patience, login, ca_file, matches)
-    protocol = place.protocol if isinstance(place, Remote) else None
+    console = Console(stderr=True, highlight=False)
+    remote = None
+    if server is not None:
+        remote = Remote(parse_server(server, port), timeout, patience, login, ca_file, matches)
     given = {name for name in context.params if _was_given(context, name)}
-    _check_options(protocol, given)
-    if bot is not None:
-        settings = replace(settings, model="none")
-    elif protocol == "gtowizard" and not given & {"strategy", "model", "p"}:
-        settings = replace(settings, strategy="nash", model="none")
+    given -= set() if settings.adapt else {"adapt"}  # --no-adapt is welcome anywhere
+    _check_options(remote.protocol if remote else None, given)
+    settings = _defaults_at(remote, settings, given)
+    if remote and opponent:
+        raise InputError("--opponent is for a local table: at a server, give --model")
+    if remote and (scheduler or workers not in (None, 1)):
+        raise InputError("--workers and --scheduler are for a local table: a server gets one seat")
+    if scheduler:
+        require("cluster")
+    if settings.adapt and "adapt" not in given and (workers or 1) > 1:
+        console.print("Adapting takes one worker. To use them all, give --no-adapt.")
+        workers = 1
+    place = remote or Local(opponent or "slumbot-clone", workers, scheduler)
     match = Match(settings, place, table, hands, log, bot)
     try:
-        match.play(Console(stderr=True, highlight=False))
+        match.play(console)
     finally:
         if match.begun:
             _show(match.tally.summary(), match.notes(), json)
@@ -115,13 +116,26 @@ def _check_options(protocol: str | None, given: set[str]) -> None:
     if "bot" in given:
         refuse(_AGENT_OPTIONS, "is an option of our agent, whose seat --bot takes")
     if protocol == "gtowizard":
-        refuse(("learn",), f"is refused here: {_TERMS}")
+        refuse(("learn", "adapt"), f"is refused here: {_TERMS}")
     if protocol in ("gtowizard", "chipzen"):
         refuse(_TABLE_OPTIONS, "cannot be chosen here: the server sets the stacks and blinds")
     if protocol == "chipzen":
         require("chipzen")
     else:
         refuse(("matches",), "is for Chipzen: elsewhere, give --hands")
+
+
+def _defaults_at(remote: "Remote | None", settings: Settings, given: set[str]) -> Settings:
+    """What the user left open depends on who plays, and where."""
+    if "bot" in given:
+        return replace(settings, model="none", adapt=False)
+    if "scheduler" in given and "adapt" not in given:
+        return replace(settings, adapt=False)
+    if remote and remote.protocol == "gtowizard" and not given & {"strategy", "model", "p"}:
+        return replace(settings, strategy="nash", model="none", adapt=False)
+    if remote and is_slumbot(remote.address) and settings.adapt:
+        return replace(settings, expect_model=True)
+    return settings
 
 
 def _show(summary: "Summary", notes: dict[str, str], json: bool) -> None:

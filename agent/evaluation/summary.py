@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
+from agent.evaluation.beliefs import Beliefs, TrustSummary
 from agent.evaluation.estimates import Estimate, Sums, differs_from_zero, more_hands_needed, verdict
 from agent.histories.entries import Matchup, Played, repaired_moves
 from agent.histories.fields import estimate
@@ -66,6 +67,7 @@ class Summary(Estimate):
     missing_chips: float | None = None
     matches: int | None = None
     matches_won: int | None = None
+    trust: TrustSummary | None = None
     by_seat: dict[str, Split]
     by_street: dict[str, Split]
     by_ending: dict[str, Split]
@@ -101,6 +103,7 @@ class Tally:
         self._amounts: defaultdict[str, float] = defaultdict(float)  # in the files' own units
         self._seconds = array("d")
         self._in_cents = False
+        self.beliefs = Beliefs()
 
     @classmethod
     def of(cls, parts: Sequence["Tally"]) -> "Tally":
@@ -115,6 +118,8 @@ class Tally:
             whole._counts += part._counts
             whole._seconds += part._seconds
             whole._in_cents |= part._in_cents
+        if len(parts) == 1:  # pooled matches have no one opponent
+            whole.beliefs = parts[0].beliefs
         return whole
 
     def add(self, line: PlayedLine) -> None:
@@ -158,6 +163,8 @@ class Tally:
             self._rates["server_aivat"].add(played.server_aivat * mbb)
         if played.decisions is not None:
             self._time(played.decisions)
+        if played.trust:
+            self.beliefs.add(played.trust, sum(sums.count for sums in self._cells.values()))
 
     def add_abandoned(self, at_stake: int, big_blind: int, made: Sequence[DecisionRecord]) -> None:
         self._rates["forfeits"].add(-1000 * at_stake / big_blind)
@@ -205,6 +212,7 @@ class Tally:
             missing_chips=self._chips("missing"),
             matches=counts["matches"] or None,
             matches_won=counts["matches_won"] if counts["matches"] else None,
+            trust=self.beliefs.summary(),
             by_seat=self._splits(SEATS, 0),
             by_street=self._splits({**dict(enumerate(STREETS)), None: "not_replayed"}, 1),
             by_ending=self._splits(ENDINGS, 2),

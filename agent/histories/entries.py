@@ -5,7 +5,14 @@ from os.path import dirname
 from typing import NamedTuple
 
 from agent.histories.fields import estimate
-from agent.histories.records import DecisionRecord, EndLine, HandLine, MissingLine, ResultLine
+from agent.histories.records import (
+    DecisionRecord,
+    EndLine,
+    HandLine,
+    MissingLine,
+    ResultLine,
+    TrustRecord,
+)
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import Hand
@@ -37,6 +44,7 @@ class Played(NamedTuple):
     repaired: int = 0  # how many of our moves the server refused or replaced
     rake: float = 0  # chips that the house kept of the pot; the winnings are net of it
     scale: int = 1  # chips to the file's unit of money: 100 where a chip is a cent
+    trust: TrustRecord | None = None  # an adapting agent's
 
     @classmethod
     def logged(
@@ -55,6 +63,7 @@ class Played(NamedTuple):
             decisions=record.decisions,
             disputed=record.expected_winnings is not None,
             repaired=repaired_moves(record.decisions),
+            trust=record.trust,
         )
 
     @property

@@ -1,10 +1,17 @@
 """The lines of a match log. Only a finished hand has `winnings`."""
 
 import base64
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, FiniteFloat, PositiveInt
+from pydantic import (
+    BaseModel,
+    Field,
+    FiniteFloat,
+    PositiveInt,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
 
 from agent.player.decision import Decision
 from clients.messages import HandMessage, StateMessage
@@ -12,10 +19,20 @@ from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES
 
 LOG_VERSION = 1
 
+_Share = Annotated[float, Field(ge=0, le=1)]
+
 
 class Line(BaseModel):
     counterplay_log: int = LOG_VERSION
     match: str  # ties a line to its match's settings line
+
+    @model_serializer(mode="wrap")
+    def _without_absent_trust(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Only the lines of an adapting agent have the field."""
+        fields = serialize(self)
+        if fields.get("trust") is None:
+            fields.pop("trust", None)
+        return fields
 
 
 class SettingsLine(Line):
@@ -58,6 +75,14 @@ class DecisionRecord(BaseModel):
         return [level / 255 for level in base64.b64decode(self.range)] if self.range else None
 
 
+class TrustRecord(BaseModel):
+    """What an adapting agent responded to in one hand."""
+
+    model: str  # the one that fitted the opponent best, or "learned"
+    p: _Share  # its weight; at 0 the agent played an equilibrium
+    posterior: _Share = 1.0  # how sure the agent was that this model fitted best
+
+
 class HandLine(HandMessage, Line):
     type: Literal["hand"] = "hand"
     aivat: float | None = None  # in chips, like `winnings`
@@ -65,6 +90,7 @@ class HandLine(HandMessage, Line):
     expected_winnings: int | None = None  # what the cards say, where the server paid otherwise
     server_aivat: float | None = None  # GTO Wizard's own AIVAT value, in chips
     hand_id: str | None = None  # the server's name for the hand
+    trust: TrustRecord | None = None
     decisions: list[DecisionRecord] = []
 
 
@@ -88,6 +114,7 @@ class ResultLine(Line):
     reason: str
     server_aivat: float | None = None
     hand_id: str | None = None
+    trust: TrustRecord | None = None
     decisions: list[DecisionRecord] = []
 
 

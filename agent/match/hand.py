@@ -8,7 +8,16 @@ from typing import Protocol
 import numpy as np
 
 from agent.histories.entries import REPAIRED
-from agent.histories.records import AbandonedLine, DecisionRecord, HandLine, PlayedLine, ResultLine
+from agent.histories.records import (
+    AbandonedLine,
+    DecisionRecord,
+    HandLine,
+    PlayedLine,
+    ResultLine,
+    TrustRecord,
+)
+from agent.models.bots.names import public_name
+from agent.player.agent import Agent
 from agent.player.decision import Decision
 from clients.outcome import Abandoned, Client, Outcome, Unreplayed
 from hunl.rules import Move
@@ -62,10 +71,11 @@ def line_of(
             hand_id=outcome.hand_id,
             decisions=_as_made(decisions, outcome.state),
         )
+    trust = _trust(agent)  # as it was in this hand, which may change it
     if isinstance(outcome, Unreplayed):
         return ResultLine.model_validate(
             vars(outcome)
-            | {"match": match, "client_pos": outcome.position}
+            | {"match": match, "client_pos": outcome.position, "trust": trust}
             | {"decisions": [DecisionRecord.of(decision) for decision in decisions]}
         )
     as_made = _as_made(decisions, outcome.hand.state)
@@ -79,8 +89,16 @@ def line_of(
         expected_winnings=outcome.expected_winnings,
         server_aivat=outcome.server_aivat,
         hand_id=outcome.hand_id,
+        trust=trust,
         decisions=as_made,
     )
+
+
+def _trust(agent: Contestant) -> TrustRecord | None:
+    if not (isinstance(agent, Agent) and agent.trust and agent.settings.adapt):
+        return None
+    stance, posterior = agent.trust.stance, round(agent.trust.candidates.posterior, 4)
+    return TrustRecord(model=public_name(stance.name), p=stance.p, posterior=posterior)
 
 
 def _as_made(decisions: Sequence[Decision], state: State) -> list[DecisionRecord]:

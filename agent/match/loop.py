@@ -10,7 +10,7 @@ from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
 from agent.match.places.visit import Batches
 from agent.match.progress import Progress
-from agent.match.watch import ModelWatch
+from agent.match.watch import OpponentWatch
 from hunl.errors import Failure
 
 logger = logging.getLogger(__name__)
@@ -20,7 +20,7 @@ def run_match(
     batches: Batches,
     log: MatchLog,
     tally: Tally,
-    watch: ModelWatch | None,
+    watch: OpponentWatch | None,
     progress: Progress,
     interrupts: Interrupts,
 ) -> None:

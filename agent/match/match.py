@@ -23,7 +23,7 @@ from agent.match.places.remote import Remote
 from agent.match.places.seating import seat_opponent, seat_ours, seat_players, warm_up
 from agent.match.places.visit import Sitting, Visit
 from agent.match.progress import Progress, warnings_on
-from agent.match.watch import ModelWatch, carried_on
+from agent.match.watch import OpponentWatch, carried_on
 from agent.models.bots.names import public_name, short_name
 from agent.player.agent import Agent
 from agent.player.fallback import fallback_move
@@ -67,20 +67,24 @@ class Match:
         self._name = secrets.token_hex(6)
         self._log, self._log_is_ours = log or self._new_log(), log is None
         self._settings = replace(carried_on(settings, self._log), seed=self._seed)
+        self._learns = settings.adapt or settings.learn
         self._interrupts = Interrupts()
         self._agent = seat_ours(self._settings, bot)
         if isinstance(place, Local):
             check_workers(place.workers, place.scheduler)
-            if settings.learn and (place.scheduler or (place.workers or 1) > 1):
-                raise InputError("--learn uses one worker: each hand teaches the next")
+            if self._learns and (place.scheduler or (place.workers or 1) > 1):
+                option = "--adapt" if settings.adapt else "--learn"
+                raise InputError(f"{option} uses one worker: each hand teaches the next")
             self._opponent_name = public_name(place.opponent)
             self._opponent = seat_opponent(place.opponent, self._settings, self._agent, bot)
         else:
             self._opponent_name = place.name
         self._protocol = place.protocol if isinstance(place, Remote) else None
         self._hands = hands or (None if self._protocol in ("acpc", "chipzen") else DEFAULT_HANDS)
-        model = self._agent.model if isinstance(self._agent, Agent) else None
-        self._watch = ModelWatch(model, self._log) if model else None
+        self._watch = None
+        # Even a model that is only watched is fitted to the hands, which GTO Wizard forbids.
+        if isinstance(self._agent, Agent) and not bot and self._protocol != "gtowizard":
+            self._watch = OpponentWatch(self._agent, self._log)
         self.tally = Tally()
         self.begun = False
 
@@ -114,8 +118,11 @@ class Match:
                 self._log.unlink()
 
     def _heading(self) -> str:
-        settings = self._settings
+        settings, agent = self._settings, self._agent
         model = ("learning on from " if settings.learn else "model ") + public_name(settings.model)
+        if isinstance(agent, Agent) and agent.trust and settings.adapt:
+            known = agent.trust.candidates.hands
+            model = f"adapting, on from {known:,} hands" if known else "adapting"
         player = public_name(self._bot) if self._bot else f"{settings.strategy} ({model})"
         return f"{player} against {self._opponent_name}. Log: {self._log}"
 
@@ -139,7 +146,8 @@ class Match:
             from agent.match.places import chipzen  # its SDK is an extra
 
             fallback = fallback_move if isinstance(self._agent, Agent) else None
-            sitting = chipzen.sit(place, lambda opponent: self._agent, fallback, visit)
+            against = self._watch.against if self._watch else lambda opponent: self._agent
+            sitting = chipzen.sit(place, against, fallback, visit)
         elif place.protocol == "gtowizard":
             sitting = gtowizard.sit(place, self._agent, visit)
         else:
@@ -164,7 +172,7 @@ class Match:
         # Compiled here once, the code is in the cache for every worker.
         warm_up(self._agent, self._opponent)
         workers = local.workers or min(worker_count(), hands // MIN_WORKER_HANDS)
-        if workers > 1 and not self._settings.learn:
+        if workers > 1 and not self._learns:
             return play_on(held.enter_context(executor(workers)), match, hands)
         table = LocalTable(self._agent, self._opponent, self._table, self._seed, self._name)
         return ([line] for line in held.enter_context(closing(table)).play(range(hands)))

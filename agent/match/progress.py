@@ -10,6 +10,7 @@ from rich import progress
 from rich.console import Console
 from rich.text import Text
 
+from agent.evaluation.beliefs import belief_in_words
 from agent.evaluation.estimates import Estimate
 from agent.evaluation.summary import Tally
 
@@ -46,6 +47,8 @@ class Progress:
         raw, aivat = tally.rates()
         rates = f"{_rate(raw)} mbb/hand" if raw.hands else ""
         rates += _beside(raw, "AIVAT", aivat) + _beside(raw, "server AIVAT", tally.server_aivat())
+        if trust := tally.beliefs.latest:
+            rates += f"; {belief_in_words(trust)}"
         self._bar.update(self._task, completed=raw.hands, description=rates)
         due = time.monotonic() - self._printed > PLAIN_SECONDS or raw.hands == self._hands
         if self._bar.disable and due:

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from agent.evaluation.beliefs import trust_in_words
 from agent.evaluation.estimates import Estimate, differs_from_zero
 from agent.evaluation.summary import CENTS, Split, Summary
 from hunl.errors import printable
@@ -45,7 +46,8 @@ def print_summary(summary: Summary, console: Console) -> None:
         console.print(_splits_table(summary))
     if summary.hands or summary.abandoned:
         console.print(_rates_table(summary))
-    for line in (*_thinking(summary), *_unfinished(summary)):
+    trust = trust_in_words(summary.trust) if summary.trust else ()
+    for line in (*_thinking(summary), *_unfinished(summary), *trust):
         console.print(Text(line))
     console.print(Text(summary.verdict, "bold"))
 

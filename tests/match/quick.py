@@ -1,12 +1,13 @@
 """`python -m tests.match.quick` is the command line with a player that needs no solver."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
-from agent.models.learning import LearningModel
 from agent.models.load import load_model
 from agent.player.seat import ModelPlayer
+from agent.player.trust import Trust
 from tests.clients.players import OddSizes
 
 
@@ -15,11 +16,12 @@ class Agent(OddSizes):
 
     def __init__(self, settings):
         super().__init__(bet=settings.p)
-        self.model = LearningModel(load_model(settings.model)) if settings.learn else None
+        self.settings, self.model = replace(settings, adapt=False), None
+        self.trust = Trust(settings, load_model(settings.model)) if settings.learn else None
 
     def finish(self, hand, cards_always_shown):
-        if self.model:
-            self.model.observe(hand)
+        if self.trust:
+            self.trust.observe(hand, hand.winnings)
         return float(cards_always_shown)  # in place of an AIVAT value
 
     def warm_up(self, on_compile=None):

@@ -166,7 +166,9 @@ class Table:
         number = 0
         while all(self.stacks) and len(server.depths) < server.hands:
             number += 1
-            await self._hand(number, 100 * 2 ** ((number - 1) // rules["rise"]))
+            # If both stacks were short of their blinds, no frame would tell what those are.
+            most = 100 * (rules["stack"] // 100)
+            await self._hand(number, min(100 * 2 ** ((number - 1) // rules["rise"]), most))
         await self._attached.wait()
         results = [
             {"seat": seat, "rank": 1 + (self.stacks[seat] < max(self.stacks)), "score": stack}

@@ -10,6 +10,7 @@ from chipzen import GameState
 from chipzen.conformance import run_conformance_checks
 from chipzen.models import Card
 
+from agent.models.fitted.files import read_notes
 from clients.chipzen.events import HandOver, Turn
 from clients.chipzen.history import Blinds, Entry, replay
 from clients.chipzen.seat import Seat
@@ -134,11 +135,17 @@ def test_one_matchs_own_socket_over_tls_with_a_certificate_that_is_checked(play,
     check_books(server, log)
 
 
-def test_the_agent_plays_every_depth_without_a_fallback(play, log):
+def test_the_agent_plays_every_depth_without_a_fallback_and_adapts_to_each_opponent(play, log):
     with ChipzenServer(matches=6, stack=530, rise=1) as server:
         summary, _ = play(server, bot=None)
     check_books(server, log)
     assert summary["decisions"] > 5 and not summary["fallbacks"]
+    hands = read_log(log, "hand")
+    assert all(line["trust"] for line in hands)
+    for seat in (0, 1):  # the house's name tells its seat
+        (saved,) = log.parent.glob(f"match.adapted.House-{seat}-*")
+        faced = [h for h in hands if server.tables[h["hand_id"].split("/")[0]].guest == seat]
+        assert read_notes(saved)["hands"] == len(faced)
 
 
 def entries(*rows):

@@ -149,13 +149,13 @@ def test_a_key_is_meant_for_its_service_or_this_machine(service, other, in_the_c
 
 def test_the_agent_plays_nash_there_and_nothing_learns_from_its_hands(play, command, log, tmp_path):
     with GtoWizardServer() as gw:
-        for refused in ("--learn", "--stack 500", "--matches 1"):
+        for refused in ("--learn", "--adapt", "--stack 500", "--matches 1"):
             with pytest.raises(InputError, match=refused.split()[0]):
                 play(gw, *refused.split(), bot=None)
         assert not gw.keys and not log.exists()
         summary, _ = play(gw, "--hands", 2, bot=None)
     settings = read_log(log, "settings")[0]["settings"]
     assert (settings["strategy"], settings["model"], summary["fallbacks"]) == ("nash", "none", 0)
-    assert list(tmp_path.iterdir()) == [log]
+    assert list(tmp_path.iterdir()) == [log] and "trust" not in log.read_text()
     with pytest.raises(InputError, match="terms"):
         command("model", "fit", log, "--out", tmp_path / "model.safetensors")

@@ -115,5 +115,5 @@ agent_options = option_group("settings", _settings)
 adapting_options = option_group("settings", partial(_settings, adapts=True))
 # The same again, but a local opponent that is one of our models is the default `--model`.
 match_options = option_group(
-    "settings", partial(_settings, adapts=False, in_match=True), "opponent", "server"
+    "settings", partial(_settings, adapts=True, in_match=True), "opponent", "server"
 )
