@@ -1,4 +1,4 @@
-"""Counterplay's player. These five names are the Python API; see docs/python.md."""
+"""Counterplay's player, and all that is built on it. `counterplay` has these five names too."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -55,7 +55,8 @@ def fit(
     if isinstance(start, CorrectedModel):
         return _learn_on(hands, start, progress)
     rng = np.random.default_rng(seed)
-    evidence, parts, judge = Evidence(), [], start and Candidates({"start": start}, "start")
+    evidence, parts = Evidence(), []
+    judge = Candidates({"start": start}, "start") if start else None
     for count, hand in enumerate(hands, 1):
         if len(examples := Examples.of(hand, rng, features_of)):
             parts.append(examples)

@@ -32,9 +32,10 @@ HAND_TERMS = BASE = _CARDS[-1] + 1
 def hand_terms(board: Cards) -> Floats:
     """[HAND_TERMS, hand]: ramps along the order of strength, and a few facts about the cards."""
     features, held = features_of(board), live(board)
-    ordered = np.sort(features[EQUITY, held])
-    below = sum(ordered.searchsorted(features[EQUITY], side) for side in ("left", "right"))  # type: ignore[call-overload]
-    place = below / (2 * len(ordered))
+    equity = features[EQUITY]
+    ordered = np.sort(equity[held])
+    worse, no_better = ordered.searchsorted(equity), ordered.searchsorted(equity, "right")
+    place = (worse + no_better) / (2 * len(ordered))
     out = np.ones((HAND_TERMS, HAND_COUNT), np.float32)
     out[STRENGTH] = 3 * place
     out[_RAMPS] = np.clip((place - _KNOTS[:-1]) / np.diff(_KNOTS, axis=0), 0, 1)

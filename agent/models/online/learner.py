@@ -124,7 +124,7 @@ class Learner:
         if kind == BET and len(classes) > 1:
             made, hints = size_class(betting, move), base[KINDS + classes]
             sizes = [
-                event(FIRST_SIZE + size, hint, size == made)
+                event(FIRST_SIZE + int(size), hint, size == made)
                 for size, hint in zip(classes, hints - hints.max(axis=0), strict=True)
             ]
             every = np.array([size.logits for size in sizes])
