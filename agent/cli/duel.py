@@ -1,21 +1,22 @@
 """`counterplay duel`."""
 
+from dataclasses import replace
 from json import dumps
 from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.measuring import PLAYERS, Samples, Slow, check_options, measuring
-from agent.cli.shared.options import Json, Scheduler, Workers, agent_options
+from agent.cli.shared.measuring import PLAYERS, Samples, Slow, check_options, measuring, seeded
+from agent.cli.shared.options import Json, Scheduler, Workers, adapting_options
 from agent.cli.shared.tables import table_options
-from agent.player.settings import Settings
+from agent.player.settings import STRATEGIES, Settings
 from hunl.errors import InputError
 from hunl.rules import Table
 
 MINUTES = 1.0
 
 
-@agent_options
+@adapting_options
 @table_options
 def duel(
     settings: Settings,
@@ -26,12 +27,16 @@ def duel(
     minutes: Annotated[
         float | None, Option(help=f"Stop after this long. Default, without --samples: {MINUTES:g}.")
     ] = None,
+    after: Annotated[
+        int, Option(metavar="HANDS", help="A first plays this many dealt hands, and adapts to B.")
+    ] = 0,
     slow: Slow = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
     """Measure player A against player B, in both seats. Ctrl-C prints the figure so far."""
+    from agent.evaluation.duels.adapting import adapted
     from agent.evaluation.duels.duel import Duel
     from agent.evaluation.duels.limit import Limit
     from agent.evaluation.duels.players import Player
@@ -41,8 +46,17 @@ def duel(
     check_options(settings, samples, minutes, workers, scheduler)
     if settings.strategy not in (Settings.strategy, a):
         raise InputError(f"A names the strategy: write `counterplay duel {settings.strategy} B`")
+    # Only the default strategy adapts, and `adapting_options` could not know that A is another.
+    settings = replace(seeded(settings), adapt=settings.adapt and a == Settings.strategy)
+    learns = settings.adapt or (settings.learn and a in STRATEGIES)
+    if after < 0 or (after and not learns):
+        raise InputError("--after takes 0 or more hands, for cdrnr as it adapts or for --learn")
     with measuring() as progress:
-        first = Player.named(a, settings, slow)
+        if learns:
+            Player.check(b)
+            first = adapted(replace(settings, strategy=a), b, after, table, progress)
+        else:
+            first = Player.named(a, settings, slow)
         match = Duel.between(first, first.opponent(b, settings, slow), settings, table)
         match.warm_up()
         with executor(workers, scheduler) as pool:

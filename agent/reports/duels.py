@@ -12,6 +12,7 @@ from agent.evaluation.duels.figures import Figures, Rate
 from agent.evaluation.duels.players import Player
 from agent.evaluation.leaks.findings import Example
 from agent.evaluation.leaks.ledger import LEAST_WORTH, Leak
+from agent.player.settings import Settings
 from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, card_names
 from hunl.errors import printable
@@ -106,8 +107,12 @@ def _console() -> Console:
 
 
 def _label(player: Player) -> str:
-    expects = f" (expecting {player.expects.name})" if player.expects else ""
-    return printable(player.name + expects)
+    if not isinstance(player.plays, Settings) or player.name == "nash":
+        return printable(player.name)
+    if player.expects is None:
+        return f"{player.name} (expecting nobody, so playing nash)"
+    weight = f" with p = {player.plays.p:g}" if player.name in ("cdrnr", "cdbr-ne") else ""
+    return printable(f"{player.name} (expecting {player.expects.name}{weight})")
 
 
 def _print_figures(console: Console, title: str, duel: Duel, figures: Figures) -> None:

@@ -1,8 +1,10 @@
 """What `duel` and `exploit` share: when to stop, and the progress bar."""
 
+import secrets
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -48,6 +50,11 @@ def check_options(
     check_workers(workers, scheduler)
     if scheduler:
         require("cluster")
+
+
+def seeded(settings: Settings) -> Settings:
+    """The seed is printed with the result, so that any run can be repeated."""
+    return replace(settings, seed=secrets.randbelow(10**9)) if settings.seed is None else settings
 
 
 @contextmanager

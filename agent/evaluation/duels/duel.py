@@ -1,6 +1,5 @@
 """A duel as numbered samples, each of which any worker can take and get the same result."""
 
-import secrets
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
@@ -47,9 +46,9 @@ class Duel:
     @classmethod
     def between(cls, first: Player, second: Player, settings: Settings, table: Table) -> Self:
         """With the settings' seed and value networks, which travel with it to the workers."""
-        seed = secrets.randbelow(10**9) if settings.seed is None else settings.seed
+        assert settings.seed is not None
         weights = Networks.load(settings.weights).tensors if settings.weights else None
-        return cls(first, second, seed, table, weights)
+        return cls(first, second, settings.seed, table, weights)
 
     @cached_property
     def seating(self) -> Seating:

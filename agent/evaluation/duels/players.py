@@ -15,7 +15,7 @@ from hunl.errors import InputError
 from valuefn.networks import Networks
 
 # Each runout asks a bot about every hand at some hundreds of nodes.
-_AGAINST_BOTS = Tuning(played_runouts=(6, 3, 5))
+_AGAINST_BOTS = Tuning(played_runouts=(6, 3, 5), exact_turn=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +26,19 @@ class Player:
     pace: Pace = Pace.QUICK
     tuning: Tuning = field(default_factory=Tuning)
 
+    @staticmethod
+    def check(name: str) -> None:
+        if name not in STRATEGIES and not is_model(name):
+            raise InputError(
+                f"no player {name!r}: give a bot as FILE.py:NAME or http://HOST:PORT/PATH, "
+                f"a model file, or one of {', '.join(STRATEGIES + MODEL_NAMES)}"
+            )
+
     @classmethod
     def named(cls, name: str, settings: Settings, slow: bool | None = None) -> "Player":
         """A strategy takes `settings`. `slow` says what a bot is, in place of timing it."""
+        cls.check(name)
         if name not in STRATEGIES:
-            if not is_model(name):
-                raise InputError(
-                    f"no player {name!r}: give a bot as FILE.py:NAME or http://HOST:PORT/PATH, "
-                    f"a model file, or one of {', '.join(STRATEGIES + MODEL_NAMES)}"
-                )
             model = load_model(name, settings.answer_seconds)
             return cls(public_name(name), model, pace=pace_of(model, slow))
         blind = name == "nash" or settings.model == "none"

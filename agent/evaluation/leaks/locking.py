@@ -7,6 +7,7 @@ taken to play well afterwards, so a bot that plays any equilibrium loses nothing
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from valuefn.networks import NetworkLeaves, Networks
 
 ITERATIONS = (200, 40, 50, 120)  # by street
 _LEAST_REACH = 1e-3  # of the bot's range: where less of it goes, it is not asked, and stays free
+_LEAST_SHARED = 0.05  # pots: two smaller falls are not worth a solve to see what they share
 _LIKE_THE_POT = (0.6, 1.6)  # a bot with no such size is compared with play that may bet the pot
 
 
@@ -70,14 +72,13 @@ class LockedStreet:
         later = [action for action in self._own if action not in firsts]
         self._steps = [step for step in (firsts, later) if step]
         locked = [[], firsts, firsts + later][: len(self._steps) + 1]
-        self._solvers = list(map(self._solve, locked))
+        self._solvers = [self._solve(self._as_played(actions)) for actions in locked]
 
     def prices(self) -> Iterator[Price]:
         ranges = self._deal.gather(self._start.reach)
         matchups = float(ranges[0] @ self._deal.meets(ranges[1]))
         share = matchups * self._start.share(self._deal.board)
-        # The networks' values are not quite zero-sum, so both players' count.
-        worth = [(s.value(self._seat) - s.value(1 - self._seat)) / 2 for s in self._solvers]
+        falls = self._falls()
         values = np.array([solver.values(self._seat) for solver in self._solvers])
         lines = [self._lines(solver, solver) for solver in self._solvers]
         for step, actions in enumerate(self._steps):
@@ -94,7 +95,7 @@ class LockedStreet:
                         self._deal.spread(halfway[node.rows]),
                     )
                 )
-            yield Price(share * (worth[step] - worth[step + 1]), decisions)
+            yield Price(share * falls[step], decisions)
 
     def leaves(self) -> list[Line]:
         """Where the bot's real play, against sound play, starts the next street."""
@@ -120,15 +121,39 @@ class LockedStreet:
             self._ranges[betting.action + move] = reach * row, False
         return moves
 
-    def _solve(self, locked: list[str]) -> Solver:
+    def _falls(self) -> list[float]:
+        """In the bot's value, at each step of locking.
+
+        A bot that bluffs too much then also folds too much to a raise, though each hand folds as
+        it soundly would. Such a loss takes both faults, so each is charged half of it.
+        """
+        worth = list(map(self._worth, self._solvers))
+        falls = [before - after for before, after in pairwise(worth)]
+        if len(falls) < 2 or min(falls) < _LEAST_SHARED * self._start.betting.pot:
+            return falls
+        firsts, later = self._steps
+        sound = {action: self._solvers[0].strategy(self._tree.nodes[action]) for action in later}
+        shared = worth[1] - self._worth(self._solve(self._as_played(firsts) | sound))
+        half = min(max(shared, 0), falls[1]) / 2
+        return [falls[0] + half, falls[1] - half]
+
+    def _worth(self, solver: Solver) -> float:
+        """The networks' values are not quite zero-sum, so both players' count."""
+        return (solver.value(self._seat) - solver.value(1 - self._seat)) / 2
+
+    def _as_played(self, actions: list[str]) -> dict[str, Floats]:
+        """Before the flop one hand stands for its class, so it takes the class's mean strategy."""
+        gather = self._deal.gather
+        members: Floats = np.maximum(gather(np.ones(HAND_COUNT, np.float32)), 1)
+        return {action: gather(self._own[action].strategy) / members for action in actions}
+
+    def _solve(self, locks: dict[str, Floats]) -> Solver:
         tree, deal = self._tree, self._deal
         ranges = deal.gather(np.array([normalised(reach) for reach in self._start.reach]))
         leaves = NetworkLeaves(tree, deal, self._networks) if tree.leaves else None
         solver = Solver(tree, deal, ranges, leaves)
-        # Before the flop one hand stands for its class, so it takes the class's mean strategy.
-        members: Floats = np.maximum(deal.gather(np.ones(HAND_COUNT, np.float32)), 1)
-        for action in locked:
-            solver.lock(tree.nodes[action], deal.gather(self._own[action].strategy) / members)
+        for action, strategy in locks.items():
+            solver.lock(tree.nodes[action], strategy)
         solver.iterate(ITERATIONS[tree.street])
         return solver
 

@@ -1,0 +1,163 @@
+"""The figures of docs/bots.md. Stop it at any time; it resumes.
+
+    python -m benchmarks.bots RIVAL.py:NAME [ROW...] [--scale X] [--report]
+
+The rival is a Python bot with `many`. A ROW is the start of a row's name: cdbr, lbr, slow, dealt,
+coin or planted. Results are kept in --work by name alone: empty it when the code changes.
+"""
+
+import argparse
+import json
+import os
+import runpy
+import subprocess
+import sys
+from functools import cache, partial
+from math import ceil
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import psutil
+
+from agent.evaluation.attacks.exploit import Attack
+from agent.evaluation.duels.duel import SURVEYING, Duel
+from agent.evaluation.duels.figures import Rate
+from agent.evaluation.duels.players import Player
+from agent.evaluation.leaks.ledger import Ledger
+from agent.models.bots.bot import Question
+from agent.player.settings import Settings
+from benchmarks.bots.planted import LEAKS
+from benchmarks.strength.work import Work
+from clients.hosting.dealer import GUEST, DealtHand, HandSeed
+from hunl.cards import STREETS
+from hunl.hands import hand_index
+from hunl.rules import STANDARD, Table
+
+HERE = Path(__file__).parent
+CHEAP = f"{HERE.parents[1] / 'examples' / 'many_bot.py'}:Bot"
+CHUNK = 2_000  # dealt hands
+
+
+def cpu_seconds() -> float:
+    """Ours and our bots'."""
+    own = psutil.Process()
+    return sum(own.cpu_times()[:4]) + sum(sum(c.cpu_times()[:2]) for c in own.children(True))
+
+
+@cache
+def attack(bot: str, method: str, seed: int, table: Table = STANDARD) -> Attack:
+    """As `counterplay exploit BOT --fast` sets it up."""
+    settings = Settings(method, seed=seed, answer_seconds=600)
+    victim = Player.other(bot, settings, slow=False)
+    return Attack.between(victim.attacker(settings), victim, settings, table)
+
+
+def samples(work: Work, name: str, make, count: int) -> Rate | None:
+    def sample(number: int) -> list[float]:
+        began = cpu_seconds()
+        return [make().sample(number).mbb.sum() / 2, cpu_seconds() - began]
+
+    done = [work.result(f"{name}-{n}", partial(sample, n)) for n in range(count)]
+    if not (done := [each for each in done if each]):
+        return None
+    mbb, seconds = np.transpose(done)
+    print(f"{name}: {Rate.of(mbb)} from {len(mbb)} samples, {seconds.sum():.0f} core-seconds")
+    return Rate.of(mbb)
+
+
+def slow(rival: str, seed: int) -> dict:
+    command = f"-m agent exploit {HERE}/drawn.py:rival --slow --minutes 600 --json --workers 1"
+    began, environment = cpu_seconds(), os.environ | {"RIVAL": rival}
+    out = subprocess.check_output(
+        [sys.executable, *command.split(), f"--seed={seed}"], env=environment
+    )
+    return json.loads(out) | {"core_seconds": cpu_seconds() - began}
+
+
+@cache
+def function_of(bot: str):
+    file, _, name = bot.rpartition(":")
+    found = runpy.run_path(file)[name]
+    return found() if isinstance(found, type) else found
+
+
+def dealt(rival: str, seed: int, chunk: int) -> list[float]:
+    """At our server's dealer, with both bots called directly: nothing is shared with `duel`."""
+
+    def move(bot, state, rng):
+        hands = np.array([hand_index(state.hole)])
+        odds = function_of(bot)(Question(state.betting, state.board, hands, 0).fields(0))
+        weights = np.array(list(odds.values()), float)
+        return SimpleNamespace(move=list(odds)[rng.choice(len(odds), p=weights / weights.sum())])
+
+    mbb = []
+    for number in range(chunk * CHUNK, (chunk + 1) * CHUNK):
+        cards = HandSeed(seed, number)
+        hand, rng = DealtHand(partial(move, rival), STANDARD, cards), cards.rng(GUEST)
+        while not hand.betting.over:
+            hand.act(move(CHEAP, hand.state(hand.guest), rng).move)
+        mbb.append(10 * hand.result(hand.guest).winnings)
+    return mbb
+
+
+def planted(name: str, seed: int, count: int) -> list[list[str]]:
+    """The leaks that `exploit --samples COUNT` reports, without its measurement."""
+    study, ledger = attack.__wrapped__(f"{HERE}/planted.py:{name}", "cdbr", seed), Ledger(100)
+    for number in range(count):
+        ledger.add(study.survey.sample(study.rng(SURVEYING, number)))
+    return [[STREETS[leak.street], leak.what, str(leak.worth)] for leak in ledger.leaks()]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rival")
+    parser.add_argument("rows", nargs="*", default=[""])
+    parser.add_argument("--scale", type=float, default=1, help="times each row's samples")
+    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--work", type=Path, default=Path("runs/bots"))
+    parser.add_argument("--report", action="store_true", help="run nothing")
+    given = parser.parse_args()
+    rival, seed = given.rival, given.seed
+    work = Work(given.work / str(seed), tuple(given.rows), given.report)
+
+    def row(name: str, make, count: int) -> None:
+        if work.wants(name):
+            samples(work, name, cache(make), ceil(given.scale * count))
+
+    row("cdbr", partial(attack, rival, "cdbr", seed), 100)
+    row("lbr", partial(attack, rival, "lbr", seed), 60)
+    if work.wants("slow") and (found := work.result("slow", partial(slow, rival, seed))):
+        rate = Rate(found["mbb_per_hand"], found["ci95"])
+        cost = f"{found['questions']:,} questions, {found['core_seconds']:.0f} core-seconds"
+        print(f"slow: {rate}, {cost}")
+
+    def cheap_duel(slow: bool) -> Duel:
+        settings = Settings(seed=seed)
+        players = Player.named(CHEAP, settings, False), Player.named(rival, settings, slow)
+        return Duel.between(*players, settings, STANDARD)
+
+    row("dealt-duel", partial(cheap_duel, False), 60)
+    row("dealt-duel-slow", partial(cheap_duel, True), 60)
+    if work.wants("dealt-hands"):
+        chunks = (work.result(f"hands-{n}", partial(dealt, rival, seed, n)) for n in range(30))
+        if hands := [mbb for chunk in chunks for mbb in chunk or ()]:
+            print(f"dealt-hands: {Rate.of(hands)} from {len(hands):,} hands")
+
+    for name in ("coin", "mixed"):
+        short = Table((1000, 1000))
+        row(f"coin-{name}", partial(attack, f"{HERE}/drawn.py:{name}", "cdbr", seed, short), 12)
+
+    for name, (street, words) in {**LEAKS, "sound": ("", "")}.items():
+        survey = partial(planted, name, seed, ceil(given.scale * 4))
+        if work.wants(f"planted-{name}") and (leaks := work.result(name, survey)) is not None:
+            places = [
+                n for n, leak in enumerate(leaks, 1) if leak[0] == street and words in leak[1]
+            ]
+            print(f"planted-{name}: " + (f"reported as leak {places[0]}" if places else "-"))
+            for _, what, worth in leaks[:2]:
+                print(f"    {worth}: {what}")
+
+
+if __name__ == "__main__":
+    main()
