@@ -52,7 +52,7 @@ def page(opened):
 
 
 def test_the_charts_are_drawn_offline_and_end_on_the_win_rate(page):
-    assert page.locator("[role=img]").count() == page.locator("[role=img]:has(.trace)").count() + 1
+    assert page.locator("[role=img]").count() == page.locator("[role=img]:has(.trace)").count() + 2
     low, high, mean = page.evaluate("document.getElementById('running-chart').data")[:3]
     assert len(mean["x"]) <= MAX_POINTS
     assert (mean["x"][-1], mean["y"][-1]) == (2000, -35_100)
@@ -104,14 +104,22 @@ def test_the_longest_hands_keep_the_page_under_10_mb(tmp_path):
     assert page_of(tmp_path, line * 100, line * 100).stat().st_size < 8e6
 
 
-def test_money_hidden_cards_and_what_aivat_covers(browser, tmp_path):
+def test_trust_money_hidden_cards_and_what_aivat_covers(browser, tmp_path):
     lines = match_log(HANDS * 2).splitlines()
-    lines[1] = json.dumps(json.loads(lines[1]) | {"aivat": None})
+    for number, p in enumerate([0, 0, 0.5, 0.9, 0.9, 0.9, 0, 0.3, 0.7, 0.7], 1):
+        trust = {"model": NAME if number < 7 else "learned", "p": p}
+        changes = {"trust": trust} | ({"aivat": None} if number == 1 else {})
+        lines[number] = json.dumps(json.loads(lines[number]) | changes)
     page = browser.new_context(offline=True).new_page()
     page.goto(page_of(tmp_path, "\n".join(lines), CENTS, player="Counterplay").as_uri())
     assert "in 9 of 10 hands" in page.inner_text("#tiles")
     assert "in 9 of 10 hands" in page.inner_text("#groups")
+    spells = page.evaluate("document.getElementById('trust-chart').data")
+    assert [spell["x"][0] for spell in spells] == [1, 3, 7, 8]
+    assert spells[1]["y"] == [0.5, 0.9, 0.9, 0.9, 0.9]
+    assert NAME[:50] in page.inner_text("#trust-models") and page.evaluate("window.ran") is None
     page.locator("#groups tbody tr").nth(1).click()
+    assert page.is_hidden("#trust")
     assert "−0.25, or −0.5 bb" in page.inner_text("#tiles")
     assert page.locator("#pot-list .back").count() == 2
     assert "0.50\t−0.25" in page.inner_text("#pot-list")

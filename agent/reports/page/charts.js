@@ -60,6 +60,29 @@ function drawRunning(group) {
   });
 }
 
+/** The first model is "no model". */
+const modelColour = (model) => colour(model ? ["accent", "win", "warm", "loss", "ink"][(model - 1) % 5] : "raw");
+
+function drawTrust({ trust: { points }, hands }) {
+  const spells = [];
+  for (const point of points) {
+    if (spells.at(-1)?.[0].model !== point.model) spells.push([]);
+    spells.at(-1).push(point);
+  }
+  draw("trust-chart", 150, spells.map((spell, at) => {
+    const steps = [...spell, { ...spell.at(-1), hand: spells[at + 1]?.[0].hand ?? hands }];
+    const shade = modelColour(spell[0].model);
+    return {
+      x: steps.map((step) => step.hand), y: steps.map((step) => step.p), customdata: steps.map((step) => step.sure),
+      mode: "lines", line: { shape: "hv", color: shade, width: 2 }, fill: "tozeroy", fillcolor: faded(shade, 0.2),
+      hovertemplate: `Hand %{x:,d}: p %{y}${spell[0].model ? ", %{customdata:.0%} sure" : ""}<extra></extra>`,
+    };
+  }), {
+    xaxis: { showgrid: false, zeroline: false, tickformat: ",d", range: [0, hands] },
+    yaxis: { zeroline: false, range: [-0.04, 1.04], dtick: 0.5 },
+  });
+}
+
 function drawSplits(id, splits, meanKey, marginKey) {
   const rows = Object.values(splits);
   const means = rows.map((row) => row[meanKey]);
@@ -118,7 +141,7 @@ function drawGroups(groups) {
     x: groups.map((group) => pick(group)?.mbb_per_hand),
     error_x: whiskers(groups.map((group) => pick(group)?.ci95), { color: colour(shade), thickness: 2 }),
     marker: { color: colour(shade), size: 9 },
-    mode: "markers+text", textposition: "top center",
+    mode: "markers+text", textposition: "bottom center",
     text: groups.map((group) => (pick(group)?.hands < group.hands ? covered(pick(group), group.hands) : "")),
     hovertemplate: "%{x:+,.0f} mbb/hand",
   })), {

@@ -17,6 +17,12 @@ function button(words, className, onClick) {
   return made;
 }
 
+function painted(className, background) {
+  const made = element("div", className);
+  made.style.background = background;
+  return made;
+}
+
 function tile(name, figure, beside, below) {
   return element("div", "panel",
     element("p", "hint", name),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from agent.evaluation.beliefs import TrustSummary, trust_in_words
 from agent.evaluation.estimates import Estimate
 from agent.evaluation.summary import Summary
 from agent.reports.details import Details
@@ -32,6 +33,8 @@ def render(summary: ReportSummary, details: list[Details | None]) -> str:
 
 def _group(summary: Summary, details: Details | None, budget: int) -> dict[str, Any]:
     group = summary.model_dump(include=set(Summary.model_fields))
+    if summary.trust:
+        group["trust"] = _trust(summary.trust)
     if details is None or not summary.hands:
         return group
     hands = []
@@ -46,6 +49,20 @@ def _group(summary: Summary, details: Details | None, budget: int) -> dict[str, 
     points = details.points(summary, summary.aivat)
     curve = [(count, _rounded(raw), _rounded(aivat)) for count, raw, aivat in points]
     return group | {"curve": curve, "tendencies": tendencies(details.choices), "pots": hands}
+
+
+def _trust(trust: TrustSummary) -> dict[str, Any]:
+    """A point names its model by its place in `models`, as no user's text may reach a chart."""
+    names = [record.model if record.p else None for _, record in trust.points]
+    models = list(dict.fromkeys([None, *names]))
+    return {
+        "words": " ".join(trust_in_words(trust)),
+        "models": [printable(name or "no model", 60) for name in models],
+        "points": [
+            {"hand": hand, "model": models.index(name), "p": record.p, "sure": record.posterior}
+            for name, (hand, record) in zip(names, trust.points, strict=True)
+        ],
+    }
 
 
 def _rounded(rate: Estimate | None) -> tuple[float, float] | None:

@@ -46,6 +46,8 @@ function showGroup(group) {
   byId("tiles").replaceChildren(...tiles(group));
   byId("splits").hidden = !group.hands;
   byId("running").hidden = !group.curve || group.hands < 3;
+  byId("trust").hidden = !group.trust;
+  byId("trust-words").textContent = group.trust?.words ?? "";
   byId("pots").hidden = !group.pots;
   byId("tendencies").hidden = !group.tendencies?.situations.length;
   if (group.pots) showPots(group.pots);
@@ -60,6 +62,11 @@ function drawCharts() {
   const group = shownGroup;
   if (!byId("comparison").hidden) drawGroups(data.groups);
   if (!byId("running").hidden) drawRunning(group);
+  if (group.trust) {
+    const key = (name, model) => [painted("swatch", modelColour(model)), name];
+    byId("trust-models").replaceChildren(...group.trust.models.flatMap(key));
+    drawTrust(group);
+  }
   if (!byId("tendencies").hidden) drawTendencies(group.tendencies);
   if (!byId("splits").hidden) {
     drawSplits("seat-chart", group.by_seat, "mbb_per_hand", "ci95");

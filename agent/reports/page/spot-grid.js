@@ -3,12 +3,6 @@
 const percent = (share, digits = 1) => (share === null ? "–" : `${number(100 * share, digits)}%`);
 const holeOf = (hand) => [hand.slice(0, 2), hand.slice(2)];
 
-function painted(className, background) {
-  const made = element("div", className);
-  made.style.background = background;
-  return made;
-}
-
 /** Bands of the moves' colours, each as wide as its share. */
 function bands(moves, shares) {
   let edge = 0;
