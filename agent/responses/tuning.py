@@ -53,8 +53,8 @@ class Tuning:
     entry_softness: tuple[float, float, float, float] = (0.02, 0.03, 0.02, 0.002)
     # Each iteration moves the log of those odds by the rate times the gain, up to the step. The
     # next iteration sees them that many more steps ahead, which damps their swings.
-    entry_rate: float = 3.0
-    entry_step: float = 0.3
+    entry_rate: float = 2.0
+    entry_step: float = 0.2
     entry_optimism: float = 3.0
 
     # Past the depth limit
