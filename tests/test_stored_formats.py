@@ -8,6 +8,8 @@ import pytest
 
 from agent.lab.reproduce import results
 from agent.models.load import load_model
+from agent.player.agent import Agent
+from agent.player.settings import Settings
 from hunl.cards import parse_cards
 from hunl.hands import hand_index
 from hunl.ranges import uniform
@@ -33,6 +35,15 @@ def test_opponent_model():
     model = load_model(str(VERSION_1 / "model.safetensors"))
     found = model.probabilities([parse_action("b200c/kk/b400")], BOARD)[:, HAND]
     assert found == pytest.approx(EXPECTED["model"], abs=1e-3)
+
+
+def test_what_an_adapting_agent_saved():
+    agent = Agent(Settings(adapt=True))
+    agent.resume(VERSION_1.with_name("2") / "adapted.safetensors")
+    assert (agent.trust.candidates.hands, agent.trust.stance.p) == (100, 0.995)
+    found = agent.model.probabilities([parse_action("b200c/kk/b400")], BOARD)
+    weak = hand_index(parse_cards("8h7h"))
+    assert found[:, weak] == pytest.approx([0.396, 0.4738, 0.1302], abs=1e-3)
 
 
 def test_value_networks():
