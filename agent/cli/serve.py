@@ -7,13 +7,13 @@ from typing import Annotated
 
 from typer import Option
 
-from agent.cli.shared.options import agent_options
+from agent.cli.shared.options import adapting_options
 from agent.cli.shared.tables import table_options
 from agent.player.settings import Settings
 from hunl.rules import Table
 
 
-@agent_options
+@adapting_options
 @table_options
 def serve(
     settings: Settings,
@@ -42,18 +42,17 @@ def serve(
     from agent.match.log import MatchLog
     from agent.match.places.seating import warm_up
     from agent.match.progress import warnings_on
-    from agent.player.agent import Agent
     from agent.serving.app import make_app
     from agent.serving.guest_log import GuestLog
     from agent.serving.guests import Guests
-    from agent.serving.house import seat_house
+    from agent.serving.house import make_agents, seat_house
     from clients.hosting.gate import SLUMBOT_PREFIX, check_exposure
     from clients.hosting.server import listen, make_server, url_of
 
     check_exposure(host, token)
     console = Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
-    agent = Agent(settings)
-    house = seat_house(agent, opponent, logged=log is not None)
+    agent, adapting = make_agents(settings)
+    house = seat_house(agent, adapting, opponent, logged=log is not None)
     with ExitStack() as held:
         held.enter_context(warnings_on(console))
         listener = held.enter_context(listen(host, port))
@@ -61,8 +60,15 @@ def serve(
         if log:
             guest_log = GuestLog(held.enter_context(closing(MatchLog(log))), house, settings.seed)
         guests = held.enter_context(closing(Guests(house, table, settings.seed, guest_log)))
-        warm_up(agent, house.player)
-        app = make_app(agent, guests, seed=settings.seed, access_token=token, baseline=baseline)
+        warm_up(agent, house.player, *filter(None, [adapting]))
+        app = make_app(
+            agent,
+            guests,
+            new_agent=adapting.for_another_opponent if adapting else None,
+            seed=settings.seed,
+            access_token=token,
+            baseline=baseline,
+        )
         # A service manager's stop is a Ctrl-C too, so that unfinished hands reach the log.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         url = url_of(listener)

@@ -71,7 +71,7 @@ def line_of(
             hand_id=outcome.hand_id,
             decisions=_as_made(decisions, outcome.state),
         )
-    trust = _trust(agent)  # as it was in this hand, which may change it
+    trust = trust_of(agent)  # as it was in this hand, which may change it
     if isinstance(outcome, Unreplayed):
         return ResultLine.model_validate(
             vars(outcome)
@@ -80,7 +80,7 @@ def line_of(
         )
     as_made = _as_made(decisions, outcome.hand.state)
     repaired = any(a.move != b.move for a, b in zip(decisions, as_made, strict=True))
-    aivat = _finish(agent, outcome.hand, cards_always_shown)
+    aivat = finish_hand(agent, outcome.hand, cards_always_shown)
     return HandLine.of_hand(
         outcome.hand,
         match=match,
@@ -94,7 +94,7 @@ def line_of(
     )
 
 
-def _trust(agent: Contestant) -> TrustRecord | None:
+def trust_of(agent: Contestant) -> TrustRecord | None:
     if not (isinstance(agent, Agent) and agent.trust and agent.settings.adapt):
         return None
     stance, posterior = agent.trust.stance, round(agent.trust.candidates.posterior, 4)
@@ -111,7 +111,7 @@ def _as_made(decisions: Sequence[Decision], state: State) -> list[DecisionRecord
     return records
 
 
-def _finish(agent: Contestant, hand: Hand, cards_always_shown: bool) -> float | None:
+def finish_hand(agent: Contestant, hand: Hand, cards_always_shown: bool) -> float | None:
     """The result has arrived, so nothing that goes wrong here may keep it from the log."""
     try:
         aivat = agent.finish(hand, cards_always_shown)

@@ -6,7 +6,8 @@ from importlib.metadata import version
 from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 
-from agent.match.hand import Contestant, Decider
+from agent.match.hand import Contestant
+from agent.player.agent import Agent
 from agent.serving.guests import Guests
 from agent.serving.moves import move_routes
 from agent.serving.table import table_routes
@@ -26,10 +27,10 @@ The agent remembers the {limits.MAX_OPPONENTS} opponents that were named last.
 
 
 def make_app(
-    agent: Decider,
+    agent: Contestant,
     guests: Guests,
     *,
-    new_agent: Callable[[], Contestant] | None = None,
+    new_agent: Callable[[], Agent] | None = None,
     seed: int | None = None,
     access_token: str | None = None,
     baseline: bool = True,
@@ -54,5 +55,5 @@ def make_app(
 
     app.include_router(move_routes(agent, new_agent, queue, guests.table, seed))
     app.include_router(slumbot_api(guests, queue, access_token, baseline))
-    app.include_router(table_routes(guests, queue, guests.house_name))
+    app.include_router(table_routes(guests, queue))
     return app

@@ -5,7 +5,7 @@ import secrets
 from datetime import UTC, datetime
 from functools import lru_cache
 
-from agent.histories.records import AbandonedLine, HandLine, Line, SettingsLine
+from agent.histories.records import AbandonedLine, HandLine, Line, SettingsLine, TrustRecord
 from agent.match.log import MatchLog
 from agent.serving.house import HouseSeat
 from clients.hosting.limits import MAX_SESSIONS
@@ -26,8 +26,10 @@ class GuestLog:
         self._settings["seed"] = seed
         self._match_of = lru_cache(MAX_SESSIONS)(self._begin_match)
 
-    def finished(self, guest: str | None, hand: Hand, aivat: float | None) -> None:
-        self._append(HandLine.of_hand(hand, match=self._match_of(guest), aivat=aivat))
+    def finished(
+        self, guest: str | None, hand: Hand, aivat: float | None, trust: TrustRecord | None
+    ) -> None:
+        self._append(HandLine.of_hand(hand, match=self._match_of(guest), aivat=aivat, trust=trust))
 
     def dropped(self, guest: str | None, state: State, reason: str) -> None:
         match, at_stake = self._match_of(guest), min(state.betting.spent)

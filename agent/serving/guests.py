@@ -1,7 +1,9 @@
 """The server's tables: who plays each guest, and what becomes of their hands."""
 
-import logging
+from weakref import WeakKeyDictionary
 
+from agent.histories.records import TrustRecord
+from agent.match.hand import finish_hand, trust_of
 from agent.player.decision import Decision
 from agent.serving.guest_log import GuestLog
 from agent.serving.house import HouseSeat
@@ -9,9 +11,6 @@ from agent.serving.opponents import Opponents
 from clients.hosting.dealer import DealtHand, House
 from clients.hosting.sessions import Session, Sessions
 from hunl.rules import STANDARD, Table
-from hunl.state import Hand
-
-logger = logging.getLogger(__name__)
 
 
 class Guests(Sessions[Decision]):
@@ -23,7 +22,11 @@ class Guests(Sessions[Decision]):
         log: GuestLog | None = None,
     ) -> None:
         super().__init__(house.player.decide, table, seed)
-        self.house_name, self._learn, self._log = house.name, house.learn, log
+        self.house_name, self._learner, self._log = house.name, house.learner, log
+        # What an adapting house responded to, in each finished hand that a session still shows.
+        self.trusted: WeakKeyDictionary[DealtHand[Decision], TrustRecord | None] = (
+            WeakKeyDictionary()
+        )
         self._opponents = Opponents(house.new_agent) if house.new_agent else None
 
     def house_of(self, session: Session[Decision]) -> House[Decision]:
@@ -33,23 +36,17 @@ class Guests(Sessions[Decision]):
         return lambda state, rng: opponents[session.number].agent.decide(state, rng)
 
     def finished(self, session: Session[Decision], hand: DealtHand[Decision]) -> None:
-        aivat = None
-        try:
-            aivat = self._teach(session, hand.result(1 - hand.guest))
-        except Exception as error:  # the result stands, whatever went wrong after it
-            logger.warning("A hand has no AIVAT value and taught the agent nothing: %r", error)
+        houses, aivat, trust = hand.result(1 - hand.guest), None, None
+        if self._opponents:
+            agent = self._opponents[session.number].agent
+            trust = self.trusted[hand] = trust_of(agent)
+            aivat = finish_hand(agent, houses, True)
+        elif self._learner:
+            finish_hand(self._learner, houses, True)
         if self._log:
-            self._log.finished(session.guest, hand.result(hand.guest), aivat)
+            guests_aivat = None if aivat is None else -aivat
+            self._log.finished(session.guest, hand.result(hand.guest), guests_aivat, trust)
 
     def dropped(self, session: Session[Decision], hand: DealtHand[Decision], reason: str) -> None:
         if self._log:
             self._log.dropped(session.guest, hand.state(hand.guest), reason)
-
-    def _teach(self, session: Session[Decision], hand: Hand) -> float | None:
-        """The guest's AIVAT value, which only an agent that plays nobody else can give."""
-        if self._learn:
-            self._learn(hand)
-        if self._opponents is None:
-            return None
-        value = self._opponents[session.number].agent.finish(hand, True)
-        return None if value is None else -value

@@ -1,14 +1,12 @@
 """Who sits in the house's seat, opposite the server's guests."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
-from functools import partial
+from dataclasses import asdict, dataclass, field, replace
 
-from agent.match.hand import Contestant, Decider
+from agent.match.hand import Decider
 from agent.models.bots.names import public_name, short_name
 from agent.player.agent import Agent, make_opponent
 from agent.player.settings import Settings
-from hunl.state import Hand
 
 
 @dataclass(frozen=True)
@@ -17,23 +15,33 @@ class HouseSeat:
     name: str
     settings: dict[str, object] = field(default_factory=dict)  # those that were chosen
     # If given, each guest meets an agent from here in the place of `player`.
-    new_agent: Callable[[], Contestant] | None = None
-    # If given, it is told of every guest's hands.
-    learn: Callable[[Hand], object] | None = None
+    new_agent: Callable[[], Agent] | None = None
+    learner: Agent | None = None  # `player`, if it learns from all the guests together
 
 
-def seat_house(agent: Agent, opponent: str | None, logged: bool) -> HouseSeat:
-    """The agent, or the player named `opponent`."""
-    player = make_opponent(opponent, agent.settings, agent) if opponent else agent
+def make_agents(settings: Settings) -> tuple[Agent, Agent | None]:
+    """The agent for a state that names no opponent, and the one that adapts, if any does."""
+    if not settings.adapt:
+        return Agent(settings), None
+    agent = Agent(replace(settings, adapt=False, learn=False, expect_model=False))
+    return agent, Agent(settings, agent.model)
+
+
+def seat_house(
+    agent: Agent, adapting: Agent | None, opponent: str | None, logged: bool
+) -> HouseSeat:
+    """The player named `opponent`, or else the agent."""
     name = short_name(opponent) if opponent else f"Counterplay ({agent.settings.strategy})"
+    if adapting and not opponent:
+        return HouseSeat(agent, name, _chosen(adapting.settings), adapting.for_another_opponent)
+    player = make_opponent(opponent, agent.settings, agent) if opponent else agent
     if not isinstance(player, Agent):
         return HouseSeat(player, name)
-    settings = player.settings
-    if settings.learn:
-        return HouseSeat(player, name, _chosen(settings), learn=player.finish)
+    if player.settings.learn:
+        return HouseSeat(player, name, _chosen(player.settings), learner=player)
     # A hand's AIVAT value needs an agent that played no other hand meanwhile.
-    new_agent = partial(Agent, settings, player.model) if logged else None
-    return HouseSeat(player, name, _chosen(settings), new_agent)
+    new_agent = player.for_another_opponent if logged else None
+    return HouseSeat(player, name, _chosen(player.settings), new_agent)
 
 
 def _chosen(settings: Settings) -> dict[str, object]:

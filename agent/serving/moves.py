@@ -8,8 +8,10 @@ import numpy as np
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from agent.match.hand import Contestant, Decider
+from agent.histories.records import TrustRecord
+from agent.match.hand import Contestant, trust_of
 from agent.models.base import ModelError
+from agent.player.agent import Agent
 from agent.serving.opponents import Opponents
 from clients.hosting.limits import Refusal, WorkQueue
 from clients.messages import (
@@ -54,17 +56,19 @@ class MoveReply(BaseModel):
     fallback: str | None = Field(
         default=None, description="Why the solver did not make this decision."
     )
+    trust: TrustRecord | None = None
     warnings: list[str] | None = None
 
 
 class HandReply(BaseModel):
     hands: int = Field(description="How many of this opponent's the agent has learned from.")
+    trust: TrustRecord | None = None
     warnings: list[str] | None = None
 
 
 def move_routes(
-    agent: Decider,
-    new_agent: Callable[[], Contestant] | None,
+    agent: Contestant,
+    new_agent: Callable[[], Agent] | None,
     queue: WorkQueue,
     table: Table,
     seed: int | None,
@@ -91,9 +95,10 @@ def move_routes(
         def decide() -> MoveReply:
             player = opponents[name].agent if name and opponents else agent
             decision = player.decide(state, _rng(state, seed))
-            return MoveReply.model_validate(decision, from_attributes=True)
+            more = {"trust": trust_of(player), "warnings": warnings or None}
+            return MoveReply.model_validate(vars(decision) | more)
 
-        return (await think(decide)).model_copy(update={"warnings": warnings or None})
+        return await think(decide)
 
     @router.post("/hand", response_model_exclude_none=True, openapi_extra=_takes(HandRequest))
     async def hand(body: dict[str, Any]) -> HandReply:
@@ -113,7 +118,9 @@ def move_routes(
         def learn() -> HandReply:
             opponent = opponents[name]
             opponent.finish(hand)
-            return HandReply(hands=opponent.hands, warnings=warnings or None)
+            return HandReply(
+                hands=opponent.hands, trust=trust_of(opponent.agent), warnings=warnings or None
+            )
 
         return await think(learn)
 

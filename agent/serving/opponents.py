@@ -4,30 +4,31 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
-from agent.match.hand import Contestant
+from agent.player.agent import Agent
 from clients.hosting.limits import MAX_OPPONENTS
 from clients.outcome import CardsShown
 from hunl.state import Hand
 
+_KEEPING_SOLVES = 8  # agents; solves take several times the memory of what an agent has learned
+
 
 @dataclass
 class Opponent:
-    agent: Contestant
+    agent: Agent
     cards: CardsShown = field(default_factory=CardsShown)
     hands: int = 0
 
-    def finish(self, hand: Hand) -> float | None:
-        """Teach the agent, and give its AIVAT value."""
+    def finish(self, hand: Hand) -> None:
         self.cards.new_hand()
         self.cards.observe(hand)
+        self.agent.finish(hand, self.cards.always)
         self.hands += 1
-        return self.agent.finish(hand, self.cards.always)
 
 
 class Opponents:
     """Not thread-safe. The one who has been away longest is forgotten first."""
 
-    def __init__(self, new_agent: Callable[[], Contestant]) -> None:
+    def __init__(self, new_agent: Callable[[], Agent]) -> None:
         self._new_agent = new_agent
         self._known: OrderedDict[Hashable, Opponent] = OrderedDict()
 
@@ -37,4 +38,6 @@ class Opponents:
             if len(self._known) > MAX_OPPONENTS:
                 self._known.popitem(last=False)
         self._known.move_to_end(key)
+        for idle in list(self._known.values())[:-_KEEPING_SOLVES]:
+            idle.agent.strategy.forget()
         return self._known[key]

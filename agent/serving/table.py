@@ -5,10 +5,9 @@ from importlib.resources import files
 
 from fastapi import APIRouter, Response
 
-from agent.player.decision import Decision
+from agent.serving.guests import Guests
 from agent.serving.view import TableView, view
 from clients.hosting.limits import WorkQueue
-from clients.hosting.sessions import Sessions
 from clients.hosting.slumbot_api import ActRequest, NewHandRequest
 
 _FILES = {
@@ -24,32 +23,32 @@ _HEADERS = {
 }
 
 
-def table_routes(sessions: Sessions[Decision], queue: WorkQueue, house_name: str) -> APIRouter:
+def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
     router = APIRouter(include_in_schema=False)
     for path, (name, media_type) in _FILES.items():
         router.add_api_route(path, _page_file(name, media_type), methods=["GET", "HEAD"])
 
     @router.post("/table/new_hand")
     async def new_hand(body: NewHandRequest) -> TableView:
-        return await queue.run(lambda: view(*sessions.deal(body.token), house_name))
+        return await queue.run(lambda: view(*guests.deal(body.token), guests))
 
     @router.post("/table/look")
     async def look(body: NewHandRequest) -> TableView:
         """The hand as it stands, after a reload or a lost reply; a first hand for a newcomer."""
 
         def current() -> TableView:
-            session = sessions.get(body.token) if body.token in sessions else None
+            session = guests.get(body.token) if body.token in guests else None
             if session and session.hand:
-                return view(session, session.hand, house_name)
-            return view(*sessions.deal(body.token), house_name)
+                return view(session, session.hand, guests)
+            return view(*guests.deal(body.token), guests)
 
         return await queue.run(current)
 
     @router.post("/table/act")
     async def act(body: ActRequest) -> TableView:
         def play() -> TableView:
-            session = sessions.get(body.token)
-            return view(session, sessions.act(session, body.incr), house_name)
+            session = guests.get(body.token)
+            return view(session, guests.act(session, body.incr), guests)
 
         return await queue.run(play)
 

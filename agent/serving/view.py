@@ -2,9 +2,12 @@
 
 from pydantic import BaseModel
 
+from agent.evaluation.beliefs import belief_in_words
+from agent.histories.records import TrustRecord
 from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
 from agent.serving.explain import Explanation, explain, hand_name
+from agent.serving.guests import Guests
 from clients.hosting.dealer import DealtHand
 from clients.hosting.sessions import Session
 from hunl.cards import BOARD_SIZES, STREETS, card_names
@@ -41,6 +44,7 @@ class Result(BaseModel):
     house_hole: list[str]
     house_holds: str
     your_cell: int  # in the 13×13 grid
+    belief: str | None  # what an adapting house took the person for
     explanations: list[Explanation]
 
 
@@ -60,12 +64,12 @@ class TableView(BaseModel):
     total: int
 
 
-def view(session: Session[Decision], hand: DealtHand[Decision], house_name: str) -> TableView:
+def view(session: Session[Decision], hand: DealtHand[Decision], guests: Guests) -> TableView:
     state = hand.state(hand.guest)
     betting = state.betting
     return TableView(
         token=session.token,
-        house=house_name,
+        house=guests.house_name,
         number=session.next_hand,
         button=hand.guest == 1,
         big_blind=betting.table.big_blind,
@@ -74,7 +78,7 @@ def view(session: Session[Decision], hand: DealtHand[Decision], house_name: str)
         board=card_names(state.board),
         frames=_frames(betting, hand.guest),
         turn=None if betting.over else _turn(betting),
-        result=_result(hand) if betting.over else None,
+        result=_result(hand, guests.trusted.get(hand)) if betting.over else None,
         hands=session.hands,
         total=session.total,
     )
@@ -118,7 +122,7 @@ def _turn(betting: Betting) -> Turn:
     )
 
 
-def _result(hand: DealtHand[Decision]) -> Result:
+def _result(hand: DealtHand[Decision], trust: TrustRecord | None) -> Result:
     yours, house = hand.state(hand.guest), hand.state(1 - hand.guest)
     return Result(
         winnings=int(hand.result(hand.guest).winnings),
@@ -126,5 +130,6 @@ def _result(hand: DealtHand[Decision]) -> Result:
         house_hole=card_names(sorted(house.hole, reverse=True)),
         house_holds=hand_name(house.hole, house.board),
         your_cell=int(CLASS_OF[hand_index(yours.hole)]),
+        belief=f"Against you it {belief_in_words(trust)}." if trust else None,
         explanations=[explain(decision, house) for decision in hand.choices],
     )

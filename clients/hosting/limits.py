@@ -10,7 +10,7 @@ BODY_SECONDS = 10.0
 MAX_CONNECTIONS = 256
 MAX_QUEUE = 32
 MAX_SESSIONS = 1000
-MAX_OPPONENTS = 64  # that the agent adapts to at its tables, and as many again by name
+MAX_OPPONENTS = 32  # that the agent adapts to at its tables, and as many again by name
 IDLE_SECONDS = 600.0  # after which a session in mid-hand may lose its place to a new one
 
 Result = TypeVar("Result")

@@ -56,9 +56,13 @@ def test_eight_clients_get_legal_moves_and_a_slumbot_client_gets_a_log(start, tm
 def test_the_opponent_at_the_table_does_not_change_the_model_behind_move(monkeypatch):
     chosen = []
     monkeypatch.setattr(
-        "agent.player.agent.Agent", lambda settings: chosen.append(settings) or 1 / 0
+        "agent.serving.house.make_agents", lambda settings: chosen.append(settings) or 1 / 0
     )
     app = typer.Typer()
     app.command()(serve)
     CliRunner().invoke(app, ["--opponent", "always-call"])
-    assert [settings.model for settings in chosen] == ["slumbot-clone"]
+    CliRunner().invoke(app, ["--p", "0.5"])
+    assert [(each.model, each.adapt) for each in chosen] == [
+        ("slumbot-clone", True),
+        ("slumbot-clone", False),
+    ]

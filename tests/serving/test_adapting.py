@@ -1,13 +1,15 @@
 """`POST /move` and `POST /hand` with a named opponent."""
 
 from contextlib import contextmanager
+from unittest.mock import Mock
 
 import httpx
 import pytest
 
+from agent.player.settings import Settings
 from agent.serving.app import make_app
 from agent.serving.guests import Guests
-from agent.serving.house import HouseSeat
+from agent.serving.house import HouseSeat, make_agents, seat_house
 from agent.serving.opponents import Opponents
 from clients.hosting.limits import MAX_OPPONENTS
 from clients.hosting.server import LoopbackServer
@@ -18,11 +20,9 @@ HAND = STATE | {"action": "b200f", "winnings": -100}
 
 
 class Recording(OddSizes):
-    trust = None
-
     def __init__(self):
         super().__init__()
-        self.asked, self.shown = 0, []
+        self.asked, self.shown, self.strategy = 0, [], Mock()
 
     def decide(self, state, rng):
         self.asked += 1
@@ -84,3 +84,18 @@ def test_the_opponent_who_has_been_away_longest_is_forgotten():
     assert opponents[0] is first
     assert opponents["newcomer"].hands == 0
     assert opponents[0] is first and opponents[1] is not second
+    assert second.agent.strategy.forget.called and not opponents[1].agent.strategy.forget.called
+
+
+def test_the_agent_comes_to_trust_a_model_of_a_caller_and_of_nobody_else():
+    agent, adapting = make_agents(Settings(adapt=True))
+    assert agent.trust is None and agent.settings == Settings()
+    house = seat_house(agent, adapting, None, logged=False)
+    assert house.new_agent().trust is not house.new_agent().trust
+    called = {"action": "b900c/kb2000c/kb6000c/kk", "client_pos": 1, "winnings": 8900}
+    called |= {"hole_cards": "AsAd", "board": "Jh8c3dKs4h", "opponent": "ann"}
+    with serving(agent, adapting.for_another_opponent) as post:
+        for shown in ("7c2d", "9d2s", "6c2h", "Tc5d", "Qc2s", "7d5s", "9s5c", "Td6s"):
+            trust = post("/hand", called | {"bot_hole_cards": shown})["trust"]
+        other = post("/move", STATE | {"action": "b20000", "opponent": "bob"})["trust"]
+    assert trust["model"] == "always-call" and trust["p"] > 0 == other["p"]

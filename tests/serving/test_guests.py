@@ -2,6 +2,7 @@
 
 import json
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import httpx
 import pytest
@@ -80,6 +81,12 @@ def test_the_report_gives_each_guest_what_they_won_at_any_depth(tmp_path, table)
     }
 
 
+def test_a_stored_log_of_guests_opens():
+    summary = reported(Path(__file__).parents[1] / "fixtures/2/guests.jsonl")
+    assert (summary["player"], summary["hands"], summary["chips"]) == ("guest", 3, 100)
+    assert summary["aivat"]["mbb_per_hand"] == pytest.approx(-209.63, abs=0.01)
+
+
 def test_hands_that_a_guest_drops_are_logged_without_the_houses_cards_or_any_secret(tmp_path):
     path = tmp_path / "guests.jsonl"
     with serving(HouseSeat(OddSizes(0, 0), "house"), path, access_token=ACCESS) as http:
@@ -136,7 +143,7 @@ def test_a_bot_that_fails_voids_the_hand_and_plays_the_next(tmp_path):
         "    assert state['to_call'] < 500, 'too rich'\n"
         "    return 'c' if state['to_call'] else 'k'\n"
     )
-    house = seat_house(Agent(Settings("nash", model="none")), f"{bot}:act", logged=True)
+    house = seat_house(Agent(Settings("nash", model="none")), None, f"{bot}:act", logged=True)
     with serving(house, path) as http:
         view = http.post("/table/look", json={}).json()
         token = {"token": view["token"]}

@@ -128,9 +128,10 @@ function drawWhy({ result }) {
   const held = element("p", "held", "It held", smallCards(result.house_hole));
   const decisions = result.explanations.map((each) => decision(each, result.your_cell));
   if (decisions.length) decisions.at(-1).open = true;
-  else decisions.push(element("p", "hint", "You folded before it had a move to make."));
+  else decisions.push(element("p", "hint", "The hand ended before it had a move to make."));
   $("#why-title").textContent = "Why it played so";
-  $("#why").replaceChildren(held, ...decisions);
+  const belief = result.belief ? [element("p", "hint", result.belief)] : [];
+  $("#why").replaceChildren(held, ...belief, ...decisions);
 }
 
 function decision(explanation, yourCell) {
