@@ -39,7 +39,7 @@ def duel(
     from agent.evaluation.duels.adapting import adapted
     from agent.evaluation.duels.duel import Duel
     from agent.evaluation.duels.limit import Limit
-    from agent.evaluation.duels.players import Player
+    from agent.evaluation.duels.players import Player, check_player
     from agent.reports.duels import duel_fields, print_duel
     from plumbing.jobs import executor
 
@@ -53,11 +53,11 @@ def duel(
         raise InputError("--after takes 0 or more hands, for cdrnr as it adapts or for --learn")
     with measuring() as progress:
         if learns:
-            Player.check(b)
+            check_player(b)
             first = adapted(replace(settings, strategy=a), b, after, table, progress)
         else:
-            first = Player.named(a, settings, slow)
-        match = Duel.between(first, first.opponent(b, settings, slow), settings, table)
+            first = Player.named(a, settings, table, slow)
+        match = Duel.between(first, first.opponent(b, settings, table, slow), settings, table)
         match.warm_up()
         with executor(workers, scheduler) as pool:
             limit = Limit(samples, minutes or (None if samples else MINUTES))

@@ -54,9 +54,9 @@ def print_duel(duel: Duel, figures: Figures) -> None:
     console = _console()
     _print_figures(console, f"{_label(duel.first)} against {_label(duel.second)}", duel, figures)
     for player in (duel.first, duel.second):
-        if player.pace.dealt:
+        if player.dealt:
             console.print(
-                f"{printable(player.name)} is slow, so it was dealt {player.pace.dealt} hands "
+                f"{printable(player.name)} is slow, so it was dealt {player.dealt} hands "
                 "in each seat of a sample, not all."
             )
 

@@ -67,7 +67,7 @@ def samples(work: Work, name: str, make, count: int) -> Rate | None:
 
 
 def slow(rival: str, seed: int) -> dict:
-    command = f"-m agent exploit {HERE}/drawn.py:rival --slow --minutes 600 --json --workers 1"
+    command = f"-m agent exploit {HERE}/drawn.py:rival --slow --samples 50 --json --workers 1"
     began, environment = cpu_seconds(), os.environ | {"RIVAL": rival}
     out = subprocess.check_output(
         [sys.executable, *command.split(), f"--seed={seed}"], env=environment
@@ -134,7 +134,10 @@ def main() -> None:
 
     def cheap_duel(slow: bool) -> Duel:
         settings = Settings(seed=seed)
-        players = Player.named(CHEAP, settings, False), Player.named(rival, settings, slow)
+        players = (
+            Player.named(CHEAP, settings, slow=False),
+            Player.named(rival, settings, slow=slow),
+        )
         return Duel.between(*players, settings, STANDARD)
 
     row("dealt-duel", partial(cheap_duel, False), 60)
@@ -149,7 +152,7 @@ def main() -> None:
         row(f"coin-{name}", partial(attack, f"{HERE}/drawn.py:{name}", "cdbr", seed, short), 12)
 
     for name, (street, words) in {**LEAKS, "sound": ("", "")}.items():
-        survey = partial(planted, name, seed, ceil(given.scale * 4))
+        survey = partial(planted, name, seed, ceil(given.scale * 2))
         if work.wants(f"planted-{name}") and (leaks := work.result(name, survey)) is not None:
             places = [
                 n for n, leak in enumerate(leaks, 1) if leak[0] == street and words in leak[1]

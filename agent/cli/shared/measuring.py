@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from math import inf
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -75,14 +76,13 @@ def measuring() -> Iterator["Progress"]:
         transient=True,
         redirect_stdout=False,
     )
-    task, printed = bar.add_task("Starting", total=1), -_PLAIN_SECONDS
+    task, printed = bar.add_task("Starting", total=1), -inf
 
     def update(words: str, done: float) -> None:
         nonlocal printed
-        bar.update(
-            task, completed=min(done, 0.999), description=printable(words)
-        )  # 1 stops the clock
-        if not console.is_interactive and time.monotonic() - printed > _PLAIN_SECONDS:
+        # A bar that is ever full stops its clock.
+        bar.update(task, completed=min(done, 0.999), description=printable(words))
+        if done and not console.is_interactive and time.monotonic() - printed > _PLAIN_SECONDS:
             printed = time.monotonic()
             console.print(printable(words), soft_wrap=True)
 

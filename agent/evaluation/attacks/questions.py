@@ -7,6 +7,7 @@ partner then bets as that attack does, so a line where the model is wrongly soft
 
 import re
 import time
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -22,6 +23,7 @@ from agent.evaluation.duels.pace import Pace
 from agent.evaluation.duels.players import Player
 from agent.models.fitted.features.betting import all_in_share
 from agent.models.fitted.fit import fit
+from agent.player.settings import Settings
 from hunl.cards import DECK
 from hunl.rules import Betting, Move
 from hunl.state import Hand, State
@@ -30,10 +32,8 @@ from hunl.state import Hand, State
 Habits = dict[str, dict[float, float]]
 
 ROUNDS = (0.15, 0.35, 0.65, 1.0)  # the share of the questions that has been asked after each
-_A_BOARD = {Pace.SLOW: 48, Pace.CRAWLING: 8}  # questions: a board's features take time to work out
-_EXPLORING = (
-    0.3  # the share of the partner's moves that stay random, to find what the attack missed
-)
+_A_BOARD = {Pace.SLOW: 48, Pace.CRAWLING: 4}  # questions: a board's features take time to work out
+_EXPLORING = 0.3  # of the partner's moves stay random, to find what the attack has missed
 _SCOUTS = 2  # samples of the attack, each round
 
 
@@ -52,13 +52,11 @@ def fit_model(
         stage = f"Round {number} of {len(ROUNDS)}"
         # Hands are played to their end, so a board takes a few more questions than its share.
         wanted = max(round((share * questions - asked) / (each + 2)), 1)
-        spar, numbers = partial(_spar, habits), range(boards, boards + wanted)
-        for done, played in enumerate(duel.run(pool, spar, numbers), 1):
+        numbers = _until(began + share * seconds, range(boards, boards + wanted))
+        for done, played in enumerate(duel.run(pool, partial(_spar, habits), numbers), 1):
             hands += played
             asked += sum(map(_questions_in, played))
             progress(f"{stage}: {asked:,} questions asked", done / wanted)
-            if time.monotonic() - began > share * seconds:
-                break
         boards += wanted
         fitting = partial(_say_fitting, progress, stage)
         model = Player("fitted", fit(hands, seed=duel.seed, progress=fitting)[0])
@@ -72,6 +70,14 @@ def fit_model(
                 weights = habits.setdefault(shape, {})
                 weights[size] = weights.get(size, 0) + weight
     return model, asked
+
+
+def _until(deadline: float, numbers: range) -> Iterator[int]:
+    """At least the first."""
+    for number in numbers:
+        yield number
+        if time.monotonic() > deadline:
+            return
 
 
 def _say_fitting(progress: Progress, stage: str, step: str, done: float) -> None:
@@ -104,9 +110,9 @@ def _scout(round_number: int, duel: Duel, number: int) -> list[tuple[str, float,
 def _spar(habits: Habits, duel: Duel, number: int) -> list[Hand]:
     """Hands on one board, as the partner saw them."""
     rng, settings = duel.rng(QUESTIONING, number), duel.first.plays
+    assert isinstance(settings, Settings)
     bot, deck = drawing(duel.seating.model(duel.second), rng), rng.permutation(DECK).tolist()
-    sizes = getattr(settings, "bets", (1.0,))
-    at_random = {0: 0.5, inf: 0.1} | {size: 0.4 / len(sizes) for size in sizes}
+    at_random = {0: 0.5, inf: 0.1} | {size: 0.4 / len(settings.bets) for size in settings.bets}
 
     def partner(state: State) -> Move:
         betting = state.betting

@@ -14,6 +14,7 @@ from agent.evaluation.duels.all_hands import AllHands, Chips, OnMove, Seat
 from agent.evaluation.duels.figures import Figures
 from agent.evaluation.duels.limit import Limit, Progress
 from agent.evaluation.duels.players import Player, Seating
+from agent.models.bots.bot import Bot
 from agent.models.bots.model import BotModel
 from agent.player.settings import Settings
 from agent.player.warm_up import warm_up
@@ -71,7 +72,7 @@ class Duel:
     def play(self, seat: int, rng: np.random.Generator, on_move: OnMove | None = None) -> Chips:
         """Half a sample: the first player's chips in that seat, by street."""
         players = (self.second, self.first) if seat else (self.first, self.second)
-        seats = [Seat(self.seating.model(player), player.pace.dealt) for player in players]
+        seats = [Seat(self.seating.model(player), player.dealt) for player in players]
         chips = AllHands(seats, self.seating.networks, rng, on_move).sample(self.table)
         return -chips if seat else chips
 
@@ -97,13 +98,20 @@ class Duel:
         if any(isinstance(player.plays, Settings) for player in (self.first, self.second)):
             warm_up(self.seating.networks, None, None)
 
-    def _asked(self) -> int:
+    @property
+    def bots(self) -> list[Bot]:
         models = self.first.plays, self.second.plays
-        return sum(model.bot.asked for model in models if isinstance(model, BotModel))
+        return [model.bot for model in models if isinstance(model, BotModel)]
+
+    def _asked(self) -> int:
+        return sum(bot.asked for bot in self.bots)
 
 
 def _work(duel: Duel, job: Callable[[Any, int], Result], number: int) -> Result:
     """Each job brings a copy of the duel. The first is kept, with its solves and its bots."""
     if not hasattr(_worker, "duel") or _worker.duel.key != duel.key:
         _worker.duel = duel
-    return job(_worker.duel, number)
+    result = job(_worker.duel, number)
+    for bot in _worker.duel.bots:
+        bot.rest()
+    return result

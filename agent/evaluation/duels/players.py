@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from agent.evaluation.duels.pace import Pace, pace_of
+from agent.evaluation.duels.pace import DEALT, Pace, pace_of
 from agent.models.base import Model
 from agent.models.bots.model import BotModel
 from agent.models.bots.names import public_name
@@ -12,10 +12,19 @@ from agent.player.settings import STRATEGIES, Settings
 from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning
 from hunl.errors import InputError
+from hunl.rules import STANDARD, Table
 from valuefn.networks import Networks
 
 # Each runout asks a bot about every hand at some hundreds of nodes.
 _AGAINST_BOTS = Tuning(played_runouts=(6, 3, 5), exact_turn=False)
+
+
+def check_player(name: str) -> None:
+    if name not in STRATEGIES and not is_model(name):
+        raise InputError(
+            f"no player {name!r}: give a bot as FILE.py:NAME or http://HOST:PORT/PATH, "
+            f"a model file, or one of {', '.join(STRATEGIES + MODEL_NAMES)}"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,34 +34,30 @@ class Player:
     expects: "Player | None" = None  # whom a strategy responds to
     pace: Pace = Pace.QUICK
     tuning: Tuning = field(default_factory=Tuning)
-
-    @staticmethod
-    def check(name: str) -> None:
-        if name not in STRATEGIES and not is_model(name):
-            raise InputError(
-                f"no player {name!r}: give a bot as FILE.py:NAME or http://HOST:PORT/PATH, "
-                f"a model file, or one of {', '.join(STRATEGIES + MODEL_NAMES)}"
-            )
+    dealt: int | None = None  # hands in each seat of a sample, if not all
 
     @classmethod
-    def named(cls, name: str, settings: Settings, slow: bool | None = None) -> "Player":
-        """A strategy takes `settings`. `slow` says what a bot is, in place of timing it."""
-        cls.check(name)
+    def named(
+        cls, name: str, settings: Settings, table: Table = STANDARD, slow: bool | None = None
+    ) -> "Player":
+        """A strategy takes `settings`. A bot is timed at `table`, unless `slow` says what it is."""
+        check_player(name)
         if name not in STRATEGIES:
             model = load_model(name, settings.answer_seconds)
-            return cls(public_name(name), model, pace=pace_of(model, slow))
-        blind = name == "nash" or settings.model == "none"
-        expects = None if blind else cls.of_model(settings.model, settings)
-        return cls.responding(replace(settings, strategy=name), expects)
+            pace = pace_of(model, table, slow)
+            return cls(public_name(name), model, pace=pace, dealt=DEALT.get(pace))
+        settings = replace(settings, strategy=name)
+        if name == "nash" or settings.model == "none":
+            return cls.responding(settings, None)
+        model = load_model(settings.model, settings.answer_seconds)
+        return cls.responding(settings, cls(public_name(settings.model), model))
 
     @classmethod
-    def of_model(cls, name: str, settings: Settings) -> "Player":
-        return cls(public_name(name), load_model(name, settings.answer_seconds))
-
-    @classmethod
-    def other(cls, name: str, settings: Settings, slow: bool | None = None) -> "Player":
+    def other(
+        cls, name: str, settings: Settings, table: Table = STANDARD, slow: bool | None = None
+    ) -> "Player":
         """In the seat that the agent's options do not apply to."""
-        return cls.named(name, Settings(answer_seconds=settings.answer_seconds), slow)
+        return cls.named(name, Settings(answer_seconds=settings.answer_seconds), table, slow)
 
     @classmethod
     def responding(cls, settings: Settings, expects: "Player | None") -> "Player":
@@ -62,16 +67,16 @@ class Player:
     def attacker(self, settings: Settings) -> "Player":
         """A strategy that knows this player, and responds to it."""
         # To look past the depth limit is to ask about many runouts that never come.
-        affordable = self.pace is not Pace.SOLVING
-        return Player.responding(
-            replace(settings, look_past=settings.look_past and affordable), self
-        )
+        look_past = settings.look_past and self.pace is not Pace.SOLVING
+        return Player.responding(replace(settings, look_past=look_past), self)
 
-    def opponent(self, name: str, settings: Settings, slow: bool | None = None) -> "Player":
+    def opponent(
+        self, name: str, settings: Settings, table: Table = STANDARD, slow: bool | None = None
+    ) -> "Player":
         """In the other seat, where `lbr` attacks this player."""
         if name != "lbr":
-            return Player.other(name, settings, slow)
-        if self.pace.dealt:
+            return Player.other(name, settings, table, slow)
+        if self.dealt:
             raise InputError(
                 f"{self.name} is too slow for lbr to ask about every hand: "
                 "use `counterplay exploit BOT --method lbr`, which fits a model to it"

@@ -95,6 +95,7 @@ class Ledger:
             if cases:
                 what = describe(situation, size, fault, by_strength, account.moves[size])
                 worth = Rate.of(mbb * lost.sum() / losses.sum())
+                worth = worth._replace(ci95=worth.ci95 or None)  # the preflop is not sampled
                 yield Leak(situation.street, what, worth, [case for _, case in _clearest(cases)])
 
 

@@ -12,7 +12,7 @@ from hunl.rules import PREFLOP
 
 _HANDS = ("strong hands", "medium hands", "draws", "weak hands")
 _MEANING = ("top pair or better", "a lower pair", "eight outs or more", "no pair")
-_PREFLOP_MEANING = ("the best tenth", "the rest of the better half", "", "the worse half")
+_PREFLOP_MEANING = ("the top 10%", "the top 10 to 50%", "", "the bottom 50%")
 _MOSTLY = 0.7  # of a leak's worth: hands of one strength that lose more are all that it names
 _ALIKE = 0.03  # between two frequencies: the fault is then in which hands, not in how many
 _ALIKE_SIZES = 0.15  # the same, in the log of the size
@@ -65,7 +65,7 @@ def describe(situation: Situation, size: str, fault: Fault, lost: Sums, moves: S
     sign = 1 if too_much else -1
     played, sound = _frequencies(moves[:, :, strength], kind)
     if sign * (played - sound) < _ALIKE:
-        return f"{where}, it picks the wrong {hands} to {verb} with"
+        return f"{where}, it picks the wrong {hands} to {verb}{' with' * (kind != FOLD)}"
     bluffing = fault in (Fault.BLUFFS, Fault.MISSES_BLUFFS)
     summary = f"{'bluff' if bluffing else verb}s too {'much' if too_much else 'little'}"
     whole = _frequencies(moves.sum(axis=2), kind)

@@ -76,6 +76,9 @@ class Bot(ABC):
         made.sort(key=lambda row: -1 if moves[row] == "f" else int(moves[row][1:] or 0))
         return tuple(moves[row] for row in made), (rows[made] / totals).astype(np.float32)
 
+    def rest(self) -> None:  # noqa: B027
+        """No question follows soon: a server that takes one caller at a time may take another."""
+
     def error(self, fault: str, question: Question | None, place: int | None = None) -> BotError:
         state = f"; the state was {json.dumps(question.fields(place))}" if question else ""
         return BotError(f"the bot {self.name} {fault}{state}")

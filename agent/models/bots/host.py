@@ -26,6 +26,7 @@ from typing import Any
 
 ALL_HANDS = -1  # in PROGRESS: `many` is at work
 
+_STANDARD_LIBRARY = os.path.dirname(os.__file__)
 _CARDS = [rank + suit for rank in "23456789TJQKA" for suit in "cdhs"]
 _HOLES = [(_CARDS[high], _CARDS[low]) for high in range(52) for low in range(high)]
 
@@ -146,7 +147,9 @@ def describe(error: BaseException, folder: Path) -> dict[str, str]:
     own = [
         frame
         for frame in frames
-        if Path(frame.filename).is_relative_to(folder) and "site-packages" not in frame.filename
+        if Path(frame.filename).is_relative_to(folder)
+        and not frame.filename.startswith(_STANDARD_LIBRARY)
+        and "site-packages" not in frame.filename
     ]
     where = ""
     if own:

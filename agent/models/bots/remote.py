@@ -22,12 +22,17 @@ class RemoteBot(Bot):
     def __reduce__(self) -> tuple[Any, ...]:
         return RemoteBot, (self._address, self.seconds)
 
+    def rest(self) -> None:
+        self._transport.close()
+
     def _answers(self, question: Question) -> tuple[list[str], NDArray[np.float64]]:
         count = len(question.hands)
         rows: dict[str, NDArray[np.float64]] = defaultdict(lambda: np.zeros(count))
         for place in range(count):
             for move, odds in self._answer(question, place).items():
                 rows[move][place] = odds
+        if count > 1:
+            self.rest()
         return list(rows), np.array(list(rows.values()))
 
     def _answer(self, question: Question, place: int) -> dict[str, float]:
