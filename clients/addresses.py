@@ -72,7 +72,8 @@ def _may_be_a_login(address: SplitResult) -> bool:
     """`http://to/ken@host` has the host `to`, which would be looked up, printed and logged."""
     if not address.netloc or _ip(address.hostname or "") or is_loopback(address.hostname):
         return False
-    query = re.sub(r"=[^&/]*", "", address.query) if address.path else address.query
+    # A value in the query may be a mail address.
+    query = re.sub(r"=[^&/]*(&|$)", "", address.query) if address.path else address.query
     return "@" in address.path + query + address.fragment
 
 

@@ -1,4 +1,6 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from clients.addresses import parse_server, parse_url, plain_address, protocol_of, public_name
 from hunl.errors import InputError
@@ -45,7 +47,7 @@ def test_a_wrong_address_is_not_quoted(wrong):
 @pytest.mark.parametrize(
     "login",
     [
-        *("secret/x", "secret/", "se.cret/x=", "secret?x", "secret?x=", "secret#x", "secret/x?y"),
+        *("secret/x", "secret/", "se.cret/x=", "secret?x", "secret?x=", "secret#x", "secret/x?y="),
         *(
             "me:secret/x",
             "me:123/secret",
@@ -60,3 +62,12 @@ def test_a_login_is_never_taken_for_the_host(parse, login):
     with pytest.raises(InputError) as error:
         parse(f"http://{login}@127.0.0.1:8000/api")
     assert "%2F" in str(error.value) and "cret" not in str(error.value)
+
+
+@given(*[st.text("ab1.:/?#@=[]%\\& ", max_size=4)] * 2, st.sampled_from(["", "me:", ":"]))
+def test_no_password_reaches_a_name_or_an_error(before, after, user):
+    try:
+        shown = public_name(parse_server(f"https://{user}{before}zqz{after}@poker.test/api"))
+    except InputError as error:
+        shown = str(error)
+    assert "zqz" not in shown
