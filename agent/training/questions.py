@@ -13,6 +13,7 @@ from agent.responses.continual import ContinualResponse
 from agent.responses.plan import Plan
 from agent.responses.setup import Setup
 from agent.strategies.responses import Responses
+from agent.training.opponents import RandomStyle
 from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.deal import Deal, from_lanes
 from hunl.hands import Floats
@@ -25,9 +26,17 @@ from valuefn.networks import Networks
 from valuefn.training.situations import Situation, deal_board, random_stack
 
 _STRATEGIES = {"nash": 0.3, "cdrnr": 0.5, "cdbr": 0.2}
-_MODELS = {CLONE: 0.7, "always-call": 0.1, "call-raise": 0.1, "random": 0.05, "always-raise": 0.05}
+_MADE_UP = "made-up"
+_MODELS = {
+    CLONE: 0.4,
+    _MADE_UP: 0.4,
+    "always-call": 0.05,
+    "call-raise": 0.05,
+    "random": 0.05,
+    "always-raise": 0.05,
+}
 # By the street that is asked about: questions kept from a solve, and hands played by one agent.
-_KEPT, _HANDS = (12, 4, 12), (1, 10, 4)
+_KEPT, _HANDS = (12, 4, 24), (1, 10, 4)
 _TURNS_PER_FLOP = 3
 
 
@@ -36,7 +45,7 @@ def questions(
 ) -> Iterator[Situation]:
     """Endless. Validation keeps to 200 big blinds and held-out boards, and takes fewer a solve."""
     load = cache(load_model)
-    kept = -(-_KEPT[street] // 5) if validation else _KEPT[street]
+    kept = -(-_KEPT[street] // 8) if validation else _KEPT[street]
     heard: list[Situation] = []
 
     def watch(tree: Tree, deal: Deal, leaves: Leaves) -> Leaves:
@@ -45,7 +54,8 @@ def questions(
     while True:
         strategy, model = (rng.choice(list(d), p=list(d.values())) for d in (_STRATEGIES, _MODELS))
         settings = Settings(str(strategy), p=rng.uniform(0.2, 1))
-        chosen = make_strategy(settings, load(str(model)), Setup(networks, watch=watch))
+        opponent = RandomStyle(rng) if model == _MADE_UP else load(str(model))
+        chosen = make_strategy(settings, opponent, Setup(networks, watch=watch))
         assert isinstance(chosen, Responses)
         stack = round(random_stack(rng) * STANDARD.big_blind)
         table = STANDARD if validation or rng.random() < 0.4 else Table((stack, stack))

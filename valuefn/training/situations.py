@@ -44,7 +44,7 @@ def random_situation(rng: Generator, street: int) -> Situation:
     big_blinds = random_stack(rng)
     spent = big_blinds ** (rng.random() ** 1.5)
     depth = max((big_blinds - spent) / (2 * spent), 0.02)
-    scores = _scores(rng, board)
+    scores = hand_orders(rng, board)
     return Situation(board, depth, np.stack([_random_range(rng, board, scores) for _ in range(2)]))
 
 
@@ -53,8 +53,8 @@ def _percentile(values: NDArray[np.number]) -> NDArray[np.float64]:
     return (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / 2 / len(values)
 
 
-def _scores(rng: Generator, board: Cards) -> list[NDArray[np.float64]]:
-    """Orders in which players split their hands: by starting cards, made hand and prospects."""
+def hand_orders(rng: Generator, board: Cards) -> list[NDArray[np.float64]]:
+    """Percentiles by which players split their hands: starting cards, made hand and prospects."""
     (high, low), suits = HANDS.T // 4, HANDS.T % 4
     starting = 2 * high + low + (suits[0] == suits[1]) * rng.uniform(2, 8)
     scores = [_percentile(starting + (high == low) * rng.uniform(10, 24))]
