@@ -23,7 +23,7 @@ from valuefn.hand_network import HandNetwork, HandWeights
 from valuefn.layers import DEPTH_FEATURES, LEAST_MET, depth_features
 from valuefn.river_curves import CurveWeights, RiverCurves
 
-WEIGHTS_VERSION = 1
+WEIGHTS_VERSION = 2
 SHIPPED = Path(__file__).parent / "weights"
 _COMMON_LEAVES, _COMMON_GROWTH = 16, 30  # at most; the growth is that of the pot on the street
 _REFRESH = 4  # iterations, for the other leaves
@@ -54,9 +54,12 @@ def _shapes(street: int, tensors: Tensors) -> dict[str, tuple[int, ...]]:
 
     if street == TURN:
         first, second = width("first_bias"), width("second_bias")
+        deep = tensors["deep_bias"].size // max(second, 1) if "deep_bias" in tensors else 0
         return {
             **layer("first", river_curves.INPUTS, first),
             **layer("second", first, second),
+            "deep": (deep, second, second),
+            "deep_bias": (deep, second),
             **layer("last", second, river_curves.OUTPUTS),
         }
     hidden = width("situation_bias")
@@ -68,6 +71,15 @@ def _shapes(street: int, tensors: Tensors) -> dict[str, tuple[int, ...]]:
         "second": (hand_network.FIRST, hand_network.SECOND),
         **({"margins": (CLASS_COUNT, CLASS_COUNT)} if street == PREFLOP else {}),
     }
+
+
+def _from_version_1(turn: Tensors) -> Tensors:
+    """The same turn network in today's form: it reads no overlaps, and has no deep layers."""
+    if "second_bias" not in turn or turn.get("first", zeros(0)).ndim != 2:
+        return turn
+    width = turn["second_bias"].size
+    first = np.pad(turn["first"], ((0, river_curves.OVERLAPS), (0, 0)))
+    return turn | {"first": first, "deep": zeros(0, width, width), "deep_bias": zeros(0, width)}
 
 
 def load_weights(folder: Path, street: int) -> Tensors:
@@ -87,8 +99,10 @@ def load_weights(folder: Path, street: int) -> Tensors:
             tensors = {name: np.array(file.get_tensor(name), np.float32) for name in file.keys()}  # noqa: SIM118
     except (SafetensorError, TypeError, ValueError):
         raise refusal("is cut short or damaged") from None
-    if version is not None and version != str(WEIGHTS_VERSION):
+    if version is not None and version not in ("1", str(WEIGHTS_VERSION)):
         raise InputError(f"{path} has format version {version[:9]}: it needs a newer Counterplay")
+    if version == "1" and street == TURN:
+        tensors = _from_version_1(tensors)
     if version is None or {k: v.shape for k, v in tensors.items()} != _shapes(street, tensors):
         raise refusal(f"is not a {STREETS[street]} value network")
     if not all(np.isfinite(tensor).all() for tensor in tensors.values()):

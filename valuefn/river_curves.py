@@ -4,6 +4,9 @@ On one river, a hand's value is close to a function of its place in the two rang
 48 rivers, a small network reads how the ranges interleave and gives that curve. The curve is worked
 out once for each tier of equal hands; card removal then enters through terms that are linear in
 the opponent's range. So every river solve is a training sample, and errors average out over rivers.
+
+The network also reads how the ranges block each other: strong hands that need the same card seldom
+meet, and that changes the whole curve.
 """
 
 from typing import Any, NamedTuple
@@ -24,7 +27,12 @@ _K, _Q = len(KNOTS), len(OWN_KNOTS)
 
 LEAST_BASE = 0.25  # keeps high powers clear of denormals
 TIES = 4
-INPUTS = 4 * _K + TIES + DEPTH_FEATURES
+# Each range is spread over the cards in three ways: whole, its strong part, and its top. These are
+# the overlaps of the first player's spreads with the second's, then of each spread with itself.
+OVERLAPS = 9 + 6
+LEAST_SPREAD = 1e-6  # keeps their products clear of denormals
+_DEPTH, _OVERLAPS = 4 * _K + TIES, 4 * _K + TIES + DEPTH_FEATURES
+INPUTS = _OVERLAPS + OVERLAPS
 # A player's coefficients: the two sets of knots, a constant, ties, and 3 card-removal slopes.
 _CONSTANT, _SLOPES = _K + _Q, _K + _Q + 1 + TIES
 TERMS = _SLOPES + 3 * 4
@@ -32,7 +40,7 @@ OUTPUTS = 72  # both players' terms, then the first player's edge, padded to a m
 EDGE = 2 * TERMS
 _ONE_SIDE = 40  # one player's terms and the edge, padded likewise
 # The columns of the kernel's table of tiers.
-_FOURTH, _SIXTEENTH, _HALF, _PER_WIN, _PER_HAND, _PER_STRONG, _PER_TOP, _TWIN = range(8)
+_HALF, _PER_WIN, _PER_HAND, _PER_STRONG, _PER_TOP, _TWIN, _COLUMNS = range(7)
 
 
 class CurveWeights(NamedTuple):
@@ -40,6 +48,8 @@ class CurveWeights(NamedTuple):
     first_bias: Floats
     second: Floats
     second_bias: Floats
+    deep: Floats  # [layer, input, output]: any more layers, as wide as the second
+    deep_bias: Floats
     last: Floats
     last_bias: Floats
 
@@ -102,6 +112,45 @@ def _describe(shares: Any, equities: Any, tiers: int, inputs: Any, at: int) -> N
 
 
 @inlined
+def _spread(
+    by_slot: Any, powers: Any, slots: Slots, river: int, strong_cards: Any, top_cards: Any
+) -> None:
+    """The weight that holds each card, times the `powers` [tier, 2] of its place in its range."""
+    tier_of, starts = slots.tiers[river], slots.starts[river]
+    for card in range(CARDS):
+        strong = top = splat(0)
+        for slot in range(starts[card], starts[card + 1]):
+            weight = load(by_slot, slot)
+            strong += weight * load(powers, 2 * tier_of[slot])
+            top += weight * load(powers, 2 * tier_of[slot] + 1)
+        store(strong_cards, card, strong)
+        store(top_cards, card, top)
+
+
+@inlined
+def _overlaps(first: Any, second: Any, spreads: Any, inputs: Any) -> None:
+    """`first` and `second` are the players' three spreads by card; `spreads` is room for six."""
+    for k in range(6):
+        by_card = first[k] if k < 3 else second[k - 3]
+        scale, square = 2.0 / total_of(by_card, 0, CARDS), splat(0)
+        for card in range(CARDS):
+            share = maximum(load(by_card, card) * scale, LEAST_SPREAD)
+            store(spreads, k * CARDS + card, share)
+            square += share * share
+        store(inputs, _OVERLAPS + 9 + k, sqrt(square))
+    for k in range(3):
+        whole = strong = top = splat(0)
+        for card in range(CARDS):
+            share = load(spreads, k * CARDS + card)
+            whole += share * load(spreads, 3 * CARDS + card)
+            strong += share * load(spreads, 4 * CARDS + card)
+            top += share * load(spreads, 5 * CARDS + card)
+        store(inputs, _OVERLAPS + 3 * k, sqrt(whole))
+        store(inputs, _OVERLAPS + 3 * k + 1, sqrt(strong))
+        store(inputs, _OVERLAPS + 3 * k + 2, sqrt(top))
+
+
+@inlined
 def _slope(terms: Any, at: int, e: Lanes, fourth: Lanes, top: Lanes) -> Lanes:
     low = load(terms, at) + load(terms, at + 1) * e
     return low + load(terms, at + 2) * fourth + load(terms, at + 3) * top
@@ -134,14 +183,25 @@ def _values(
     """Counterfactual values in pots [hand, lane]. `meets` is the unblocked weight of `other`."""
     width, most = len(own), slots.tiers.shape[1]
     own_slots, by_slot = scratch(most), scratch(most)
-    own_held, held = scratch(CARDS), scratch(CARDS)
+    own_held, own_strong, own_top = own_cards = scratch(CARDS), scratch(CARDS), scratch(CARDS)
+    held, strong_cards, top_cards = cards = scratch(CARDS), scratch(CARDS), scratch(CARDS)
+    spreads, own_powers, powers = (
+        scratch(6 * CARDS),
+        scratch(2 * TIER_LIMIT),
+        scratch(2 * TIER_LIMIT),
+    )
     own_shares, shares = scratch(TIER_LIMIT), scratch(TIER_LIMIT)
-    ranks, equities, table = scratch(TIER_LIMIT), scratch(TIER_LIMIT), scratch(8 * TIER_LIMIT)
+    ranks, equities, table = (
+        scratch(TIER_LIMIT),
+        scratch(TIER_LIMIT),
+        scratch(_COLUMNS * TIER_LIMIT),
+    )
     inputs, terms = scratch(INPUTS), scratch(_ONE_SIDE)
-    first, second = scratch(len(weights.first_bias)), scratch(len(weights.second_bias))
+    widest = max(len(weights.first_bias), len(weights.second_bias))
+    hidden, spare = scratch(widest), scratch(widest)
     for i in range(DEPTH_FEATURES):
-        store(inputs, INPUTS - DEPTH_FEATURES + i, load(depths, i))
-    clear(table, 8)
+        store(inputs, _DEPTH + i, load(depths, i))
+    clear(table, _COLUMNS)
     # Products of two small reaches would underflow, so sums over our range use its shares.
     own_scale, ours = 1.0 / total_of(own, 0, width), np.empty_like(own)
     for h in range(width):
@@ -168,15 +228,26 @@ def _values(
             mean_equity += own_share * (e - 0.5)
             fourth, sixteenth = _powers(e)
             strong_mean, top_mean = strong_mean + share * fourth, top_mean + share * sixteenth
+            store(powers, 2 * tier, fourth)
+            store(powers, 2 * tier + 1, sixteenth)
+            fourth, sixteenth = _powers(load(ranks, tier))
+            store(own_powers, 2 * tier, fourth)
+            store(own_powers, 2 * tier + 1, sixteenth)
         margin += own_total * total * mean_equity
         store(inputs, 4 * _K, sqrt(ties))
         store(inputs, 4 * _K + 1, sqrt(top_ties))
         store(inputs, 4 * _K + 2 + player, sqrt(own_lumps))
         store(inputs, 4 * _K + 3 - player, sqrt(lumps))
+        _spread(own_slots, own_powers, slots, river, own_strong, own_top)
+        _spread(by_slot, powers, slots, river, strong_cards, top_cards)
+        _overlaps(cards if player else own_cards, own_cards if player else cards, spreads, inputs)
 
-        dense(weights.first, weights.first_bias, inputs, 0.0, first)
-        dense(weights.second, weights.second_bias, first, 0.0, second)
-        dense(weights.last, weights.last_bias, second, -np.inf, terms)
+        dense(weights.first, weights.first_bias, inputs, 0.0, spare)
+        dense(weights.second, weights.second_bias, spare, 0.0, hidden)
+        for layer in range(len(weights.deep)):
+            dense(weights.deep[layer], weights.deep_bias[layer], hidden, 0.0, spare)
+            hidden, spare = spare, hidden
+        dense(weights.last, weights.last_bias, hidden, -np.inf, terms)
         edge_weights += own_total * total
         edges += own_total * total * load(terms, TERMS)
 
@@ -189,9 +260,7 @@ def _values(
             curve = _curve(terms, e, load(ranks, tier), tie, own_tie) - 0.5
             per_hand = curve - per_win * e - per_strong * strong_mean - per_top * top_mean
             twin = 0.5 + 0.5 * per_win + per_hand + per_strong * fourth + per_top * sixteenth
-            at = 8 * tier
-            store(table, at + _FOURTH, fourth)
-            store(table, at + _SIXTEENTH, sixteenth)
+            at = _COLUMNS * tier
             store(table, at + _HALF, 0.5 * (e + curve) * total)
             store(table, at + _PER_WIN, 1.0 + per_win)
             store(table, at + _PER_HAND, per_hand)
@@ -201,14 +270,10 @@ def _values(
 
         # Each of a hand's two slots carries half of its tier's value, less what its card blocks.
         for card in range(CARDS):
-            strong = top = below = blocked_margin = splat(0)
+            every, strong, top = load(held, card), load(strong_cards, card), load(top_cards, card)
+            below = blocked_margin = splat(0)
             for slot in range(starts[card], starts[card + 1]):
-                weight, at = load(by_slot, slot), 8 * tier_of[slot]
-                strong += weight * load(table, at + _FOURTH)
-                top += weight * load(table, at + _SIXTEENTH)
-            every = load(held, card)
-            for slot in range(starts[card], starts[card + 1]):
-                weight, at = load(by_slot, slot), 8 * tier_of[slot]
+                weight, at = load(by_slot, slot), _COLUMNS * tier_of[slot]
                 wins = below + 0.5 * weight
                 below += weight
                 blocked_margin += load(own_slots, slot) * wins
@@ -219,7 +284,9 @@ def _values(
         store(by_slot, 0, 0.0)
         for h in range(width):
             value = load(by_slot, of_hand[3 * h]) + load(by_slot, of_hand[3 * h + 1])
-            add_to(out, h, value + load(table, 8 * of_hand[3 * h + 2] + _TWIN) * load(other, h))
+            add_to(
+                out, h, value + load(table, _COLUMNS * of_hand[3 * h + 2] + _TWIN) * load(other, h)
+            )
 
     # Both players' totals are set from the one edge, so their values sum to zero.
     matchups, worth = splat(TINY), splat(0)

@@ -50,7 +50,8 @@ def train(
         stages = list(Training(out, questions, pool, progress, scale, seed).run())
     for made in stages:
         line = (
-            f"{made['stage']}: error {made['error_pct']:.2f}% of the pot, "
+            f"{made['stage']}: error {made['error_pct']:.2f}% of the pot "
+            f"(±{made['error_margin_pct']:.2f} on {made['validation_samples']} situations), "
             f"against {made['equity_error_pct']:.2f}% for equity alone"
         )
         print(jsonlib.dumps(made) if json else line)

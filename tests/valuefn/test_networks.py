@@ -117,7 +117,7 @@ def test_bad_weights_files_name_the_file_and_the_remedy(tmp_path):
         damage()
         with pytest.raises(InputError, match=f"flop.safetensors is {cause}.*counterplay train"):
             Networks.load(tmp_path)
-    save_file(tensors, path, {"counterplay_weights": "2"})
+    save_file(tensors, path, {"counterplay_weights": "3"})
     with pytest.raises(InputError, match="newer Counterplay"):
         Networks.load(tmp_path)
 

@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from numpy.random import Generator
-from torch import Tensor
+from pytorch_optimizer import SOAP
+from torch import Tensor, nn
+from torch.optim import AdamW, Optimizer
+from torch.optim.lr_scheduler import LambdaLR, LRScheduler, OneCycleLR
 
 from hunl.deal import Deal
 from hunl.rules import FLOP, PREFLOP, TURN
@@ -24,12 +27,19 @@ class Recipe(NamedTuple):
     rate: float
     decay: float
     huber: float  # errors up to this many pots count as squares
+    optimiser: str
 
 
 RECIPES = {
-    TURN: Recipe(hands=40, batch=128, epochs=40, rate=5e-3, decay=0.02, huber=0.05),
-    FLOP: Recipe(hands=160, batch=32, epochs=40, rate=4e-3, decay=0.3, huber=0.2),
-    PREFLOP: Recipe(hands=128, batch=32, epochs=20, rate=2e-3, decay=1.0, huber=1.0),
+    TURN: Recipe(
+        hands=40, batch=256, epochs=60, rate=6e-3, decay=0.05, huber=0.02, optimiser="SOAP"
+    ),
+    FLOP: Recipe(
+        hands=160, batch=32, epochs=40, rate=4e-3, decay=0.3, huber=0.2, optimiser="AdamW"
+    ),
+    PREFLOP: Recipe(
+        hands=128, batch=32, epochs=20, rate=2e-3, decay=1.0, huber=1.0, optimiser="AdamW"
+    ),
 }
 
 
@@ -60,15 +70,31 @@ def prepare(street: int, samples: Iterable[Sample], networks: Networks, rng: Gen
         if not (weights.sum(axis=1) > 1e-4).all():
             continue
         weights = weights / weights.sum(axis=1, keepdims=True)
-        odds = (weights + valid / valid.sum(axis=1, keepdims=True)).cumsum(axis=1)
+        # Even steps through the hands, in order of equity, cover every strength.
+        order = example.hands[..., 0].argsort(axis=1)
+        odds = weights + valid / valid.sum(axis=1, keepdims=True)
+        odds = np.take_along_axis(odds, order, 1).cumsum(axis=1)
         count = RECIPES[street].hands
         marks = (np.arange(count) + rng.uniform(0.01, 0.99)) / count
-        drawn = [[0], [1]], np.array([row.searchsorted(marks * row[-1]) for row in odds])
+        steps = np.array([row.searchsorted(marks * row[-1]) for row in odds])
+        drawn = [[0], [1]], np.take_along_axis(order, steps, 1)
         edge = (weights * corrections).sum(axis=1) @ [0.5, -0.5]
         parts = example.inputs, example.hands[drawn], corrections[drawn], edge
         for column, part in zip(columns, parts, strict=True):
             column.append(np.asarray(part, np.float32))
     return Batch(*(torch.from_numpy(np.array(column)) for column in columns))
+
+
+def _optimiser(recipe: Recipe, model: nn.Module, steps: int) -> tuple[Optimizer, LRScheduler]:
+    """SOAP (Vyas et al., 2024) fits the rivers' exact labels far more closely than AdamW."""
+    parameters, rate, decay = list(model.parameters()), recipe.rate, recipe.decay
+    if recipe.optimiser == "SOAP":
+        soap = SOAP(
+            parameters, rate, (0.95, 0.99), weight_decay=decay, precondition_frequency=20, eps=1e-10
+        )
+        return soap, LambdaLR(soap, lambda step: min((step + 1) / 50, 1 - step / steps))
+    adam = AdamW(parameters, weight_decay=decay, fused=True)
+    return adam, OneCycleLR(adam, rate, steps, pct_start=0.1)
 
 
 def fit(street: int, data: Batch, seed: int, on_epoch: Callable[[], None]) -> Tensors:
@@ -78,9 +104,7 @@ def fit(street: int, data: Batch, seed: int, on_epoch: Callable[[], None]) -> Te
     recipe, count = RECIPES[street], len(data.edges)
     model = (CurveModel if street == TURN else HandModel)(data.inputs, data.hands[:2000]).to(device)
     data = Batch(*(tensor.to(device) for tensor in data))
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=recipe.decay, fused=True)
-    steps = recipe.epochs * -(-count // recipe.batch)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, recipe.rate, steps, pct_start=0.1)
+    optimiser, schedule = _optimiser(recipe, model, recipe.epochs * -(-count // recipe.batch))
     loss_of = torch.nn.HuberLoss(delta=recipe.huber)
     for _ in range(recipe.epochs):
         for chosen in torch.randperm(count).split(recipe.batch):

@@ -42,9 +42,10 @@ class CurveModel(nn.Module):
 
     def __init__(self, inputs: Tensor, hands: Tensor) -> None:
         super().__init__()
-        self.first = _Standardised(inputs, 96)
-        self.second = nn.Linear(96, 64)
-        self.last = nn.Linear(64, river_curves.OUTPUTS)
+        self.first = _Standardised(inputs, 64)
+        self.second = nn.Linear(64, 56)
+        self.deep = nn.ModuleList(nn.Linear(56, 56) for _ in range(2))
+        self.last = nn.Linear(56, river_curves.OUTPUTS)
         nn.init.normal_(self.last.weight, std=0.01)
         nn.init.zeros_(self.last.bias)
         self.register_buffer("knots", torch.tensor(river_curves.KNOTS))
@@ -57,16 +58,19 @@ class CurveModel(nn.Module):
 
     def forward(self, inputs: Tensor, hands: Tensor) -> tuple[Tensor, Tensor | None]:
         """[sample, player, hand] corrections, and [sample] the first player's edge."""
-        terms = self.last(self.second(self.first(inputs).relu()).relu()) * self.gains
-        equity, e, q, tie, own_tie, strong, top = hands.split(1, -1)
+        hidden = inputs
+        for layer in (self.first, self.second, *self.deep):
+            hidden = layer(hidden).relu()
+        terms = self.last(hidden) * self.gains
+        equity, e, q, tie, own_tie, strong, top = hands.mT.contiguous().split(1, 2)
         one, fourth = torch.ones_like(e), e.clamp(min=LEAST_BASE).square().square()
         sixteenth = fourth.square().square()
-        slopes = torch.cat([one, e, fourth, sixteenth], -1)
-        bends = [(e - self.knots).relu(), (q - self.own_knots).relu()]
+        slopes = torch.cat([one, e, fourth, sixteenth], 2)
+        bends = [(e - self.knots[:, None]).relu(), (q - self.own_knots[:, None]).relu()]
         ties = [tie, tie * sixteenth, own_tie, own_tie * e]
         removal = [slopes * (equity - e), slopes * strong, slopes * top]
-        basis = torch.cat([*bends, one, *ties, *removal], -1)
-        return (basis * terms[:, :EDGE].view(-1, 2, 1, TERMS)).sum(-1), terms[:, EDGE]
+        basis = torch.cat([*bends, one, *ties, *removal], 2)
+        return (terms[:, :EDGE].view(-1, 2, 1, TERMS) @ basis)[:, :, 0], terms[:, EDGE]
 
     def export(self) -> Tensors:
         first, first_bias = self.first.folded()
@@ -75,6 +79,8 @@ class CurveModel(nn.Module):
             "first_bias": _array(first_bias),
             "second": _array(self.second.weight.T),
             "second_bias": _array(self.second.bias),
+            "deep": _array(torch.stack([layer.get_parameter("weight").T for layer in self.deep])),
+            "deep_bias": _array(torch.stack([layer.get_parameter("bias") for layer in self.deep])),
             "last": _array(self.last.weight.T * self.gains),
             "last_bias": _array(self.last.bias * self.gains),
         }
