@@ -85,12 +85,17 @@ class Deal:
 
     def margin(self, reach: Floats) -> Floats:
         """The weight that each hand beats at showdown less the weight that beats it."""
-        out = zeros(*reach.shape)
-        if len(self.board) < 5:
-            weigh_rows(self._margins, reach, out)
-        else:
+        if len(self.board) == 5:
             ones = np.ones_like(reach[:, 0])
-            settle(reach, self.slots, 0, ones, 0 * ones, out)
+            return self.settle(reach, ones, 0 * ones)
+        out = zeros(*reach.shape)
+        weigh_rows(self._margins, reach, out)
+        return out
+
+    def settle(self, reach: Floats, stakes: Floats, fold_payoffs: Floats) -> Floats:
+        """On a river: `margin` times `stakes` [group, lane], plus `unblocked` times the payoffs."""
+        out, every = zeros(*reach.shape), (0, self.width)
+        settle(reach, every, self.slots, 0, stakes, fold_payoffs, every, out)
         return out
 
     def meets(self, weights: Floats) -> Floats:

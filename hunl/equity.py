@@ -154,13 +154,13 @@ def preflop_margins() -> Floats:
     reach = zeros(groups(CLASS_COUNT), padded(HAND_COUNT), LANES)
     reach[:, :HAND_COUNT] = members.reshape(HAND_COUNT, -1, LANES).transpose(1, 0, 2)
     ones, no_folds = np.ones_like(reach[:, 0]), np.zeros_like(reach[:, 0])
-    margin, total = np.empty_like(reach), np.zeros(reach.shape)
+    margin, total, every = np.empty_like(reach), np.zeros(reach.shape), (0, reach.shape[1])
     for start in range(0, len(distinct), 500):
         some = distinct[start : start + 500]
         slots = assign_slots(rank(some, np.arange(HAND_COUNT)), HANDS, reach.shape[1])
         part = np.zeros_like(reach)
         for board, count in enumerate(counts[start : start + 500].tolist()):
-            settle(reach, slots, board, count * ones, no_folds, margin)
+            settle(reach, every, slots, board, count * ones, no_folds, every, margin)
             part += margin
         total += part
     by_class = members.T @ total[:, :HAND_COUNT].transpose(1, 0, 2).reshape(HAND_COUNT, -1)

@@ -23,6 +23,9 @@ TIER_LIMIT = 144  # a river has at most 91 pairs of ranks and 45 flushes
 # [board, hand]: its tier, counted from 1 for the weakest; 0 where the board blocks it.
 Rankings = NDArray[np.uint8]
 
+# The first hand of a run, and the one past its last. Both are multiples of 4.
+Span = tuple[int, int]
+
 # [suit that can make a flush, or 4 for none; hand]: hands of one kind are equally strong.
 _KINDS = (
     (HANDS // 4 * 2 + (np.arange(5)[:, None, None] == HANDS % 4)) @ np.array([26, 1]) + 1
@@ -137,13 +140,15 @@ def clear(memory: Any, count: int) -> None:
 
 
 @inlined
-def fill_slots(reach: Floats, base: int, slots: Slots, board: int, by_slot: Any) -> None:
-    """Sum the weights from reach[base] on by slot."""
+def fill_slots(
+    reach: Floats, base: int, held: Span, slots: Slots, board: int, by_slot: Any
+) -> None:
+    """Sum by slot the weights of the hands that are `held`; hand 0 is at reach[base]."""
     of_hand = slots.of_hand[board]
     clear(by_slot, slots.starts[board, CARDS])
     # Neighbours share slots, and would wait for each other's sums: take hands from far apart.
-    quarter = len(of_hand) // 12
-    for i in range(quarter):
+    quarter = (held[1] - held[0]) // 4
+    for i in range(held[0], held[0] + quarter):
         for part in range(4):
             h = np.uint32(i + part * quarter)
             weight = load(reach, base + h)
@@ -158,33 +163,40 @@ def fill_tiers(by_slot: Any, slots: Slots, board: int, by_tier: Any, by_card: An
     clear(by_tier, slots.top_tier[board] + 1)
     total = splat(0)
     for card in range(CARDS):
-        held = splat(0)
+        with_card = splat(0)
         for slot in range(starts[card], starts[card + 1]):
             weight = load(by_slot, slot)
-            held += weight
+            with_card += weight
             add_to(by_tier, tiers[slot], weight)
-        store(by_card, card, held)
-        total += held
+        store(by_card, card, with_card)
+        total += with_card
     return 0.5 * total
 
 
 @kernel
 def settle(
-    reach: Floats, slots: Slots, board: int, stakes: Floats, fold_payoffs: Floats, out: Floats
+    reach: Floats,
+    held: Span,
+    slots: Slots,
+    board: int,
+    stakes: Floats,
+    fold_payoffs: Floats,
+    wanted: Span,
+    out: Floats,
 ) -> None:
     """Each hand's counterfactual value against `reach` [group, hand, lane]; `out` may be `reach`.
 
     A hand wins `stakes` [group, lane] from each weaker hand and loses it to each stronger one. It
-    also gets `fold_payoffs` from every hand.
+    also gets `fold_payoffs` from every hand. Only the hands that are `held` are read, and only
+    those that are `wanted` are written.
     """
     of_hand, tiers, starts = slots.of_hand[board], slots.tiers[board], slots.starts[board]
     by_slot, by_card = scratch(starts[CARDS]), scratch(CARDS)
     by_tier, from_twin = scratch(TIER_LIMIT), scratch(TIER_LIMIT)
-    width = reach.shape[1]
     for group in range(len(reach)):
-        base = group * width
+        base = group * reach.shape[1]
         stake, payoff = load(stakes, group), load(fold_payoffs, group)
-        fill_slots(reach, base, slots, board, by_slot)
+        fill_slots(reach, base, held, slots, board, by_slot)
         total = fill_tiers(by_slot, slots, board, by_tier, by_card)
         # A hand starts from losing to all. Passing a tier makes its hands ties, and then wins.
         # Each of a hand's two slots carries half of that, less all that its own card blocks.
@@ -202,10 +214,11 @@ def settle(
                 blocked += step + step
         store(by_slot, 0, 0.0)
         store(from_twin, 0, 0.0)
-        for h in range(width):
+        for h in range(np.uint32(wanted[0]), np.uint32(wanted[1])):
             value = load(by_slot, of_hand[3 * h]) + load(by_slot, of_hand[3 * h + 1])
-            twin = load(from_twin, of_hand[3 * h + 2]) * load(reach, base + h)
-            store(out, base + h, value + twin)
+            if held[0] <= h < held[1]:
+                value += load(from_twin, of_hand[3 * h + 2]) * load(reach, base + h)
+            store(out, base + h, value)
 
 
 @kernel

@@ -211,9 +211,9 @@ def _values(
     for river in range(len(slots.top_tier)):
         of_hand, tier_of, starts = slots.of_hand[river], slots.tiers[river], slots.starts[river]
         tiers = slots.top_tier[river] + 1
-        fill_slots(ours, 0, slots, river, own_slots)
+        fill_slots(ours, 0, (0, width), slots, river, own_slots)
         own_total = fill_tiers(own_slots, slots, river, own_shares, own_held) + TINY
-        fill_slots(other, 0, slots, river, by_slot)
+        fill_slots(other, 0, (0, width), slots, river, by_slot)
         total = fill_tiers(by_slot, slots, river, shares, held) + TINY
         _place(own_shares, tiers, own_total, ranks)
         _place(shares, tiers, total, equities)

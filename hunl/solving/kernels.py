@@ -28,7 +28,7 @@ from hunl.compiled.lanes import (
     store,
 )
 from hunl.hands import Floats, Ints
-from hunl.showdown import Slots, settle
+from hunl.showdown import Slots, Span, settle
 
 # These keep every hand's strategy defined, and their products clear of denormals.
 REACH_FLOOR = 1e-12
@@ -44,6 +44,7 @@ _AHEAD = 32
 class Side(NamedTuple):
     """One player's part of a solve. A strategy is the positive part of a table, normalised."""
 
+    hands: Span  # whole blocks; the passes skip the others
     spans: NDArray[np.uint32]  # [node]: parent, first and past-the-last sequences
     locked: NDArray[np.bool_]  # [node]: its strategy stays as it is
     end_sequences: NDArray[np.uint32]  # [lane]
@@ -65,7 +66,6 @@ class Walk(NamedTuple):
     keep_positive: float = 1.0  # of the regrets so far
     keep_negative: float = 1.0
     keep_average: float = 1.0
-    averaged: bool = True  # whether this iteration enters the average strategy
 
 
 @kernel
@@ -76,7 +76,7 @@ def discounts(iteration: int) -> Walk:
     solves then go over to remembering, which their last digits need.
     """
     grown = iteration**1.2 * max(iteration / 200, 1)
-    return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4, True)
+    return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4)
 
 
 @inlined
@@ -119,15 +119,14 @@ def _value_within_pins(
 @kernel
 def forward(side: Side, board: int, roots: Floats, walk: Walk, ends: Floats) -> None:
     """Carry a player's reach from `roots` [block, root, hand] to the ends."""
-    spans, _, end_sequences, _, _, regrets, average, inflow, fixed, pins = side
+    hands, spans, _, end_sequences, _, _, regrets, average, inflow, fixed, pins = side
     table = regrets if walk.mode == LEARN else average
     blocks, root_count, _ = roots.shape
     moves = table.shape[1]
     sequences = root_count + moves
-    averaged = walk.mode == LEARN and walk.averaged
     reach = scratch_blocks(sequences + 1)
     store(reach, sequences, splat_block(0))
-    for block in range(blocks):
+    for block in range(hands[0] // BLOCK, hands[1] // BLOCK):
         base = (board * blocks + block) * moves - root_count
         for root in range(root_count):
             store(reach, root, load_block(roots, block * root_count + root))
@@ -146,7 +145,7 @@ def forward(side: Side, board: int, roots: Floats, walk: Walk, ends: Floats) -> 
             here /= total
             for s in range(first, last):
                 store(reach, s, here * maximum(load_block(table, base + s), WEIGHT_FLOOR))
-        if averaged:
+        if walk.mode == LEARN:
             for s in range(root_count, sequences):
                 prefetch(average, base + s + _AHEAD)
                 kept = load_block(average, base + s) * walk.keep_average
@@ -165,11 +164,11 @@ def backward(side: Side, board: int, ends: Floats, walk: Walk, weight: float, ou
 
     Those of its first sequences, times `weight`, are added to `out` [block, sequence, hand].
     """
-    spans, locked, end_sequences, _, regret_weights, regrets, average, _, _, pins = side
+    hands, spans, locked, end_sequences, _, regret_weights, regrets, average, _, _, pins = side
     table = regrets if walk.mode == LEARN else average
     blocks, moves, sequences = ends.shape[1] // BLOCK, table.shape[1], len(regret_weights)
     values = scratch_blocks(sequences + 1)
-    for block in range(blocks):
+    for block in range(hands[0] // BLOCK, hands[1] // BLOCK):
         base = (board * blocks + block + 1) * moves - sequences
         for s in range(sequences + 1):
             store(values, s, splat_block(-0.0))  # as in `clear`
@@ -227,7 +226,7 @@ def river_passes(
     for i in range(len(boards)):
         board = boards[i, 0]
         forward(other, board, roots, walk, ends)
-        settle(ends, slots, board, stakes, side.fold_payoffs, ends)
+        settle(ends, other.hands, slots, board, stakes, side.fold_payoffs, side.hands, ends)
         backward(side, board, ends, walk, float(boards[i, 1]), out)
 
 

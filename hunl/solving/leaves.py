@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from hunl.cards import DECK, Cards
-from hunl.compiled.lanes import BLOCK, LANES, zeros
+from hunl.compiled.lanes import BLOCK, LANES, padded, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, HAND_MAPS, HANDS, SUIT_MAPS, Floats, Ints
 from hunl.rules import RIVER, Betting
-from hunl.showdown import Slots, assign_slots, rank, runout_bits
+from hunl.showdown import Slots, Span, assign_slots, rank, runout_bits
 from hunl.solving.kernels import Walk, river_passes
-from hunl.solving.solver import Street, from_blocks, new_sides, to_blocks
+from hunl.solving.solver import Solver, Street, from_blocks, new_sides, to_blocks
 from hunl.solving.tree import Menu, Tree
 
 _SHARES = 8  # cards are summed in this many fixed shares, so threads never change the result
@@ -73,16 +73,17 @@ class ExactLeaves:
         deal: Deal,
         symmetries: Ints,
         threads: Executor | None = None,
+        hands: Sequence[Span] | None = None,
         shared: bool = True,
     ) -> None:
         """`trees` start at the next street. `symmetries` must keep the board and both ranges.
 
-        Only the first street is `shared` out among threads.
+        `hands` is as for `new_sides`. Only the first street is `shared` out among threads.
         """
         self._trees, self._deal, self._symmetries = trees, deal, symmetries
         self._threads = threads
         self._cards = next_cards(deal.board, symmetries)
-        self._sides = new_sides(trees[0], deal.width, len(self._cards))
+        self._sides = new_sides(trees[0], deal.width, len(self._cards), hands)
         boards = np.array(list(enumerate(self._cards.values())))
         count = _SHARES if shared else 1
         self._shares = [boards[share::count].copy() for share in range(count)]
@@ -101,10 +102,11 @@ class ExactLeaves:
 
     def _separate_streets(self) -> dict[int, Street]:
         (tree, *rest), blocks, streets = self._trees, self._deal.width // BLOCK, {}
+        hands = [side.hands for side in self._sides]
         for number, card in enumerate(self._cards):
             after = Deal((*self._deal.board, card), self._deal.hands)
             kept = _keeping(card, self._symmetries)
-            later = ExactLeaves(rest, after, kept, shared=False) if rest else None
+            later = ExactLeaves(rest, after, kept, None, hands, shared=False) if rest else None
             own = slice(number * blocks, (number + 1) * blocks)
             sides = [
                 side._replace(
@@ -142,3 +144,22 @@ class ExactLeaves:
             values = values[:, self._images].mean(axis=1)
         values /= 48 - len(self._deal.board)
         return to_lanes(values)
+
+
+def solver_to_showdown(
+    trees: Sequence[Tree],
+    deal: Deal,
+    ranges: Floats,
+    symmetries: Ints,
+    threads: Executor | None = None,
+) -> Solver:
+    """An exact solve of `trees_to_showdown`, for ranges [2, width] that gain no hands later.
+
+    Each player skips the blocks before its first hand and after its last, so it pays to list the
+    hands of only the first player, then of both, then of only the second. A hand's strategy and
+    values mean nothing outside its player's range.
+    """
+    held = [np.flatnonzero(weights).tolist() for weights in ranges]
+    hands = [(each[0] // BLOCK * BLOCK, padded(each[-1] + 1)) for each in held]
+    leaves = ExactLeaves(trees[1:], deal, symmetries, threads, hands) if trees[1:] else None
+    return Solver(trees[0], deal, ranges, leaves, new_sides(trees[0], deal.width, hands=hands))

@@ -1,6 +1,6 @@
 """Discounted CFR with alternating updates, over one street's tree and its leaves' values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -10,7 +10,7 @@ from hunl.compiled.lanes import BLOCK, LANES, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import Floats, Ints
 from hunl.rules import RIVER
-from hunl.showdown import settle
+from hunl.showdown import Span
 from hunl.solving.kernels import (
     BEST,
     FOLLOW,
@@ -47,8 +47,14 @@ def from_blocks(table: Floats) -> Floats:
     return table.transpose(1, 0, 2).reshape(table.shape[1], len(table) * BLOCK)
 
 
-def new_sides(tree: Tree, width: int, boards: int = 1) -> list[Side]:
-    """Both players before the first iteration, with the tables of so many boards stacked."""
+def new_sides(
+    tree: Tree, width: int, boards: int = 1, hands: Sequence[Span] | None = None
+) -> list[Side]:
+    """Both players before the first iteration, with the tables of so many boards stacked.
+
+    `hands` gives each player's blocks, where it has no need of the others.
+    """
+    hands = hands or [(0, width)] * 2
     blocks = boards * width // BLOCK
     moves = [count - len(tree.roots) for count in tree.sequence_counts]
     # One large array gets huge pages, which makes walking through it much faster.
@@ -59,7 +65,7 @@ def new_sides(tree: Tree, width: int, boards: int = 1) -> list[Side]:
         spans, ends = tree.spans[player], tree.end_sequences[player]
         weights = tree.fold_payoffs[player], tree.regret_weights[player]
         locked, extras = np.zeros(len(spans), np.bool_), (_NOTHING, _NOTHING, _NOTHING)
-        sides.append(Side(spans, locked, ends, *weights, regrets, average, *extras))
+        sides.append(Side(hands[player], spans, locked, ends, *weights, regrets, average, *extras))
     return sides
 
 
@@ -147,10 +153,9 @@ class Street:
     def end_values(self, player: int, reach: Floats, walk: Walk) -> Floats:
         """The player's counterfactual values at the ends, against the other's reach there."""
         tree, deal, side = self.tree, self.deal, self.sides[player]
-        values = zeros(*reach.shape)
         if tree.street == RIVER:
-            settle(reach, deal.slots, 0, tree.stakes, side.fold_payoffs, values)
-            return values
+            return deal.settle(reach, tree.stakes, side.fold_payoffs)
+        values = zeros(*reach.shape)
         folds, all_ins, leaves = tree.settled_groups, tree.all_in_groups, tree.leaf_groups
         np.multiply(deal.unblocked(reach[folds]), side.fold_payoffs[folds, None], out=values[folds])
         np.multiply(deal.margin(reach[all_ins]), tree.stakes[all_ins, None], out=values[all_ins])
@@ -164,9 +169,14 @@ class Solver(Street):
     """A street that starts from one root with two ranges [width], and its iterations."""
 
     def __init__(
-        self, tree: Tree, deal: Deal, ranges: Floats, leaves: Leaves | None = None
+        self,
+        tree: Tree,
+        deal: Deal,
+        ranges: Floats,
+        leaves: Leaves | None = None,
+        sides: list[Side] | None = None,
     ) -> None:
-        super().__init__(tree, deal, leaves)
+        super().__init__(tree, deal, leaves, sides)
         self.ranges = zeros(2, deal.width)  # may be changed in place between iterations
         self.ranges[:] = ranges
         self._roots = self.ranges.reshape(2, -1, 1, BLOCK)
@@ -202,9 +212,12 @@ class Solver(Street):
 
     def values(self, player: int, mode: int = FOLLOW) -> Floats:
         """[sequence, hand]: counterfactual values of the average strategy, or a best response."""
+        return self._first_values(player, mode, self.tree.sequence_counts[player])
+
+    def _first_values(self, player: int, mode: int, sequences: int) -> Floats:
         if self.leaves:
             self.carry(player, self._roots[player], Walk(FOLLOW))
-        out = zeros(self.deal.width // BLOCK, self.tree.sequence_counts[player], BLOCK)
+        out = zeros(self.deal.width // BLOCK, sequences, BLOCK)
         self.traverse(player, self._roots[1 - player], Walk(mode), out)
         return from_blocks(out)
 
@@ -218,12 +231,17 @@ class Solver(Street):
 
     def value(self, player: int, mode: int = FOLLOW) -> float:
         """The player's expected net chips."""
-        matchups = self.ranges[0] @ self.deal.meets(self.ranges[1])
-        return float(self.ranges[player] @ self.values(player, mode)[0] / matchups)
+        return float(self._total(player, mode) / self._matchups())
 
     def exploitability(self) -> float:
         """The mean of the two best responses' gains, in chips."""
-        return (self.value(0, BEST) + self.value(1, BEST)) / 2
+        return float((self._total(0, BEST) + self._total(1, BEST)) / 2 / self._matchups())
+
+    def _total(self, player: int, mode: int) -> float:
+        return float(self.ranges[player] @ self._first_values(player, mode, 1)[0])
+
+    def _matchups(self) -> np.float32:
+        return self.ranges[0] @ self.deal.meets(self.ranges[1])
 
     def solve(
         self, target: float, most: int, on_check: Callable[[int, float], None] | None = None

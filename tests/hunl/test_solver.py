@@ -13,7 +13,7 @@ from hunl.deal import Deal
 from hunl.hands import CLASS_OF, HANDS, hand_index, live, symmetries
 from hunl.rules import Betting, Table, parse_action
 from hunl.solving.kernels import BEST
-from hunl.solving.leaves import ExactLeaves, trees_to_showdown
+from hunl.solving.leaves import ExactLeaves, solver_to_showdown, trees_to_showdown
 from hunl.solving.solver import Solver
 
 
@@ -110,6 +110,26 @@ def test_turn_value_is_the_linear_programs():
     ranges = ranges_of("AhQh KdJs 7s6s", "9s8s 4h4d Ah3c")
     value = linear_program_value(root, board, ranges)
     assert_brackets(solver_for(root, board, ranges), value, root.pot)
+
+
+@pytest.mark.parametrize(
+    "action, board", [("b900c/kk/kk/", "Kh9h4c2d7s"), ("b5000c/kk/", "Kh9h4c2d")]
+)
+def test_skipping_the_other_players_hands_changes_nothing(action, board):
+    rng, board = np.random.default_rng(0), parse_cards(board)
+    deal = Deal(board, rng.choice(np.flatnonzero(live(board)), 150, replace=False))
+    ranges = rng.random((2, deal.width), np.float32)
+    ranges[0, 90:] = ranges[1, :40] = ranges[1, 150:] = 0
+    tree, *later = trees = trees_to_showdown([parse_action(action)])
+    suits = np.array([0])
+    plain = Solver(tree, deal, ranges, ExactLeaves(later, deal, suits) if later else None)
+    quick = solver_to_showdown(trees, deal, ranges, suits)
+    assert [side.hands for side in quick.sides] == [(0, 96), (32, 160)]
+    for player in (0, 1):
+        assert quick.value(player, BEST) == pytest.approx(plain.value(player, BEST), rel=1e-4)
+    gap = quick.solve(20, 500) + plain.solve(20, 500)
+    assert gap <= 40
+    assert quick.value(0) == pytest.approx(plain.value(0), abs=gap / 2)
 
 
 def test_the_clairvoyant_game():

@@ -51,7 +51,7 @@ def network_values(networks: Networks, deal: Deal, situations: Sequence[Situatio
     return deal.spread(networks.counterfactual_values(deal, ranges, depths))
 
 
-def _solve(networks: Networks, deal: Deal, situation: Situation, effort: Effort) -> Floats:
+def solved_values(networks: Networks, deal: Deal, situation: Situation, effort: Effort) -> Floats:
     """[player, 1326]: counterfactual values in pots at the start of the deal's street."""
     street, half = BOARD_SIZES.index(len(deal.board)), _POT // 2
     stack = half + max(round(situation.depth * _POT), 1)
@@ -74,7 +74,7 @@ def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[
         river = Situation(deal.board, situation.depth, ranges)
         meets = showdown_values(deal, ranges)[1]
         if (ranges[0] * meets[0]).sum() > 1e-3:
-            values = _solve(Networks({}), deal, river, effort)
+            values = solved_values(Networks({}), deal, river, effort)
             samples.append(Sample(river, per_matchup(values, meets)))
     return samples
 
@@ -105,7 +105,7 @@ def label(
         if not board:
             following = (Deal(deal_board(rng, 3, validation)) for _ in range(effort.cards))
         results = [
-            (_solve(networks, after, situation, effort), *showdown_values(after, situation.ranges))
+            (solved_values(networks, after, situation, effort), *showdown_values(after, situation.ranges))
             for after in following
         ]
         solved, margins, met = np.swapaxes(results, 0, 1)  # each [deal, player, 1326]
@@ -118,12 +118,12 @@ def label(
                 guides.append(checked[picks, number])
                 means.append(checked[:, number].sum(axis=0) / (48 - len(board)))
             known = per_matchup(np.array(means), meets[None])
-            values = _without_luck(deal, solved, met, np.array(guides), known)
+            values = without_luck(deal, solved, met, np.array(guides), known)
         samples.append(Sample(situation, values))
     return samples
 
 
-def _without_luck(deal: Deal, solved: Floats, met: Floats, guides: Floats, known: Floats) -> Floats:
+def without_luck(deal: Deal, solved: Floats, met: Floats, guides: Floats, known: Floats) -> Floats:
     """Control variates: `guides` are [guide, deal, player, 1326], and `known` their true means."""
     values = []
     for player in (0, 1):
