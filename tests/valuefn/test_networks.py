@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,10 +11,10 @@ from safetensors.numpy import load_file, save_file
 from hunl.cards import DECK, parse_cards
 from hunl.errors import InputError
 from hunl.hands import HAND_MAPS, SUIT_MAPS, hand_index
-from hunl.ranges import normalised, without
+from hunl.ranges import normalised, uniform, without
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.hand_features import HandFeatures
-from valuefn.networks import SHIPPED, Networks
+from valuefn.networks import SHIPPED, Networks, load_weights
 from valuefn.training.examples import hand_example, river_example
 from valuefn.training.labels import Effort, label, network_values, showdown_values
 from valuefn.training.models import CurveModel, HandModel
@@ -102,6 +103,14 @@ def test_the_turn_network_is_far_better_than_equity():
     samples = [label(NETWORKS, [each], Effort(48, 0.005), rng, True)[0] for each in situations]
     found = errors(NETWORKS, samples)
     assert found["error_pct"] < min(2, found["equity_error_pct"] / 3)
+
+
+def test_a_turn_network_of_format_2_opens():
+    """The expected value is what the program that wrote the file read back from it."""
+    networks = Networks({TURN: load_weights(Path(__file__).parents[1] / "fixtures" / "2", TURN)})
+    board = parse_cards("Qs9s4d2h")
+    values = values_of(Situation(board, 20.0, np.stack([uniform(board)] * 2)), networks)
+    assert values[0, hand_index(parse_cards("AsKs"))] == pytest.approx(0.1892, abs=1e-3)
 
 
 def test_bad_weights_files_name_the_file_and_the_remedy(tmp_path):

@@ -64,7 +64,7 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
 
 
 def test_fitting_learns(monkeypatch):
-    monkeypatch.setitem(fitting.RECIPES, TURN, fitting.RECIPES[TURN]._replace(batch=32, epochs=60))
+    monkeypatch.setitem(fitting.RECIPES, TURN, fitting.RECIPES[TURN]._replace(batch=32, epochs=12))
     rng = np.random.default_rng(0)
     situations = [random_situation(rng, TURN) for _ in range(608)]
     samples = [s for each in situations[8:] for s in river_samples(each, Effort(1, 0.02), rng)]

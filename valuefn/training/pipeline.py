@@ -47,15 +47,15 @@ class Lot(NamedTuple):
 
 _RIVERS, _FLOPS = Effort(3, 0.002), Effort(1, iterations=30)
 LOTS = {
-    (TURN, "random"): Lot(24, 250, _RIVERS),
-    (TURN, "asked"): Lot(32, 250, _RIVERS),
-    (TURN, "validation"): Lot(6, 20, Effort(48, 0.001)),
+    (TURN, "random"): Lot(19, 250, _RIVERS),
+    (TURN, "asked"): Lot(39, 250, _RIVERS),
+    (TURN, "validation"): Lot(12, 20, Effort(48, 0.001)),
     (FLOP, "random"): Lot(13, 40, Effort(2, iterations=40)),
     (FLOP, "asked"): Lot(48, 40, Effort(2, iterations=35)),
-    (FLOP, "validation"): Lot(8, 2, Effort(49, iterations=40)),
+    (FLOP, "validation"): Lot(50, 2, Effort(49, iterations=40)),
     (PREFLOP, "random"): Lot(6, 50, _FLOPS),
     (PREFLOP, "asked"): Lot(32, 50, _FLOPS),
-    (PREFLOP, "validation"): Lot(6, 1, Effort(100, iterations=30)),
+    (PREFLOP, "validation"): Lot(30, 1, Effort(100, iterations=30)),
 }
 
 
