@@ -78,9 +78,11 @@ def test_fitting_learns(monkeypatch):
 def test_a_label_from_few_turn_cards_is_near_the_full_one():
     rng = np.random.default_rng(1)
     situation = random_situation(rng, FLOP)._replace(depth=1.0)
-    full, few = (label(NETWORKS, [situation], Effort(n, 0, 10), rng, True)[0] for n in (49, 2))
+    [full] = label(NETWORKS, [situation], Effort(49, 0, 10), rng, True)
+    draws = label(NETWORKS, [situation] * 8, Effort(2, 0, 10), rng, True)
+    missed = np.mean([abs(full.values - few.values) for few in draws], axis=0)
     meets = showdown_values(NETWORKS.deal(situation.board), situation.ranges)[1]
-    assert np.average(abs(full.values - few.values), weights=situation.ranges * meets) < 0.03
+    assert np.average(missed, weights=situation.ranges * meets) < 0.03
 
 
 def test_the_agents_questions_keep_validation_boards_apart():
