@@ -105,7 +105,10 @@ def label(
         if not board:
             following = (Deal(deal_board(rng, 3, validation)) for _ in range(effort.cards))
         results = [
-            (solved_values(networks, after, situation, effort), *showdown_values(after, situation.ranges))
+            (
+                solved_values(networks, after, situation, effort),
+                *showdown_values(after, situation.ranges),
+            )
             for after in following
         ]
         solved, margins, met = np.swapaxes(results, 0, 1)  # each [deal, player, 1326]
