@@ -70,18 +70,15 @@ class Diagnosis:
 
     def of_status(self, response: requests.Response, body: bytes, reply: object) -> Fault:
         """For any status but a success. `reply` is the body's JSON, if it has any."""
-        status, headers, wait = (
-            response.status_code,
-            response.headers,
-            retry_after(response.headers),
-        )
+        status, headers = response.status_code, response.headers
+        wait = retry_after(headers)
         if self._proxy_kept_it(response):
             return self._proxy_refusal(status, response.reason, wait)
         said = _complaint(reply) or page_title(body).removeprefix(f"{status} ")
         text = f"HTTP {status}" + (f" ({self.secrets.scrub(said)})" if said else "")
         if 300 <= status < 400 and "Location" in headers:
             target = self.secrets.scrub(_public_target(response.url, headers["Location"]))
-            text = f"HTTP {status}, a redirect to {target}: none is followed, so give that address"
+            text = f"HTTP {status}, a redirect to {target}: none is followed, so change the address"
         return Fault(text, passing=_is_outage(status), retry_after=wait, status=status)
 
     def _connecting(self, causes: list[BaseException], exchange: Exchange) -> Fault:
