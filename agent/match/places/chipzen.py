@@ -24,7 +24,6 @@ from clients.outcome import Player
 from hunl.errors import InputError
 
 TOKEN, BOT_ID = "CHIPZEN_TOKEN", "CHIPZEN_BOT_ID"
-_THINKING_SHARE = 0.9  # of the time that is left before the seat moves without us
 
 
 def sit(
@@ -100,7 +99,7 @@ class Tables:
         return self._hand_line(event, decisions)
 
     def _answer(self, turn: Turn) -> None:
-        seconds = _THINKING_SHARE * (turn.deadline - time.monotonic())
+        seconds = turn.deadline - time.monotonic()
         if seconds > 0 and not turn.reply.cancelled():
             rng = HandSeed(self._visit.seed, next(self._turns)).rng(GUEST)
             decision = self._against(turn.opponent).decide(turn.state, rng, seconds)
