@@ -14,7 +14,13 @@ from hunl.errors import InputError
 from hunl.hands import HAND_MAPS, SUIT_MAPS, Ints, live
 from hunl.rules import RIVER, Betting
 from hunl.solving.kernels import FREE
-from hunl.solving.leaves import EquityLeaves, ExactLeaves, exact_bytes, trees_to_showdown
+from hunl.solving.leaves import (
+    EquityLeaves,
+    ExactLeaves,
+    exact_bytes,
+    solver_to_showdown,
+    trees_to_showdown,
+)
 from hunl.solving.solver import Leaves, Solver, Street
 from hunl.solving.tree import Menu, Tree
 from plumbing.machine import free_bytes
@@ -60,10 +66,9 @@ def check_memory(
 
 
 def exact_solver(spot: Spot, menu: Menu, threads: Executor | None = None) -> Solver:
-    deal = spot.deal()
-    tree, *later = _trees(spot, menu, exact=True)
-    leaves = ExactLeaves(later, deal, spot.symmetries(), threads) if later else None
-    return _locked(spot, Solver(tree, deal, deal.gather(spot.ranges), leaves))
+    deal, trees = spot.deal(), _trees(spot, menu, exact=True)
+    solver = solver_to_showdown(trees, deal, deal.gather(spot.ranges), spot.symmetries(), threads)
+    return _locked(spot, solver)
 
 
 def limited_solver(spot: Spot, networks: Networks | None) -> Solver:

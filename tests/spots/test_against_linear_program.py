@@ -13,7 +13,8 @@ def random_spot(seed):
     rng = random.Random(seed)
     board = rng.sample(DECK, 5)
     hands = ["".join(pair) for pair in combinations([c for c in DECK if c not in board], 2)]
-    ranges = [{hand: rng.choice([1, 0.6, 0.25]) for hand in rng.sample(hands, 9)} for _ in "12"]
+    count = 9 if seed else 40  # enough that each player has blocks of hands to itself
+    ranges = [{hand: rng.choice([1, 0.6, 0.25]) for hand in rng.sample(hands, count)} for _ in "12"]
     pot = rng.choice([21, 55, 200, 975])
     bets = rng.choice([[0.33, 0.75], [0.5, 1, ALL_IN], [0.25, 1.5, ALL_IN]])
     raises = rng.choice([[], [ALL_IN], [0.6, ALL_IN]])
