@@ -70,3 +70,14 @@ def test_exported_hands(in_process, name):
 def test_lab_results():
     path = VERSION_1 / "lab.json"
     assert results.read(path).model_dump() == json.loads(path.read_text())
+
+
+@pytest.mark.parametrize("name", ["cash.csv", "cash.phhs"])
+def test_exported_hands_with_rake_cents_hidden_cards_and_odd_stacks(report_on, name):
+    summary = report_on({}, VERSION_1.with_name("2") / name)
+    assert [summary[key] for key in ("hands", "money", "rake", "mbb_per_hand")] == [
+        3,
+        8.25,
+        85,
+        5500,
+    ]

@@ -200,7 +200,7 @@ def seat(value: object) -> int | None:
         return _SEATS[value]
     if is_missing(value):
         return None
-    word = _squeeze(re.sub(r"[.,]0*$", "", str(value).strip()))
+    word = _squeeze(re.sub(r"(?<=[01])(?:[.,]0*)?(?:[eE]\+?0+)?$", "", str(value).strip()))
     if word not in _SEATS or str(value).strip().startswith("-"):
         raise InputError(f"client_pos must be 0 (big blind) or 1 (button), not {str(value)[:20]!r}")
     return _SEATS[word]

@@ -1,5 +1,6 @@
 """Which of two named players is ours."""
 
+import unicodedata
 from functools import lru_cache
 
 from agent.histories.entries import Matchup, OtherGame, Played
@@ -18,11 +19,15 @@ def our_position(names: tuple[str, ...], player: str | None, hint: int | None = 
             raise Refused(f"it names both players, {both}: pick ours with --player NAME")
         return others[0] if hint is None else hint
     seats = [seat for seat, name in enumerate(names) if name == player] or [
-        seat for seat, name in enumerate(names) if name.casefold() == player.strip().casefold()
+        seat for seat, name in enumerate(names) if _plain(name) == _plain(player)
     ]
     if len(seats) != 1:
         raise OtherGame(f"--player {printable(player, 60)!r} does not pick one of {both}")
     return seats[0]
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def seen_by(played: Played, player: str) -> Played:

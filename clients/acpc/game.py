@@ -44,7 +44,7 @@ def read_game(path: Path) -> Table:
 def parse_game(text: str) -> Table:
     settings = _settings(text)
     if "nolimit" not in settings:
-        raise InputError("this is a limit game, as it lacks the word `nolimit`: no-limit is needed")
+        raise InputError("only no-limit games are supported, and `nolimit` is missing")
     for key, values in _HOLDEM.items():
         if settings.get(key.lower()) != values:
             needed = " ".join(map(str, values))

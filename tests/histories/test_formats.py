@@ -196,7 +196,7 @@ def test_a_board_by_streets(entries_of):
 )
 def test_numbers_that_no_replay_can_check(entries_of, delimiter, winnings, aivat, expected):
     rows = [("action", "client_pos", "hole_cards", "chips", "aivat", "disputed")]
-    rows += [("b200f", "1", "KcJd", winnings, aivat, "1")]
+    rows += [("b200f", "1.000E+00", "KcJd", winnings, aivat, "1")]
     [entry] = entries_of("".join(delimiter.join(row) + "\n" for row in rows))
     assert (entry.hand.winnings, entry.aivat) == expected
 

@@ -172,6 +172,7 @@ def test_a_hand_that_a_site_wrote_twice_counts_once(report_on):
         (STARS.partition("Uncalled")[0], "who took the pot"),
         (STARS.replace("Seat 2: Tin dra ($40 in chips)\n", ""), "PokerKit cannot parse"),
         (STARS.replace("collected $6.65", "collected $66.50"), "replays to 350"),
+        (STARS[1:] + STARS.partition("Table")[0], "line 1: the first line of this hand"),
         (STARS.replace("PokerStars Hand", "Poker Hand"), "a site that PokerKit cannot parse"),
     ],
     ids=lambda value: value[-20:],

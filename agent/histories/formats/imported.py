@@ -91,13 +91,13 @@ def _lacks(fields: Fields, missing: list[str], table: Table) -> list[str]:
 
 def _is_no_hand(record: dict[str, Any], fields: Fields) -> bool:
     """A title, a summary, or a row of totals under any label or none."""
-    has_betting = _BETTING.fullmatch(_name(fields.get("action"))) is not None
-    has_cards = _CARD.search(str(fields.get("hole_cards", ""))) is not None
-    if has_betting or has_cards:
+    action, hole = (str(fields.get(name) or "").strip() for name in ("action", "hole_cards"))
+    if _BETTING.fullmatch(action) or _CARD.search(hole):
         return False
-    if "action" in fields or "mbb_per_hand" in fields or read.is_missing(fields.get("winnings")):
+    if "mbb_per_hand" in fields or read.is_missing(fields.get("winnings")):
         return True
-    return any(_TOTALS.match(_name(value)) for value in record.values())
+    unlabelled = "action" in fields and not any(map(str.isalpha, action))  # blank, or a count
+    return unlabelled or any(_TOTALS.match(_name(value)) for value in record.values())
 
 
 def _name(value: object) -> str:

@@ -49,7 +49,8 @@ def played(
     `uncalled_won` says whether `winnings` include a bet that nobody called, if that is known.
     """
     if str(values.get("variant")).upper() != "NT":
-        raise OtherGame("only no-limit hold'em (variant 'NT') is read")
+        kind = OtherGame if values.get("variant") else InputError
+        raise kind("only no-limit hold'em (variant 'NT') is read")
     amounts = (*_pair(values, "starting_stacks"), *_pair(values, "blinds_or_straddles"))
     names = tuple(map(str, _pair(values, "players") if "players" in values else _SEATS))
     if "antes" in values and any(_pair(values, "antes")):

@@ -38,7 +38,7 @@ SITES = (
     _site("Absolute Poker", "from_absolute_poker", r"Stage #"),
 )
 
-_OTHER_SITE = re.compile(r"posts (?:the )?(?:small|big) blind|: (?:Small|Big) [Bb]lind ")
+_BLIND = re.compile(r"posts (?:the )?(?:small|big) blind|: (?:Small|Big) [Bb]lind ")
 _NO_LIMIT_HOLDEM = re.compile(
     r"Hold'?em[^\n]{0,12}(?:No Limit|NL)|(?:No.Limit|NL)[^\n]{0,8}Hold'?em", re.I
 )
@@ -52,7 +52,7 @@ _DEALT = r"^(?:Dealt|Dealing) to {} ?:? ?\[([^\]]+)\]"
 _AMOUNT = r"\D?([0-9](?:[0-9.,]*[0-9])?)"
 _COLLECTED = (  # the first that names the player is taken
     r"^{} (?:collected|Collects|cashed out the hand for|wins|ties for)"
-    r"(?: the)?(?: main| side)?(?: pot)? \(?" + _AMOUNT,
+    r"(?! \S+ for eliminating)(?: the)?(?: main| side)?(?: pot)? \(?" + _AMOUNT,
     r"^Seat [0-9]+: {} (?:\(.*\) )?collected \(" + _AMOUNT,
     r"pot: \S+ won by (?:.*, )?{} \(" + _AMOUNT,
     r'<player [^>]*name="{}"[^>]* win="' + _AMOUNT,
@@ -64,7 +64,7 @@ def recognise(head: str) -> Site | None:
 
 
 def check_not_another_site(text: Text) -> None:
-    if _OTHER_SITE.search(text.head) and "{" not in text.head:
+    if _BLIND.search(text.head) and "{" not in text.head:
         names = ", ".join(site.name for site in SITES)
         raise Refused(
             f"{text.name} is the history of a site that PokerKit cannot parse ({names} are read): "
@@ -80,7 +80,8 @@ def entries(text: Text, site: Site, player: str | None) -> Iterator[Entry]:
     for line, lines in _hands(text, site):
         start = site.start.match(lines[0])
         if start is None:
-            yield Skipped(text.name, line)
+            torn = Unreadable(text.name, line, "the first line of this hand is missing or damaged")
+            yield torn if any(map(_BLIND.search, lines)) else Skipped(text.name, line)
             continue
         if start[1] in numbers:
             repeats += 1
@@ -116,7 +117,7 @@ def _hands(text: Text, site: Site) -> Iterator[tuple[int, list[str]]]:
             first, size = first if lines else number, size + len(line)
             if size > MAX_LINE:
                 raise text.too_long(first)
-            lines.append(line.strip())
+            lines.append(line.strip().replace("Hold’em", "Hold'em"))  # noqa: RUF001
     if lines:
         yield first, lines
 
