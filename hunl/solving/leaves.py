@@ -13,7 +13,7 @@ from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, HAND_MAPS, HANDS, SUIT_MAPS, Floats, Ints
 from hunl.rules import RIVER, Betting
 from hunl.showdown import Slots, Span, assign_slots, rank, runout_bits
-from hunl.solving.kernels import Walk, river_passes
+from hunl.solving.kernels import LEARN, Walk, river_passes
 from hunl.solving.solver import Solver, Street, from_blocks, new_sides, to_blocks
 from hunl.solving.tree import Menu, Tree
 
@@ -128,22 +128,31 @@ class ExactLeaves:
         roots = to_blocks(from_lanes(other, len(tree.roots)))
         streets = list(self._streets.values()) if self._streets else None
 
-        def total(boards: Ints) -> Floats:
-            out = zeros(*roots.shape)
+        def walk_share(boards: Ints, out: Floats) -> None:
             if streets:
                 for number, weight in boards.tolist():
                     streets[number].traverse(player, roots, walk, out, weight)
             else:
                 sides = self._sides[player], self._sides[1 - player]
                 river_passes(*sides, tree.stakes, self._slots, boards, roots, walk, out)
-            return out
 
-        first, *rest = (self._threads.map if self._threads else map)(total, self._shares)
-        values = from_blocks(sum(rest, first))
+        totals = zeros(len(self._shares), *roots.shape)
+        list((self._threads.map if self._threads else map)(walk_share, self._shares, totals))
+        values = from_blocks(totals.sum(axis=0))
         if len(self._images) > 1:
             values = values[:, self._images].mean(axis=1)
         values /= 48 - len(self._deal.board)
         return to_lanes(values)
+
+
+def _lasting_discounts(iteration: int) -> Walk:
+    """Nearer to the paper's than `discounts`.
+
+    Solves of several streets do better to keep positive regrets longer: on random turns, these
+    leave about a quarter less exploitability after the same iterations.
+    """
+    grown = iteration**1.5
+    return Walk(LEARN, grown / (grown + 1.5), 0.5, (iteration / (iteration + 1)) ** 4)
 
 
 def solver_to_showdown(
@@ -162,4 +171,5 @@ def solver_to_showdown(
     held = [np.flatnonzero(weights).tolist() for weights in ranges]
     hands = [(each[0] // BLOCK * BLOCK, padded(each[-1] + 1)) for each in held]
     leaves = ExactLeaves(trees[1:], deal, symmetries, threads, hands) if trees[1:] else None
-    return Solver(trees[0], deal, ranges, leaves, new_sides(trees[0], deal.width, hands=hands))
+    sides = new_sides(trees[0], deal.width, hands=hands)
+    return Solver(trees[0], deal, ranges, leaves, sides, _lasting_discounts)

@@ -175,8 +175,11 @@ class Solver(Street):
         ranges: Floats,
         leaves: Leaves | None = None,
         sides: list[Side] | None = None,
+        schedule: Callable[[int], Walk] = discounts,
     ) -> None:
+        """`schedule` gives each iteration's discounts before the river."""
         super().__init__(tree, deal, leaves, sides)
+        self._schedule = discounts if tree.street == RIVER else schedule
         self.ranges = zeros(2, deal.width)  # may be changed in place between iterations
         self.ranges[:] = ranges
         self._roots = self.ranges.reshape(2, -1, 1, BLOCK)
@@ -198,7 +201,7 @@ class Solver(Street):
             for player in (0, 1):
                 self.carry(player, self._roots[player], Walk(FOLLOW))
         self.iterations += 1
-        return discounts(self.iterations - 1)
+        return self._schedule(self.iterations - 1)
 
     def learn(self, player: int, walk: Walk) -> Floats:
         """Half an iteration. Returns the counterfactual value of each of the player's hands."""

@@ -13,6 +13,7 @@ from hunl.errors import InputError
 from hunl.evaluator import card_bits, strengths
 from hunl.hands import CLASS_OF, HANDS, class_name, hand_index, live
 from hunl.ranges import bayes, uniform, without
+from hunl.showdown import rank
 from valuefn.networks import Networks
 
 
@@ -42,6 +43,31 @@ def test_orders_hands_exactly_as_phevaluator():
     pairs = sorted({(evaluate_cards(*hand), int(s)) for hand, s in zip(hands, ours, strict=True)})
     assert len(pairs) == 7462
     assert all(better[1] > worse[1] for better, worse in pairwise(pairs))
+
+
+@pytest.mark.parametrize(
+    "text", ["Kh9d4c2s7h", "Kh9h4h2s2d", "Kh9h4h2hQs", "9h8h7h6h5h", "5s5d5h5c2d"]
+)
+def test_tiers_order_all_hands_as_phevaluator(text):
+    board = parse_cards(text)
+    [tiers] = rank(np.array([card_bits(board)]), np.arange(1326))
+    theirs = [-evaluate_cards(*hole, *board) for hole in HANDS[live(board)].tolist()]
+    assert (tiers[live(board)] == np.unique(theirs, return_inverse=True)[1] + 1).all()
+    assert not tiers[~live(board)].any()
+
+
+@pytest.mark.parametrize("text", ["Jh9h4c", "Jh9h4c4d"])
+def test_margins_of_many_hands_match_their_equities(text):
+    rng, board = np.random.default_rng(0), parse_cards(text)
+    deal = Deal(board, rng.choice(np.flatnonzero(live(board)), 70, replace=False))
+    margins = from_lanes(deal.margin(to_lanes(np.eye(70, deal.width, dtype=np.float32))), 70)
+    holes = [tuple(hole) for hole in HANDS[deal.hands].tolist()]
+    expected = [
+        [0 if {*ours} & {*theirs} else 2 * equity(ours, theirs, board) - 1 for ours in holes]
+        for theirs in holes
+    ]
+    assert margins[:, :70] == pytest.approx(np.array(expected), abs=1e-5)
+    assert not margins[:, 70:].any()
 
 
 def brute_margin(hole, other, board):

@@ -19,9 +19,8 @@ from hunl.solving.solver import Solver
 
 def solver_for(root, board, ranges, suits=(0,), threads=None):
     deal = Deal(board, np.flatnonzero(ranges.any(axis=0)))
-    tree, *later = trees_to_showdown([root])
-    leaves = ExactLeaves(later, deal, np.array(suits), threads) if later else None
-    return Solver(tree, deal, deal.gather(ranges), leaves)
+    trees = trees_to_showdown([root])
+    return solver_to_showdown(trees, deal, deal.gather(ranges), np.array(suits), threads)
 
 
 def ranges_of(*sides):

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
 
+from agent.training.opponents import RandomStyle
 from agent.training.questions import questions
+from hunl.cards import parse_cards
 from hunl.errors import InputError
-from hunl.rules import FLOP, PREFLOP, TURN
+from hunl.hands import hand_index
+from hunl.rules import FLOP, PREFLOP, TURN, parse_action
 from plumbing.jobs import executor
 from valuefn.networks import Networks, how_made
 from valuefn.training import fitting, pipeline
@@ -11,7 +14,7 @@ from valuefn.training.labels import Effort, label, river_samples, showdown_value
 from valuefn.training.pipeline import KINDS, Lot, Training
 from valuefn.training.shards import Shard
 from valuefn.training.situations import held_out, random_situation
-from valuefn.training.validation import errors
+from valuefn.training.validation import errors, margin_of_mean
 
 NETWORKS = Networks.load()
 
@@ -90,6 +93,24 @@ def test_the_agents_questions_keep_validation_boards_apart():
         asked = next(questions(NETWORKS, TURN, np.random.default_rng(2), validation))
         assert (len(asked.board), held_out(asked.board)) == (4, validation)
         assert asked.ranges.sum(axis=1) == pytest.approx([1, 1], 1e-4)
+
+
+def test_a_random_style_folds_its_weak_hands_and_not_its_strong_ones():
+    board, betting = parse_cards("Kh9d4c"), parse_action("b300c/b600")
+    for seed in range(5):
+        moves, rows = RandomStyle(np.random.default_rng(seed)).play(betting, board)
+        assert rows.sum(axis=0) == pytest.approx(1, abs=1e-5)
+        strong, weak = (
+            rows[moves.index("f"), hand_index(parse_cards(h))] for h in ("KsKd", "7s2d")
+        )
+        assert strong < 0.1 and strong < weak
+
+
+def test_copies_of_a_situation_do_not_narrow_the_interval():
+    values = [1.0, 2.0, 4.0, 9.0]
+    plain = 1.96 * np.std(values, ddof=1) / 2
+    assert margin_of_mean(values, range(4)) == pytest.approx(plain)
+    assert margin_of_mean(values * 3, [0, 1, 2, 3] * 3) == pytest.approx(plain)
 
 
 def test_a_torn_shard_is_refused(tmp_path):
