@@ -11,7 +11,7 @@ from plumbing.jobs import executor
 from valuefn.networks import Networks, how_made
 from valuefn.training import fitting, pipeline
 from valuefn.training.labels import Effort, label, river_samples, showdown_values
-from valuefn.training.pipeline import KINDS, Lot, Training
+from valuefn.training.pipeline import KINDS, ShardPlan, Training
 from valuefn.training.shards import Shard
 from valuefn.training.situations import held_out, random_situation
 from valuefn.training.validation import errors, margin_of_mean
@@ -29,9 +29,9 @@ class Killed(Exception):
 
 
 def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
-    lots = {key: Lot(2, 1, Effort(1, 0.05, 2)) for key in pipeline.LOTS}
-    lots[TURN, "validation"] = Lot(2, 1, Effort(48, 0.05))
-    monkeypatch.setattr(pipeline, "LOTS", lots)
+    plans = {key: ShardPlan(2, 1, Effort(1, 0.05, 2)) for key in pipeline.SHARD_PLANS}
+    plans[TURN, "validation"] = ShardPlan(2, 1, Effort(48, 0.05))
+    monkeypatch.setattr(pipeline, "SHARD_PLANS", plans)
     monkeypatch.setattr(pipeline, "preflop_margins", lambda: NETWORKS.tensors[PREFLOP]["margins"])
     monkeypatch.setattr(
         fitting, "RECIPES", {s: r._replace(epochs=3) for s, r in fitting.RECIPES.items()}

@@ -16,7 +16,6 @@ import numpy as np
 from numpy.random import Generator
 
 from hunl.cards import STREETS
-from hunl.compiled.lanes import LANES
 from hunl.equity import preflop_margins
 from hunl.errors import InputError
 from hunl.hands import Floats
@@ -35,9 +34,10 @@ Questions = Callable[[Networks, int, Generator, bool], Iterator[Situation]]
 Progress = Callable[[str, int], Callable[[], None]]
 
 KINDS = ("random", "asked", "validation")
+_LABELLED_TOGETHER = 16  # situations on one board, which share the work of their guides
 
 
-class Lot(NamedTuple):
+class ShardPlan(NamedTuple):
     """The data of one kind for one street."""
 
     shards: int
@@ -46,16 +46,16 @@ class Lot(NamedTuple):
 
 
 _RIVERS, _FLOPS = Effort(3, 0.002), Effort(1, iterations=30)
-LOTS = {
-    (TURN, "random"): Lot(19, 250, _RIVERS),
-    (TURN, "asked"): Lot(39, 250, _RIVERS),
-    (TURN, "validation"): Lot(12, 20, Effort(48, 0.001)),
-    (FLOP, "random"): Lot(13, 40, Effort(2, iterations=40)),
-    (FLOP, "asked"): Lot(48, 40, Effort(2, iterations=35)),
-    (FLOP, "validation"): Lot(50, 2, Effort(49, iterations=40)),
-    (PREFLOP, "random"): Lot(6, 50, _FLOPS),
-    (PREFLOP, "asked"): Lot(32, 50, _FLOPS),
-    (PREFLOP, "validation"): Lot(30, 1, Effort(100, iterations=30)),
+SHARD_PLANS = {
+    (TURN, "random"): ShardPlan(19, 250, _RIVERS),
+    (TURN, "asked"): ShardPlan(39, 250, _RIVERS),
+    (TURN, "validation"): ShardPlan(12, 20, Effort(48, 0.001)),
+    (FLOP, "random"): ShardPlan(13, 40, Effort(2, iterations=40)),
+    (FLOP, "asked"): ShardPlan(48, 40, Effort(2, iterations=35)),
+    (FLOP, "validation"): ShardPlan(50, 2, Effort(49, iterations=40)),
+    (PREFLOP, "random"): ShardPlan(6, 50, _FLOPS),
+    (PREFLOP, "asked"): ShardPlan(32, 50, _FLOPS),
+    (PREFLOP, "validation"): ShardPlan(30, 1, Effort(100, iterations=30)),
 }
 
 
@@ -65,7 +65,7 @@ class Job:
     kind: str
     number: int
     seed: int
-    lot: Lot
+    plan: ShardPlan
     networks: Networks
     questions: Questions
 
@@ -77,16 +77,16 @@ def make_shard(job: Job) -> bytes:
     validation = job.kind == "validation"
     situations: Iterator[Situation]
     if job.kind == "random":
-        situations = (random_situation(rng, job.street) for _ in range(job.lot.situations))
+        situations = (random_situation(rng, job.street) for _ in range(job.plan.situations))
     else:
         situations = job.questions(job.networks, job.street, rng, validation)
     samples = []
-    for _, alike in groupby(islice(situations, job.lot.situations), lambda each: each.board):
-        while batch := list(islice(alike, LANES)):
+    for _, alike in groupby(islice(situations, job.plan.situations), lambda each: each.board):
+        while batch := list(islice(alike, _LABELLED_TOGETHER)):
             if job.street == TURN and not validation:
-                samples += [s for each in batch for s in river_samples(each, job.lot.effort, rng)]
+                samples += [s for each in batch for s in river_samples(each, job.plan.effort, rng)]
             else:
-                samples += label(job.networks, batch, job.lot.effort, rng, validation)
+                samples += label(job.networks, batch, job.plan.effort, rng, validation)
     return encode(samples, time.thread_time() - began)
 
 
@@ -96,7 +96,7 @@ class Training:
     questions: Questions
     executor: Executor
     progress: Progress
-    scale: float = 1.0  # times the amount of data in `LOTS`
+    scale: float = 1.0  # times the amount of data in `SHARD_PLANS`
     seed: int = 0
 
     def run(self) -> Iterator[dict[str, Any]]:
@@ -116,19 +116,21 @@ class Training:
         return margins
 
     def _shards(self, street: int, kind: str, networks: Networks) -> list[Shard]:
-        lot = LOTS[street, kind]
-        wanted = lot.shards * (min(self.scale, 1) if kind == "validation" else self.scale)
+        plan = SHARD_PLANS[street, kind]
+        wanted = plan.shards * (min(self.scale, 1) if kind == "validation" else self.scale)
         if wanted < 1:
-            cards = lot.effort.cards if street else max(round(lot.effort.cards * wanted), 1)
-            effort = lot.effort._replace(cards=cards)
-            lot = Lot(1, max(round(lot.situations * wanted), 1), effort)
-        stem = f"{STREETS[street]}-{kind}-seed{self.seed}-{lot.situations}x{lot.effort.cards}"
+            cards = plan.effort.cards if street else max(round(plan.effort.cards * wanted), 1)
+            effort = plan.effort._replace(cards=cards)
+            plan = ShardPlan(1, max(round(plan.situations * wanted), 1), effort)
+        stem = f"{STREETS[street]}-{kind}-seed{self.seed}-{plan.situations}x{plan.effort.cards}"
         numbers = range(max(round(wanted), 1))
         paths = [self.folder / "shards" / f"{stem}-{n:05}.safetensors" for n in numbers]
         missing = [n for n in numbers if not paths[n].exists()]
         if missing:
             step = self.progress(f"{STREETS[street]}: {kind} data", len(missing))
-            jobs = (Job(street, kind, n, self.seed, lot, networks, self.questions) for n in missing)
+            jobs = (
+                Job(street, kind, n, self.seed, plan, networks, self.questions) for n in missing
+            )
             for job, content in run_jobs(self.executor, make_shard, jobs):
                 write_whole(paths[job.number], content)
                 step()
@@ -145,7 +147,7 @@ class Training:
             "stage": STREETS[street],
             "seed": self.seed,
             "samples": {kind: sum(shard.count for shard in shards[kind]) for kind in kinds},
-            "labels": {kind: LOTS[street, kind].effort._asdict() for kind in kinds},
+            "labels": {kind: SHARD_PLANS[street, kind].effort._asdict() for kind in kinds},
             "recipe": fitting.RECIPES[street]._asdict(),
         }
         if weights_path(folder, street).exists():
