@@ -9,7 +9,8 @@ import unicodedata
 _PLAIN = {
     **dict(zip("♣♦♥♠", "cdhs", strict=True)),
     **dict.fromkeys("−–—─━·", "-"),
-    **dict.fromkeys("█▉▊▋▌▍▎▏▓▒░", "#"),
+    **dict(zip("░▒▓█", ".:*#", strict=True)),
+    **dict.fromkeys("▉▊▋▌▍▎▏", "#"),
     **{"±": "+/-", "×": "x", "→": "->", "≤": "<=", "≥": ">=", "⁄": "/", "’": "'"},  # noqa: RUF001
 }
 
