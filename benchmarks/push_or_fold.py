@@ -122,7 +122,7 @@ def played_out(agent, opponent, table, samples):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("depths", nargs="*", type=float, default=[2, 5, 8], help="in big blinds")
-    parser.add_argument("--samples", type=int, default=20)
+    parser.add_argument("--samples", type=int, default=10)
     arguments = parser.parse_args()
     odds, margins = matchups()
     agent, shares = Agent(Settings("nash", model="none")), odds.sum(axis=1)
