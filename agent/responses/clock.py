@@ -33,5 +33,8 @@ class Clock:
         return True
 
     def need(self, seconds: float) -> None:
-        if self.left < seconds:
+        """Of the whole decision: work that has overrun its share can still give a move."""
+        if self._whole:
+            self._whole.need(seconds)
+        elif self.left < seconds:
             raise OutOfTime("the time limit left no room for a solve")

@@ -31,9 +31,9 @@ def iterations(
         if done >= count and best.regret < tuning.upset * game.root.pot:
             break
         if clock.ran_out():
-            if final and done < _LEAST:
-                clock.need(0)
-            break
+            if not final or done >= _LEAST:
+                break
+            clock.need(0)
         yield solver.begin_iteration()
         if done + 1 in checked and not clock.ran_out():
             best.check()
