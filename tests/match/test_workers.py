@@ -23,7 +23,7 @@ from tests.match.logs import wait_for
 from tests.match.quick import seat_players
 from valuefn.networks import Networks
 from valuefn.training.labels import Effort
-from valuefn.training.pipeline import Job, Lot, make_shard
+from valuefn.training.pipeline import Job, ShardPlan, make_shard
 from valuefn.training.shards import Shard
 
 
@@ -103,8 +103,8 @@ def test_a_cluster_without_our_files_plays_the_same_hands_though_a_worker_dies(c
 
 
 def test_training_data_is_the_same_wherever_it_is_made(cluster, tmp_path):
-    lot, networks = Lot(2, 3, Effort(2, 0.01)), Networks.load()
-    jobs = [Job(TURN, kind, 0, 5, lot, networks, questions) for kind in ("random", "asked")]
+    plan, networks = ShardPlan(2, 3, Effort(2, 0.01)), Networks.load()
+    jobs = [Job(TURN, kind, 0, 5, plan, networks, questions) for kind in ("random", "asked")]
 
     def samples(*where):
         with executor(*where) as pool:

@@ -30,7 +30,7 @@ def cluster():
 )
 def test_a_worker_with_another_install_is_named_and_left_running(cluster, tmp_path, install, words):
     (tmp_path / "plumbing").mkdir()
-    (tmp_path / "plumbing/__init__.py").touch()
+    (tmp_path / "plumbing/__init__.py").write_text("" if install else "raise ModuleNotFoundError")
     if install:
         (tmp_path / "plumbing/install.py").write_text(install)
     address = cluster.scheduler_address

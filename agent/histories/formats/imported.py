@@ -97,7 +97,9 @@ def _is_no_hand(record: dict[str, Any], fields: Fields) -> bool:
     if "mbb_per_hand" in fields or read.is_missing(fields.get("winnings")):
         return True
     unlabelled = "action" in fields and not any(map(str.isalpha, action))  # blank, or a count
-    return unlabelled or any(_TOTALS.match(_name(value)) for value in record.values())
+    seatless = str(fields.get("client_pos")).strip() not in ("0", "1", "None")
+    labelled = action.isalpha() and not hole and seatless  # by a word of any language
+    return unlabelled or labelled or any(_TOTALS.match(_name(value)) for value in record.values())
 
 
 def _name(value: object) -> str:
