@@ -1,5 +1,6 @@
 """The result of a duel or an attack, for the terminal and as JSON."""
 
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -7,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from agent.evaluation.attacks.exploit import Outcome
+from agent.evaluation.attacks.learning.attacker import Generation
 from agent.evaluation.duels.duel import Duel
 from agent.evaluation.duels.figures import Figures, Rate
 from agent.evaluation.duels.players import Player
@@ -17,6 +19,7 @@ from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, card_names
 from hunl.errors import printable
 
+CURVE_ROWS = 8
 FEW_SAMPLES = 10  # so few may have missed the rare large pots, and the interval with them
 NO_LEAKS = f"No leak worth {LEAST_WORTH:g} mbb/hand or more was found."
 
@@ -27,13 +30,17 @@ def duel_fields(duel: Duel, figures: Figures) -> dict[str, Any]:
 
 def attack_fields(outcome: Outcome) -> dict[str, Any]:
     attack, questions = outcome.attack, outcome.questions
-    return duel_fields(attack, outcome.figures) | {
+    fields = duel_fields(attack, outcome.figures) | {
         "method": attack.first.name,
         "way": "fitted model" if questions else "own strategy",
         "questions": questions and sum(questions),
         "lower_bound": True,
         "leaks": list(map(_leak_fields, outcome.leaks)),
     }
+    if outcome.learned:
+        file, curve = outcome.learned
+        fields |= {"attacker": str(file), "learning_curve": [each.model_dump() for each in curve]}
+    return fields
 
 
 def _leak_fields(leak: Leak) -> dict[str, Any]:
@@ -66,6 +73,10 @@ def print_attack(outcome: Outcome) -> None:
     title = f"{attack.first.name} against {printable(attack.second.name)}"
     _print_figures(console, title, attack, outcome.figures)
     console.print(f"\n{way_in_words(outcome)}\n")
+    if outcome.learned:
+        _print_learning(console, *outcome.learned)
+    if not attack.surveyed:
+        return
     console.print("Its leaks, largest first:" if outcome.leaks else NO_LEAKS, style="bold")
     leaks = Table.grid(padding=(0, 1))
     for number, leak in enumerate(outcome.leaks, 1):
@@ -76,6 +87,29 @@ def print_attack(outcome: Outcome) -> None:
         text = Text.assemble(*((part.text, part.style or "") for part in line))
         text.rstrip()
         console.print(text)
+
+
+def print_side_by_side(outcomes: list[Outcome]) -> None:
+    console, table = _console(), Table(box=None, pad_edge=False)
+    for title in ("Attack", "mbb/hand", "Samples", "Minutes"):
+        table.add_column(title, justify="left" if title == "Attack" else "right")
+    for each in outcomes:
+        rate, samples = str(each.figures.rate), f"{each.figures.samples:,}"
+        table.add_row(each.attack.first.name, rate, samples, f"{each.seconds / 60:.1f}")
+    console.print(table, "")
+    for each in outcomes[:-1]:
+        if each.learned:
+            _print_learning(console, *each.learned)
+
+
+def _print_learning(console: Console, file: Path, curve: list[Generation]) -> None:
+    console.print("What abr expected to win as it trained, which is no measurement:", style="bold")
+    top = max([1, *(each.expected_mbb_per_hand for each in curve)])
+    for each in curve[:: -(len(curve) // CURVE_ROWS + 1)][::-1]:
+        mbb = each.expected_mbb_per_hand
+        bar = "█" * round(30 * mbb / top)
+        console.print(f"{each.hands:>8,} hands {mbb:>+8,.0f} {bar}".rstrip())
+    console.print(f"To train it further: --attacker {printable(str(file))}\n", soft_wrap=True)
 
 
 def way_in_words(outcome: Outcome) -> str:

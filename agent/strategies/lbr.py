@@ -7,10 +7,10 @@ import numpy as np
 from agent.models.base import Model
 from agent.responses.clock import Clock
 from agent.strategies.policy import Policy, Strategy
-from hunl.cards import BOARD_SIZES, STREETS, Cards
+from agent.strategies.posterior import posterior
+from hunl.cards import STREETS, Cards
 from hunl.deal import from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, Floats
-from hunl.ranges import bayes, uniform
 from hunl.rules import Betting, Move
 from valuefn.networks import Networks
 
@@ -31,21 +31,12 @@ class LocalBestResponse(Strategy):
         self._deal.cache_clear()
 
     def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy:
-        moves, opponent = self.moves(betting, board), self._range(betting, board)
+        moves = self.moves(betting, board)
+        opponent = posterior(self._model, 1 - betting.actor, betting, board)
         chosen = np.full(HAND_COUNT, moves.index(betting.check_or_call))
         if STREETS[betting.street] in self._streets:
             chosen = self._values(betting, moves, board, opponent).argmax(axis=0)
         return Policy(moves, np.eye(len(moves), dtype=np.float32)[:, chosen], opponent)
-
-    def _likelihood(self, betting: Betting, move: Move, board: Cards) -> Floats:
-        return self._model.likelihood(betting, move, board[: BOARD_SIZES[betting.street]])
-
-    def _range(self, betting: Betting, board: Cards) -> Floats:
-        weights = uniform(board)
-        for before, move in betting.history():
-            if before.actor != betting.actor:
-                weights = bayes(weights, self._likelihood(before, move, board))
-        return weights
 
     def _values(
         self, betting: Betting, moves: tuple[Move, ...], board: Cards, opponent: Floats
@@ -55,7 +46,7 @@ class LocalBestResponse(Strategy):
         folding, fold_payoffs, stakes = [], [], []
         for move in moves:
             after = betting.play(move)
-            share = self._likelihood(after, "f", board) if move[0] == "b" else float(move == "f")
+            share = self._model.likelihood(after, "f", board) if move[0] == "b" else move == "f"
             folding.append(opponent * share)
             fold_payoffs.append(-betting.spent[us] if move == "f" else betting.spent[1 - us])
             stakes.append(min(max(after.spent), betting.table.effective_stack))

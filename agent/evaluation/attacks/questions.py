@@ -7,7 +7,6 @@ partner then bets as that attack does, so a line where the model is wrongly soft
 
 import re
 import time
-from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -17,7 +16,7 @@ import numpy as np
 
 from agent.evaluation.duels.dealing import drawing, play_out
 from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel
-from agent.evaluation.duels.limit import Progress
+from agent.evaluation.duels.limit import Limit, Progress
 from agent.evaluation.duels.lines import Line
 from agent.evaluation.duels.pace import Pace
 from agent.evaluation.duels.players import Player
@@ -52,7 +51,8 @@ def fit_model(
         stage = f"Round {number} of {len(ROUNDS)}"
         # Hands are played to their end, so a board takes a few more questions than its share.
         wanted = max(round((share * questions - asked) / (each + 2)), 1)
-        numbers = _until(began + share * seconds, range(boards, boards + wanted))
+        minutes = (began + share * seconds - time.monotonic()) / 60
+        numbers = Limit(None, minutes).in_time(range(boards, boards + wanted))
         for done, played in enumerate(duel.run(pool, partial(_spar, habits), numbers), 1):
             hands += played
             asked += sum(map(_questions_in, played))
@@ -70,14 +70,6 @@ def fit_model(
                 weights = habits.setdefault(shape, {})
                 weights[size] = weights.get(size, 0) + weight
     return model, asked
-
-
-def _until(deadline: float, numbers: range) -> Iterator[int]:
-    """At least the first."""
-    for number in numbers:
-        yield number
-        if time.monotonic() > deadline:
-            return
 
 
 def _say_fitting(progress: Progress, stage: str, step: str, done: float) -> None:

@@ -25,7 +25,7 @@ from valuefn.networks import Networks, Tensors
 Result = TypeVar("Result")
 
 # Streams of chance: no two uses of a seed may share their cards.
-MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING = range(5)
+MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING, TRAINING, UPDATING = range(7)
 
 _worker = threading.local()  # a Dask worker may have several threads, and solves cannot be shared
 

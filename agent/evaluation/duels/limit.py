@@ -1,7 +1,7 @@
 """When to stop taking samples."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import count
 from math import inf
 from typing import TypeVar
@@ -16,8 +16,9 @@ class Limit:
     """So many samples or minutes, whichever ends first. The clock starts now."""
 
     def __init__(self, samples: int | None, minutes: float | None) -> None:
-        self.samples, self.seconds = samples, 60 * (minutes or inf)
-        self._began = time.monotonic()
+        self.samples = samples
+        self.seconds = inf if minutes is None else max(60 * minutes, 1e-9)  # none may be left
+        self._began, self.interrupted = time.monotonic(), False
 
     @property
     def elapsed(self) -> float:
@@ -26,7 +27,14 @@ class Limit:
     def numbers(self) -> Iterable[int]:
         return range(self.samples) if self.samples else count()
 
-    def done(self, samples: int) -> float:
+    def in_time(self, numbers: Iterable[int]) -> Iterator[int]:
+        """Those that are asked for before the time is up, and at least the first."""
+        for number in numbers:
+            yield number
+            if self.elapsed > self.seconds:
+                return
+
+    def done(self, samples: float) -> float:
         return min(max(samples / (self.samples or inf), self.elapsed / self.seconds), 1)
 
     def take(self, results: Iterable[Result], add: Callable[[Result], None]) -> None:
@@ -41,3 +49,4 @@ class Limit:
         except KeyboardInterrupt:
             if not taken:
                 raise
+            self.interrupted = True

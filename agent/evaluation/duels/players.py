@@ -11,6 +11,8 @@ from agent.player.named import make_strategy
 from agent.player.settings import STRATEGIES, Settings
 from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning
+from agent.strategies.abr.guide import Guide
+from agent.strategies.abr.strategy import ApproximateBestResponse
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
 from valuefn.networks import Networks
@@ -35,6 +37,7 @@ class Player:
     pace: Pace = Pace.QUICK
     tuning: Tuning = field(default_factory=Tuning)
     dealt: int | None = None  # hands in each seat of a sample, if not all
+    guide: Guide | None = None  # if it has learned one, it plays ABR in place of its strategy
 
     @classmethod
     def named(
@@ -97,5 +100,9 @@ class Seating:
         if player not in self._made:
             expected = self.model(player.expects) if player.expects else None
             setup = Setup(self.networks, tuning=player.tuning)
-            self._made[player] = make_strategy(player.plays, expected, setup)
+            self._made[player] = (
+                ApproximateBestResponse(expected, player.guide, self.networks)
+                if expected and player.guide
+                else make_strategy(player.plays, expected, setup)
+            )
         return self._made[player]

@@ -9,7 +9,8 @@ from torch import nn
 from agent.lab.game.tree import Tree
 from agent.lab.game.treeplex import Floats
 from agent.lab.search.ismcts import IsmctsBr
-from agent.lab.search.mcts import Guide, draw
+from agent.lab.search.mcts import Guide
+from agent.strategies.abr.pucb import draw
 
 SIMULATIONS = 800
 GENERATIONS = 20
@@ -74,7 +75,8 @@ class ApproximateBestResponse:
         while world.children[node] < world.children[node + 1]:
             infoset = world.infoset[node]
             if infoset < 0:
-                node = draw(world.children, world.odds, node, self.rng.random())
+                first, end = world.children[node : node + 2]
+                node = draw(world.odds, first, end, self.rng.random())
                 continue
             own, actions = (
                 slice(*world.treeplex.start[infoset : infoset + 2]),

@@ -6,6 +6,7 @@ import numpy as np
 
 from agent.lab.game.tree import Tree
 from agent.lab.game.treeplex import Floats, Ints, Treeplex
+from agent.strategies.abr.pucb import draw, pucb
 from hunl.compiled.jit import kernel
 
 MAX_SIMULATIONS = 100_000_000  # in one search
@@ -57,19 +58,6 @@ def search(
 
 
 @kernel
-def draw(children: Ints, odds: Floats, node: int, fraction: float) -> int:
-    """The child that a uniform `fraction` falls on."""
-    drawn = children[node]
-    for child in range(children[node], children[node + 1]):
-        if odds[child] > 0:
-            drawn = child
-            fraction -= odds[child]
-            if fraction < 0:
-                break
-    return drawn
-
-
-@kernel
 def _simulate(
     world: World, starts: Ints, prior: Floats, value: Floats, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
@@ -83,7 +71,7 @@ def _simulate(
         while children[node] < children[node + 1]:
             infoset = infosets[node]
             if infoset < 0:
-                node = draw(children, odds, node, rng.random())
+                node = draw(odds, children[node], children[node + 1], rng.random())
                 continue
             first, end = start[infoset], start[infoset + 1]
             if not rolling_out and not in_tree[infoset]:
@@ -98,12 +86,12 @@ def _simulate(
             total = 0.0
             for s in range(first, end):
                 total += visits[s]
-            pull = _PUCB * np.sqrt(total + 1) if guided else _UCB * np.sqrt(np.log(total + 1))
+            pull = _UCB * np.sqrt(np.log(total + 1))
             best = -np.inf
             for s in range(first, end):
                 if guided:
                     mean = returns[s] / visits[s] if visits[s] else value[infoset]
-                    score = mean + span * pull * prior[s] / (1 + visits[s])
+                    score = pucb(mean, prior[s], visits[s], total, span * _PUCB)
                 elif visits[s]:
                     score = returns[s] / visits[s] + span * pull / np.sqrt(visits[s])
                 else:

@@ -1,0 +1,1 @@
+"""Training ABR's network on the results of its own searches."""

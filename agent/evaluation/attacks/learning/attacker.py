@@ -1,0 +1,89 @@
+"""An ABR attacker as it is saved: its network, its replay buffer and its learning curve."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+from safetensors import SafetensorError, safe_open
+from safetensors.numpy import save
+
+from agent.evaluation.attacks.learning.replay import Replay
+from agent.strategies.abr.guide import WIDTHS, Guide
+from hunl.errors import InputError
+from plumbing.files import write_whole
+
+ATTACKER_VERSION = 1
+_KEY = "counterplay_attacker"
+
+
+class Generation(BaseModel):
+    """A point of the learning curve. The hands and seconds count from the start of training."""
+
+    hands: int
+    seconds: float
+    expected_mbb_per_hand: float  # by its own search, which is no measurement
+
+
+class _Version(BaseModel):
+    version: int
+
+
+class _Header(_Version):
+    stack_share: float = Field(ge=0, le=2)
+    curve: list[Generation]
+
+
+class Attacker(NamedTuple):
+    guide: Guide
+    replay: Replay
+    curve: list[Generation]
+
+    @classmethod
+    def untrained(cls, rng: np.random.Generator) -> Self:
+        return cls(Guide.untrained(rng), Replay.empty(), [])
+
+    def write(self, path: Path) -> None:
+        weights, biases, stack_share = self.guide
+        tensors = self.replay._asdict()
+        for layer, (weight, bias) in enumerate(zip(weights, biases, strict=True)):
+            tensors |= {f"weights_{layer}": weight, f"biases_{layer}": bias}
+        header = _Header(version=ATTACKER_VERSION, stack_share=stack_share, curve=self.curve)
+        try:
+            write_whole(path, save(tensors, {_KEY: header.model_dump_json()}))
+        except OSError as error:
+            raise InputError(f"cannot write the attacker to {path}: {error.strerror}") from None
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            with safe_open(path, "np") as file:
+                text, names = (file.metadata() or {})[_KEY], file.keys()
+                tensors = {name: file.get_tensor(name) for name in names}
+            version = _Version.model_validate_json(text).version
+        except (SafetensorError, ValidationError, KeyError, TypeError, OSError):
+            raise InputError(f"{path} is not an attacker that `exploit` saved") from None
+        if version > ATTACKER_VERSION:
+            raise InputError(
+                f"{path} has attacker format {version}, but this Counterplay reads only up to "
+                f"{ATTACKER_VERSION}: upgrade it"
+            )
+        damaged = InputError(f"the attacker in {path} is damaged")
+        states = tensors.get("stakes", np.zeros(0)).shape[:1]
+        shapes = {name: states + part.shape[1:] for name, part in Replay.empty()._asdict().items()}
+        for layer, shape in enumerate(pairwise(WIDTHS)):
+            shapes |= {f"weights_{layer}": shape, f"biases_{layer}": shape[1:]}
+        finite = {name: each.shape for name, each in tensors.items() if np.isfinite(each).all()}
+        if finite != shapes:
+            raise damaged
+        try:
+            header = _Header.model_validate_json(text)
+        except ValidationError:
+            raise damaged from None
+        weights, biases = (
+            [tensors[f"{kind}_{layer}"] for layer in range(len(WIDTHS) - 1)]
+            for kind in ("weights", "biases")
+        )
+        replay = Replay(*(tensors[name] for name in Replay._fields))
+        return cls(Guide(weights, biases, header.stack_share), replay, header.curve)

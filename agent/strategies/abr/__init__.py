@@ -1,0 +1,1 @@
+"""ABR: approximate best response (Timbers and others, 2022), for hold'em."""
