@@ -24,6 +24,7 @@ def cdrnr(game: Subgame, clock: Clock) -> Solution:
     gadget = Gadget(game.deal.gather(belief.free))
     if game.entry:
         gadget = ResolvingGadget(game, game.entry, solver)
+        effort *= tuning.entry_effort[game.root.street]
     elif belief.gift is not None and not game.root.opened:
         gadget = FullGadget(game, belief.gift, solver, clock, effort * tuning.reference_effort)
         effort *= 1 - tuning.reference_effort

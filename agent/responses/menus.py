@@ -16,13 +16,15 @@ class Menus:
     """A `Menu` for a tree that is grown from its root downward.
 
     We have fold, call, our sizes and all-in. The opponent can always check or call. It has fold,
-    pot and all-in if it is free, and the model's own sizes wherever the model can be.
+    its sizes and all-in if it is free, and the model's own sizes wherever the model can be.
     """
 
     def __init__(
         self, setup: Setup, us: int, root: Betting, board: Cards, modelled: bool, free: bool
     ) -> None:
         self._setup, self._us, self._board, self._free = setup, us, board, free
+        cautious = setup.cautious(root.table)
+        self._free_bets = setup.tuning.free_bets[root.street] if cautious else (1.0,)
         self._trust = {root.action: 1.0} if modelled else {}
         self.modelled: dict[Betting, tuple[Move, ...]] = {}  # where the model is trusted to play
 
@@ -34,7 +36,8 @@ class Menus:
             trust, trusted = trust and trust * setup.trust(betting), ()
             if setup.model and trust >= setup.tuning.least_trust:
                 trusted = self.modelled[betting] = setup.model.moves(betting, self._board)
-            open_to_it = betting.menu() if self._free or not trusted else (betting.check_or_call,)
+            free = self._free or not trusted
+            open_to_it = own_moves(betting, self._free_bets) if free else (betting.check_or_call,)
             moves = tuple(dict.fromkeys((*open_to_it, *trusted)))
         self._trust.update((betting.action + move, trust) for move in trusted)
         return moves

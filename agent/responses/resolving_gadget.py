@@ -18,6 +18,9 @@ from hunl.hands import Floats
 from hunl.solving.solver import Solver
 
 _LOGIT_LIMIT = 30
+# A hand's logit goes no further than this below its prior, or above 0: it must be able to return.
+_DEEPEST, _HIGHEST = 12, 8
+_LEAST_MET = 1e-3
 
 
 class ResolvingGadget(Gadget):
@@ -27,23 +30,28 @@ class ResolvingGadget(Gadget):
         deal, belief = game.deal, game.belief
         self._deal, self._entry, self._tuning = deal, entry, game.setup.tuning
         self._softness = self._tuning.entry_softness[game.root.street] * entry.pot
-        self._per_matchup = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3)
+        self._settling = self._tuning.entry_settling[game.root.street]
+        met = deal.meets(solver.ranges[game.us])
+        self._per_matchup = 1 / np.maximum(met, _LEAST_MET)
 
         unexpected = np.maximum(belief.free_at_most - belief.free, 0)
         self._hands = deal.gather(np.stack([belief.free, unexpected]))
+        # A hand that holds a card of all our range is not there, and would hide those that are.
+        possible = met >= _LEAST_MET * met[self._hands.any(axis=0)].max(initial=0)
+        self._hands *= possible
         gift = 0 if belief.gift is None else belief.gift
         self._alternatives = deal.pick(np.stack([entry.alternative, entry.alternative + gift]))
 
-        self._least = self._tuning.least_entry * float(belief.free.sum()) - float(
-            belief.modelled.sum()
-        )
-        doubt = self._tuning.doubt * min(belief.free.sum() / max(unexpected.sum(), 1e-30), 1)
-        least = self._tuning.least_entry / (1 + entry.size)
+        share = self._tuning.least_entry[game.root.street]
+        free, others = self._hands.sum(axis=1).tolist()
+        self._least = share * free - float(deal.gather(belief.modelled) @ possible)
+        doubt = self._tuning.doubt * min(free / max(others, 1e-30), 1)
+        least = share / (1 + entry.size)
         prior = np.outer([1, doubt], np.clip(deal.pick(entry.prior), least, 1 - least))
         self._prior = (np.log(prior + 1e-30) - np.log1p(-prior)).astype(np.float32)
         self._shift = np.zeros_like(self._prior)  # of the logit of entering, from its prior
         self._losses = np.zeros(deal.width, np.float32)  # by entering, lately
-        self._forced = False
+        self._forced, self._steps = False, 0
         super().__init__(self._choose(self._shift))
 
     def reconsider(self, values: Floats) -> None:
@@ -56,7 +64,10 @@ class ResolvingGadget(Gadget):
         # Gains swing with the size of the bet, and wildly so in the first iterations.
         pull = (gains - self._softness * self._shift) / (entry.pot * (1 + entry.size))
         step = np.clip(tuning.entry_rate * pull, -tuning.entry_step, tuning.entry_step)
-        self._shift += step
+        self._steps += 1
+        step *= min(self._settling / self._steps, 1) ** 0.5
+        lowest = -_DEEPEST - np.maximum(self._prior, 0)
+        self._shift = np.clip(self._shift + step, lowest, _HIGHEST - self._prior)
         self.entering = self._choose(self._shift + tuning.entry_optimism * step)
         shortfall = self._least / max(float(self.entering.sum()), 1e-20)
         self._forced = shortfall > 1

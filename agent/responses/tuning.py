@@ -21,6 +21,10 @@ class Tuning:
     upset: float = 0.02
     overtime: tuple[float, ...] = (1.5, 2, 2.5, 3)
 
+    # The sizes, in pots, that a cautious solve expects of the free opponent. A re-solve answers
+    # any other, but cannot mend the ranges that our earlier moves have left open to it.
+    free_bets: tuple[tuple[float, ...], ...] = ((1,), (1,), (1,), (0.5, 1))
+
     # Beliefs
 
     # Responses are nearly pure. This much of every move keeps each range slightly above zero.
@@ -47,8 +51,11 @@ class Tuning:
     rare_for_us: float = 0.01
     # Within this distance, in the log of the size, a planned answer still counts for something.
     planned_width: float = 0.08
-    # The free opponent makes a move that we saw with at least this share of its range.
-    least_entry: float = 0.03
+    # The free opponent makes a move that we saw with at least this share of its range. More is
+    # steadier beside the networks' noise, but pays off the few hands that really gain by the move.
+    least_entry: tuple[float, float, float, float] = (0.03, 0.03, 0.03, 0.003)
+    # So few hands take longer to find: a re-solve has this many times the iterations.
+    entry_effort: tuple[float, float, float, float] = (1, 1, 1, 2)
     # A gain of this many pots multiplies a hand's odds of making the move by e.
     entry_softness: tuple[float, float, float, float] = (0.02, 0.03, 0.02, 0.002)
     # Each iteration moves the log of those odds by the rate times the gain, up to the step. The
@@ -56,6 +63,8 @@ class Tuning:
     entry_rate: float = 2.0
     entry_step: float = 0.2
     entry_optimism: float = 3.0
+    # Steps of one size would circle for ever, so after this many they shrink with the root of time.
+    entry_settling: tuple[int, int, int, int] = (20, 20, 20, 60)
 
     # Past the depth limit
 

@@ -9,6 +9,7 @@ from agent.models.base import Model
 from agent.player.named import make_strategy
 from agent.player.settings import Settings
 from agent.responses.setup import Setup
+from agent.responses.tuning import Tuning
 from hunl.cards import parse_cards
 from hunl.hands import HANDS, hand_index
 from hunl.rules import RIVER, TURN, parse_action
@@ -51,7 +52,8 @@ def response(root, ranges, us, model, p):
     for vector, weights in zip(vectors, ranges, strict=True):
         vector[list(map(hand_index, weights))] = list(weights.values())
     start = root, vectors[us], vectors[1 - us]
-    strategy = make_strategy(Settings(p=p), model, Setup(Networks.load()), start)
+    setup = Setup(Networks.load(), tuning=Tuning(free_bets=((1,),) * 4))  # as the program has
+    strategy = make_strategy(Settings(p=p), model, setup, start)
     strategy.play = cache(strategy.play)
     return strategy
 

@@ -86,6 +86,16 @@ def test_a_long_street_carries_both_ranges_on(plan_at):
     assert belief.opponent[live(BOARD)].std() > belief.opponent[live(BOARD)].mean() / 2
 
 
+def test_hands_that_our_whole_range_blocks_do_not_hide_those_that_can_bet():
+    """We always hold the ace of hearts, and nearly all that the opponent was expected to have."""
+    with_ace, root = (~live(parse_cards("Ah")) & live(BOARD)).astype("f4"), parse_action(RIVER)
+    ours = with_ace * (STRENGTHS >= STRENGTHS[FLUSH])
+    belief = Belief.start(0, ours, with_ace + np.float32(1e-6) * live(BOARD))
+    response = ContinualResponse(Setup(Networks.load()), (root, belief))
+    plan = response.plan(1, root.play("b333"), BOARD)
+    assert np.average(plan.strategy[0], weights=ours) < 0.02
+
+
 def test_a_raise_of_next_to_nothing_is_a_call():
     betting = parse_action("b499", Table((500, 500)))
     plan = ContinualResponse(Setup(Networks.load())).plan(0, betting, ())
