@@ -40,10 +40,10 @@ def test_opponent_model():
 def test_what_an_adapting_agent_saved():
     agent = Agent(Settings(adapt=True))
     agent.resume(VERSION_1.with_name("2") / "adapted.safetensors")
-    assert (agent.trust.candidates.hands, agent.trust.stance.p) == (100, 0.995)
+    assert (agent.trust.candidates.hands, agent.trust.stance.p) == (100, 0.981)
     found = agent.model.probabilities([parse_action("b200c/kk/b400")], BOARD)
     weak = hand_index(parse_cards("8h7h"))
-    assert found[:, weak] == pytest.approx([0.396, 0.4738, 0.1302], abs=1e-3)
+    assert found[:, weak] == pytest.approx([0.9996, 0.0001, 0.0002], abs=1e-3)
 
 
 def test_value_networks():

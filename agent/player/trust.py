@@ -17,12 +17,18 @@ from agent.player.settings import Settings
 from hunl.errors import InputError
 from hunl.state import Hand
 
-# In big blinds. With nothing won p is at most a half, and each such sum won or lost multiplies its
+# In big blinds. This far behind, p is at most a half, and each stake won or lost multiplies its
 # odds by e. So the agent risks what it has won and little more (Ganzfried and Sandholm, 2015).
-_STAKE = 30.0
+_CREDIT, _STAKE = 30.0, 18.0
+# A hand counts as far as p risked it, and at least this much. Counted in full, each lucky run of
+# safe play would be lost again to an opponent who punishes every risk.
+_LEAST_COUNT = 0.25
 # Winnings beyond this sum and that many deviations of a hand are put aside, and never risked.
 _KEPT, _KEPT_DEVIATIONS = 300.0, 4
 _MEMORY = 0.98  # of that deviation, a hand
+# A line is learned only by taking it. Where p minds the risk, the learned model is trusted on this
+# many times fewer decisions, so that a leak which it half suspects gets probed.
+_BOLDNESS = 4.0
 _LEAST_LOGIT = -4.0  # below these odds on the model, p is 0
 _PACE = 0.4  # the most that the log of those odds gains with each of the first hands
 _LOGIT_STEP = 1.0  # smaller changes are not worth solving the preflop again
@@ -69,7 +75,8 @@ class Trust:
         candidates.observe(hand)
         won = chips / hand.state.betting.table.big_blind
         self._deviation = sqrt(_MEMORY * self._deviation**2 + (1 - _MEMORY) * won**2)
-        self._winnings = min(self._winnings + won, _KEPT + _KEPT_DEVIATIONS * self._deviation)
+        counted = won * max(self.stance.p / (self._settings.p or 1), _LEAST_COUNT)
+        self._winnings = min(self._winnings + counted, _KEPT + _KEPT_DEVIATIONS * self._deviation)
 
         # What was solved against the learned model is of no use once that changes.
         period = 10 if candidates.hands < 100 else 25 if candidates.hands < 400 else 100
@@ -84,7 +91,8 @@ class Trust:
 
     def _take_stance(self) -> None:
         self._leader, self._stance_logit = self.candidates.leader, self._logit()
-        model = self.candidates.known.get(self._leader) or self.candidates.learner.model()
+        boldness = _BOLDNESS if self._settings.adapt else 1
+        model = self.candidates.known.get(self._leader) or self.candidates.learner.model(boldness)
         self.stance = Stance(self._leader, model, self._p())
 
     def _logit(self) -> float:
@@ -95,7 +103,8 @@ class Trust:
         evidence = _logit_of(2 * self.candidates.posterior - 1)
         if not self._settings.expect_model:  # a few hands can look like anybody
             evidence = min(evidence, _LEAST_LOGIT + _PACE * self.candidates.hands)
-        return min(max(min(evidence, self._winnings / _STAKE), _LEAST_LOGIT), most)
+        affordable = (self._winnings + _CREDIT) / _STAKE
+        return min(max(min(evidence, affordable), _LEAST_LOGIT), most)
 
     def _p(self) -> float:
         logit = self._logit()

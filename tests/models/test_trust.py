@@ -27,9 +27,16 @@ def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
 
 def test_p_follows_what_was_won(deal):
     trust, hands = Trust(ADAPT, None), deal(prods, calls, 60)
-    assert watched(trust, hands[:20]) == ("always-call", 0.5)
+    assert watched(trust, hands[:20]) == ("always-call", pytest.approx(0.8, abs=0.05))
     assert watched(trust, hands[20:40], chips=1000) == ("always-call", 0.995)
     assert watched(trust, hands[40:], chips=-2000) == ("always-call", 0)
+
+
+def test_a_lucky_run_of_safe_play_counts_for_less(deal):
+    trust, hands = Trust(ADAPT, None), deal(prods, calls, 32)
+    watched(trust, hands[:30])
+    assert watched(trust, hands[30:31], chips=-20_000)[1] == 0
+    assert watched(trust, hands[31:], chips=20_000)[1] == 0
 
 
 def test_winnings_buy_no_trust_without_evidence(deal):

@@ -89,7 +89,7 @@ def test_a_long_street_carries_both_ranges_on(plan_at):
 def test_hands_that_our_whole_range_blocks_do_not_hide_those_that_can_bet():
     """We always hold the ace of hearts, and nearly all that the opponent was expected to have."""
     with_ace, root = (~live(parse_cards("Ah")) & live(BOARD)).astype("f4"), parse_action(RIVER)
-    ours = with_ace * (STRENGTHS >= STRENGTHS[FLUSH])
+    ours = with_ace * (STRENGTHS[FLUSH] <= STRENGTHS)
     belief = Belief.start(0, ours, with_ace + np.float32(1e-6) * live(BOARD))
     response = ContinualResponse(Setup(Networks.load()), (root, belief))
     plan = response.plan(1, root.play("b333"), BOARD)

@@ -86,9 +86,10 @@ class Evidence:
         """How many decisions speak for this node."""
         return float(self._support[_cell(betting)])
 
-    def confidence(self, betting: Betting) -> float:
+    def confidence(self, betting: Betting, boldness: float = 1.0) -> float:
+        """`boldness` multiplies the worth of each decision."""
         # Steep, as doubt compounds along a line: well-known nodes must leak next to nothing.
-        odds = (self.support(betting) / _HALF_TRUST) ** 3
+        odds = (boldness * self.support(betting) / _HALF_TRUST) ** 3
         return odds / (1 + odds)
 
     @cached_property

@@ -64,10 +64,10 @@ class Learner:
         learned = model.posteriors if isinstance(model, CorrectedModel) else ()
         return cls(model.network, model.evidence.copy(), [each.copy() for each in learned])
 
-    def model(self) -> CorrectedModel:
+    def model(self, boldness: float = 1.0) -> CorrectedModel:
         """As it stands. Later hands do not change it."""
         posteriors = [each.copy() for each in self.posteriors]
-        return CorrectedModel(self.network, self.evidence.copy(), posteriors)
+        return CorrectedModel(self.network, self.evidence.copy(), posteriors, boldness)
 
     def observe(self, hand: Hand) -> float:
         """Learn from the hand. Returns the log of how likely its moves seemed before that."""

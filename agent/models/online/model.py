@@ -28,15 +28,22 @@ def softplus(logits: Floats) -> Floats:
 
 class CorrectedModel(NetworkModel):
     def __init__(
-        self, network: Network, evidence: Evidence, posteriors: Sequence[Gaussian]
+        self,
+        network: Network,
+        evidence: Evidence,
+        posteriors: Sequence[Gaussian],
+        boldness: float = 1.0,
     ) -> None:
         """It plays by the means of `posteriors`, which go with `LAYOUTS`."""
         super().__init__(network, evidence)
-        self.posteriors = posteriors
+        self.posteriors, self._boldness = posteriors, boldness
         self._corrections = lru_cache(maxsize=8192)(self._make_corrections)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.network, self.evidence, self.posteriors)
+        return type(self), (self.network, self.evidence, self.posteriors, self._boldness)
+
+    def confidence(self, betting: Betting) -> float:
+        return self.evidence.confidence(betting, self._boldness)
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         if not bettings:
