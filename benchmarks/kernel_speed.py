@@ -33,7 +33,7 @@ def main() -> None:
     report("card removal on 1,326 hands", lambda: without(prior, (3, 17, 40)), repeats=10_000)
     for street, board in ("river", (3, 17, 40, 49, 22)), ("flop", (3, 17, 40)):
         deal = Deal(board)
-        reach = to_lanes(deal.gather(rng.random((16, 1326), np.float32)))
+        reach = to_lanes(deal.compress_reach(rng.random((16, 1326), np.float32)))
         name = f"exact equity of every hand against one range, {street}"
         report(name, lambda deal=deal, reach=reach: deal.margin(reach), 16, 50)
 

@@ -41,7 +41,7 @@ def turn_loss(spot: Spot, limited: Solver) -> float:
         exact = exact_solver(spot, Betting.menu)
         for node in exact.tree.by_player[player]:
             strategy = limited.strategy(limited.tree.nodes[node.betting.action])
-            exact.lock(node, exact.deal.pick(limited.deal.spread(strategy)))
+            exact.lock(node, exact.deal.compress(limited.deal.expand(strategy)))
         exact.solve(ACCURACY / 2 * spot.root.pot, 600)
         loss += (exact.value(1 - player, BEST) - exact.value(player, BEST)) / 4
     return loss

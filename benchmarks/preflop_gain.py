@@ -49,14 +49,14 @@ class Preflop:
 
     def __init__(self, policy: Policy, deal: Deal, table: Table) -> None:
         self.deal, self.tree = deal, Tree([Betting.start(table)])
-        self._prior = deal.gather(uniform())
+        self._prior = deal.compress_reach(uniform())
         solver = Solver(self.tree, deal, np.stack([self._prior] * 2), EquityLeaves(self.tree, deal))
         self._strategies, reach = {}, {"": np.stack([uniform()] * 2)}
         for action, node in self.tree.nodes.items():
             moves, rows = policy(node.betting, ())
             rows = rows[[moves.index(move) for move in node.moves]]
-            self._strategies[action] = deal.pick(rows)
-            solver.lock(node, deal.pick(rows))
+            self._strategies[action] = deal.compress(rows)
+            solver.lock(node, deal.compress(rows))
             for move, row in zip(node.moves, rows, strict=True):
                 after = reach[node.betting.play(move).action] = reach[action].copy()
                 after[node.betting.actor] *= row + 1e-9
@@ -82,7 +82,7 @@ class Preflop:
             for number, (leaf, _) in enumerate(self.tree.leaves):
                 pots = np.stack([each[number, player] for each in (choosing, judging, judging)])
                 ends[leaf.action] = (
-                    self.deal.pick(pots) * meets[self.tree.lanes[leaf.action]] * leaf.pot
+                    self.deal.compress(pots) * meets[self.tree.lanes[leaf.action]] * leaf.pot
                 )
             _, responding, following = self._values(player, "", ends)
             gains.append(self._prior @ (responding - following) / self._matchups)

@@ -44,21 +44,21 @@ class Deal:
         self.width = padded(len(self.hands))
         self._cards = HANDS[self.hands]
 
-    def gather(self, weights: Floats) -> Floats:
+    def compress_reach(self, weights: Floats) -> Floats:
         """[..., 1326] reach to [..., width]."""
-        return self.pick(weights)
+        return self.compress(weights)
 
-    def pick(self, values: Floats) -> Floats:
+    def compress(self, values: Floats) -> Floats:
         """[..., 1326] probabilities or values to [..., width]."""
         out = zeros(*values.shape[:-1], self.width)
         out[..., : len(self.hands)] = values[..., self.hands]
         return out
 
-    def scatter(self, weights: Floats) -> Floats:
+    def expand_reach(self, weights: Floats) -> Floats:
         """[..., width] reach to [..., 1326]."""
-        return self.spread(weights)
+        return self.expand(weights)
 
-    def spread(self, values: Floats, missing: float = 0.0) -> Floats:
+    def expand(self, values: Floats, missing: float = 0.0) -> Floats:
         """[..., width] probabilities or values to [..., 1326]."""
         out = np.full((*values.shape[:-1], HAND_COUNT), missing, np.float32)
         out[..., self.hands] = values[..., : len(self.hands)]
@@ -129,13 +129,13 @@ class PreflopDeal(Deal):
         self._apart[:CLASS_COUNT] /= CLASS_SIZES[:, None]
         self._margins[:CLASS_COUNT, :CLASS_COUNT] = margins.T
 
-    def gather(self, weights: Floats) -> Floats:
+    def compress_reach(self, weights: Floats) -> Floats:
         return weights @ self._members
 
-    def scatter(self, weights: Floats) -> Floats:
-        return (self.spread(weights) / CLASS_SIZES[CLASS_OF]).astype(np.float32)
+    def expand_reach(self, weights: Floats) -> Floats:
+        return (self.expand(weights) / CLASS_SIZES[CLASS_OF]).astype(np.float32)
 
-    def spread(self, values: Floats, missing: float = 0.0) -> Floats:
+    def expand(self, values: Floats, missing: float = 0.0) -> Floats:
         return values[..., CLASS_OF]
 
     def unblocked(self, reach: Floats) -> Floats:

@@ -149,7 +149,7 @@ class Seat:
                 if reach[node.parent] @ held >= least:
                     moves, rows = model.play(node.betting, street.deal.board)
                     sequences = [node.first + node.moves.index(move) for move in moves]
-                    reach[sequences] = reach[node.parent] * street.deal.pick(rows)
+                    reach[sequences] = reach[node.parent] * street.deal.compress(rows)
             return reach
 
         reach = reaches(first, np.ones((1, len(held)), np.float32))

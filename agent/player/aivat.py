@@ -80,8 +80,8 @@ def luck_and_result(
 
 def _deal_luck(theirs: Cards, preflop: Deal, big_blind: int) -> float:
     """Starting hands are worth next to nothing until they are very strong."""
-    everything = to_lanes(preflop.gather(np.ones((1, HAND_COUNT), np.float32)))
-    margins = preflop.spread(preflop.margin(everything)[0, :, 0]).astype(np.float64) / 1225
+    everything = to_lanes(preflop.compress_reach(np.ones((1, HAND_COUNT), np.float32)))
+    margins = preflop.expand(preflop.margin(everything)[0, :, 0]).astype(np.float64) / 1225
     worth = -big_blind * (2 * margins + 30 * np.maximum(margins, 0) ** 4)
     return float(worth[hand_index(theirs)] - worth.mean())
 
@@ -145,6 +145,6 @@ def _margin(board: Cards, ours: Weights, theirs: Cards, preflop: Deal) -> float:
     # Before the flop a policy treats suits alike, so each class has one weight for all its hands.
     by_class = np.zeros(CLASS_COUNT)
     np.maximum.at(by_class, CLASS_OF, ours / ours.max())
-    reach = to_lanes(preflop.gather(by_class[None, CLASS_OF].astype(np.float32)))
-    margin, met = (preflop.spread(f(reach)[0, :, 0]) for f in (preflop.margin, preflop.unblocked))
+    reach = to_lanes(preflop.compress_reach(by_class[None, CLASS_OF].astype(np.float32)))
+    margin, met = (preflop.expand(f(reach)[0, :, 0]) for f in (preflop.margin, preflop.unblocked))
     return float(-margin[hand_index(theirs)] / met[hand_index(theirs)])

@@ -30,4 +30,4 @@ def warm_up(networks: Networks, model: Model | None, on_compile: Callable[[], No
         # Only lbr and the look past the depth limit use these.
         bayes(uniform(), uniform())
         river = Deal(board)
-        river.margin(to_lanes(river.gather(uniform(board)[None])))
+        river.margin(to_lanes(river.compress_reach(uniform(board)[None])))

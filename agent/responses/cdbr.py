@@ -17,5 +17,5 @@ def cdbr(game: Subgame, clock: Clock) -> Solution:
     seat_model(game, solver, clock)
     for walk in iterations(game, solver, clock, game.setup.tuning.cdbr_effort):
         solver.learn(game.us, walk)
-        solver.stand(game.them, walk)
+        solver.sit_out(game.them, walk)
     return Solution(game, solver, game.belief, clock.cut_short)

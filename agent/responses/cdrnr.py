@@ -21,7 +21,7 @@ def cdrnr(game: Subgame, clock: Clock) -> Solution:
     """
     solver, belief, tuning = game.new_solver(), game.belief, game.setup.tuning
     effort = 1 - (1 - tuning.modelled_effort[game.root.street]) * float(belief.modelled.sum())
-    gadget = Gadget(game.deal.gather(belief.free))
+    gadget = Gadget(game.deal.compress_reach(belief.free))
     if game.entry:
         gadget = ResolvingGadget(game, game.entry, solver)
         effort *= tuning.entry_effort[game.root.street]
@@ -36,5 +36,5 @@ def cdrnr(game: Subgame, clock: Clock) -> Solution:
             if player == game.them:
                 gadget.reconsider(values)
     solver.ranges[game.them] = gadget.average
-    answered = replace(belief, free=game.deal.scatter(gadget.average))
+    answered = replace(belief, free=game.deal.expand_reach(gadget.average))
     return Solution(game, solver, gadget.with_gifts(answered), clock.cut_short)

@@ -28,7 +28,10 @@ class FullGadget(Gadget):
         """It spends `effort` of the solver's iterations on finding the alternatives' values."""
         deal, belief = game.deal, game.belief
         self._tuning = tuning = game.setup.tuning
-        self._at_most, expected = deal.gather(belief.free_at_most), deal.gather(belief.free)
+        self._at_most, expected = (
+            deal.compress_reach(belief.free_at_most),
+            deal.compress_reach(belief.free),
+        )
         doubted = self._at_most * (expected.sum() / max(self._at_most.sum(), 1e-30))
         super().__init__((1 - tuning.doubt) * expected + tuning.doubt * doubted)
         share = np.clip(self.entering / np.maximum(self._at_most, 1e-30), 1e-12, 0.99)
@@ -36,12 +39,12 @@ class FullGadget(Gadget):
         self._in_pots = 1 / np.maximum(deal.meets(solver.ranges[game.us]), 1e-3) / game.root.pot
 
         # The earlier solves took play from here to be an equilibrium: find its values on this card.
-        solver.ranges[game.them] = self.entering + deal.gather(belief.modelled)
+        solver.ranges[game.them] = self.entering + deal.compress_reach(belief.modelled)
         for walk in iterations(game, solver, clock, effort, final=False):
             solver.learn(0, walk)
             solver.learn(1, walk)
         self._value = solver.values(game.them, BEST)[0] * self._in_pots
-        self._alternative = self._value + deal.pick(gift) / game.root.pot
+        self._alternative = self._value + deal.compress(gift) / game.root.pot
         if belief.modelled.any():
             solver.iterations = tuning.reference_worth
 

@@ -16,7 +16,7 @@ from hunl.solving.solver import Solver
 
 def seat_model(game: Subgame, solver: Solver, clock: Clock) -> None:
     """From here on, the opponent's range at the solver's root is the free part alone."""
-    solver.ranges[game.them] = game.deal.gather(game.belief.free)
+    solver.ranges[game.them] = game.deal.compress_reach(game.belief.free)
     if not game.belief.modelled.any():
         return
     freed, at_ends = _model_reach(game)
@@ -38,4 +38,6 @@ def _model_reach(game: Subgame) -> tuple[Floats, Floats]:
         strategy, trust = game.model_at(node.betting)
         reach[node.rows] = reach[node.parent] * trust * strategy
         freed[node.number] = reach[node.parent] * (1 - trust)
-    return game.deal.gather(freed), game.deal.gather(reach)[tree.end_sequences[game.them]]
+    return game.deal.compress_reach(freed), game.deal.compress_reach(reach)[
+        tree.end_sequences[game.them]
+    ]

@@ -49,7 +49,7 @@ def play_on(
     street, runouts = leaves[0].street - 1, _runouts(deal.board)
     exact = street == TURN and setup.tuning.exact_turn and setup.p == 1 and not setup.confidence
     hands = deal.hands if deal.board else np.arange(HAND_COUNT)
-    reach = deal.scatter(modelled)
+    reach = deal.expand_reach(modelled)
     values, weights = [], []
     for cards in runouts[: None if exact else setup.tuning.played_runouts[street]]:
         if clock.ran_out():
@@ -60,7 +60,7 @@ def play_on(
         theirs = (node for tree in trees for node in tree.by_player[1 - us])
         if not trees or any(node.moves != moves(node.betting) for node in theirs):
             trees = trees_to_showdown(leaves, moves)
-        roots = showdown.gather(reach)
+        roots = showdown.compress_reach(reach)
         values.append(_OneRunout(model, us, trees, showdown).best_response(roots)[:, : len(hands)])
         weights.append(from_lanes(showdown.unblocked(to_lanes(roots)), len(roots))[:, : len(hands)])
 
@@ -71,8 +71,8 @@ def play_on(
         places = percentiles(rank(runout_bits(deal.board, runouts), hands))
         out[:, hands] = _smoothed(np.array(values), np.array(weights), places)
     if not deal.board:
-        return deal.gather((out / CLASS_SIZES[CLASS_OF]).astype(np.float32))
-    return deal.pick(out)
+        return deal.compress_reach((out / CLASS_SIZES[CLASS_OF]).astype(np.float32))
+    return deal.compress(out)
 
 
 def _runouts(board: Cards) -> Ints:
@@ -107,7 +107,7 @@ class _OneRunout:
         self._street = Street(tree, showdown, later)
         if bettings := [node.betting for node in tree.by_player[1 - us]]:
             board = showdown.board[: BOARD_SIZES[tree.street]]
-            self._street.adopt(1 - us, showdown.pick(model.probabilities(bettings, board)))
+            self._street.adopt(1 - us, showdown.compress(model.probabilities(bettings, board)))
 
     def best_response(self, reach: Floats) -> Floats:
         """[root, hand]: our counterfactual values against the model's reach there."""

@@ -35,19 +35,19 @@ class ResolvingGadget(Gadget):
         self._per_matchup = 1 / np.maximum(met, _LEAST_MET)
 
         unexpected = np.maximum(belief.free_at_most - belief.free, 0)
-        self._hands = deal.gather(np.stack([belief.free, unexpected]))
+        self._hands = deal.compress_reach(np.stack([belief.free, unexpected]))
         # A hand that holds a card of all our range is not there, and would hide those that are.
         possible = met >= _LEAST_MET * met[self._hands.any(axis=0)].max(initial=0)
         self._hands *= possible
         gift = 0 if belief.gift is None else belief.gift
-        self._alternatives = deal.pick(np.stack([entry.alternative, entry.alternative + gift]))
+        self._alternatives = deal.compress(np.stack([entry.alternative, entry.alternative + gift]))
 
         share = self._tuning.least_entry[game.root.street]
         free, others = self._hands.sum(axis=1).tolist()
-        self._least = share * free - float(deal.gather(belief.modelled) @ possible)
+        self._least = share * free - float(deal.compress_reach(belief.modelled) @ possible)
         doubt = self._tuning.doubt * min(free / max(others, 1e-30), 1)
         least = share / (1 + entry.size)
-        prior = np.outer([1, doubt], np.clip(deal.pick(entry.prior), least, 1 - least))
+        prior = np.outer([1, doubt], np.clip(deal.compress(entry.prior), least, 1 - least))
         self._prior = (np.log(prior + 1e-30) - np.log1p(-prior)).astype(np.float32)
         self._shift = np.zeros_like(self._prior)  # of the logit of entering, from its prior
         self._losses = np.zeros(deal.width, np.float32)  # by entering, lately
@@ -76,7 +76,7 @@ class ResolvingGadget(Gadget):
             self.entering = self._choose(self._shift + tuning.entry_optimism * step)
 
     def with_gifts(self, belief: Belief) -> Belief:
-        given = self._deal.spread(np.maximum(self._losses, 0))
+        given = self._deal.expand(np.maximum(self._losses, 0))
         return replace(belief, gift=given if belief.gift is None else belief.gift + given)
 
     def _choose(self, shift: Floats) -> Floats:

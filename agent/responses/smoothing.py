@@ -31,5 +31,5 @@ def lean_toward_plan(solution: Solution, plan: Plan, move: Move) -> None:
         for reply in planned.moves
     ]
     mapping = np.array([pseudo_harmonic(game.root, reply, node.moves) for reply in replies])
-    answer = game.deal.pick(mapping.T @ planned.strategy)
+    answer = game.deal.compress(mapping.T @ planned.strategy)
     solution.solver.lock(node, weight * answer + (1 - weight) * solution.solver.strategy(node))

@@ -28,7 +28,7 @@ class Solution:
     def strategy(self, betting: Betting) -> Floats:
         """[move, 1326] at a node: ours, or the free opponent's."""
         node = self.game.tree.nodes[betting.action]
-        rows = self.game.deal.spread(self.solver.strategy(node), 1 / len(node.moves))
+        rows = self.game.deal.expand(self.solver.strategy(node), 1 / len(node.moves))
         if betting.actor == self.game.us and betting.to_call and node.moves[-1][0] == "b":
             # When the bet leaves next to nothing behind, raising all-in fades into calling.
             faded = rows[-1] * max(1 - betting.pot_share(node.moves[-1]) / _TOKEN_RAISE, 0)
@@ -59,5 +59,5 @@ class Solution:
 
     def _per_matchup(self, counterfactual: Floats, betting: Betting, against: Floats) -> Floats:
         deal, rows = self.game.deal, self.game.tree.nodes[betting.action].rows
-        met = np.maximum(deal.meets(deal.gather(against)), 1e-4 * against.sum() + 1e-30)
-        return deal.spread(counterfactual[rows] / met)
+        met = np.maximum(deal.meets(deal.compress_reach(against)), 1e-4 * against.sum() + 1e-30)
+        return deal.expand(counterfactual[rows] / met)

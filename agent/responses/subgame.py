@@ -76,7 +76,7 @@ class Subgame:
         if tree.leaves:
             leaves = NetworkLeaves(tree, deal, setup.networks)
             leaves = setup.watch(tree, deal, leaves) if setup.watch else leaves
-        return Solver(tree, deal, deal.gather(ranges[[self.us, self.them]]), leaves)
+        return Solver(tree, deal, deal.compress_reach(ranges[[self.us, self.them]]), leaves)
 
     def model_at(self, betting: Betting) -> tuple[Floats, float]:
         """The model's strategy [move, 1326] at a node, and the share of its reach that plays it."""

@@ -88,7 +88,7 @@ def read_spot(name: str, fields: Mapping[str, object]) -> Spot:
     (oop, oop_names), (ip, ip_names) = range_in("range_oop"), range_in("range_ip")
     spot = Spot(name, board, root, np.stack([oop, ip]), (oop_names, ip_names), units, sizes)
     deal = spot.deal()
-    first, second = deal.gather(spot.ranges)
+    first, second = deal.compress_reach(spot.ranges)
     if first @ deal.meets(second) < 1e-6:
         raise InputError("the two ranges cannot meet: their hands always share a card")
     with reading("locks") as warn:

@@ -67,7 +67,9 @@ def check_memory(
 
 def exact_solver(spot: Spot, menu: Menu, threads: Executor | None = None) -> Solver:
     deal, trees = spot.deal(), _trees(spot, menu, exact=True)
-    solver = solver_to_showdown(trees, deal, deal.gather(spot.ranges), spot.symmetries(), threads)
+    solver = solver_to_showdown(
+        trees, deal, deal.compress_reach(spot.ranges), spot.symmetries(), threads
+    )
     return _locked(spot, solver)
 
 
@@ -81,7 +83,7 @@ def limited_solver(spot: Spot, networks: Networks | None) -> Solver:
     else:
         deal = spot.deal()
         leaves = EquityLeaves(tree, deal)
-    return _locked(spot, Solver(tree, deal, deal.gather(spot.ranges), leaves))
+    return _locked(spot, Solver(tree, deal, deal.compress_reach(spot.ranges), leaves))
 
 
 def solve_spot(
@@ -142,7 +144,7 @@ def _ways_to_shrink(spot: Spot, exact: bool) -> str:
 
 def _locked(spot: Spot, solver: Solver) -> Solver:
     for action, shares in spot.locks.items():
-        padded = solver.deal.pick(shares)
+        padded = solver.deal.compress(shares)
         padded[:, len(solver.deal.hands) :] = FREE
         solver.pin(solver.tree.nodes[action], padded)
     return solver

@@ -92,7 +92,7 @@ class StreetView:
     def of(cls, solution: Solution) -> "StreetView":
         spot, solver = solution.spot, solution.solver
         weights = spot.weights / np.maximum(spot.weights.max(axis=1, keepdims=True), 1)
-        starts = {spot.root.action: (solver.deal.gather(weights).astype(np.float64), 1.0)}
+        starts = {spot.root.action: (solver.deal.compress_reach(weights).astype(np.float64), 1.0)}
         return cls(spot, solver, spot.board, SUIT_MAPS[0], spot.symmetries(), starts)
 
     @property
@@ -106,7 +106,7 @@ class StreetView:
         renamings = SUIT_MAPS[self._symmetries][:, self._suits]
         suits = next(each for each in renamings if each[card] in leaves.streets)
         street = leaves.streets[kept := suits[card]]
-        left = street.deal.pick(live(street.deal.board).astype(np.float32))
+        left = street.deal.compress(live(street.deal.board).astype(np.float32))
         starts = {
             root.action: (self._ranges[root.action] * left, self._chances[root.action])
             for root in street.tree.roots

@@ -17,7 +17,7 @@ def values_against(plan: Plan, hand: int) -> dict[Move, float]:
     """Our chips against that hand, over the hands with which we make each move. AIVAT uses it."""
     solution, betting, belief = plan
     game, lanes = solution.game, solution.game.tree.lanes
-    column = int(game.deal.gather(np.eye(1, HAND_COUNT, hand, np.float32)[0]).argmax())
+    column = int(game.deal.compress_reach(np.eye(1, HAND_COUNT, hand, np.float32)[0]).argmax())
     values, meets = (array[:, column] for array in solution.opponent_at_ends)
 
     def expect(here: Betting, modelled: float, free: float) -> tuple[float, float]:

@@ -50,7 +50,9 @@ class LocalBestResponse(Strategy):
             folding.append(opponent * share)
             fold_payoffs.append(-betting.spent[us] if move == "f" else betting.spent[1 - us])
             stakes.append(min(max(after.spent), betting.table.effective_stack))
-        folds = deal.gather(np.array(folding))
+        folds = deal.compress_reach(np.array(folding))
         met = from_lanes(deal.unblocked(to_lanes(folds)), len(moves))
-        margins = from_lanes(deal.margin(to_lanes(deal.gather(opponent) - folds)), len(moves))
-        return deal.spread(np.c_[fold_payoffs] * met + np.c_[stakes] * margins)
+        margins = from_lanes(
+            deal.margin(to_lanes(deal.compress_reach(opponent) - folds)), len(moves)
+        )
+        return deal.expand(np.c_[fold_payoffs] * met + np.c_[stakes] * margins)

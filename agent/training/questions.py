@@ -105,7 +105,7 @@ class _Listener:
         leaf = self._rng.choice(len(ends), p=odds / odds.sum())
         betting = ends[leaf].betting
         depth = (betting.table.effective_stack - betting.spent[0]) / betting.pot
-        ranges = np.stack([normalised(row) for row in self._deal.scatter(reach[:, leaf])])
+        ranges = np.stack([normalised(row) for row in self._deal.expand_reach(reach[:, leaf])])
         if odds[leaf] > 1e-4:
             self._heard.append(Situation(self._deal.board, depth, ranges))
         return self._leaves.values(player, own, other, walk)

@@ -125,8 +125,8 @@ def main() -> None:
         if work.wants(name):
             samples(work, name, cache(make), ceil(given.scale * count))
 
-    row("cdbr", partial(attack, rival, "cdbr", seed), 100)
-    row("lbr", partial(attack, rival, "lbr", seed), 60)
+    row("cdbr", partial(attack, rival, "cdbr", seed), 40)
+    row("lbr", partial(attack, rival, "lbr", seed), 24)
     if work.wants("slow") and (found := work.result("slow", partial(slow, rival, seed))):
         rate = Rate(found["mbb_per_hand"], found["ci95"])
         cost = f"{found['questions']:,} questions, {found['core_seconds']:.0f} core-seconds"
@@ -143,7 +143,7 @@ def main() -> None:
     row("dealt-duel", partial(cheap_duel, False), 60)
     row("dealt-duel-slow", partial(cheap_duel, True), 60)
     if work.wants("dealt-hands"):
-        chunks = (work.result(f"hands-{n}", partial(dealt, rival, seed, n)) for n in range(30))
+        chunks = (work.result(f"hands-{n}", partial(dealt, rival, seed, n)) for n in range(90))
         if hands := [mbb for chunk in chunks for mbb in chunk or ()]:
             print(f"dealt-hands: {Rate.of(hands)} from {len(hands):,} hands")
 

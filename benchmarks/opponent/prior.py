@@ -45,7 +45,7 @@ def solved(networks: Networks, root: Betting, board: Cards, ranges: Floats, rng)
 
     tree, deal = Tree([root], menu), networks.deal(board)
     leaves = NetworkLeaves(tree, deal, networks) if tree.leaves else None
-    solver = Solver(tree, deal, deal.gather(ranges), leaves)
+    solver = Solver(tree, deal, deal.compress_reach(ranges), leaves)
     solver.iterate(ITERATIONS[root.street])
     return solver
 
@@ -60,7 +60,7 @@ def labels(networks: Networks, root: Betting, board: Cards, ranges: Floats, rng)
     reach = {root.action: ranges}
     for action, node in solver.tree.nodes.items():
         betting = node.betting
-        strategy = solver.deal.spread(solver.strategy(node))
+        strategy = solver.deal.expand(solver.strategy(node))
         for move, row in zip(node.moves, strategy, strict=True):
             after = reach[betting.play(move).action] = reach[action].copy()
             after[betting.actor] *= row + 1e-6

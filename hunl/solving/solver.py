@@ -209,7 +209,7 @@ class Solver(Street):
         self.traverse(player, self._roots[1 - player], walk, out)
         return out.ravel()
 
-    def stand(self, player: int, walk: Walk) -> None:
+    def sit_out(self, player: int, walk: Walk) -> None:
         """In place of `learn` for a player who has nothing to choose."""
         self.carry(1 - player, self._roots[1 - player], walk)
 

@@ -80,7 +80,7 @@ def test_on_the_river_the_search_is_an_exact_best_response(seed, us):
         for other, weight in zip(HANDS.tolist(), met, strict=True)
     ]
     exact = best_response(root, us, met, margins, board) / met.sum()
-    assert search.deal.spread(search.values[0])[hand_index(hole)] == pytest.approx(exact, abs=0.1)
+    assert search.deal.expand(search.values[0])[hand_index(hole)] == pytest.approx(exact, abs=0.1)
 
 
 def test_an_all_in_is_exact_and_the_end_of_a_street_is_the_networks():
@@ -89,7 +89,7 @@ def test_an_all_in_is_exact_and_the_end_of_a_street_is_the_networks():
     guide = UNTRAINED._replace(biases=[each.copy() for each in UNTRAINED.biases], stack_share=0.1)
     guide.biases[-1][GAIN] = 0.5
     search = Search(FixedModel("always-call"), guide, Deal(board), 0, parse_action("ck/"), reach)
-    check, _, all_in = search.deal.spread(search.values[search.nodes[0].children])
+    check, _, all_in = search.deal.expand(search.values[search.nodes[0].children])
     margin, hand = 2 * equity(hole, other, board) - 1, hand_index(hole)
     assert all_in[hand] == pytest.approx(20_000 * margin, abs=0.1)
     assert check[hand] == pytest.approx(100 * margin + 0.5 * (200 + 1990), abs=0.1)
@@ -101,7 +101,7 @@ def test_simulations_follow_the_opponents_odds_and_our_best_move():
     checks, bets = search.visits[search.nodes[0].children].sum(axis=1)
     assert checks / (checks + bets) == pytest.approx(0.5, abs=0.02)
     facing = search.decision(root.play("b200"))
-    visits = search.deal.spread(search.visits[facing.children])
+    visits = search.deal.expand(search.visits[facing.children])
     assert visits[:, hand_index(parse_cards("Tc8c"))].argmax() > 1
 
 

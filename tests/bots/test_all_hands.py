@@ -36,7 +36,7 @@ def exact(players, betting, reach):
     """By street. Nobody looks at the board, so every showdown is worth its preflop equity."""
     if betting.over:
         deal = NETWORKS.deal(())
-        first, second = deal.gather(reach)
+        first, second = deal.compress_reach(reach)
         against = deal.unblocked if betting.folded else deal.margin
         stake = betting.payoff(0) if betting.folded else min(betting.spent)
         chips = stake * float(first @ against(to_lanes(second[None]))[0, :, 0]) / (1326 * 1225)

@@ -26,7 +26,7 @@ STRENGTHS, NETWORKS = strengths_on(BOARD), Networks.load()
 @pytest.fixture(scope="module")
 def equilibrium():
     deal = Deal(BOARD)
-    solver = Solver(Tree([ROOT]), deal, deal.gather(START.reach))
+    solver = Solver(Tree([ROOT]), deal, deal.compress_reach(START.reach))
     solver.iterate(600)
     return solver
 
@@ -44,7 +44,7 @@ class Planted(Model):
     def probabilities(self, bettings, board):
         [betting] = bettings
         node = self.solver.tree.nodes[betting.action]
-        rows = self.solver.deal.spread(self.solver.strategy(node), 1 / len(node.moves))
+        rows = self.solver.deal.expand(self.solver.strategy(node), 1 / len(node.moves))
         targets = [row for row, move in enumerate(node.moves) if move[0] in self.instead]
         if betting.street_action.count("b") in self.bets and targets:
             for row, move in enumerate(node.moves):

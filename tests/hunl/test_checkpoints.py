@@ -11,7 +11,7 @@ from hunl.solving.tree import Tree
 
 def test_the_best_checkpoint_is_restored():
     deal = Deal(parse_cards("Qs9s4d2hJs"))
-    ranges = deal.gather(np.array([uniform(deal.board)] * 2))
+    ranges = deal.compress_reach(np.array([uniform(deal.board)] * 2))
     solver = Solver(Tree([parse_action("b900c/kk/kk/")]), deal, ranges)
     checkpoints, reached = Checkpoints(solver), []
     for iterations in (5, 100, 0):

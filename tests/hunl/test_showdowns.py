@@ -103,7 +103,7 @@ def test_shipped_preflop_equities_match_enumeration():
     deal, hole = Networks.load().deal(()), parse_cards("AsKs")
     queens = np.flatnonzero(CLASS_OF[hand_index(parse_cards("QsQd"))] == CLASS_OF)
     expected = np.mean([equity(hole, tuple(HANDS[hand].tolist()), ()) for hand in queens])
-    reach = to_lanes(deal.gather(np.isin(np.arange(1326), queens)[None].astype(np.float32)))
+    reach = to_lanes(deal.compress_reach(np.isin(np.arange(1326), queens)[None].astype(np.float32)))
     cell = CLASS_OF[hand_index(hole)]
     margin = deal.margin(reach)[0, cell, 0] / deal.unblocked(reach)[0, cell, 0]
     assert 0.5 + margin / 2 == pytest.approx(expected, abs=1e-5)

@@ -20,7 +20,7 @@ from hunl.solving.solver import Solver
 def solver_for(root, board, ranges, suits=(0,), threads=None):
     deal = Deal(board, np.flatnonzero(ranges.any(axis=0)))
     trees = trees_to_showdown([root])
-    return solver_to_showdown(trees, deal, deal.gather(ranges), np.array(suits), threads)
+    return solver_to_showdown(trees, deal, deal.compress_reach(ranges), np.array(suits), threads)
 
 
 def ranges_of(*sides):
@@ -136,7 +136,7 @@ def test_the_clairvoyant_game():
     root = Betting.at_start_of(3, 500, Table((1500, 1500)))
     solver = solver_for(root, parse_cards("KsKd7h4c2s"), ranges_of("KhKc 5d3d", "QhQc"))
     solver.solve(0.05, 20_000)
-    bluff = solver.deal.spread(solver.strategy(solver.tree.nodes[""]))[1]
+    bluff = solver.deal.expand(solver.strategy(solver.tree.nodes[""]))[1]
     assert bluff[hand_index(parse_cards("5d3d"))] == pytest.approx(0.5, abs=0.01)
     assert solver.value(0) == pytest.approx(250, abs=0.2)
 

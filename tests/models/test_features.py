@@ -7,7 +7,7 @@ from agent.models.fitted.features.strength import (
     ANY,
     TIED,
     TIGHT,
-    outlook,
+    potential,
     preflop_standing,
     standing,
 )
@@ -34,11 +34,11 @@ def test_standing_matches_phevaluator(board, hole):
     assert found[TIGHT] == pytest.approx(by_brute_force(hole, board, tight)[0], abs=1e-5)
 
 
-def test_the_outlook_on_the_turn_is_equity():
+def test_the_potential_on_the_turn_is_equity():
     board, hole, tight = parse_cards("9h8d2h7c"), parse_cards("AhTh"), preflop_standing()[2]
     rivers = [card for card in range(52) if card not in board + hole]
     shares = [by_brute_force(hole, (*board, card), np.ones(1326))[0] for card in rivers]
-    found = outlook(card_bits(board), 4, standing(card_bits(board), tight), tight)
+    found = potential(card_bits(board), 4, standing(card_bits(board), tight), tight)
     assert found[[0, 2], hand_index(hole)] == pytest.approx([np.mean(shares), np.std(shares)], 1e-4)
 
 

@@ -83,7 +83,7 @@ def test_a_bet_that_nobody_expected_never_folds_the_nuts(strategy, bet):
 
 def opponent_values(plan):
     solution = plan.solution
-    return solution.game.deal.spread(solution.solver.values(solution.game.them, BEST)[0])
+    return solution.game.deal.expand(solution.solver.values(solution.game.them, BEST)[0])
 
 
 def test_the_gadget_guards_against_hands_that_we_did_not_expect():

@@ -69,10 +69,10 @@ def test_hand_network_equals_torch(street):
     deal = NETWORKS.deal(situation.board)
     example = hand_example(situation, deal, HandFeatures(deal))
     model, (per_matchup,), _ = random_model(HandModel, [example])
-    weights = deal.gather(situation.ranges) * example.meets
+    weights = deal.compress_reach(situation.ranges) * example.meets
     excess = (weights * per_matchup).sum() / weights.sum()
     networks = Networks({street: NETWORKS.tensors[street] | model.export()})
-    expected = deal.spread((per_matchup - excess) * example.meets)
+    expected = deal.expand((per_matchup - excess) * example.meets)
     assert values_of(situation, networks) == pytest.approx(expected, abs=1e-4)
 
 
@@ -139,7 +139,7 @@ def test_values_stay_within_the_stacks_when_both_ranges_hold_the_same_card(board
     for player, hands in enumerate((["KhKs", "KhKd", "KhKc"], ["KhQh", "KhJh"])):
         held[player, [hand_index(parse_cards(hand)) for hand in hands]] = 1
     for _ in range(5):
-        ranges = deal.gather(held * rng.random((16, 2, 1326)))
+        ranges = deal.compress_reach(held * rng.random((16, 2, 1326)))
         ranges /= ranges.sum(axis=2, keepdims=True)
         values = networks.counterfactual_values(deal, ranges, np.full(16, depth))
         assert np.abs(values).max() <= depth + 0.5

@@ -65,7 +65,7 @@ def river_example(situation: Situation) -> Example:
 
 def hand_example(situation: Situation, deal: Deal, features: HandFeatures) -> Example:
     """Over the deal's hands."""
-    ranges = deal.gather(situation.ranges)
+    ranges = deal.compress_reach(situation.ranges)
     against, meets = features.against(to_lanes(ranges)[0])
     inputs, hands = [], []
     for player in (0, 1):

@@ -63,7 +63,7 @@ def prepare(street: int, samples: Iterable[Sample], networks: Networks, rng: Gen
                 deal = networks.deal(situation.board)
                 known = deal, HandFeatures(deal)
             example = hand_example(situation, *known)
-            ranges, values = known[0].gather(ranges), known[0].pick(values)
+            ranges, values = known[0].compress_reach(ranges), known[0].compress(values)
         corrections = values - (example.hands[..., 0] - 0.5)
         valid = example.meets > 0.02
         weights = ranges * example.meets * valid

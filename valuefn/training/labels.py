@@ -39,16 +39,16 @@ def per_matchup(values: Floats, meets: Floats) -> Floats:
 
 def showdown_values(deal: Deal, ranges: Floats) -> tuple[Floats, Floats]:
     """[player, 1326]: the counterfactual value in pots of plain equity, and the weight it meets."""
-    opposing = to_lanes(deal.gather(ranges[::-1]))
+    opposing = to_lanes(deal.compress_reach(ranges[::-1]))
     margins, meets = from_lanes(deal.margin(opposing), 2), from_lanes(deal.unblocked(opposing), 2)
-    return deal.spread(margins * np.float32(0.5)), deal.spread(meets)
+    return deal.expand(margins * np.float32(0.5)), deal.expand(meets)
 
 
 def network_values(networks: Networks, deal: Deal, situations: Sequence[Situation]) -> Floats:
     """[situation, player, 1326]: the network's counterfactual values in pots."""
-    ranges = deal.gather(np.array([situation.ranges for situation in situations]))
+    ranges = deal.compress_reach(np.array([situation.ranges for situation in situations]))
     depths = np.array([situation.depth for situation in situations], np.float32)
-    return deal.spread(networks.counterfactual_values(deal, ranges, depths))
+    return deal.expand(networks.counterfactual_values(deal, ranges, depths))
 
 
 def solved_values(networks: Networks, deal: Deal, situation: Situation, effort: Effort) -> Floats:
@@ -57,12 +57,12 @@ def solved_values(networks: Networks, deal: Deal, situation: Situation, effort: 
     stack = half + max(round(situation.depth * _POT), 1)
     tree = Tree([Betting.at_start_of(street, half, Table((stack, stack)))])
     leaves = NetworkLeaves(tree, deal, networks) if tree.leaves else None
-    solver = Solver(tree, deal, deal.gather(situation.ranges), leaves)
+    solver = Solver(tree, deal, deal.compress_reach(situation.ranges), leaves)
     if street == RIVER:
         solver.solve(effort.accuracy * _POT, most=2000)
     else:
         solver.iterate(effort.iterations)
-    return deal.spread(np.stack([solver.values(player)[0] for player in (0, 1)]) / _POT)
+    return deal.expand(np.stack([solver.values(player)[0] for player in (0, 1)]) / _POT)
 
 
 def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[Sample]:
@@ -134,5 +134,7 @@ def without_luck(deal: Deal, solved: Floats, met: Floats, guides: Floats, known:
         slopes = np.linalg.lstsq(x.reshape(len(x), -1).T, y.ravel(), rcond=1e-2)[0]
         rest = np.stack([y.sum(axis=0) - slopes @ x.sum(axis=1), met[:, player].sum(axis=0)])
         # Before the flop this pools each class's hands.
-        values.append(slopes @ known[:, player] + per_matchup(*deal.spread(deal.gather(rest))))
+        values.append(
+            slopes @ known[:, player] + per_matchup(*deal.expand(deal.compress_reach(rest)))
+        )
     return np.array(values)

@@ -127,7 +127,7 @@ class AllHands:
             return edges  # it would take a few hands for a range that the other player knows
         chosen = np.argsort([-leaf.chips for leaf in leaves])[:LANES]
         lines = [leaves[number] for number in chosen]
-        reach = deal.gather(np.array([line.reach for line in lines]))
+        reach = deal.compress_reach(np.array([line.reach for line in lines]))
         totals = np.maximum(reach.sum(axis=2, keepdims=True), 1e-20)
         pots = np.array([line.betting.pot for line in lines])
         depths = lines[0].betting.table.effective_stack / pots - 0.5
@@ -140,7 +140,7 @@ class AllHands:
 
 def _checked_down(lines: list[Line], deal: Deal) -> Chips:
     """Seat 0's chips from each line, if nobody bets again."""
-    first, second = deal.gather(np.array([line.reach for line in lines])).transpose(1, 0, 2)
+    first, second = deal.compress_reach(np.array([line.reach for line in lines])).transpose(1, 0, 2)
     met, margins = (
         (first * from_lanes(against(to_lanes(second)), len(lines))).sum(axis=1, dtype=float)
         for against in (deal.unblocked, deal.margin)

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from agent.models.fitted.features.betting import all_in_share, faced_share, raises
-from agent.models.fitted.features.strength import ANY, outlook, preflop_standing, standing
+from agent.models.fitted.features.strength import ANY, potential, preflop_standing, standing
 from agent.models.fitted.sizes import BET, CALL, FOLD
 from hunl.cards import Cards
 from hunl.evaluator import card_bits
@@ -19,7 +19,10 @@ SWAPS = ((FOLD, CALL), (FOLD, BET), (CALL, BET), (BET, BET))
 
 _PREFLOP_EQUITY = (0.62, 0.5)  # against any hand: about the best tenth, and the better half
 _BEATEN = (0.82, 0.55)  # of all hands: about top pair, and about the lowest pair
-_OUTS, _VERY_STRONG = 0.15, 7  # a draw has this chance, on the next card, of that row of `outlook`
+_OUTS, _VERY_STRONG = (
+    0.15,
+    7,
+)  # a draw has this chance, on the next card, of that row of `potential`
 _SIZES = ((0.4, "small"), (0.8, "medium-sized"), (1.3, "pot-sized"), (np.inf, "large"))
 
 
@@ -50,5 +53,5 @@ def strengths_on(board: Cards) -> Ints:
         return np.select([loose >= least for least in _PREFLOP_EQUITY], [STRONG, MEDIUM], WEAK)
     now = standing(card_bits(board), tight)
     strong, medium = (now[ANY] >= least for least in _BEATEN)
-    draws = outlook(card_bits(board), len(board), now, tight)[_VERY_STRONG] >= _OUTS
+    draws = potential(card_bits(board), len(board), now, tight)[_VERY_STRONG] >= _OUTS
     return np.select([strong, draws, medium], [STRONG, DRAW, MEDIUM], WEAK)

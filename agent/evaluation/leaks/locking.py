@@ -75,7 +75,7 @@ class LockedStreet:
         self._solvers = [self._solve(self._as_played(actions)) for actions in locked]
 
     def prices(self) -> Iterator[Price]:
-        ranges = self._deal.gather(self._start.reach)
+        ranges = self._deal.compress_reach(self._start.reach)
         matchups = float(ranges[0] @ self._deal.meets(ranges[1]))
         share = matchups * self._start.share(self._deal.board)
         falls = self._falls()
@@ -92,7 +92,7 @@ class LockedStreet:
                         node.moves,
                         self._own[action].strategy,
                         self._strategy(self._solvers[step], node),
-                        self._deal.spread(halfway[node.rows]),
+                        self._deal.expand(halfway[node.rows]),
                     )
                 )
             yield Price(share * falls[step], decisions)
@@ -143,13 +143,13 @@ class LockedStreet:
 
     def _as_played(self, actions: list[str]) -> dict[str, Floats]:
         """Before the flop one hand stands for its class, so it takes the class's mean strategy."""
-        gather = self._deal.gather
-        members: Floats = np.maximum(gather(np.ones(HAND_COUNT, np.float32)), 1)
-        return {action: gather(self._own[action].strategy) / members for action in actions}
+        compress = self._deal.compress_reach
+        members: Floats = np.maximum(compress(np.ones(HAND_COUNT, np.float32)), 1)
+        return {action: compress(self._own[action].strategy) / members for action in actions}
 
     def _solve(self, locks: dict[str, Floats]) -> Solver:
         tree, deal = self._tree, self._deal
-        ranges = deal.gather(np.array([normalised(reach) for reach in self._start.reach]))
+        ranges = deal.compress_reach(np.array([normalised(reach) for reach in self._start.reach]))
         leaves = NetworkLeaves(tree, deal, self._networks) if tree.leaves else None
         solver = Solver(tree, deal, ranges, leaves)
         for action, strategy in locks.items():
@@ -158,7 +158,7 @@ class LockedStreet:
         return solver
 
     def _strategy(self, solver: Solver, node: Node) -> Floats:
-        return self._deal.spread(solver.strategy(node), 1 / len(node.moves))
+        return self._deal.expand(solver.strategy(node), 1 / len(node.moves))
 
     def _lines(self, bots: Solver, attackers: Solver) -> dict[str, Line]:
         """By action, when each player takes its strategy from its own solve."""

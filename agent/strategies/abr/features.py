@@ -12,7 +12,7 @@ from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import Floats
 from hunl.rules import Betting
 
-CARD_FEATURES = HOLE + 7  # a hand's strength, its outlook and its two cards
+CARD_FEATURES = HOLE + 7  # a hand's strength, its potential and its two cards
 PUBLIC_FEATURES = BETTING_FEATURES + 1 + HOLE
 MATCHUP_FEATURES = 6
 _TINY = 1e-9
@@ -31,7 +31,7 @@ class Observer:
 
     def __init__(self, deal: Deal, us: int) -> None:
         self._deal, self._us = deal, us
-        self._cards = deal.pick(hand_features(deal.board)[:CARD_FEATURES])
+        self._cards = deal.compress(hand_features(deal.board)[:CARD_FEATURES])
         strength = np.clip((self._cards[EQUITY] + 2) / 4, 0, 1)
         # The part of a range that would pay off a large bet, and the part that would give up.
         self._parts = np.array([strength**8, (1 - strength) ** 2])

@@ -99,7 +99,7 @@ class Search:
         first = len(self.values)
         if not (new := self.nodes[first:]):
             return
-        ranges = self.deal.gather(np.array([node.reach for node in new]))
+        ranges = self.deal.compress_reach(np.array([node.reach for node in new]))
         totals = ranges.sum(axis=1, keepdims=True)
         met, margins = self._observer.showdowns(ranges / totals)
         chips = np.array(list(map(self._check_down, new, margins)), np.float32)

@@ -34,7 +34,7 @@ class ApproximateBestResponse(Strategy):
         assert node
         best = search.values[node.children].argmax(axis=0)
         chosen = np.eye(len(node.moves), dtype=np.float32)[:, best]
-        probabilities = search.deal.spread(chosen, 1 / len(node.moves))
+        probabilities = search.deal.expand(chosen, 1 / len(node.moves))
         return Policy(node.moves, probabilities, normalised(node.reach))
 
     def _covering(self, betting: Betting, board: Cards) -> Search:

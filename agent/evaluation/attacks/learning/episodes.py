@@ -39,7 +39,7 @@ class Episodes:
         examples, expected = [], 0.0
         for us in (0, 1):
             preflop = self._search(us, Betting.start(table), (), uniform())
-            expected += float(preflop.deal.spread(preflop.values[0]).mean()) / 2
+            expected += float(preflop.deal.expand(preflop.values[0]).mean()) / 2
             examples += [each for _ in range(count) for each in self._follow(us, preflop)]
         return Played(Replay.empty().extended(examples), expected)
 
@@ -60,7 +60,7 @@ class Episodes:
         later = self._search(us, betting, board, normalised(reach * live(board)))
         # Checking down is worth the same before the card as on average after it. Leaving it out
         # of both sides takes most of the card's luck out of the target.
-        gains = later.deal.spread(later.values[0] - later.checked_down[0])
+        gains = later.deal.expand(later.values[0] - later.checked_down[0])
         yield self._example(search, number, later.deal.hands, gains, zeros(GAIN, HAND_COUNT))
         yield from self._follow(us, later)
 
@@ -77,10 +77,10 @@ class Episodes:
 
     def _decision(self, search: Search, number: int) -> Replay:
         node, deal = search.nodes[number], search.deal
-        visits = deal.spread(search.visits[node.children])
+        visits = deal.expand(search.visits[node.children])
         policies = zeros(GAIN, HAND_COUNT)
         policies[policy_outputs(node.betting)] = visits / np.maximum(visits.sum(axis=0), 1)
-        gains = deal.spread(search.values[number] - search.checked_down[number])
+        gains = deal.expand(search.values[number] - search.checked_down[number])
         return self._example(search, number, np.flatnonzero(live(deal.board)), gains, policies)
 
     def _example(
@@ -88,7 +88,7 @@ class Episodes:
     ) -> Replay:
         """For a few of `hands`. The targets are over all 1,326."""
         hands = self._rng.choice(hands, HANDS_A_STATE, replace=False)
-        places = search.deal.spread(np.arange(search.deal.width, dtype=np.float32))[hands]
+        places = search.deal.expand(np.arange(search.deal.width, dtype=np.float32))[hands]
         public, cards, (matchups,) = search.features([number])
         private = np.c_[cards, matchups][places.astype(int)]
         stakes = np.array(pot_and_stack(search.nodes[number].betting), np.float32)

@@ -4,10 +4,10 @@ import numpy as np
 
 from agent.models.fitted.features.strength import (
     ANY,
-    OUTLOOK_ROWS,
+    POTENTIAL_ROWS,
     TIED,
     UNBLOCKED,
-    outlook,
+    potential,
     preflop_standing,
     standing,
 )
@@ -18,11 +18,11 @@ from hunl.hands import HAND_COUNT, HANDS, Floats, Ints, live
 
 _LEVELS = np.array([0, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1], np.float32)[:, None]
 
-# The rows of `hand_features`, in order. Equity comes first, then the rest of the outlook.
-_STANDING = OUTLOOK_ROWS + 9 + len(_LEVELS) - 1
+# The rows of `hand_features`, in order. Equity comes first, then the rest of the potential.
+_STANDING = POTENTIAL_ROWS + 9 + len(_LEVELS) - 1
 _HOLE, _MADE, _TEXTURE = 7, 20, 20
 HAND_FEATURES = _STANDING + _HOLE + _MADE + _TEXTURE
-EQUITY, DEVIATION, NUTS = 0, 2, OUTLOOK_ROWS + 8
+EQUITY, DEVIATION, NUTS = 0, 2, POTENTIAL_ROWS + 8
 HOLE = _STANDING  # the higher rank, the lower, whether they pair, whether they are suited
 IMPROVES = _STANDING + _HOLE + 7  # its category is better than the board's
 
@@ -35,14 +35,14 @@ def hand_features(board: Cards) -> Floats:
     """[HAND_FEATURES, hand], each of about unit size. Blocked hands get arbitrary finite values."""
     out = np.zeros((HAND_FEATURES, HAND_COUNT), np.float32)
     spread, levels, hole, made, texture = np.split(
-        out, np.cumsum([OUTLOOK_ROWS, _STANDING - OUTLOOK_ROWS, _HOLE, _MADE])
+        out, np.cumsum([POTENTIAL_ROWS, _STANDING - POTENTIAL_ROWS, _HOLE, _MADE])
     )
     loose, strong, tight = preflop_standing()
     now = before = np.stack([loose, strong, loose, 0 * loose])
     spread[:2] = now[:2]
     if board:
         now = standing(card_bits(board), tight)
-        spread[:] = outlook(card_bits(board), len(board), now, tight)
+        spread[:] = potential(card_bits(board), len(board), now, tight)
         if len(board) > 3:
             before = standing(card_bits(board[:-1]), tight)
         _describe_made_hands(np.array(board), made)

@@ -13,7 +13,7 @@ from hunl.hands import CLASS_OF, HAND_COUNT, HANDS, Floats
 
 # Rows of `standing`: the share of a range that a hand beats, a tie counting half.
 ANY, TIGHT, UNBLOCKED, TIED = range(4)
-OUTLOOK_ROWS = 9
+POTENTIAL_ROWS = 9
 
 
 @kernel
@@ -71,13 +71,13 @@ def standing(board: int, tight: Floats) -> Floats:
 
 
 @kernel
-def outlook(board: int, size: int, now: Floats, tight: Floats) -> Floats:
-    """[OUTLOOK_ROWS, hand]: the spread of a hand's standing over the next card.
+def potential(board: int, size: int, now: Floats, tight: Floats) -> Floats:
+    """[POTENTIAL_ROWS, hand]: the spread of a hand's standing over the next card.
 
     The mean against any hand and a tight one, their deviations, the mean gain, and the chances of
     passing four levels. On the river, the spread is the one point `now`.
     """
-    sums = np.zeros((OUTLOOK_ROWS, HAND_COUNT))
+    sums = np.zeros((POTENTIAL_ROWS, HAND_COUNT))
     for card in range(52 if size < 5 else 1):
         if size < 5 and board & CARD_BITS[card]:
             continue
