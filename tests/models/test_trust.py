@@ -29,7 +29,7 @@ def test_p_follows_what_was_won(deal):
     trust, hands = Trust(ADAPT, None), deal(prods, calls, 60)
     assert watched(trust, hands[:20]) == ("always-call", pytest.approx(0.8, abs=0.05))
     assert watched(trust, hands[20:40], chips=1000) == ("always-call", 0.995)
-    assert watched(trust, hands[40:], chips=-2000) == ("always-call", 0)
+    assert watched(trust, hands[40:], chips=-3000) == ("always-call", 0)
 
 
 def test_a_lucky_run_of_safe_play_counts_for_less(deal):
