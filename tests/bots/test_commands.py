@@ -134,7 +134,7 @@ def test_a_remote_bot_is_attacked_through_a_model_within_its_questions(
     options = "--method", "lbr", "--questions", 1000, "--stack", 200, "--samples", 1, "--workers", 1
     done = in_process("exploit", http_example, *options, "--seed", 1)
     words = " ".join(done.stdout.split())
-    assert done.returncode == 0 and re.match(rf"lbr against {http_example}: [+-]\d", words)
+    assert done.returncode == 0 and words.startswith(f"lbr against {http_example}: +")
     assert "a model fitted to" in words and "lower bound" in words and "Example: " in words
     fitted, measured = map(int, re.search(r"fitted to (\d+) .* with (\d+) more", words).groups())
     assert 400 < fitted < 600 and 0 < measured <= 1000 - fitted

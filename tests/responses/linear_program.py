@@ -71,8 +71,7 @@ class RestrictedGame:
                 played = _column(strategy, node)
                 for move, row in rows.items():
                     reach[row] = reach[parent] * played[move]
-                    # The flow bounds it from above. Single precision needs the slack.
-                    bounds[row] = (max(reach[row] - 1e-6, 0), None)
+                    bounds[row] = (reach[row], reach[row])
         # The opponent's best response is written as its dual: a value for each of its nodes.
         supplies = [self._free, *(self._inflow[node] for node in self._nodes[1 - self._us])]
         result = linprog(
