@@ -24,7 +24,8 @@ class MatchLog:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             # If we could read a pipe ourselves, we would never learn that its reader has gone.
-            self._regular = path.is_file() or not path.exists()
+            # In this order, the answer holds though another match creates the file meanwhile.
+            self._regular = not path.exists() or path.is_file()
             self._file = path.open("a+b" if self._regular else "ab", buffering=0)
         except OSError as error:
             raise InputError(f"cannot write the log {path}: {error.strerror}") from None

@@ -50,6 +50,8 @@ class Transport:
             self._session.proxies = {"all": proxy.geturl()}
             self._basic_login(proxy)
         secure = self._url.startswith("https:") or bool(proxy and proxy.scheme == "https")
+        # A proxy that forwards plain HTTP may close after any reply without saying so.
+        self._keeps_alive = not proxy or self._url.startswith("https:")
         self._session.verify = trusted_certificates(ca_file, secure) or True
         self._diagnosis = Diagnosis(self._secrets, public_name(proxy) if proxy else None)
 
@@ -78,7 +80,7 @@ class Transport:
         query: Mapping[str, str] | None = None,
     ) -> Any:
         """The JSON of a successful reply, or a `Fault`. No `endpoint` means the address itself."""
-        if time.monotonic() - self._last_used > MAX_IDLE_SECONDS:
+        if not self._keeps_alive or time.monotonic() - self._last_used > MAX_IDLE_SECONDS:
             self._session.close()
         exchange = Exchange(
             self._session,

@@ -312,3 +312,16 @@ def test_a_proxy_that_wants_a_login_in_mid_hand_costs_no_more_than_was_in_the_po
         assert client.play_hand(shove).at_stake == 100
         with pytest.raises(Failure, match="wants a valid login"):
             client.play_hand(shove)
+
+
+def test_a_forwarding_proxy_may_close_a_connection_without_saying_so(monkeypatch):
+    def closing_late(endpoint, body):
+        yield b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n{}"
+        next_reply.wait(5)
+
+    next_reply = threading.Event()
+    with HttpMock(closing_late) as proxy:
+        use_proxy(monkeypatch, f"http://127.0.0.1:{proxy.port}")
+        transport = Transport(parse_server(f"http://{FAR}:{proxy.port}"), 30)
+        assert [transport.post("act", {}) for _ in range(2)] == [{}, {}]
+        next_reply.set()

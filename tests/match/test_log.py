@@ -43,6 +43,24 @@ def test_matches_that_share_a_log_do_not_garble_it(tmp_path):
         assert [line["aivat"] for line in lines if line["match"] == match] == list(range(100))
 
 
+def test_a_log_that_another_match_creates_while_we_look_is_still_locked(tmp_path, monkeypatch):
+    def then_created(look):
+        def looking(path, **options):
+            seen = look(path, **options)
+            path.write_bytes(b'{"torn')
+            return seen
+
+        return looking
+
+    with monkeypatch.context() as patch:
+        for name in ("exists", "is_file"):
+            patch.setattr(Path, name, then_created(getattr(Path, name)))
+        log = MatchLog(tmp_path / "match.jsonl")
+    with closing(log):
+        log.append(hand_line("a"))
+    assert json.loads(log.path.read_text().splitlines()[1])["match"] == "a"
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
