@@ -107,9 +107,10 @@ def solved_flop(networks: Networks, preflop: Preflop, folder: Path, number: int)
     guides = [showdown_values(deal, each.ranges) for each in preflop.situations]
     path = folder / f"flop-{number:05}.safetensors"
     if not path.exists():
+        solved = solved_values(networks, deal, preflop.situations, EFFORT)
         samples = [
-            Sample(each, per_matchup(solved_values(networks, deal, each, EFFORT), meets))
-            for each, (_, meets) in zip(preflop.situations, guides, strict=True)
+            Sample(each, per_matchup(values, meets))
+            for each, values, (_, meets) in zip(preflop.situations, solved, guides, strict=True)
         ]
         write_whole(path, encode(samples, 0))
     saved = list(Shard(path))

@@ -51,7 +51,7 @@ class Deal:
     def compress(self, values: Floats) -> Floats:
         """[..., 1326] probabilities or values to [..., width]."""
         out = zeros(*values.shape[:-1], self.width)
-        out[..., : len(self.hands)] = values[..., self.hands]
+        out[..., : len(self.hands)] = values.take(self.hands, axis=-1)
         return out
 
     def expand_reach(self, weights: Floats) -> Floats:

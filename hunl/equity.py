@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 
 from hunl.cards import DECK, Cards
-from hunl.compiled.jit import kernel
+from hunl.compiled.jit import inlined, kernel
 from hunl.compiled.lanes import (
     BLOCK,
     LANES,
@@ -18,6 +18,7 @@ from hunl.compiled.lanes import (
     load_block,
     maximum,
     padded,
+    prefetch,
     scratch_blocks,
     splat,
     splat_block,
@@ -30,6 +31,7 @@ from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, HANDS, Fl
 from hunl.showdown import Rankings, assign_slots, clear, rank, settle
 
 NEGLIGIBLE = 1e-7  # of a range's largest weight
+_ROW_RUN = 24
 
 
 def runouts_per_matchup(board: Cards) -> int:
@@ -71,30 +73,52 @@ def margin_matrix(rankings: Rankings, bits: Ints, scale: float, out: Floats) -> 
     card in common are blocked equally often, so those boards cancel.
     """
     boards, count = rankings.shape
-    blocks, length = len(out) // BLOCK, -(-boards // SIGN_RUN) * SIGN_RUN
-    tiers = np.zeros((blocks, length, BLOCK), np.int8)  # signed bytes compare fastest
+    blocks, length = len(out) // BLOCK, -(-boards // (4 * SIGN_RUN)) * SIGN_RUN
+    tiers = np.zeros((blocks, length, BLOCK, 4), np.int8)  # signed bytes compare fastest
     for b in range(boards):
         for h in range(count):
-            tiers[h // BLOCK, b, h % BLOCK] = rankings[b, h] - 128
-    rivals = np.empty((BLOCK, length), np.int32)
+            tiers[h // BLOCK, b // 4, h % BLOCK, b % 4] = rankings[b, h] - 128
     for rival_block in range(blocks):
         first = rival_block * BLOCK
-        for b in range(length):
-            for i in range(BLOCK):
-                rivals[i, b] = np.uint8(tiers[rival_block, b, i]) * 0x01010101
         for block in range(rival_block + 1):
             for g in range(first, min(first + BLOCK, count)):
                 total = splat_block(0)
-                for b in range(0, length, SIGN_RUN):
-                    total += sum_of_signs(
-                        tiers, block * length + b, rivals, (g - first) * length + b
-                    )
+                for row in range(0, length, SIGN_RUN):
+                    rival = (rival_block * length + row) * BLOCK + g - first
+                    total += sum_of_signs(tiers, block * length + row, rival)
                 store(out, g * blocks + block, total * scale)
         for h in range(min(first + BLOCK, count)):
             for g in range(max(first, h), min(first + BLOCK, count)):
                 out[g, h] *= not bits[g] & bits[h]
                 out[h, g] = -out[g, h]
     out[:, count:] = 0
+
+
+@inlined
+def _in_use(reach: Floats, rows: Ints, lanes: Ints, weights: Floats) -> tuple[int, int]:
+    """List the rows and lanes of `reach` that count, and copy their weights [row, lane] in order.
+
+    The lanes are padded to a multiple of 4 with ones that have no weight.
+    """
+    largest, least = splat(0), np.empty(LANES, np.float32)
+    for g in range(len(reach)):
+        largest = maximum(largest, maximum(load(reach, g), 0 - load(reach, g)))
+    store(least, 0, largest * NEGLIGIBLE)
+    used = 0
+    for empty in (False, True):
+        for lane in range(LANES):
+            if (least[lane] <= 0) == empty and (not empty or used % 4):
+                lanes[used], used = lane, used + 1
+    count = 0
+    for g in range(len(reach)):
+        counts = False
+        for k in range(used):
+            weight = reach[g, lanes[k]]
+            large = abs(weight) > least[lanes[k]]
+            weights[count, k], counts = weight if large else 0, counts | large
+        rows[count] = g
+        count += counts
+    return count, used
 
 
 @kernel
@@ -106,38 +130,24 @@ def weigh_rows(matrix: Floats, reach: Floats, out: Floats) -> None:
     width = len(matrix)
     blocks = width // BLOCK
     sums, lane_starts = scratch_blocks(LANES * blocks), np.arange(LANES) * blocks
-    least = np.empty(LANES, np.float32)
-    rows, weights = np.empty((LANES, 4), np.int64), np.empty((LANES, 4), np.float32)
-    waiting = np.empty(LANES, np.int64)
+    rows, lanes = np.empty(width, np.int64), np.empty(LANES, np.int64)
+    weights = np.empty((width, LANES), np.float32)
     for group in range(len(reach)):
-        largest = splat(0)
-        for g in range(width):
-            largest = maximum(largest, load(reach, group * width + g))
-        store(least, 0, largest * NEGLIGIBLE)
+        count, used = _in_use(reach[group], rows, lanes, weights)
         clear(sums, width)
-        rows[:], waiting[:] = 0, 0
-        for g in range(width + 1):
-            for lane in range(LANES):
-                if g == width:
-                    weights[lane, waiting[lane] :] = 0
-                elif reach[group, g, lane] > least[lane]:
-                    rows[lane, waiting[lane]] = g * blocks
-                    weights[lane, waiting[lane]] = reach[group, g, lane]
-                    waiting[lane] += 1
-                # Four rows at a time: the sums are then read and written a quarter as often.
-                if waiting[lane] == 4 or (g == width and waiting[lane]):
-                    a, b, c, d = rows[lane, 0], rows[lane, 1], rows[lane, 2], rows[lane, 3]
-                    w, x, y, z = (
-                        weights[lane, 0],
-                        weights[lane, 1],
-                        weights[lane, 2],
-                        weights[lane, 3],
-                    )
-                    for i in range(blocks):
-                        first = load_block(matrix, a + i) * w + load_block(matrix, b + i) * x
-                        second = load_block(matrix, c + i) * y + load_block(matrix, d + i) * z
-                        add_to(sums, lane * blocks + i, first + second)
-                    waiting[lane] = 0
+        # Four lanes' sums stay in registers for a run of rows, which stays in the cache.
+        for first in range(0, count, _ROW_RUN):
+            for i in range(blocks):
+                for k in range(0, used, 4):
+                    a = b = c = d = splat_block(0)
+                    for r in range(np.uint32(first), np.uint32(min(first + _ROW_RUN, count))):
+                        at, w = rows[r] * blocks + i, np.uint32(k)
+                        prefetch(matrix, at + 2)
+                        row = load_block(matrix, at)
+                        a, b = a + row * weights[r, w], b + row * weights[r, w + 1]
+                        c, d = c + row * weights[r, w + 2], d + row * weights[r, w + 3]
+                    for lane, total in enumerate((a, b, c, d)):
+                        add_to(sums, lanes[k + lane] * blocks + i, total)
         for i in range(blocks):
             copy_to_lanes(sums, lane_starts + i, 0, out, group * width + i * BLOCK)
 

@@ -6,8 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.cards import DECK, Cards
-from hunl.compiled.jit import kernel
-from hunl.compiled.lanes import LANES, add_to, load, maximum, splat, store, zeros
+from hunl.compiled.jit import inlined, kernel
+from hunl.compiled.lanes import (
+    LANES,
+    Lanes,
+    add_to,
+    if_positive,
+    load,
+    maximum,
+    splat,
+    store,
+    zeros,
+)
 from hunl.deal import Deal, to_lanes
 from hunl.evaluator import CARD_BITS, board_strengths
 from hunl.hands import CLASS_SIZES, HANDS, SUIT_MAPS, Floats, symmetries
@@ -36,14 +46,14 @@ class HandFeatures:
             columns = _preflop_columns(deal)
         self.static[: len(deal.hands), : len(columns)] = np.transpose(columns)
 
-    def against(self, reach: Floats) -> tuple[Floats, Floats]:
-        """[hand, feature, lane] against ranges [hand, lane], and the weight each hand meets."""
-        meets = self._deal.unblocked(reach[None])[0]
-        out = zeros(len(reach), RANGE_FEATURES, LANES)
-        _equities(self._deal.margin(reach[None])[0], meets, out)
+    def against(self, ranges: Floats, meets: Floats) -> Floats:
+        """[group, hand, feature, lane] against ranges [group, hand, lane], of which it `meets`."""
+        out = zeros(*ranges.shape[:2], RANGE_FEATURES, LANES)
+        _equities(self._deal.margin(ranges), meets, out)
         if self._deal.board:
-            _moments(reach, self._tiers, self._bounds, zeros(self._bounds[-1], LANES), out)
-        return out, meets
+            for reach, features in zip(ranges, out, strict=True):
+                _moments(reach, self._tiers, self._bounds, zeros(self._bounds[-1], LANES), features)
+        return out
 
 
 @lru_cache(maxsize=3)
@@ -115,22 +125,28 @@ def _preflop_columns(deal: Deal) -> list[NDArray[np.floating]]:
     return [*margins.T, high / 12, low / 12, *shapes, low >= 8]
 
 
+@inlined
+def _fourth_power(x: Lanes) -> Lanes:
+    return x * x * (x * x)
+
+
 @kernel
 def _power_means(places: Floats) -> Floats:
     """[power, hand]: the mean of e, e², e⁴, e¹⁶ and e⁶⁴ over the rows where e is not 0."""
-    sums = np.zeros((6, places.shape[1]), np.float32)
-    for row in places:
-        for h in range(len(row)):
-            e = row[h]
+    count, width = places.shape
+    sums, rows = np.zeros((6, width + LANES), np.float32), np.zeros((count, LANES), np.float32)
+    for first in range(0, width, LANES):
+        rows[:, : min(LANES, width - first)] = places[:, first : first + LANES]
+        a = b = c = d = f = seen = splat(0)
+        for row in range(count):
+            e = load(rows, row)
             fourth = e * e * (e * e)
-            top = max(fourth, np.float32(0.01)) ** 4
-            sums[0, h] += e
-            sums[1, h] += e * e
-            sums[2, h] += fourth
-            sums[3, h] += top
-            sums[4, h] += max(top, np.float32(0.01)) ** 4
-            sums[5, h] += np.float32(e > 0)
-    return sums[:5] / sums[5]
+            top = _fourth_power(maximum(fourth, 0.01))
+            a, b, c, d = a + e, b + e * e, c + fourth, d + top
+            f, seen = f + _fourth_power(maximum(top, 0.01)), seen + if_positive(e, 1.0, 0.0)
+        for k, total in enumerate((a, b, c, d, f, seen)):
+            store(sums[k, first:], 0, total)
+    return (sums[:5, :width] / sums[5, :width]).astype(np.float32)
 
 
 @kernel

@@ -14,7 +14,7 @@ from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.showdown import clear
 from valuefn.hand_features import RANGE_FEATURES, features_of
-from valuefn.layers import DEPTH_FEATURES, TINY, accumulate, dense, total_of
+from valuefn.layers import DEPTH_FEATURES, TINY, accumulate, dense
 
 STATIC = 16
 DYNAMIC = 2 * RANGE_FEATURES  # against the opponent's range, then against one's own
@@ -42,24 +42,13 @@ class HandNetwork:
         self._weights = weights
         self._features = features_of(deal)
         self._static_part = self._features.static @ weights.static
-        self._known: dict[tuple[int, int], tuple[Floats, Floats, Floats]] = {}
 
-    def values(self, group: int, player: int, own: Floats, other: Floats, depths: Floats) -> Floats:
-        """Counterfactual values in pots [hand, lane] at one group of leaves."""
-        seen = self._against((group, player), own), self._against((group, 1 - player), other)
-        ranges, against, meets = zip(*(seen[::-1] if player else seen), strict=True)
-        out = zeros(*own.shape), zeros(*own.shape)
+    def values(self, ranges: Floats, meets: Floats, depths: Floats) -> Floats:
+        """See `Network.values`."""
+        out, against = zeros(*ranges.shape), self._features.against(ranges, meets)
         static = self._features.static, self._static_part
         _values(self._weights, *static, ranges, against, meets, depths, out)
-        return out[player]
-
-    def _against(self, key: tuple[int, int], reach: Floats) -> tuple[Floats, Floats, Floats]:
-        # Updates alternate, so one of the two ranges is the same as last time.
-        if key not in self._known or not np.array_equal(self._known[key][0], reach):
-            kept = zeros(*reach.shape)
-            kept[:] = reach
-            self._known[key] = kept, *self._features.against(reach)
-        return self._known[key]
+        return out
 
 
 @inlined
@@ -74,25 +63,22 @@ def _values(
     weights: HandWeights,
     static: Floats,
     static_part: Floats,
-    ranges: tuple[Floats, Floats],
-    against: tuple[Floats, Floats],
-    meets: tuple[Floats, Floats],
+    ranges: Floats,
+    against: Floats,
+    meets: Floats,
     depths: Floats,
-    out: tuple[Floats, Floats],
+    out: Floats,
 ) -> None:
-    """Both players' counterfactual values in pots [hand, lane]."""
     width = len(static)
     inputs, hidden = scratch(INPUTS), scratch(len(weights.situation_bias))
     controls, dynamic = scratch(2 * CONTROLS), scratch(DYNAMIC)
     first, second, own_controls = scratch(FIRST), scratch(SECOND), scratch(CONTROLS)
     second_bias, pooled = scratch(SECOND), scratch(POOLED)
-    scales = 1.0 / total_of(ranges[0], 0, width), 1.0 / total_of(ranges[1], 0, width)
     for player in range(2):
         own, opposing, reach = against[player], against[1 - player], ranges[player]
-        scale = scales[player]
         clear(pooled, POOLED)
         for h in range(width):
-            share = load(reach, h) * scale
+            share = load(reach, h)
             _dynamic_features(opposing, own, h, dynamic)
             for k in range(DYNAMIC):
                 add_to(pooled, k, share * load(dynamic, k))
@@ -116,7 +102,7 @@ def _values(
             store(second_bias, k, load(own_controls, FIRST + k))
         worth, matchups = splat(0), splat(TINY)
         own, opposing, reach = against[player], against[1 - player], ranges[player]
-        scale, values, meeting = scales[player], out[player], meets[1 - player]
+        values, meeting = out[player], meets[1 - player]
         for h in range(width):
             _dynamic_features(opposing, own, h, dynamic)
             for k in range(FIRST):
@@ -128,7 +114,7 @@ def _values(
                 value += load(second, k) * load(own_controls, FIRST + SECOND + k)
             store(values, h, value)
             met = maximum(load(meeting, h), 0.0)  # rounding can leave it below zero
-            weight = load(reach, h) * scale * met
+            weight = load(reach, h) * met
             worth, matchups = worth + weight * value, matchups + weight
         excess += 0.5 * worth / matchups
     for player in range(2):

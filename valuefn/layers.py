@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from hunl.compiled.jit import inlined
-from hunl.compiled.lanes import Lanes, load, maximum, splat, store
+from hunl.compiled.jit import inlined, kernel
+from hunl.compiled.lanes import LANES, Lanes, load, maximum, splat, store, zeros
 from hunl.hands import Floats
 
 DEPTH_FEATURES = 4
@@ -19,6 +19,13 @@ def depth_features(depth: Floats) -> Floats:
     """[..., feature] of the stack that is left over the pot."""
     scale = np.log1p(depth) / 4
     return np.stack([scale, scale**2, 1 / (1 + depth), 1 / (1 + depth / 8)], -1, dtype=np.float32)
+
+
+def depth_lanes(depths: Floats) -> Floats:
+    """[group, feature, lane] of depths [group, lane]."""
+    out = zeros(len(depths), DEPTH_FEATURES, LANES)
+    out[:] = depth_features(depths).transpose(0, 2, 1)
+    return out
 
 
 @inlined
@@ -59,3 +66,12 @@ def total_of(memory: Any, start: int, count: int) -> Lanes:
     for i in range(start, start + count):
         total += load(memory, i)
     return total
+
+
+@kernel
+def to_shares(reach: Floats, shares: Floats, total: Floats) -> None:
+    """Scale ranges [hand, lane] to a sum of 1."""
+    store(total, 0, total_of(reach, 0, len(reach)))
+    scale = 1.0 / load(total, 0)
+    for h in range(len(reach)):
+        store(shares, h, load(reach, h) * scale)

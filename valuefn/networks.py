@@ -1,9 +1,9 @@
-"""The three value networks: their files, and their values at a tree's leaves."""
+"""The three value networks: their files, and their values for given ranges."""
 
 import json
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from safetensors import SafetensorError, safe_open
@@ -15,18 +15,14 @@ from hunl.deal import Deal, PreflopDeal, from_lanes, to_lanes
 from hunl.errors import InputError
 from hunl.hands import CLASS_COUNT, Floats
 from hunl.rules import PREFLOP, TURN
-from hunl.solving.kernels import LEARN, Walk
-from hunl.solving.tree import Tree
 from plumbing.files import write_whole
 from valuefn import hand_network, river_curves
 from valuefn.hand_network import HandNetwork, HandWeights
-from valuefn.layers import DEPTH_FEATURES, LEAST_MET, depth_features
+from valuefn.layers import depth_lanes, to_shares
 from valuefn.river_curves import CurveWeights, RiverCurves
 
 WEIGHTS_VERSION = 2
 SHIPPED = Path(__file__).parent / "weights"
-_COMMON_LEAVES, _COMMON_GROWTH = 16, 30  # at most; the growth is that of the pot on the street
-_REFRESH = 4  # iterations, for the other leaves
 
 Tensors = dict[str, Floats]
 
@@ -116,6 +112,16 @@ def how_made(folder: Path, street: int) -> dict[str, Any]:
         return json.loads(file.metadata().get("made", "{}"))
 
 
+class Network(Protocol):
+    """One of the networks, bound to a board."""
+
+    def values(self, ranges: Floats, meets: Floats, depths: Floats) -> Floats:
+        """Counterfactual values in pots [player, hand, lane], for ranges that sum to 1.
+
+        `meets` is the weight of each range that a hand does not block.
+        """
+
+
 class Networks:
     """The value function at the end of the preflop, flop and turn."""
 
@@ -135,7 +141,7 @@ class Networks:
     def _preflop(self) -> PreflopDeal:
         return PreflopDeal(self.tensors[PREFLOP]["margins"])
 
-    def bind(self, deal: Deal) -> RiverCurves | HandNetwork:
+    def bind(self, deal: Deal) -> Network:
         tensors = self.tensors[BOARD_SIZES.index(len(deal.board))]
         if len(deal.board) == BOARD_SIZES[TURN]:
             return RiverCurves(CurveWeights(*map(tensors.__getitem__, CurveWeights._fields)), deal)
@@ -143,59 +149,21 @@ class Networks:
 
     def counterfactual_values(self, deal: Deal, ranges: Floats, depths: Floats) -> Floats:
         """[situation, player, hand] in pots at the end of the deal's street."""
-        network, count = self.bind(deal), len(ranges)
-        lanes = _depth_lanes(np.resize(depths, (groups(count), LANES)))
-        reach = [to_lanes(ranges[:, player]) for player in (0, 1)]
-        values = np.empty((2, *reach[0].shape), np.float32)
-        for group, player in np.ndindex(len(lanes), 2):
-            own, other = reach[player][group], reach[1 - player][group]
-            values[player, group] = network.values(group, player, own, other, lanes[group])
+        count = len(ranges)
+        lanes = depth_lanes(np.resize(depths, (groups(count), LANES)))
+        reach = np.stack([to_lanes(ranges[:, player]) for player in (0, 1)])
+        values = leaf_values(self.bind(deal), deal, reach, lanes)
         return np.stack([from_lanes(each, count) for each in values], axis=1)
 
 
-def _depth_lanes(depths: Floats) -> Floats:
-    out = zeros(len(depths), DEPTH_FEATURES, LANES)
-    out[:] = depth_features(depths).transpose(0, 2, 1)
-    return out
-
-
-class NetworkLeaves:
-    """Leaves valued as if both players played an equilibrium from there on.
-
-    The last leaves have large pots, are seldom reached and are worth little more than equity.
-    While CFR learns, their equity is kept exact, and the rest is refreshed now and then.
-    """
-
-    def __init__(self, tree: Tree, deal: Deal, networks: Networks) -> None:
-        self._deal, self._network = deal, networks.bind(deal)
-        self._stakes = stakes = tree.stakes[tree.leaf_groups]
-        left = tree.roots[0].table.effective_stack - stakes
-        self._depths = _depth_lanes(
-            np.divide(left, 2 * stakes, np.ones_like(left), where=stakes > 0)
-        )
-        most = _COMMON_GROWTH * tree.roots[0].pot
-        common = [leaf for leaf in tree.leaves[:_COMMON_LEAVES] if leaf.betting.pot <= most]
-        self._common = max(groups(len(common)), 1)
-        self._asked = [0, 0]
-        self._beyond_equity: dict[int, Floats] = {}
-
-    def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
-        fresh = walk.mode != LEARN or self._asked[player] % _REFRESH == 0
-        self._asked[player] += walk.mode == LEARN
-        values = np.empty_like(own)
-        for group in range(len(own))[: None if fresh else self._common]:
-            pots = self._network.values(
-                group, player, own[group], other[group], self._depths[group]
-            )
-            np.multiply(pots, 2 * self._stakes[group], out=values[group])
-        if len(own) > self._common and walk.mode == LEARN:
-            rare = slice(self._common, None)
-            equity = self._deal.margin(other[rare]) * self._stakes[rare, None]
-            meets = np.maximum(
-                self._deal.unblocked(other[rare]), LEAST_MET * other[rare].sum(1, keepdims=True)
-            )
-            if fresh:
-                self._beyond_equity[player] = (values[rare] - equity) / np.maximum(meets, 1e-30)
-            else:
-                values[rare] = equity + self._beyond_equity[player] * meets
-        return values
+def leaf_values(network: Network, deal: Deal, reach: Floats, depths: Floats) -> Floats:
+    """[player, group, hand, lane] in pots, for both players' reach in that shape."""
+    values = zeros(*reach.shape)
+    for group, depth in enumerate(depths):
+        # Products of two small reaches would underflow, so a network is given their shares.
+        ranges, totals = zeros(2, deal.width, LANES), zeros(2, 1, LANES)
+        for player in (0, 1):
+            to_shares(reach[player, group], ranges[player], totals[player])
+        found = network.values(ranges, deal.unblocked(ranges), depth)
+        np.multiply(found, totals[::-1], out=values[:, group])
+    return values

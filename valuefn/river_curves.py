@@ -38,7 +38,6 @@ _CONSTANT, _SLOPES = _K + _Q, _K + _Q + 1 + TIES
 TERMS = _SLOPES + 3 * 4
 OUTPUTS = 72  # both players' terms, then the first player's edge, padded to a multiple of 8
 EDGE = 2 * TERMS
-_ONE_SIDE = 40  # one player's terms and the edge, padded likewise
 # The columns of the kernel's table of tiers.
 _HALF, _PER_WIN, _PER_HAND, _PER_STRONG, _PER_TOP, _TWIN, _COLUMNS = range(7)
 
@@ -58,19 +57,23 @@ class RiverCurves:
     """The turn network, bound to one board."""
 
     def __init__(self, weights: CurveWeights, deal: Deal) -> None:
-        self._deal, self._weights = deal, []
-        for player in (0, 1):
-            outputs = np.full(_ONE_SIDE, EDGE)
-            outputs[:TERMS] = np.arange(TERMS) + player * TERMS
-            last, bias = weights.last.take(outputs, axis=1), weights.last_bias[outputs]
-            self._weights.append(weights._replace(last=last, last_bias=bias))
+        self._deal, self._weights = deal, weights
 
-    def values(self, group: int, player: int, own: Floats, other: Floats, depths: Floats) -> Floats:
-        """Counterfactual values in pots [hand, lane] at one group of leaves."""
-        out = zeros(*own.shape)
-        meets = self._deal.unblocked(other[None])[0]
-        _values(self._weights[player], self._deal.slots, player, own, other, meets, depths, out)
+    def values(self, ranges: Floats, meets: Floats, depths: Floats) -> Floats:
+        """See `Network.values`."""
+        out = zeros(*ranges.shape)
+        _values(self._weights, self._deal.slots, ranges, meets, depths, out)
         return out
+
+
+class _Range(NamedTuple):
+    """One player's range on one river, in scratch memory."""
+
+    by_slot: Any
+    shares: Any  # by tier
+    places: Any  # by tier: the share of the range below its middle
+    powers: Any  # [tier, 2] of those places
+    cards: tuple[Any, Any, Any]  # the weight that holds each card: all, strong and top
 
 
 @inlined
@@ -112,10 +115,9 @@ def _describe(shares: Any, equities: Any, tiers: int, inputs: Any, at: int) -> N
 
 
 @inlined
-def _spread(
-    by_slot: Any, powers: Any, slots: Slots, river: int, strong_cards: Any, top_cards: Any
-) -> None:
-    """The weight that holds each card, times the `powers` [tier, 2] of its place in its range."""
+def _spread(held: _Range, slots: Slots, river: int) -> None:
+    """The weight that holds each card, times the powers of its place in its range."""
+    by_slot, _, _, powers, (_, strong_cards, top_cards) = held
     tier_of, starts = slots.tiers[river], slots.starts[river]
     for card in range(CARDS):
         strong = top = splat(0)
@@ -157,8 +159,7 @@ def _slope(terms: Any, at: int, e: Lanes, fourth: Lanes, top: Lanes) -> Lanes:
 
 
 @inlined
-def _curve(terms: Any, e: Lanes, q: Lanes, tie: Lanes, own_tie: Lanes) -> Lanes:
-    top = _powers(e)[1]
+def _curve(terms: Any, e: Lanes, top: Lanes, q: Lanes, tie: Lanes, own_tie: Lanes) -> Lanes:
     value = load(terms, _CONSTANT)
     for k in range(_K):
         value += load(terms, k) * _hinge(e, KNOTS[k])
@@ -169,131 +170,153 @@ def _curve(terms: Any, e: Lanes, q: Lanes, tie: Lanes, own_tie: Lanes) -> Lanes:
     return value + rest
 
 
+@inlined
+def _read(reach: Floats, slots: Slots, river: int, held: _Range) -> Lanes:
+    """Fill `held`, and return the weight that this river leaves of the range."""
+    tiers = slots.top_tier[river] + 1
+    fill_slots(reach, 0, (0, len(reach)), slots, river, held.by_slot)
+    total = fill_tiers(held.by_slot, slots, river, held.shares, held.cards[0]) + TINY
+    _place(held.shares, tiers, total, held.places)
+    for tier in range(1, tiers):
+        fourth, sixteenth = _powers(load(held.places, tier))
+        store(held.powers, 2 * tier, fourth)
+        store(held.powers, 2 * tier + 1, sixteenth)
+    _spread(held, slots, river)
+    return total
+
+
+@inlined
+def _lumps(first: _Range, second: _Range, tiers: int, inputs: Any) -> None:
+    """How much of the ranges ties, with each other and within each."""
+    ties = top_ties = first_lumps = second_lumps = splat(0)
+    for tier in range(1, tiers):
+        one, other = load(first.shares, tier), load(second.shares, tier)
+        place = 0.5 * (load(first.places, tier) + load(second.places, tier))
+        ties, top_ties = ties + one * other, top_ties + one * other * _powers(place)[0]
+        first_lumps, second_lumps = first_lumps + one * one, second_lumps + other * other
+    for i, lump in enumerate((ties, top_ties, first_lumps, second_lumps)):
+        store(inputs, 4 * _K + i, sqrt(lump))
+
+
+@inlined
+def _margin(first: _Range, second: _Range, both: Lanes, slots: Slots, river: int) -> Lanes:
+    """Half of what the first range beats less what beats it. `both` is their weights' product."""
+    starts, margin = slots.starts[river], splat(0)
+    for tier in range(1, slots.top_tier[river] + 1):
+        margin += load(first.shares, tier) * (load(second.places, tier) - 0.5)
+    margin *= both
+    for card in range(CARDS):
+        below = blocked = splat(0)
+        for slot in range(starts[card], starts[card + 1]):
+            weight = load(second.by_slot, slot)
+            blocked += load(first.by_slot, slot) * (below + 0.5 * weight)
+            below += weight
+        margin -= blocked - 0.5 * below * load(first.cards[0], card)
+    return margin
+
+
+@inlined
+def _tabulate(terms: Any, own: _Range, other: _Range, total: Lanes, tiers: int, table: Any) -> None:
+    """One player's curve and slopes, for each tier. `total` is the weight of `other`."""
+    strong_mean = top_mean = splat(0)
+    for tier in range(1, tiers):
+        strong_mean += load(other.shares, tier) * load(other.powers, 2 * tier)
+        top_mean += load(other.shares, tier) * load(other.powers, 2 * tier + 1)
+    for tier in range(1, tiers):
+        e, tie, own_tie = load(other.places, tier), load(other.shares, tier), load(own.shares, tier)
+        fourth, sixteenth = load(other.powers, 2 * tier), load(other.powers, 2 * tier + 1)
+        per_win = _slope(terms, _SLOPES, e, fourth, sixteenth)
+        per_strong = _slope(terms, _SLOPES + 4, e, fourth, sixteenth)
+        per_top = _slope(terms, _SLOPES + 8, e, fourth, sixteenth)
+        curve = _curve(terms, e, sixteenth, load(own.places, tier), tie, own_tie) - 0.5
+        per_hand = curve - per_win * e - per_strong * strong_mean - per_top * top_mean
+        twin = 0.5 + 0.5 * per_win + per_hand + per_strong * fourth + per_top * sixteenth
+        at = _COLUMNS * tier
+        store(table, at + _HALF, 0.5 * (e + curve) * total)
+        store(table, at + _PER_WIN, 1.0 + per_win)
+        store(table, at + _PER_HAND, per_hand)
+        store(table, at + _PER_STRONG, per_strong)
+        store(table, at + _PER_TOP, per_top)
+        store(table, at + _TWIN, twin)
+
+
+@inlined
+def _add_values(
+    table: Any, other: _Range, reach: Floats, slots: Slots, river: int, out: Floats
+) -> None:
+    """Each of a hand's two slots carries half of its tier's value, less what its card blocks.
+
+    `reach` is the range that `other` was read from. Its slots are used up.
+    """
+    of_hand, tier_of, starts = slots.of_hand[river], slots.tiers[river], slots.starts[river]
+    by_slot, (held, strong_cards, top_cards) = other.by_slot, other.cards
+    for card in range(CARDS):
+        every, strong, top = load(held, card), load(strong_cards, card), load(top_cards, card)
+        below = splat(0)
+        for slot in range(starts[card], starts[card + 1]):
+            weight, at = load(by_slot, slot), _COLUMNS * tier_of[slot]
+            wins = below + 0.5 * weight
+            below += weight
+            value = load(table, at + _HALF) - every * load(table, at + _PER_HAND)
+            value -= strong * load(table, at + _PER_STRONG) + top * load(table, at + _PER_TOP)
+            store(by_slot, slot, value - wins * load(table, at + _PER_WIN))
+    store(by_slot, 0, 0.0)
+    for h in range(len(reach)):
+        value = load(by_slot, of_hand[3 * h]) + load(by_slot, of_hand[3 * h + 1])
+        add_to(out, h, value + load(table, _COLUMNS * of_hand[3 * h + 2] + _TWIN) * load(reach, h))
+
+
 @kernel
 def _values(
-    weights: CurveWeights,
-    slots: Slots,
-    player: int,
-    own: Floats,
-    other: Floats,
-    meets: Floats,
-    depths: Floats,
-    out: Floats,
+    weights: CurveWeights, slots: Slots, ranges: Floats, meets: Floats, depths: Floats, out: Floats
 ) -> None:
-    """Counterfactual values in pots [hand, lane]. `meets` is the unblocked weight of `other`."""
-    width, most = len(own), slots.tiers.shape[1]
-    own_slots, by_slot = scratch(most), scratch(most)
-    own_held, own_strong, own_top = own_cards = scratch(CARDS), scratch(CARDS), scratch(CARDS)
-    held, strong_cards, top_cards = cards = scratch(CARDS), scratch(CARDS), scratch(CARDS)
-    spreads, own_powers, powers = (
-        scratch(6 * CARDS),
-        scratch(2 * TIER_LIMIT),
-        scratch(2 * TIER_LIMIT),
-    )
-    own_shares, shares = scratch(TIER_LIMIT), scratch(TIER_LIMIT)
-    ranks, equities, table = (
-        scratch(TIER_LIMIT),
-        scratch(TIER_LIMIT),
-        scratch(_COLUMNS * TIER_LIMIT),
-    )
-    inputs, terms = scratch(INPUTS), scratch(_ONE_SIDE)
+    most, limit = slots.tiers.shape[1], TIER_LIMIT
+    cards = scratch(CARDS), scratch(CARDS), scratch(CARDS)
+    first = _Range(scratch(most), scratch(limit), scratch(limit), scratch(2 * limit), cards)
+    cards = scratch(CARDS), scratch(CARDS), scratch(CARDS)
+    second = _Range(scratch(most), scratch(limit), scratch(limit), scratch(2 * limit), cards)
+    held = first, second
+    spreads, table = scratch(6 * CARDS), scratch(_COLUMNS * TIER_LIMIT)
+    inputs, outputs, terms = scratch(INPUTS), scratch(OUTPUTS), scratch(TERMS)
     widest = max(len(weights.first_bias), len(weights.second_bias))
     hidden, spare = scratch(widest), scratch(widest)
     for i in range(DEPTH_FEATURES):
         store(inputs, _DEPTH + i, load(depths, i))
     clear(table, _COLUMNS)
-    # Products of two small reaches would underflow, so sums over our range use its shares.
-    own_scale, ours = 1.0 / total_of(own, 0, width), np.empty_like(own)
-    for h in range(width):
-        store(ours, h, load(own, h) * own_scale)
     margin, edges, edge_weights = splat(0), splat(0), splat(TINY)
 
     for river in range(len(slots.top_tier)):
-        of_hand, tier_of, starts = slots.of_hand[river], slots.tiers[river], slots.starts[river]
         tiers = slots.top_tier[river] + 1
-        fill_slots(ours, 0, (0, width), slots, river, own_slots)
-        own_total = fill_tiers(own_slots, slots, river, own_shares, own_held) + TINY
-        fill_slots(other, 0, (0, width), slots, river, by_slot)
-        total = fill_tiers(by_slot, slots, river, shares, held) + TINY
-        _place(own_shares, tiers, own_total, ranks)
-        _place(shares, tiers, total, equities)
-        _describe(own_shares, equities, tiers, inputs, 2 * _K * player)
-        _describe(shares, ranks, tiers, inputs, 2 * _K * (1 - player))
-        ties = top_ties = own_lumps = lumps = mean_equity = strong_mean = top_mean = splat(0)
-        for tier in range(1, tiers):
-            own_share, share, e = load(own_shares, tier), load(shares, tier), load(equities, tier)
-            ties += own_share * share
-            top_ties += own_share * share * _powers(0.5 * (e + load(ranks, tier)))[0]
-            own_lumps, lumps = own_lumps + own_share * own_share, lumps + share * share
-            mean_equity += own_share * (e - 0.5)
-            fourth, sixteenth = _powers(e)
-            strong_mean, top_mean = strong_mean + share * fourth, top_mean + share * sixteenth
-            store(powers, 2 * tier, fourth)
-            store(powers, 2 * tier + 1, sixteenth)
-            fourth, sixteenth = _powers(load(ranks, tier))
-            store(own_powers, 2 * tier, fourth)
-            store(own_powers, 2 * tier + 1, sixteenth)
-        margin += own_total * total * mean_equity
-        store(inputs, 4 * _K, sqrt(ties))
-        store(inputs, 4 * _K + 1, sqrt(top_ties))
-        store(inputs, 4 * _K + 2 + player, sqrt(own_lumps))
-        store(inputs, 4 * _K + 3 - player, sqrt(lumps))
-        _spread(own_slots, own_powers, slots, river, own_strong, own_top)
-        _spread(by_slot, powers, slots, river, strong_cards, top_cards)
-        _overlaps(cards if player else own_cards, own_cards if player else cards, spreads, inputs)
+        totals = _read(ranges[0], slots, river, first), _read(ranges[1], slots, river, second)
+        _describe(first.shares, second.places, tiers, inputs, 0)
+        _describe(second.shares, first.places, tiers, inputs, 2 * _K)
+        _lumps(first, second, tiers, inputs)
+        _overlaps(first.cards, second.cards, spreads, inputs)
+        margin += _margin(first, second, totals[0] * totals[1], slots, river)
 
         dense(weights.first, weights.first_bias, inputs, 0.0, spare)
         dense(weights.second, weights.second_bias, spare, 0.0, hidden)
         for layer in range(len(weights.deep)):
             dense(weights.deep[layer], weights.deep_bias[layer], hidden, 0.0, spare)
             hidden, spare = spare, hidden
-        dense(weights.last, weights.last_bias, hidden, -np.inf, terms)
-        edge_weights += own_total * total
-        edges += own_total * total * load(terms, TERMS)
+        dense(weights.last, weights.last_bias, hidden, -np.inf, outputs)
+        edge_weights += totals[0] * totals[1]
+        edges += totals[0] * totals[1] * load(outputs, EDGE)
 
-        for tier in range(1, tiers):
-            e, tie, own_tie = load(equities, tier), load(shares, tier), load(own_shares, tier)
-            fourth, sixteenth = _powers(e)
-            per_win = _slope(terms, _SLOPES, e, fourth, sixteenth)
-            per_strong = _slope(terms, _SLOPES + 4, e, fourth, sixteenth)
-            per_top = _slope(terms, _SLOPES + 8, e, fourth, sixteenth)
-            curve = _curve(terms, e, load(ranks, tier), tie, own_tie) - 0.5
-            per_hand = curve - per_win * e - per_strong * strong_mean - per_top * top_mean
-            twin = 0.5 + 0.5 * per_win + per_hand + per_strong * fourth + per_top * sixteenth
-            at = _COLUMNS * tier
-            store(table, at + _HALF, 0.5 * (e + curve) * total)
-            store(table, at + _PER_WIN, 1.0 + per_win)
-            store(table, at + _PER_HAND, per_hand)
-            store(table, at + _PER_STRONG, per_strong)
-            store(table, at + _PER_TOP, per_top)
-            store(table, at + _TWIN, twin)
-
-        # Each of a hand's two slots carries half of its tier's value, less what its card blocks.
-        for card in range(CARDS):
-            every, strong, top = load(held, card), load(strong_cards, card), load(top_cards, card)
-            below = blocked_margin = splat(0)
-            for slot in range(starts[card], starts[card + 1]):
-                weight, at = load(by_slot, slot), _COLUMNS * tier_of[slot]
-                wins = below + 0.5 * weight
-                below += weight
-                blocked_margin += load(own_slots, slot) * wins
-                value = load(table, at + _HALF) - every * load(table, at + _PER_HAND)
-                value -= strong * load(table, at + _PER_STRONG) + top * load(table, at + _PER_TOP)
-                store(by_slot, slot, value - wins * load(table, at + _PER_WIN))
-            margin -= blocked_margin - 0.5 * every * load(own_held, card)
-        store(by_slot, 0, 0.0)
-        for h in range(width):
-            value = load(by_slot, of_hand[3 * h]) + load(by_slot, of_hand[3 * h + 1])
-            add_to(
-                out, h, value + load(table, _COLUMNS * of_hand[3 * h + 2] + _TWIN) * load(other, h)
-            )
+        for player in range(2):
+            for i in range(TERMS):
+                store(terms, i, load(outputs, player * TERMS + i))
+            _tabulate(terms, held[player], held[1 - player], totals[1 - player], tiers, table)
+            _add_values(table, held[1 - player], ranges[1 - player], slots, river, out[player])
 
     # Both players' totals are set from the one edge, so their values sum to zero.
-    matchups, worth = splat(TINY), splat(0)
-    for h in range(width):
-        matchups += load(ours, h) * load(meets, h)
-        worth += load(ours, h) * load(out, h)
-    shift = (margin - worth) / maximum(44 * matchups, LEAST_MET * edge_weights)
-    shift += (1 - 2 * player) * edges / edge_weights
-    for h in range(width):
-        store(out, h, load(out, h) / 44 + shift * load(meets, h))
+    for player in range(2):
+        own, meeting, values, sign = ranges[player], meets[1 - player], out[player], 1 - 2 * player
+        matchups, worth = splat(TINY), splat(0)
+        for h in range(len(own)):
+            matchups += load(own, h) * load(meeting, h)
+            worth += load(own, h) * load(values, h)
+        shift = (sign * margin - worth) / maximum(44 * matchups, LEAST_MET * edge_weights)
+        shift += sign * edges / edge_weights
+        for h in range(len(own)):
+            store(values, h, load(values, h) / 44 + shift * load(meeting, h))

@@ -4,7 +4,7 @@ Only a few runouts can be played out. A hand's result on one is mostly a functio
 there, so that curve is fitted for each leaf, and then averaged over many more runouts.
 """
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from agent.models.base import Model
 from agent.responses.clock import Clock
 from agent.responses.setup import Setup
 from hunl.cards import BOARD_SIZES, DECK, Cards
+from hunl.compiled.jit import kernel
 from hunl.compiled.lanes import zeros
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.evaluator import card_bits
@@ -45,7 +46,7 @@ def play_on(
     def is_known(betting: Betting) -> bool:
         return setup.trust(betting) >= setup.tuning.least_confidence
 
-    trees: list[Tree] = []
+    trees = _last_trees(setup, us, tuple(leaves))
     street, runouts = leaves[0].street - 1, _runouts(deal.board)
     exact = street == TURN and setup.tuning.exact_turn and setup.p == 1 and not setup.confidence
     hands = deal.hands if deal.board else np.arange(HAND_COUNT)
@@ -59,7 +60,7 @@ def play_on(
         # Most models bet the same sizes on every board, and then one set of trees serves.
         theirs = (node for tree in trees for node in tree.by_player[1 - us])
         if not trees or any(node.moves != moves(node.betting) for node in theirs):
-            trees = trees_to_showdown(leaves, moves)
+            trees[:] = trees_to_showdown(leaves, moves)
         roots = showdown.compress_reach(reach)
         values.append(_OneRunout(model, us, trees, showdown).best_response(roots)[:, : len(hands)])
         weights.append(from_lanes(showdown.unblocked(to_lanes(roots)), len(roots))[:, : len(hands)])
@@ -75,6 +76,12 @@ def play_on(
     return deal.compress(out)
 
 
+@lru_cache(maxsize=24)
+def _last_trees(setup: Setup, us: int, leaves: tuple[Betting, ...]) -> list[Tree]:
+    """A place to keep the trees from those leaves, since hand after hand comes to the same ones."""
+    return []
+
+
 def _runouts(board: Cards) -> Ints:
     """[runout, card], dealt through whole decks so that every card comes about equally often."""
     rng = np.random.default_rng(card_bits(board))
@@ -86,13 +93,26 @@ def _runouts(board: Cards) -> Ints:
 
 def _smoothed(values: Floats, weights: Floats, places: Floats) -> Floats:
     """[leaf, hand], from values and weights [runout, leaf, hand] and places [runout, hand]."""
-    terms = np.array([places > 0, *(np.maximum(places - knot, 0) for knot in _KNOTS)], np.float32)
-    played = terms[:, : len(values)].reshape(len(terms), -1)
+    some = places[: len(values)].ravel()
+    played = np.vstack([some > 0, np.maximum(some - _KNOTS[:, None], 0)])
     by_leaf = [array.transpose(1, 0, 2).reshape(array.shape[1], -1) for array in (values, weights)]
-    squares = (played[:, None] * played).reshape(len(terms) ** 2, -1).astype(np.float64)
-    normal = (by_leaf[1] @ squares.T).reshape(-1, len(terms), len(terms))
+    squares = (played[:, None] * played).reshape(len(played) ** 2, -1).astype(np.float64)
+    normal = (by_leaf[1] @ squares.T).reshape(-1, len(played), len(played))
     curves = np.linalg.pinv(normal) @ (by_leaf[0] @ played.T.astype(np.float64))[..., None]
-    return curves[..., 0] @ (terms.sum(axis=1) / terms[0].sum(axis=0))
+    return curves[..., 0] @ _mean_terms(places)
+
+
+@kernel
+def _mean_terms(places: Floats) -> Floats:
+    """[term, hand]: 1, then its height above each knot, over the runouts that do not block it."""
+    sums = np.zeros((1 + len(_KNOTS), places.shape[1]), np.float32)
+    for row in places:
+        for h in range(len(row)):
+            sums[0, h] += np.float32(row[h] > 0)
+        for k, knot in enumerate(_KNOTS):
+            for h in range(len(row)):
+                sums[1 + k, h] += max(row[h] - knot, np.float32(0))
+    return sums / sums[0]
 
 
 class _OneRunout:

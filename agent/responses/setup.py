@@ -1,14 +1,11 @@
 """What every solve of one agent shares."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from agent.models.base import Model
 from agent.responses.tuning import Tuning
-from hunl.deal import Deal
 from hunl.rules import Betting, Table
-from hunl.solving.solver import Leaves
-from hunl.solving.tree import Tree
+from valuefn.leaves import Watch
 from valuefn.networks import Networks
 
 
@@ -21,8 +18,7 @@ class Setup:
     look_past: bool = True
     bets: tuple[float, ...] = (1.0,)
     tuning: Tuning = field(default_factory=Tuning)
-    # Wraps the leaves of each solve; training listens there to the questions that are asked.
-    watch: Callable[[Tree, Deal, Leaves], Leaves] | None = None
+    watch: Watch | None = None  # training listens here to what the networks are asked
 
     def trust(self, betting: Betting) -> float:
         """The share of the model's reach at one of its nodes that goes on playing as the model."""

@@ -13,9 +13,10 @@ from hunl.deal import Deal
 from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised
 from hunl.rules import RIVER, Betting
-from hunl.solving.solver import Leaves, Solver
+from hunl.solving.short import short_solver
+from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
-from valuefn.networks import NetworkLeaves
+from valuefn.leaves import NetworkLeaves
 
 _NEGLIGIBLE = 1e-4  # beside the model's weight, a free opponent this light is left out
 
@@ -72,11 +73,8 @@ class Subgame:
         """With the networks at the depth limit, and an opponent who is all free."""
         setup, tree, deal = self.setup, self.tree, self.deal
         ranges = np.stack([normalised(self.belief.ours), self.belief.opponent])
-        leaves: Leaves | None = None
-        if tree.leaves:
-            leaves = NetworkLeaves(tree, deal, setup.networks)
-            leaves = setup.watch(tree, deal, leaves) if setup.watch else leaves
-        return Solver(tree, deal, deal.compress_reach(ranges[[self.us, self.them]]), leaves)
+        leaves = NetworkLeaves(tree, deal, setup.networks, setup.watch) if tree.leaves else None
+        return short_solver(tree, deal, deal.compress_reach(ranges[[self.us, self.them]]), leaves)
 
     def model_at(self, betting: Betting) -> tuple[Floats, float]:
         """The model's strategy [move, 1326] at a node, and the share of its reach that plays it."""

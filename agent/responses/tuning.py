@@ -8,11 +8,11 @@ class Tuning:
     # How long a solve runs. Tuples are by street.
 
     # Earlier streets stop where the network's own error is larger than the solve's.
-    iterations: tuple[int, int, int, int] = (160, 40, 70, 300)
+    iterations: tuple[int, int, int, int] = (160, 30, 52, 300)
     # Against a fixed opponent CFR's current strategy converges, so CDBR needs only this share.
-    cdbr_effort: float = 0.4
+    cdbr_effort: float = 0.5
     # The share that CDRNR needs where the model holds the whole range.
-    modelled_effort: tuple[float, float, float, float] = (1, 0.55, 0.55, 1)
+    modelled_effort: tuple[float, float, float, float] = (1, 0.65, 0.55, 1)
     # Below this weight on the model a solve is cautious: it ends with the best of its strategies
     # at these shares of its length.
     cautious_below: float = 0.9

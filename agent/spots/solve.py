@@ -24,7 +24,8 @@ from hunl.solving.leaves import (
 from hunl.solving.solver import Leaves, Solver, Street
 from hunl.solving.tree import Menu, Tree
 from plumbing.machine import free_bytes
-from valuefn.networks import NetworkLeaves, Networks
+from valuefn.leaves import NetworkLeaves
+from valuefn.networks import Networks
 
 LEAVES = ("exact", "net", "equity")
 MOST_ITERATIONS = 20_000

@@ -1,7 +1,6 @@
 """The situations that the agent asks the value networks about, as training data for them."""
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 from numpy.random import Generator
@@ -15,12 +14,10 @@ from agent.responses.setup import Setup
 from agent.strategies.responses import Responses
 from agent.training.opponents import RandomStyle
 from hunl.cards import BOARD_SIZES, DECK, Cards
-from hunl.deal import Deal, from_lanes
+from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.ranges import normalised
 from hunl.rules import PREFLOP, STANDARD, Betting, Table
-from hunl.solving.kernels import Walk
-from hunl.solving.solver import Leaves
 from hunl.solving.tree import Tree
 from valuefn.networks import Networks
 from valuefn.training.situations import Situation, deal_board, random_stack
@@ -35,8 +32,9 @@ _MODELS = {
     "random": 0.05,
     "always-raise": 0.05,
 }
-# By the street that is asked about: questions kept from a solve, and hands played by one agent.
-_KEPT, _HANDS = (12, 4, 24), (1, 10, 4)
+# By the street that is asked about: the questions kept from a solve, the agents that play the same
+# flops (whose labels then share much work), and the number of those flops.
+_KEPT, _AGENTS, _FLOPS = (12, 4, 24), (1, 4, 1), (1, 6, 4)
 _TURNS_PER_FLOP = 3
 
 
@@ -44,27 +42,34 @@ def questions(
     networks: Networks, street: int, rng: Generator, validation: bool
 ) -> Iterator[Situation]:
     """Endless. Validation keeps to 200 big blinds and held-out boards, and takes fewer a solve."""
-    load = cache(load_model)
-    kept = -(-_KEPT[street] // 8) if validation else _KEPT[street]
+    kept = -(-_KEPT[street] // 12) if validation else _KEPT[street]
     heard: list[Situation] = []
 
-    def watch(tree: Tree, deal: Deal, leaves: Leaves) -> Leaves:
-        return _Listener(tree, deal, leaves, rng, heard) if tree.street == street else leaves
+    def watch(tree: Tree, deal: Deal, reach: Floats) -> None:
+        if tree.street == street:
+            heard.extend(_one_leaf(tree, deal, reach, rng))
 
+    setup = Setup(networks, watch=watch)
     while True:
-        strategy, model = (rng.choice(list(d), p=list(d.values())) for d in (_STRATEGIES, _MODELS))
-        settings = Settings(str(strategy), p=rng.uniform(0.2, 1))
-        opponent = RandomStyle(rng) if model == _MADE_UP else load(str(model))
-        chosen = make_strategy(settings, opponent, Setup(networks, watch=watch))
-        assert isinstance(chosen, Responses)
-        stack = round(random_stack(rng) * STANDARD.big_blind)
-        table = STANDARD if validation or rng.random() < 0.4 else Table((stack, stack))
-        us = int(rng.integers(2))
-        for _ in range(_HANDS[street]):
+        agents = [_random_agent(setup, rng, validation) for _ in range(_AGENTS[street])]
+        for _ in range(1 if validation else _FLOPS[street]):
             flop = deal_board(rng, 3, validation)
-            for _ in _solves(chosen.parts[0][1], us, Betting.start(table), flop, street, rng):
-                yield from (heard[i] for i in rng.permutation(len(heard))[:kept])
-                heard.clear()
+            for response, us, table in agents:
+                for _ in _solves(response, us, Betting.start(table), flop, street, rng):
+                    yield from (heard[i] for i in rng.permutation(len(heard))[:kept])
+                    heard.clear()
+
+
+def _random_agent(
+    setup: Setup, rng: Generator, validation: bool
+) -> tuple[ContinualResponse, int, Table]:
+    strategy, model = (rng.choice(list(d), p=list(d.values())) for d in (_STRATEGIES, _MODELS))
+    opponent = RandomStyle(rng) if model == _MADE_UP else load_model(str(model))
+    chosen = make_strategy(Settings(str(strategy), p=rng.uniform(0.2, 1)), opponent, setup)
+    assert isinstance(chosen, Responses)
+    stack = round(random_stack(rng) * STANDARD.big_blind)
+    table = STANDARD if validation or rng.random() < 0.4 else Table((stack, stack))
+    return chosen.parts[0][1], int(rng.integers(2)), table
 
 
 def _solves(
@@ -87,25 +92,12 @@ def _solves(
             yield from _solves(response, us, leaf, after, street, rng)
 
 
-class _Listener:
-    """Keeps one leaf from each question, the more often the more both players reach it."""
-
-    def __init__(
-        self, tree: Tree, deal: Deal, leaves: Leaves, rng: Generator, heard: list[Situation]
-    ) -> None:
-        self._tree, self._deal, self._leaves = tree, deal, leaves
-        self._rng, self._heard = rng, heard
-
-    def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
-        ends = self._tree.leaves
-        reach = np.stack(
-            [from_lanes(r, len(ends)) for r in ((other, own) if player else (own, other))]
-        )
-        odds = np.sqrt(reach.sum(axis=2, dtype=np.float64).prod(axis=0))
-        leaf = self._rng.choice(len(ends), p=odds / odds.sum())
-        betting = ends[leaf].betting
-        depth = (betting.table.effective_stack - betting.spent[0]) / betting.pot
-        ranges = np.stack([normalised(row) for row in self._deal.expand_reach(reach[:, leaf])])
-        if odds[leaf] > 1e-4:
-            self._heard.append(Situation(self._deal.board, depth, ranges))
-        return self._leaves.values(player, own, other, walk)
+def _one_leaf(tree: Tree, deal: Deal, reach: Floats, rng: Generator) -> Iterator[Situation]:
+    """At most one from a question, the more often the more both players reach it."""
+    odds = np.sqrt(reach.sum(axis=2, dtype=np.float64).prod(axis=0))
+    leaf = rng.choice(len(odds), p=odds / odds.sum())
+    betting = tree.leaves[leaf].betting
+    depth = (betting.table.effective_stack - betting.spent[0]) / betting.pot
+    if odds[leaf] > 1e-4:
+        ranges = np.stack([normalised(row) for row in deal.expand_reach(reach[:, leaf])])
+        yield Situation(deal.board, depth, ranges)

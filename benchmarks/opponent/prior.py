@@ -26,9 +26,11 @@ from hunl.cards import BOARD_SIZES, DECK, STREETS, Cards
 from hunl.hands import Floats
 from hunl.ranges import normalised, uniform, without
 from hunl.rules import Betting, Move
+from hunl.solving.short import short_solver
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
-from valuefn.networks import NetworkLeaves, Networks
+from valuefn.leaves import NetworkLeaves
+from valuefn.networks import Networks
 
 ITERATIONS = (200, 80, 100, 250)
 BRANCHES = (3, 1, 2, 0)  # next streets that are solved from each solve
@@ -45,7 +47,7 @@ def solved(networks: Networks, root: Betting, board: Cards, ranges: Floats, rng)
 
     tree, deal = Tree([root], menu), networks.deal(board)
     leaves = NetworkLeaves(tree, deal, networks) if tree.leaves else None
-    solver = Solver(tree, deal, deal.compress_reach(ranges), leaves)
+    solver = short_solver(tree, deal, deal.compress_reach(ranges), leaves)
     solver.iterate(ITERATIONS[root.street])
     return solver
 

@@ -22,7 +22,7 @@ from hunl.hands import Floats
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 LANES = 16 if "+avx512f" in _FEATURES else 8
 BLOCK = 32
-SIGN_RUN = 48  # rows that `sum_of_signs` takes at once
+SIGN_RUN = 12  # rows that `sum_of_signs` takes at once
 _CACHE_LINE = 16  # floats
 
 # These types exist only inside kernels.
@@ -243,28 +243,34 @@ copy_to_lanes, add_to_blocks = _transposer(True), _transposer(False)
 
 
 @intrinsic
-def sum_of_signs(_: Any, rows: Any, row: Any, rivals: Any, at: Any) -> Any:
-    """The sum of sign(rows[row + i] - rivals[at + i]) over a run, where a row is a block of int8.
+def sum_of_signs(_: Any, rows: Any, row: Any, rivals: Any) -> Any:
+    """For each hand of a block, the sum of sign(its byte - the rival's) over a run of rows.
 
-    A rival is a byte that fills an int32, which loads into every lane with no shuffle.
+    A row is a block of hands with four int8 each, so that a rival's four load into every lane with
+    no shuffle. The hands' run starts at `row`. The rival's starts at the word numbered `rivals`.
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind, words = ir.VectorType(ir.IntType(8), BLOCK), ir.VectorType(_INDEX, BLOCK // 4)
-        first_row = context.make_array(rows)(context, builder, values[0]).data
-        first_row = builder.gep(builder.bitcast(first_row, kind.as_pointer()), [values[1]])
-        first_rival = context.make_array(rivals)(context, builder, values[2]).data
-        first_rival, total = builder.gep(first_rival, [values[3]]), kind(None)
-        for i in map(_INDEX, range(SIGN_RUN)):
-            ours = builder.load(builder.gep(first_row, [i]), align=1)
-            word = builder.load(builder.gep(first_rival, [i]))
+        kind, words = ir.VectorType(ir.IntType(8), 4 * BLOCK), ir.VectorType(_INDEX, BLOCK)
+        table = context.make_array(rows)(context, builder, values[0]).data
+        first_row = builder.gep(builder.bitcast(table, kind.as_pointer()), [values[1]])
+        first_rival = builder.gep(builder.bitcast(table, _INDEX.as_pointer()), [values[2]])
+        wins = losses = kind(None)
+        for i in range(SIGN_RUN):
+            ours = builder.load(builder.gep(first_row, [_INDEX(i)]), align=1)
+            word = builder.load(builder.gep(first_rival, [_INDEX(i * BLOCK)]), align=1)
             word = builder.insert_element(words(None), word, _INDEX(0))
-            theirs = builder.bitcast(_shuffle(builder, word, word, [0] * words.count), kind)
-            total = builder.sub(total, builder.sext(builder.icmp_signed(">", ours, theirs), kind))
-            total = builder.add(total, builder.sext(builder.icmp_signed("<", ours, theirs), kind))
-        return builder.sitofp(total, _floats(BLOCK))
+            theirs = builder.bitcast(_shuffle(builder, word, word, [0] * BLOCK), kind)
+            wins = builder.sub(wins, builder.sext(builder.icmp_signed(">", ours, theirs), kind))
+            losses = builder.sub(losses, builder.sext(builder.icmp_signed("<", ours, theirs), kind))
 
-    return _BLOCK(rows, types.intp, rivals, types.intp), emit
+        def sum_of_four(counts: Any) -> Any:
+            product = builder.mul(builder.bitcast(counts, words), words([0x01010101] * BLOCK))
+            return builder.lshr(product, words([24] * BLOCK))
+
+        return builder.sitofp(builder.sub(sum_of_four(wins), sum_of_four(losses)), _floats(BLOCK))
+
+    return _BLOCK(rows, types.intp, types.intp), emit
 
 
 @intrinsic

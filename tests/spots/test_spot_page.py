@@ -100,12 +100,12 @@ def test_clicking_through_a_river(page):
 def test_a_river_card_shows_what_the_command_prints(page, solved):
     page.select_option("#spots", index=1)
     page.wait_for_selector("h1 >> text=spot 2")
-    page.evaluate("go('kk')")
+    page.evaluate("go('kb500c')")
     page.wait_for_selector("#runouts")
     assert page.locator("#runouts button:enabled").count() == 48
     pick(page, '#runouts [data-card="Ks"]', "#node:not([hidden])")
     spot = TURN | {"pot": 1000, "effective_stack": 1000, "bets": "50%,a", "raises": []}
-    node = solved(spot, "--accuracy", 0.02, "--line", "kk/Ks")["node"]
+    node = solved(spot, "--accuracy", 0.02, "--line", "kb500c/Ks")["node"]
     shares = [f"{share:.1%}" for share in node["frequencies"].values()]
     assert page.locator("#moves b").all_inner_texts() == shares
     hands = {hand["name"]: hand for hand in page.evaluate("view.hands")}

@@ -82,7 +82,7 @@ def test_a_label_from_few_turn_cards_is_near_the_full_one():
     rng = np.random.default_rng(1)
     situation = random_situation(rng, FLOP)._replace(depth=1.0)
     [full] = label(NETWORKS, [situation], Effort(49, 0, 10), rng, True)
-    draws = label(NETWORKS, [situation] * 8, Effort(2, 0, 10), rng, True)
+    draws = [label(NETWORKS, [situation], Effort(2, 0, 10), rng, True)[0] for _ in range(20)]
     missed = np.mean([abs(full.values - few.values) for few in draws], axis=0)
     meets = showdown_values(NETWORKS.deal(situation.board), situation.ranges)[1]
     assert np.average(missed, weights=situation.ranges * meets) < 0.03

@@ -66,7 +66,8 @@ def river_example(situation: Situation) -> Example:
 def hand_example(situation: Situation, deal: Deal, features: HandFeatures) -> Example:
     """Over the deal's hands."""
     ranges = deal.compress_reach(situation.ranges)
-    against, meets = features.against(to_lanes(ranges)[0])
+    [meets] = met_by_lane = deal.unblocked(to_lanes(ranges))
+    [against] = features.against(to_lanes(ranges), met_by_lane)
     inputs, hands = [], []
     for player in (0, 1):
         rows = np.hstack([against[:, :, 1 - player], against[:, :, player], features.static])

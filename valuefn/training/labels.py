@@ -1,6 +1,6 @@
 """Labels: each hand's equilibrium value in pots, from solves of the street that follows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +8,12 @@ from numpy.random import Generator
 
 from hunl.cards import BOARD_SIZES, DECK
 from hunl.deal import Deal, from_lanes, to_lanes
-from hunl.hands import Floats
+from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised, without
-from hunl.rules import RIVER, Betting, Table
-from hunl.solving.solver import Solver
-from hunl.solving.tree import Tree
-from valuefn.networks import NetworkLeaves, Networks
+from hunl.rules import RIVER
+from valuefn.networks import Networks
 from valuefn.training.situations import Situation, deal_board
-
-_POT = 2000  # any pot will do: only its ratio to the stack matters
+from valuefn.training.solves import packs, river_values, street_values
 
 
 class Sample(NamedTuple):
@@ -38,10 +35,13 @@ def per_matchup(values: Floats, meets: Floats) -> Floats:
 
 
 def showdown_values(deal: Deal, ranges: Floats) -> tuple[Floats, Floats]:
-    """[player, 1326]: the counterfactual value in pots of plain equity, and the weight it meets."""
-    opposing = to_lanes(deal.compress_reach(ranges[::-1]))
-    margins, meets = from_lanes(deal.margin(opposing), 2), from_lanes(deal.unblocked(opposing), 2)
-    return deal.expand(margins * np.float32(0.5)), deal.expand(meets)
+    """[..., player, 1326]: the counterfactual value in pots of equity, and the weight it meets."""
+    rows = deal.compress_reach(ranges[..., ::-1, :]).reshape(-1, deal.width)
+    margins, meets = (
+        deal.expand(from_lanes(against(to_lanes(rows)), len(rows))).reshape(ranges.shape)
+        for against in (deal.margin, deal.unblocked)
+    )
+    return margins * np.float32(0.5), meets
 
 
 def network_values(networks: Networks, deal: Deal, situations: Sequence[Situation]) -> Floats:
@@ -51,18 +51,18 @@ def network_values(networks: Networks, deal: Deal, situations: Sequence[Situatio
     return deal.expand(networks.counterfactual_values(deal, ranges, depths))
 
 
-def solved_values(networks: Networks, deal: Deal, situation: Situation, effort: Effort) -> Floats:
-    """[player, 1326]: counterfactual values in pots at the start of the deal's street."""
-    street, half = BOARD_SIZES.index(len(deal.board)), _POT // 2
-    stack = half + max(round(situation.depth * _POT), 1)
-    tree = Tree([Betting.at_start_of(street, half, Table((stack, stack)))])
-    leaves = NetworkLeaves(tree, deal, networks) if tree.leaves else None
-    solver = Solver(tree, deal, deal.compress_reach(situation.ranges), leaves)
-    if street == RIVER:
-        solver.solve(effort.accuracy * _POT, most=2000)
-    else:
-        solver.iterate(effort.iterations)
-    return deal.expand(np.stack([solver.values(player)[0] for player in (0, 1)]) / _POT)
+def solved_values(
+    networks: Networks, deal: Deal, situations: Sequence[Situation], effort: Effort
+) -> Floats:
+    """[situation, player, 1326]: counterfactual values in pots as the deal's street starts."""
+    if len(deal.board) == BOARD_SIZES[RIVER]:
+        return np.array([river_values(deal, each, effort.accuracy) for each in situations])
+    values = np.empty((len(situations), 2, HAND_COUNT), np.float32)
+    for pack in packs(situations):
+        values[pack] = street_values(
+            networks, deal, [situations[n] for n in pack], effort.iterations
+        )
+    return values
 
 
 def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[Sample]:
@@ -74,7 +74,7 @@ def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[
         river = Situation(deal.board, situation.depth, ranges)
         meets = showdown_values(deal, ranges)[1]
         if (ranges[0] * meets[0]).sum() > 1e-3:
-            values = solved_values(Networks({}), deal, river, effort)
+            values = river_values(deal, river, effort.accuracy)
             samples.append(Sample(river, per_matchup(values, meets)))
     return samples
 
@@ -94,36 +94,43 @@ def label(
     """
     board = situations[0].board
     deal = networks.deal(board)
-    every = [Deal((*board, card)) for card in DECK if board and card not in board]
+    cards = [card for card in DECK if board and card not in board]
     checked = None
-    if effort.cards < len(every):
+    if effort.cards < len(cards):
+        every = (Deal((*board, card)) for card in cards)
         checked = np.array([network_values(networks, after, situations) for after in every])
-    samples = []
-    for number, situation in enumerate(situations):
-        picks = rng.permutation(len(every))[: effort.cards]
-        following: Iterable[Deal] = (Deal(every[pick].board) for pick in picks)
-        if not board:
-            following = (Deal(deal_board(rng, 3, validation)) for _ in range(effort.cards))
-        results = [
-            (
-                solved_values(networks, after, situation, effort),
-                *showdown_values(after, situation.ranges),
-            )
-            for after in following
+    samples = {}
+    # A turn card is cheap to set up, so each pack has its own. A flop is not.
+    for pack in [list(range(len(situations)))] if checked is None else packs(situations):
+        chosen = [situations[n] for n in pack]
+        # Even steps through the deck take both low cards and high ones.
+        picks = ((rng.random() + np.arange(effort.cards)) * len(cards) / effort.cards).astype(int)
+        following = [
+            (*board, cards[pick]) if board else deal_board(rng, 3, validation) for pick in picks
         ]
-        solved, margins, met = np.swapaxes(results, 0, 1)  # each [deal, player, 1326]
-        if effort.cards == len(every):
-            values = per_matchup(solved.sum(axis=0), met.sum(axis=0))
-        else:
-            equity, meets = showdown_values(deal, situation.ranges)
-            guides, means = [margins], [equity]
-            if checked is not None:
-                guides.append(checked[picks, number])
-                means.append(checked[:, number].sum(axis=0) / (48 - len(board)))
-            known = per_matchup(np.array(means), meets[None])
-            values = without_luck(deal, solved, met, np.array(guides), known)
-        samples.append(Sample(situation, values))
-    return samples
+        results = np.array([on_deal(networks, Deal(each), chosen, effort) for each in following])
+        for place, number in enumerate(pack):
+            solved, margins, met = results[:, place].swapaxes(0, 1)  # each [deal, player, 1326]
+            if effort.cards == len(cards):
+                values = per_matchup(solved.sum(axis=0), met.sum(axis=0))
+            else:
+                equity, meets = showdown_values(deal, situations[number].ranges)
+                guides, means = [margins], [equity]
+                if checked is not None:
+                    guides.append(checked[picks, number])
+                    means.append(checked[:, number].sum(axis=0) / (48 - len(board)))
+                known = per_matchup(np.array(means), meets[None])
+                values = without_luck(deal, solved, met, np.array(guides), known)
+            samples[number] = Sample(situations[number], values)
+    return [samples[number] for number in sorted(samples)]
+
+
+def on_deal(
+    networks: Networks, deal: Deal, situations: Sequence[Situation], effort: Effort
+) -> Floats:
+    """[situation, 3, player, 1326]: the solved values, those of equity, and the weight met."""
+    guides = showdown_values(deal, np.array([each.ranges for each in situations]))
+    return np.stack([solved_values(networks, deal, situations, effort), *guides], axis=1)
 
 
 def without_luck(deal: Deal, solved: Floats, met: Floats, guides: Floats, known: Floats) -> Floats:

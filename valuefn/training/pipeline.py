@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from hunl.cards import STREETS
+from hunl.cards import BOARD_SIZES, STREETS
 from hunl.equity import preflop_margins
 from hunl.errors import InputError
 from hunl.hands import Floats
@@ -25,7 +25,7 @@ from plumbing.jobs import run_jobs
 from valuefn.networks import Networks, how_made, load_weights, save_weights, weights_path
 from valuefn.training.labels import Effort, label, river_samples
 from valuefn.training.shards import Shard, encode
-from valuefn.training.situations import Situation, random_situation
+from valuefn.training.situations import Situation, deal_board, random_situation
 from valuefn.training.validation import errors
 
 # The endless situations that an agent meets at the end of a street; on held-out boards or not.
@@ -70,6 +70,13 @@ class Job:
     questions: Questions
 
 
+def _random_situations(rng: Generator, street: int) -> Iterator[Situation]:
+    while True:
+        board = deal_board(rng, BOARD_SIZES[street], validation=False)
+        for _ in range(_LABELLED_TOGETHER if street == FLOP else 1):
+            yield random_situation(rng, street, board)
+
+
 def make_shard(job: Job) -> bytes:
     """One file of samples. It depends on the job alone, wherever it runs."""
     began = time.thread_time()
@@ -77,7 +84,7 @@ def make_shard(job: Job) -> bytes:
     validation = job.kind == "validation"
     situations: Iterator[Situation]
     if job.kind == "random":
-        situations = (random_situation(rng, job.street) for _ in range(job.plan.situations))
+        situations = _random_situations(rng, job.street)
     else:
         situations = job.questions(job.networks, job.street, rng, validation)
     samples = []

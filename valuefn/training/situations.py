@@ -39,8 +39,8 @@ def random_stack(rng: Generator) -> float:
     return float(np.exp(rng.uniform(least if rng.random() < 0.4 else np.log(10), most)))
 
 
-def random_situation(rng: Generator, street: int) -> Situation:
-    board = deal_board(rng, BOARD_SIZES[street], validation=False)
+def random_situation(rng: Generator, street: int, board: Cards = ()) -> Situation:
+    board = board or deal_board(rng, BOARD_SIZES[street], validation=False)
     big_blinds = random_stack(rng)
     spent = big_blinds ** (rng.random() ** 1.5)
     depth = max((big_blinds - spent) / (2 * spent), 0.02)

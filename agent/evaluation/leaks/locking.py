@@ -19,9 +19,11 @@ from hunl.cards import Cards
 from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised
 from hunl.rules import Betting, Move
+from hunl.solving.short import short_solver
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Node, Tree
-from valuefn.networks import NetworkLeaves, Networks
+from valuefn.leaves import NetworkLeaves
+from valuefn.networks import Networks
 
 ITERATIONS = (200, 40, 50, 120)  # by street
 _LEAST_REACH = 1e-3  # of the bot's range: where less of it goes, it is not asked, and stays free
@@ -151,7 +153,7 @@ class LockedStreet:
         tree, deal = self._tree, self._deal
         ranges = deal.compress_reach(np.array([normalised(reach) for reach in self._start.reach]))
         leaves = NetworkLeaves(tree, deal, self._networks) if tree.leaves else None
-        solver = Solver(tree, deal, ranges, leaves)
+        solver = short_solver(tree, deal, ranges, leaves)
         for action, strategy in locks.items():
             solver.lock(tree.nodes[action], strategy)
         solver.iterate(ITERATIONS[tree.street])
