@@ -1,22 +1,24 @@
 """What a best response gains from `nash` before the flop, when fresh flop solves value the leaves.
 
-    python benchmarks/preflop_gain.py FOLDER [--flops 100] [--weights FOLDER] [--stack 20000]
+    python benchmarks/preflop_gain.py FOLDER [--flops 170] [--weights FOLDER] [--stack 20000]
 
 Each flop is held out of training, is solved for every leaf, and is saved in FOLDER, so the same
-command resumes. A sample of flops is noisy, and a best response feeds on noise. So two figures are
-given, which close in on the true gain from either side as the flops grow in number: the gain on the
-flops that chose the response, and its gain on other flops.
+command resumes. As in training, guides take out most of the flops' luck. A best response feeds on
+the noise that is left, so two figures are given, one on either side of the true gain: the gain on
+the flops that chose the response, and its gain on other flops.
 """
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from safetensors.numpy import load_file, save
 
 from agent.player.agent import Agent
 from agent.player.settings import Settings
-from hunl.cards import Cards
+from hunl.cards import Cards, card_names
 from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.ranges import normalised, uniform
@@ -26,19 +28,18 @@ from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
 from plumbing.files import write_whole
 from valuefn.networks import Networks
+from valuefn.training.flops import checked_values, distinct_flops
 from valuefn.training.labels import (
     Effort,
-    Sample,
+    on_deal,
     per_matchup,
     showdown_values,
-    solved_values,
     without_luck,
 )
-from valuefn.training.shards import Shard, encode
-from valuefn.training.situations import Situation, deal_board
+from valuefn.training.situations import Situation, held_out
 from valuefn.training.validation import margin_of_mean
 
-EFFORT = Effort(1, iterations=40)
+EFFORT = Effort(1, iterations=48)
 FOLDS = 10
 
 Policy = Callable[[Betting, Cards], tuple[tuple[Move, ...], Floats]]
@@ -101,43 +102,42 @@ class Preflop:
         return values
 
 
-def solved_flop(networks: Networks, preflop: Preflop, folder: Path, number: int) -> Floats:
-    """[leaf, 3, player, 1326]: counterfactual values, those of equity, and the weight met."""
-    deal = networks.deal(deal_board(np.random.default_rng(number), 3, validation=True))
-    guides = [showdown_values(deal, each.ranges) for each in preflop.situations]
-    path = folder / f"flop-{number:05}.safetensors"
+def held_out_flops(count: int) -> list[Cards]:
+    """No two differ only by suits."""
+    flops = [flop for flop in distinct_flops() if held_out(flop)]
+    return [flops[number] for number in np.random.default_rng(0).permutation(len(flops))[:count]]
+
+
+def saved(path: Path, preflop: Preflop, work_out: Callable[[], Floats]) -> Floats:
+    ranges = np.array([each.ranges for each in preflop.situations])
     if not path.exists():
-        solved = solved_values(networks, deal, preflop.situations, EFFORT)
-        samples = [
-            Sample(each, per_matchup(values, meets))
-            for each, values, (_, meets) in zip(preflop.situations, solved, guides, strict=True)
-        ]
-        write_whole(path, encode(samples, 0))
-    saved = list(Shard(path))
-    ranges = [each.ranges for each in preflop.situations]
-    if len(saved) != len(ranges) or not np.allclose(
-        [s.situation.ranges for s in saved], ranges, 0.01, 1e-5
+        write_whole(path, save({"ranges": ranges, "values": np.ascontiguousarray(work_out())}))
+    found = load_file(path)
+    if found["ranges"].shape != ranges.shape or not np.allclose(
+        found["ranges"], ranges, 0.01, 1e-5
     ):
-        raise SystemExit(f"{folder} holds solves for another strategy: choose another folder")
-    return np.array(
-        [(s.values * met, equity, met) for s, (equity, met) in zip(saved, guides, strict=True)]
-    )
+        raise SystemExit(f"{path.parent} holds solves for another strategy: choose another folder")
+    return found["values"]
 
 
-def leaf_values(preflop: Preflop, flops: Floats) -> Floats:
-    """[leaf, player, 1326] in pots, from some of `solved_flop`'s results."""
-    values = []
-    for number, situation in enumerate(preflop.situations):
-        solved, equities, met = flops[:, number].swapaxes(0, 1)
-        known = per_matchup(*showdown_values(preflop.deal, situation.ranges))
-        values.append(without_luck(preflop.deal, solved, met, equities[None], known[None]))
-    return np.array(values)
+def guides(networks: Networks, preflop: Preflop) -> Floats:
+    """[leaf, guide, player, 1326]: their means over all flops, in pots."""
+    ranges = np.array([each.ranges for each in preflop.situations])
+    equities, meets = showdown_values(preflop.deal, ranges)
+    checked = checked_values(networks, preflop.situations)
+    return per_matchup(np.stack([equities, checked], axis=1), meets[:, None])
+
+
+def leaf_values(preflop: Preflop, flops: Floats, known: Floats) -> Floats:
+    """[leaf, player, 1326] in pots, from `on_deal`'s results for some flops."""
+    pairs = zip(flops.swapaxes(0, 1), known, strict=True)
+    return np.array([without_luck(preflop.deal, *pair) for pair in pairs])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--flops", type=int, default=100)
+    parser.add_argument("--flops", type=int, default=170)
     parser.add_argument("--weights")
     parser.add_argument("--stack", type=int, default=20_000)
     options = parser.parse_args()
@@ -146,15 +146,23 @@ def main() -> None:
     networks, table = Networks.load(options.weights), Table((options.stack, options.stack))
     agent = Agent(Settings("nash", model="none", weights=options.weights))
     preflop = Preflop(agent.policy, networks.deal(()), table)
-    flops = np.array(
-        [solved_flop(networks, preflop, options.folder, n) for n in range(options.flops)]
+    known = saved(
+        options.folder / "guides.safetensors", preflop, partial(guides, networks, preflop)
     )
-    every, fold_of = leaf_values(preflop, flops), np.arange(len(flops)) % FOLDS
+
+    def solved(flop: Cards) -> Floats:
+        path = options.folder / f"{''.join(card_names(flop))}.safetensors"
+        solve = partial(on_deal, networks, Deal(flop), preflop.situations, EFFORT)
+        chances = distinct_flops()
+        return saved(path, preflop, solve) * np.float32(chances[flop] * len(chances))
+
+    flops = np.array([solved(flop) for flop in held_out_flops(options.flops)])
+    every, fold_of = leaf_values(preflop, flops, known), np.arange(len(flops)) % FOLDS
     mbb = 1000 / table.big_blind
     crossed = [
         mbb
         * preflop.gain(
-            *(leaf_values(preflop, flops[part]) for part in (fold_of != k, fold_of == k))
+            *(leaf_values(preflop, flops[part], known) for part in (fold_of != k, fold_of == k))
         )
         for k in range(FOLDS)
     ]

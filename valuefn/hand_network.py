@@ -1,7 +1,8 @@
 """The network for the end of the flop and of the preflop.
 
 Two thin layers, shared by all hands, correct each hand's exact equity. A wider network reads both
-ranges and the depth of the stacks, and sets those layers' biases and output weights.
+ranges and the depth of the stacks, and sets those layers' biases and output weights, and a slope
+for each feature that depends on the ranges.
 """
 
 from typing import Any, NamedTuple
@@ -22,7 +23,9 @@ KNOTS = np.array([0.2, 0.35, 0.5, 0.62, 0.74, 0.85], np.float32)
 POOLED = DYNAMIC + STATIC + len(KNOTS)  # a range's mean features, and its equity above each knot
 INPUTS = 2 * POOLED + DEPTH_FEATURES
 FIRST, SECOND = 32, 16
-CONTROLS = 72  # for one player: both biases, the output weights and a constant, padded
+# For one player: both biases, the output weights, a constant and a slope for each dynamic feature.
+_CONSTANT = FIRST + 2 * SECOND
+CONTROLS = 80  # padded to a multiple of 8
 
 
 class HandWeights(NamedTuple):
@@ -109,7 +112,9 @@ def _values(
                 store(first, k, load(own_controls, k) + static_part[h, k])
             accumulate(weights.dynamic, dynamic, first, 0.0, first)
             accumulate(weights.second, first, second_bias, 0.0, second)
-            value = load(dynamic, 0) - 0.5 + load(own_controls, FIRST + 2 * SECOND)
+            value = load(dynamic, 0) - 0.5 + load(own_controls, _CONSTANT)
+            for k in range(DYNAMIC):
+                value += load(dynamic, k) * load(own_controls, _CONSTANT + 1 + k)
             for k in range(SECOND):
                 value += load(second, k) * load(own_controls, FIRST + SECOND + k)
             store(values, h, value)

@@ -69,13 +69,25 @@ def _shapes(street: int, tensors: Tensors) -> dict[str, tuple[int, ...]]:
     }
 
 
-def _from_version_1(turn: Tensors) -> Tensors:
+def _turn_from_version_1(turn: Tensors) -> Tensors:
     """The same turn network in today's form: it reads no overlaps, and has no deep layers."""
     if "second_bias" not in turn or turn.get("first", zeros(0)).ndim != 2:
         return turn
     width = turn["second_bias"].size
     first = np.pad(turn["first"], ((0, river_curves.OVERLAPS), (0, 0)))
     return turn | {"first": first, "deep": zeros(0, width, width), "deep_bias": zeros(0, width)}
+
+
+def _hands_from_version_1(network: Tensors) -> Tensors:
+    """The same flop or preflop network in today's form: its slopes are 0."""
+    widened = {}
+    for name in ("controls", "controls_bias"):
+        if network.get(name, zeros(0)).shape[-1:] == (2 * 72,):
+            rows = network[name].shape[:-1]
+            table = np.zeros((*rows, 2, hand_network.CONTROLS), np.float32)
+            table[..., :65] = network[name].reshape(*rows, 2, 72)[..., :65]  # the rest was padding
+            widened[name] = table.reshape(*rows, -1)
+    return network | widened
 
 
 def load_weights(folder: Path, street: int) -> Tensors:
@@ -97,8 +109,8 @@ def load_weights(folder: Path, street: int) -> Tensors:
         raise refusal("is cut short or damaged") from None
     if version is not None and version not in ("1", str(WEIGHTS_VERSION)):
         raise InputError(f"{path} has format version {version[:9]}: it needs a newer Counterplay")
-    if version == "1" and street == TURN:
-        tensors = _from_version_1(tensors)
+    if version == "1":
+        tensors = (_turn_from_version_1 if street == TURN else _hands_from_version_1)(tensors)
     if version is None or {k: v.shape for k, v in tensors.items()} != _shapes(street, tensors):
         raise refusal(f"is not a {STREETS[street]} value network")
     if not all(np.isfinite(tensor).all() for tensor in tensors.values()):

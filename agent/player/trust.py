@@ -26,6 +26,9 @@ _LEAST_COUNT = 0.25
 # Winnings beyond this sum and that many deviations of a hand are put aside, and never risked.
 _KEPT, _KEPT_DEVIATIONS = 300.0, 4
 _MEMORY = 0.98  # of that deviation, a hand
+# A hand's result says little beside its moves. So while a known model foretells those best, each
+# hand lends the winnings this much, up to `_KEPT`. The loan is called in when it loses the lead.
+_LOAN = 1.5
 # A line is learned only by taking it. Where p minds the risk, the learned model is trusted on this
 # many times fewer decisions, so that a leak which it half suspects gets probed.
 _BOLDNESS = 4.0
@@ -49,6 +52,7 @@ class _Ledger(BaseModel):
     scores: dict[str, FiniteFloat]
     winnings: FiniteFloat
     deviation: FiniteFloat
+    lent: FiniteFloat = 0.0
 
 
 class Trust:
@@ -57,6 +61,7 @@ class Trust:
     def __init__(self, settings: Settings, model: Model | None) -> None:
         self._settings = settings
         self._winnings = self._deviation = 0.0  # in big blinds, by AIVAT
+        self._lent = 0.0  # of those winnings
         known = {settings.model: model} if model else {}
         if settings.adapt:
             known = {name: load_model(name) for name in MODEL_NAMES if name not in known} | known
@@ -75,8 +80,12 @@ class Trust:
         candidates.observe(hand)
         won = chips / hand.state.betting.table.big_blind
         self._deviation = sqrt(_MEMORY * self._deviation**2 + (1 - _MEMORY) * won**2)
-        counted = won * max(self.stance.p / (self._settings.p or 1), _LEAST_COUNT)
-        self._winnings = min(self._winnings + counted, _KEPT + _KEPT_DEVIATIONS * self._deviation)
+        count = max(self.stance.p / (self._settings.p or 1), _LEAST_COUNT)
+        most = _KEPT + _KEPT_DEVIATIONS * self._deviation
+        self._winnings = min(self._winnings + count * won, most)
+        self._lend(count)
+        if candidates.fresh_starts > fresh_starts:  # what an earlier style gave is put aside too
+            self._winnings = min(self._winnings, self._lent)
 
         # What was solved against the learned model is of no use once that changes.
         period = 10 if candidates.hands < 100 else 25 if candidates.hands < 400 else 100
@@ -88,6 +97,12 @@ class Trust:
             or (self._logit() != self._stance_logit and self._p() in (0, self._settings.p))
         ):
             self._take_stance()
+
+    def _lend(self, count: float) -> None:
+        loan = -self._lent
+        if self.candidates.leader == self._leader != LEARNED:
+            loan = count * _LOAN * (max(self._winnings, self._lent) < _KEPT)
+        self._lent, self._winnings = self._lent + loan, self._winnings + loan
 
     def _take_stance(self) -> None:
         self._leader, self._stance_logit = self.candidates.leader, self._logit()
@@ -119,6 +134,7 @@ class Trust:
             scores=self.candidates.scores,
             winnings=self._winnings,
             deviation=self._deviation,
+            lent=self._lent,
         )
         write_model(self.candidates.learner.model(), path, ledger.model_dump())
 
@@ -134,6 +150,7 @@ class Trust:
         candidates.learner, candidates.hands = Learner.of(model), ledger.hands
         candidates.scores = {name: ledger.scores.get(name, -LEAD) for name in candidates.scores}
         self._winnings, self._deviation = ledger.winnings, ledger.deviation
+        self._lent = ledger.lent
         self._take_stance()
 
 

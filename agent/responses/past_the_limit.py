@@ -31,8 +31,9 @@ class ExploitingLeaves:
             held[chosen], values[chosen] = modelled[chosen], found
         self._model_weights = to_lanes(held).sum(axis=1, keepdims=True)
         self._values = to_lanes(values)
-        pots = 2 * tree.stakes[tree.leaf_groups, None]
-        self._least = pots * np.float32(tuning.later_mistakes * (tree.street < TURN))
+        stakes = tree.stakes[tree.leaf_groups, None]
+        to_win = np.minimum(2 * stakes, game.root.table.effective_stack - stakes)
+        self._least = to_win * np.float32(tuning.later_mistakes * (tree.street < TURN))
 
     def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
         values = self._network.values(player, own, other, walk)

@@ -74,5 +74,6 @@ class Tuning:
     least_confidence: float = 0.9  # we plan no river bet whose answer the model is less sure of
     share_power: float = 4  # the extra value is weighted by the model's share of the leaf to this
     # Checking and calling wastes the flop and the turn, which hides what the river will bring.
-    # Before the turn, a leaf is taken to be worth this many pots more than its equilibrium.
+    # Before the turn, a leaf is taken to be worth this share of the pot more than its equilibrium,
+    # or of the stack that is left if that is less.
     later_mistakes: float = 0.1

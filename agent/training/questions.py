@@ -34,8 +34,10 @@ _MODELS = {
 }
 # By the street that is asked about: the questions kept from a solve, the agents that play the same
 # flops (whose labels then share much work), and the number of those flops.
-_KEPT, _AGENTS, _FLOPS = (12, 4, 24), (1, 4, 1), (1, 6, 4)
+_KEPT, _AGENTS, _FLOPS = (8, 4, 24), (1, 4, 1), (1, 6, 4)
 _TURNS_PER_FLOP = 3
+# Every safe hand at 200 big blinds starts with the same solve, so this much of the data is its own.
+_USUAL_PREFLOP = 0.5
 
 
 def questions(
@@ -51,7 +53,7 @@ def questions(
 
     setup = Setup(networks, watch=watch)
     while True:
-        agents = [_random_agent(setup, rng, validation) for _ in range(_AGENTS[street])]
+        agents = [_random_agent(setup, street, rng, validation) for _ in range(_AGENTS[street])]
         for _ in range(1 if validation else _FLOPS[street]):
             flop = deal_board(rng, 3, validation)
             for response, us, table in agents:
@@ -61,8 +63,10 @@ def questions(
 
 
 def _random_agent(
-    setup: Setup, rng: Generator, validation: bool
+    setup: Setup, street: int, rng: Generator, validation: bool
 ) -> tuple[ContinualResponse, int, Table]:
+    if street == PREFLOP and not validation and rng.random() < _USUAL_PREFLOP:
+        return ContinualResponse(setup), int(rng.integers(2)), STANDARD
     strategy, model = (rng.choice(list(d), p=list(d.values())) for d in (_STRATEGIES, _MODELS))
     opponent = RandomStyle(rng) if model == _MADE_UP else load_model(str(model))
     chosen = make_strategy(Settings(str(strategy), p=rng.uniform(0.2, 1)), opponent, setup)

@@ -66,6 +66,7 @@ class Walk(NamedTuple):
     keep_positive: float = 1.0  # of the regrets so far
     keep_negative: float = 1.0
     keep_average: float = 1.0
+    averages: bool = True  # whether a pass that learns adds to the average strategy
 
 
 @kernel
@@ -76,7 +77,7 @@ def discounts(iteration: int) -> Walk:
     solves then go over to remembering, which their last digits need.
     """
     grown = iteration**1.2 * max(iteration / 200, 1)
-    return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4)
+    return Walk(LEARN, grown / (grown + 1.3), 0.7, (iteration / (iteration + 1)) ** 4, True)
 
 
 @inlined
@@ -145,7 +146,7 @@ def forward(side: Side, board: int, roots: Floats, walk: Walk, ends: Floats) -> 
             here /= total
             for s in range(first, last):
                 store(reach, s, here * maximum(load_block(table, base + s), WEIGHT_FLOOR))
-        if walk.mode == LEARN:
+        if walk.mode == LEARN and walk.averages:
             for s in range(root_count, sequences):
                 prefetch(average, base + s + _AHEAD)
                 kept = load_block(average, base + s) * walk.keep_average

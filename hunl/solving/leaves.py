@@ -18,6 +18,9 @@ from hunl.solving.solver import Solver, Street, from_blocks, new_sides, to_block
 from hunl.solving.tree import Menu, Tree
 
 _SHARES = 8  # cards are summed in this many fixed shares, so threads never change the result
+# The tables are too large for the caches, so at first only every other iteration goes into the
+# average. That saves a fifth of the time, but the last digits of a long solve need them all.
+_EVERY_ITERATION_FROM = 300
 
 
 class EquityLeaves:
@@ -151,8 +154,9 @@ def _lasting_discounts(iteration: int) -> Walk:
     Solves of several streets do better to keep positive regrets longer: on random turns, these
     leave about a quarter less exploitability after the same iterations.
     """
-    grown = iteration**1.5
-    return Walk(LEARN, grown / (grown + 1.5), 0.5, (iteration / (iteration + 1)) ** 4)
+    grown, stride = iteration**1.5, 2 if 0 < iteration < _EVERY_ITERATION_FROM else 1
+    kept = ((iteration + 1 - stride) / (iteration + 1)) ** 4
+    return Walk(LEARN, grown / (grown + 1.5), 0.5, kept, (iteration + 1) % stride == 0)
 
 
 def solver_to_showdown(

@@ -27,9 +27,16 @@ def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
 
 def test_p_follows_what_was_won(deal):
     trust, hands = Trust(ADAPT, None), deal(prods, calls, 60)
-    assert watched(trust, hands[:20]) == ("always-call", pytest.approx(0.8, abs=0.05))
+    assert watched(trust, hands[:20], chips=-250) == ("always-call", pytest.approx(0.8, abs=0.05))
     assert watched(trust, hands[20:40], chips=1000) == ("always-call", 0.995)
     assert watched(trust, hands[40:], chips=-3000) == ("always-call", 0)
+
+
+def test_a_known_model_that_keeps_fitting_earns_credit_until_it_fails(clone, deal):
+    trust = Trust(ADAPT, None)
+    assert watched(trust, deal(prods, calls, 60)) == ("always-call", 0.995)
+    name, p = watched(trust, deal(prods, seated(clone), 12))
+    assert name != "always-call" and p < 0.93
 
 
 def test_a_lucky_run_of_safe_play_counts_for_less(deal):

@@ -1,19 +1,26 @@
+from math import comb
+
 import numpy as np
 import pytest
 
 from agent.training.opponents import RandomStyle
 from agent.training.questions import questions
-from hunl.cards import parse_cards
+from hunl.cards import DECK, parse_cards
+from hunl.deal import Deal
 from hunl.errors import InputError
-from hunl.hands import hand_index
-from hunl.rules import FLOP, PREFLOP, TURN, parse_action
+from hunl.hands import SUIT_MAPS, hand_index
+from hunl.rules import FLOP, PREFLOP, TURN, Betting, Table, parse_action
+from hunl.solving.solver import Solver
+from hunl.solving.tree import Tree
 from plumbing.jobs import executor
+from valuefn.leaves import NetworkLeaves
 from valuefn.networks import Networks, how_made
-from valuefn.training import fitting, pipeline
-from valuefn.training.labels import Effort, label, river_samples, showdown_values
+from valuefn.training import fitting, flops, pipeline
+from valuefn.training.labels import Effort, label, network_values, river_samples, showdown_values
 from valuefn.training.pipeline import KINDS, ShardPlan, Training
 from valuefn.training.shards import Shard
 from valuefn.training.situations import held_out, random_situation
+from valuefn.training.solves import packs, street_values
 from valuefn.training.validation import errors, margin_of_mean
 
 NETWORKS = Networks.load()
@@ -32,6 +39,7 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     plans = {key: ShardPlan(2, 1, Effort(1, 0.05, 2)) for key in pipeline.SHARD_PLANS}
     plans[TURN, "validation"] = ShardPlan(2, 1, Effort(48, 0.05))
     monkeypatch.setattr(pipeline, "SHARD_PLANS", plans)
+    monkeypatch.setattr(flops, "distinct_flops", lambda: {(0, 21, 46): 0.5, (9, 10, 35): 0.5})
     monkeypatch.setattr(pipeline, "preflop_margins", lambda: NETWORKS.tensors[PREFLOP]["margins"])
     monkeypatch.setattr(
         fitting, "RECIPES", {s: r._replace(epochs=3) for s, r in fitting.RECIPES.items()}
@@ -86,6 +94,41 @@ def test_a_label_from_few_turn_cards_is_near_the_full_one():
     missed = np.mean([abs(full.values - few.values) for few in draws], axis=0)
     meets = showdown_values(NETWORKS.deal(situation.board), situation.ranges)[1]
     assert np.average(missed, weights=situation.ranges * meets) < 0.03
+
+
+def test_situations_solved_together_get_the_values_that_they_get_alone():
+    rng = np.random.default_rng(3)
+    first = random_situation(rng, FLOP)
+    situations = [
+        random_situation(rng, FLOP, first.board)._replace(depth=depth) for depth in (0.4, 2, 7)
+    ]
+    deal = Deal((*first.board, min(set(DECK) - set(first.board))))
+    assert [*map(sorted, packs(situations))] == [[0, 1, 2]]
+    together = street_values(NETWORKS, deal, situations, 100)
+    for situation, values in zip(situations, together, strict=True):
+        stack = round(1000 + 2000 * situation.depth)
+        tree = Tree([Betting.at_start_of(TURN, 1000, Table((stack, stack)))])
+        ranges = deal.compress_reach(situation.ranges)
+        alone = Solver(tree, deal, ranges, NetworkLeaves(tree, deal, NETWORKS))
+        alone.iterate(200)
+        expected = deal.expand(np.stack([alone.values(player)[0] for player in (0, 1)])) / 2000
+        assert (situation.ranges * abs(values - expected)).sum() / 2 < 0.01
+
+
+def test_the_distinct_flops_stand_for_all_of_them():
+    chances = flops.distinct_flops()
+    assert len(chances) == 1755
+    one_suit = sum(chance for flop, chance in chances.items() if len({c % 4 for c in flop}) == 1)
+    assert one_suit == pytest.approx(4 * comb(13, 3) / comb(52, 3))
+
+
+def test_the_mean_over_distinct_flops_is_that_over_their_renamings(monkeypatch):
+    flop, situation = parse_cards("Kh9h4c"), random_situation(np.random.default_rng(5), PREFLOP)
+    monkeypatch.setattr(flops, "distinct_flops", lambda: {flop: 1.0})
+    renamed = [Deal(tuple(suits[list(flop)].tolist())) for suits in SUIT_MAPS]
+    mean = np.mean([network_values(NETWORKS, deal, [situation]) for deal in renamed], axis=0)
+    found = flops.checked_values(NETWORKS, [situation])
+    assert found == pytest.approx(mean * 52 * 51 * 50 / (48 * 47 * 46), abs=1e-3)
 
 
 def test_the_agents_questions_keep_validation_boards_apart():

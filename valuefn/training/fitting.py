@@ -8,8 +8,8 @@ import torch
 from numpy.random import Generator
 from pytorch_optimizer import SOAP
 from torch import Tensor, nn
-from torch.optim import AdamW, Optimizer
-from torch.optim.lr_scheduler import LambdaLR, LRScheduler, OneCycleLR
+from torch.optim import Optimizer
+from torch.optim.lr_scheduler import LambdaLR, LRScheduler
 
 from hunl.deal import Deal
 from hunl.rules import FLOP, PREFLOP, TURN
@@ -22,24 +22,18 @@ from valuefn.training.models import CurveModel, HandModel
 
 class Recipe(NamedTuple):
     hands: int  # drawn from each player of each sample
+    parts: int  # an epoch sees one of so many even parts of those hands
     batch: int
     epochs: int
     rate: float
     decay: float
     huber: float  # errors up to this many pots count as squares
-    optimiser: str
 
 
 RECIPES = {
-    TURN: Recipe(
-        hands=40, batch=256, epochs=60, rate=6e-3, decay=0.05, huber=0.02, optimiser="SOAP"
-    ),
-    FLOP: Recipe(
-        hands=160, batch=32, epochs=40, rate=4e-3, decay=0.3, huber=0.2, optimiser="AdamW"
-    ),
-    PREFLOP: Recipe(
-        hands=128, batch=32, epochs=20, rate=2e-3, decay=1.0, huber=1.0, optimiser="AdamW"
-    ),
+    TURN: Recipe(hands=40, parts=1, batch=256, epochs=40, rate=6e-3, decay=0.05, huber=0.02),
+    FLOP: Recipe(hands=192, parts=3, batch=64, epochs=30, rate=5e-3, decay=0.12, huber=0.05),
+    PREFLOP: Recipe(hands=256, parts=2, batch=32, epochs=60, rate=4e-3, decay=0.03, huber=0.03),
 }
 
 
@@ -86,15 +80,16 @@ def prepare(street: int, samples: Iterable[Sample], networks: Networks, rng: Gen
 
 
 def _optimiser(recipe: Recipe, model: nn.Module, steps: int) -> tuple[Optimizer, LRScheduler]:
-    """SOAP (Vyas et al., 2024) fits the rivers' exact labels far more closely than AdamW."""
-    parameters, rate, decay = list(model.parameters()), recipe.rate, recipe.decay
-    if recipe.optimiser == "SOAP":
-        soap = SOAP(
-            parameters, rate, (0.95, 0.99), weight_decay=decay, precondition_frequency=20, eps=1e-10
-        )
-        return soap, LambdaLR(soap, lambda step: min((step + 1) / 50, 1 - step / steps))
-    adam = AdamW(parameters, weight_decay=decay, fused=True)
-    return adam, OneCycleLR(adam, rate, steps, pct_start=0.1)
+    """SOAP (Vyas et al., 2024) fits these small networks far more closely than AdamW."""
+    soap = SOAP(
+        model.parameters(),
+        recipe.rate,
+        (0.95, 0.99),
+        weight_decay=recipe.decay,
+        precondition_frequency=20,
+        eps=1e-10,
+    )
+    return soap, LambdaLR(soap, lambda step: min((step + 1) / 50, 1 - step / steps))
 
 
 def fit(street: int, data: Batch, seed: int, on_epoch: Callable[[], None]) -> Tensors:
@@ -106,10 +101,11 @@ def fit(street: int, data: Batch, seed: int, on_epoch: Callable[[], None]) -> Te
     data = Batch(*(tensor.to(device) for tensor in data))
     optimiser, schedule = _optimiser(recipe, model, recipe.epochs * -(-count // recipe.batch))
     loss_of = torch.nn.HuberLoss(delta=recipe.huber)
-    for _ in range(recipe.epochs):
+    for epoch in range(recipe.epochs):
+        part = slice(epoch % recipe.parts, None, recipe.parts)
         for chosen in torch.randperm(count).split(recipe.batch):
-            corrections, edges = model(data.inputs[chosen], data.hands[chosen])
-            loss = loss_of(corrections, data.corrections[chosen])
+            corrections, edges = model(data.inputs[chosen], data.hands[chosen, :, part])
+            loss = loss_of(corrections, data.corrections[chosen, :, part])
             if edges is not None:
                 loss += loss_of(edges, data.edges[chosen])
             optimiser.zero_grad()

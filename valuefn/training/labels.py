@@ -1,19 +1,22 @@
 """Labels: each hand's equilibrium value in pots, from solves of the street that follows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from hunl.cards import BOARD_SIZES, DECK
+from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised, without
 from hunl.rules import RIVER
 from valuefn.networks import Networks
+from valuefn.training.flops import checked_values
 from valuefn.training.situations import Situation, deal_board
 from valuefn.training.solves import packs, river_values, street_values
+
+_ON_ONE_FLOP = 8  # situations
 
 
 class Sample(NamedTuple):
@@ -90,56 +93,63 @@ def label(
 
     The situations share a board. Where only a few deals are solved, most of their luck
     is taken out: each is compared with guides whose mean over all deals is known. Those are its
-    equity and, after a flop, the turn network's value as if the turn were checked.
+    equity, and the next network's value as if the next street were checked.
     """
     board = situations[0].board
-    deal = networks.deal(board)
-    cards = [card for card in DECK if board and card not in board]
-    checked = None
-    if effort.cards < len(cards):
-        every = (Deal((*board, card)) for card in cards)
-        checked = np.array([network_values(networks, after, situations) for after in every])
-    samples = {}
-    # A turn card is cheap to set up, so each pack has its own. A flop is not.
-    for pack in [list(range(len(situations)))] if checked is None else packs(situations):
-        chosen = [situations[n] for n in pack]
+    every = [(*board, card) for card in DECK if board and card not in board]
+    if effort.cards == len(every):
+        deals = [on_deal(networks, Deal(each), situations, effort) for each in every]
+        values = per_matchup(*np.sum(deals, axis=0).swapaxes(0, 1)[:2])
+        return [Sample(*pair) for pair in zip(situations, values, strict=True)]
+
+    def some_deals() -> list[Cards]:
+        if not board:
+            return [deal_board(rng, 3, validation) for _ in range(effort.cards)]
         # Even steps through the deck take both low cards and high ones.
-        picks = ((rng.random() + np.arange(effort.cards)) * len(cards) / effort.cards).astype(int)
-        following = [
-            (*board, cards[pick]) if board else deal_board(rng, 3, validation) for pick in picks
-        ]
-        results = np.array([on_deal(networks, Deal(each), chosen, effort) for each in following])
-        for place, number in enumerate(pack):
-            solved, margins, met = results[:, place].swapaxes(0, 1)  # each [deal, player, 1326]
-            if effort.cards == len(cards):
-                values = per_matchup(solved.sum(axis=0), met.sum(axis=0))
-            else:
-                equity, meets = showdown_values(deal, situations[number].ranges)
-                guides, means = [margins], [equity]
-                if checked is not None:
-                    guides.append(checked[picks, number])
-                    means.append(checked[:, number].sum(axis=0) / (48 - len(board)))
-                known = per_matchup(np.array(means), meets[None])
-                values = without_luck(deal, solved, met, np.array(guides), known)
-            samples[number] = Sample(situations[number], values)
+        steps = (rng.random() + np.arange(effort.cards)) * len(every) / effort.cards
+        return [every[int(step)] for step in steps]
+
+    deal, samples = networks.deal(board), {}
+    equities, meets = showdown_values(deal, np.array([each.ranges for each in situations]))
+    if board:
+        checked = np.sum([network_values(networks, Deal(b), situations) for b in every], axis=0)
+        checked /= len(every) - 4  # the cards that miss both hands
+    else:
+        checked = checked_values(networks, situations)
+    known = per_matchup(np.stack([equities, checked], axis=1), meets[:, None])
+    # A turn card is cheap to set up, so each pack has its own. Several packs share a flop.
+    sharing = packs(situations) if board else _runs(len(situations))
+    for numbers in sharing:
+        chosen = [situations[number] for number in numbers]
+        deals = [on_deal(networks, Deal(each), chosen, effort) for each in some_deals()]
+        for number, found in zip(numbers, np.swapaxes(deals, 0, 1), strict=True):
+            samples[number] = Sample(situations[number], without_luck(deal, found, known[number]))
     return [samples[number] for number in sorted(samples)]
+
+
+def _runs(count: int) -> Iterator[list[int]]:
+    return (list(range(count))[first:][:_ON_ONE_FLOP] for first in range(0, count, _ON_ONE_FLOP))
 
 
 def on_deal(
     networks: Networks, deal: Deal, situations: Sequence[Situation], effort: Effort
 ) -> Floats:
-    """[situation, 3, player, 1326]: the solved values, those of equity, and the weight met."""
-    guides = showdown_values(deal, np.array([each.ranges for each in situations]))
-    return np.stack([solved_values(networks, deal, situations, effort), *guides], axis=1)
+    """[situation, row, player, 1326]: the solved values, the weight met, and then the guides."""
+    equities, meets = showdown_values(deal, np.array([each.ranges for each in situations]))
+    rows = [solved_values(networks, deal, situations, effort), meets, equities]
+    if len(deal.board) < BOARD_SIZES[RIVER]:
+        rows.append(network_values(networks, deal, situations))
+    return np.stack(rows, axis=1)
 
 
-def without_luck(deal: Deal, solved: Floats, met: Floats, guides: Floats, known: Floats) -> Floats:
-    """Control variates: `guides` are [guide, deal, player, 1326], and `known` their true means."""
+def without_luck(deal: Deal, found: Floats, known: Floats) -> Floats:
+    """Control variates. `found` is `on_deal`'s rows for each deal, `known` the guides' means."""
     values = []
     for player in (0, 1):
-        x, y = guides[:, :, player], solved[:, player]
+        y, met, *guides = found[:, :, player].swapaxes(0, 1)
+        x = np.array(guides)
         slopes = np.linalg.lstsq(x.reshape(len(x), -1).T, y.ravel(), rcond=1e-2)[0]
-        rest = np.stack([y.sum(axis=0) - slopes @ x.sum(axis=1), met[:, player].sum(axis=0)])
+        rest = np.stack([y.sum(axis=0) - slopes @ x.sum(axis=1), met.sum(axis=0)])
         # Before the flop this pools each class's hands.
         values.append(
             slopes @ known[:, player] + per_matchup(*deal.expand(deal.compress_reach(rest)))

@@ -9,6 +9,8 @@ from valuefn.hand_network import CONTROLS, DYNAMIC, FIRST, SECOND
 from valuefn.networks import Tensors
 from valuefn.river_curves import EDGE, LEAST_BASE, TERMS
 
+_MIDDLE = 0.3  # about the mean of the dynamic features
+
 
 def _array(tensor: Tensor) -> Floats:
     return tensor.detach().cpu().contiguous().numpy()
@@ -42,10 +44,10 @@ class CurveModel(nn.Module):
 
     def __init__(self, inputs: Tensor, hands: Tensor) -> None:
         super().__init__()
-        self.first = _Standardised(inputs, 64)
-        self.second = nn.Linear(64, 56)
-        self.deep = nn.ModuleList(nn.Linear(56, 56) for _ in range(2))
-        self.last = nn.Linear(56, river_curves.OUTPUTS)
+        self.first = _Standardised(inputs, 96)
+        self.second = nn.Linear(96, 72)
+        self.deep = nn.ModuleList(nn.Linear(72, 72) for _ in range(2))
+        self.last = nn.Linear(72, river_curves.OUTPUTS)
         nn.init.normal_(self.last.weight, std=0.01)
         nn.init.zeros_(self.last.bias)
         self.register_buffer("knots", torch.tensor(river_curves.KNOTS))
@@ -102,20 +104,30 @@ class HandModel(nn.Module):
 
     def forward(self, inputs: Tensor, hands: Tensor) -> tuple[Tensor, Tensor | None]:
         controls = self.controls(self.situation(inputs).relu()).view(-1, 2, 1, CONTROLS)
-        sizes = [FIRST, SECOND, SECOND, 1, CONTROLS - FIRST - 2 * SECOND - 1]
-        first_bias, second_bias, weights, constant, _ = controls.split(sizes, -1)
+        sizes = [FIRST, SECOND, SECOND, 1, DYNAMIC]
+        first_bias, second_bias, weights, constant, slopes = controls[..., : sum(sizes)].split(
+            sizes, -1
+        )
         second = (self.second((self.first(hands) + first_bias).relu()) + second_bias).relu()
-        return (second * weights).sum(-1) + constant[..., 0], None
+        return (second @ weights.mT + (hands[..., :DYNAMIC] - _MIDDLE) @ slopes.mT + constant)[
+            ..., 0
+        ], None
 
     def export(self) -> Tensors:
         situation, situation_bias = self.situation.folded()
         first, first_bias = self.first.folded()
         bias = self.controls.bias.detach().clone()
         bias.view(2, CONTROLS)[:, :FIRST] += first_bias.detach()
+        controls, constant = (
+            self.controls.weight.detach().T.clone(memory_format=torch.contiguous_format),
+            FIRST + 2 * SECOND,
+        )
+        for table in (controls.view(-1, 2, CONTROLS), bias.view(2, CONTROLS)):
+            table[..., constant] -= _MIDDLE * table[..., constant + 1 :][..., :DYNAMIC].sum(-1)
         return {
             "situation": _array(situation),
             "situation_bias": _array(situation_bias),
-            "controls": _array(self.controls.weight.T),
+            "controls": _array(controls),
             "controls_bias": _array(bias),
             "dynamic": _array(first[:DYNAMIC]),
             "static": _array(first[DYNAMIC:]),

@@ -1,7 +1,8 @@
 """Training from nothing, turn first: each network labels the data of the street before it.
 
 The first round sees random ranges. The second adds the ranges that the agent asks about when it
-plays with the first round's networks. Every job and every fit is saved, so a killed run resumes.
+plays with the first round's networks. A solve steers into any error of the preflop network, so that
+one is fitted again after each part of its data. All is saved as it goes, so a killed run resumes.
 """
 
 import time
@@ -34,6 +35,7 @@ Questions = Callable[[Networks, int, Generator, bool], Iterator[Situation]]
 Progress = Callable[[str, int], Callable[[], None]]
 
 KINDS = ("random", "asked", "validation")
+_PREFLOP_PARTS = 6
 _LABELLED_TOGETHER = 16  # situations on one board, which share the work of their guides
 
 
@@ -89,7 +91,7 @@ def make_shard(job: Job) -> bytes:
         situations = job.questions(job.networks, job.street, rng, validation)
     samples = []
     for _, alike in groupby(islice(situations, job.plan.situations), lambda each: each.board):
-        while batch := list(islice(alike, _LABELLED_TOGETHER)):
+        while batch := list(islice(alike, _LABELLED_TOGETHER if job.street else None)):
             if job.street == TURN and not validation:
                 samples += [s for each in batch for s in river_samples(each, job.plan.effort, rng)]
             else:
@@ -111,8 +113,12 @@ class Training:
         networks = Networks({PREFLOP: {"margins": self._margins()}})
         for street in (TURN, FLOP, PREFLOP):
             self._fit(self.folder / "first-round", street, KINDS[:1], networks)
-        for street in (TURN, FLOP, PREFLOP):
+        for street in (TURN, FLOP):
             yield self._fit(self.folder, street, KINDS, networks)
+        for part in range(1, _PREFLOP_PARTS):
+            folder = self.folder / f"preflop-part-{part}"
+            self._fit(folder, PREFLOP, KINDS[:2], networks, part / _PREFLOP_PARTS)
+        yield self._fit(self.folder, PREFLOP, KINDS, networks)
 
     def _margins(self) -> Floats:
         if weights_path(self.folder / "first-round", PREFLOP).exists():
@@ -122,7 +128,7 @@ class Training:
         done()
         return margins
 
-    def _shards(self, street: int, kind: str, networks: Networks) -> list[Shard]:
+    def _shards(self, street: int, kind: str, networks: Networks, share: float) -> list[Shard]:
         plan = SHARD_PLANS[street, kind]
         wanted = plan.shards * (min(self.scale, 1) if kind == "validation" else self.scale)
         if wanted < 1:
@@ -130,7 +136,7 @@ class Training:
             effort = plan.effort._replace(cards=cards)
             plan = ShardPlan(1, max(round(plan.situations * wanted), 1), effort)
         stem = f"{STREETS[street]}-{kind}-seed{self.seed}-{plan.situations}x{plan.effort.cards}"
-        numbers = range(max(round(wanted), 1))
+        numbers = range(max(round(wanted * (share if kind == "asked" else 1)), 1))
         paths = [self.folder / "shards" / f"{stem}-{n:05}.safetensors" for n in numbers]
         missing = [n for n in numbers if not paths[n].exists()]
         if missing:
@@ -144,12 +150,20 @@ class Training:
         return [Shard(path) for path in paths]
 
     def _fit(
-        self, folder: Path, street: int, kinds: tuple[str, ...], networks: Networks
+        self,
+        folder: Path,
+        street: int,
+        kinds: tuple[str, ...],
+        networks: Networks,
+        share: float = 1,
     ) -> dict[str, Any]:
-        """Replace one street's network with one fitted to those kinds of data."""
+        """Replace one street's network with one fitted to those kinds of data.
+
+        Of the data that the agent asks for, it takes only that `share`.
+        """
         from valuefn.training import fitting  # workers need no torch
 
-        shards = {kind: self._shards(street, kind, networks) for kind in kinds}
+        shards = {kind: self._shards(street, kind, networks, share) for kind in kinds}
         made: dict[str, Any] = {
             "stage": STREETS[street],
             "seed": self.seed,
