@@ -20,11 +20,13 @@ from hunl.compiled.lanes import (
 )
 from hunl.deal import Deal, to_lanes
 from hunl.evaluator import CARD_BITS, board_strengths
-from hunl.hands import CLASS_SIZES, HANDS, SUIT_MAPS, Floats, symmetries
+from hunl.hands import CLASS_COUNT, CLASS_SIZES, HANDS, SUIT_MAPS, Floats, symmetries
 from hunl.showdown import Rankings, percentiles, rank, runout_bits, runouts
+from valuefn.coverage import COVERAGE_FEATURES, coverage
 from valuefn.layers import TINY
 
 # Against one range: exact equity, then the mean over sampled runouts of e, e², e⁴, e¹⁶ and e⁶⁴.
+# Before the flop: equity, its fourth power, and the range's coverage.
 RANGE_FEATURES = 6
 _APPEARANCES = 3  # of one card among the sampled runouts
 
@@ -32,8 +34,8 @@ _APPEARANCES = 3  # of one card among the sampled runouts
 class HandFeatures:
     """Features on one board. `static` is [hand, feature], and needs no range."""
 
-    def __init__(self, deal: Deal) -> None:
-        self._deal = deal
+    def __init__(self, deal: Deal, with_coverage: bool = True) -> None:
+        self._deal, self._with_coverage = deal, with_coverage
         self.static = zeros(deal.width, 16)
         if deal.board:
             sampled = rank(runout_bits(deal.board, sampled_runouts(deal.board)), deal.hands)
@@ -53,13 +55,16 @@ class HandFeatures:
         if self._deal.board:
             for reach, features in zip(ranges, out, strict=True):
                 _moments(reach, self._tiers, self._bounds, zeros(self._bounds[-1], LANES), features)
+        elif self._with_coverage:
+            out[:, :CLASS_COUNT, 1] = out[:, :CLASS_COUNT, 2]
+            out[:, :CLASS_COUNT, -COVERAGE_FEATURES:] = coverage(ranges)
         return out
 
 
 @lru_cache(maxsize=3)
-def features_of(deal: Deal) -> HandFeatures:
+def features_of(deal: Deal, with_coverage: bool) -> HandFeatures:
     """Every solve of one street on one board needs the same."""
-    return HandFeatures(deal)
+    return HandFeatures(deal, with_coverage)
 
 
 def sampled_runouts(flop: Cards) -> NDArray[np.int64]:

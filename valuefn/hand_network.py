@@ -41,9 +41,9 @@ class HandWeights(NamedTuple):
 class HandNetwork:
     """The network, bound to one board."""
 
-    def __init__(self, weights: HandWeights, deal: Deal) -> None:
+    def __init__(self, weights: HandWeights, deal: Deal, with_coverage: bool) -> None:
         self._weights = weights
-        self._features = features_of(deal)
+        self._features = features_of(deal, with_coverage)
         self._static_part = self._features.static @ weights.static
 
     def values(self, ranges: Floats, meets: Floats, depths: Floats) -> Floats:

@@ -65,7 +65,7 @@ def _shapes(street: int, tensors: Tensors) -> dict[str, tuple[int, ...]]:
         "dynamic": (hand_network.DYNAMIC, hand_network.FIRST),
         "static": (hand_network.STATIC, hand_network.FIRST),
         "second": (hand_network.FIRST, hand_network.SECOND),
-        **({"margins": (CLASS_COUNT, CLASS_COUNT)} if street == PREFLOP else {}),
+        **({"margins": (CLASS_COUNT, CLASS_COUNT), "coverage": (1,)} if street == PREFLOP else {}),
     }
 
 
@@ -79,8 +79,8 @@ def _turn_from_version_1(turn: Tensors) -> Tensors:
 
 
 def _hands_from_version_1(network: Tensors) -> Tensors:
-    """The same flop or preflop network in today's form: its slopes are 0."""
-    widened = {}
+    """The same flop or preflop network in today's form: it has no slopes, nor coverage."""
+    widened = {"coverage": zeros(1)} if "margins" in network else {}
     for name in ("controls", "controls_bias"):
         if network.get(name, zeros(0)).shape[-1:] == (2 * 72,):
             rows = network[name].shape[:-1]
@@ -157,7 +157,8 @@ class Networks:
         tensors = self.tensors[BOARD_SIZES.index(len(deal.board))]
         if len(deal.board) == BOARD_SIZES[TURN]:
             return RiverCurves(CurveWeights(*map(tensors.__getitem__, CurveWeights._fields)), deal)
-        return HandNetwork(HandWeights(*map(tensors.__getitem__, HandWeights._fields)), deal)
+        weights = HandWeights(*map(tensors.__getitem__, HandWeights._fields))
+        return HandNetwork(weights, deal, not deal.board and bool(tensors["coverage"][0]))
 
     def counterfactual_values(self, deal: Deal, ranges: Floats, depths: Floats) -> Floats:
         """[situation, player, hand] in pots at the end of the deal's street."""

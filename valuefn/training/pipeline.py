@@ -197,6 +197,7 @@ class Training:
         tensors = fitting.fit(street, data, self.seed, step)
         if street == PREFLOP:
             tensors["margins"] = networks.tensors[PREFLOP]["margins"]
+            tensors["coverage"] = np.ones(1, np.float32)
         networks.tensors[street] = tensors
         if "validation" in shards:
             made |= errors(networks, chain.from_iterable(shards["validation"]))
