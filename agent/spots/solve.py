@@ -21,7 +21,8 @@ from hunl.solving.leaves import (
     solver_to_showdown,
     trees_to_showdown,
 )
-from hunl.solving.solver import Leaves, Solver, Street
+from hunl.solving.short import short_solver
+from hunl.solving.solver import Solver, Street
 from hunl.solving.tree import Menu, Tree
 from plumbing.machine import free_bytes
 from valuefn.leaves import NetworkLeaves
@@ -77,14 +78,11 @@ def exact_solver(spot: Spot, menu: Menu, threads: Executor | None = None) -> Sol
 def limited_solver(spot: Spot, networks: Networks | None) -> Solver:
     """To the end of the street, where the networks, or else plain equity, give the values."""
     [tree] = _trees(spot, spot.menu, exact=False)
-    leaves: Leaves
+    deal = networks.deal(spot.board) if networks else spot.deal()
+    ranges = deal.compress_reach(spot.ranges)
     if networks:
-        deal = networks.deal(spot.board)
-        leaves = NetworkLeaves(tree, deal, networks)
-    else:
-        deal = spot.deal()
-        leaves = EquityLeaves(tree, deal)
-    return _locked(spot, Solver(tree, deal, deal.compress_reach(spot.ranges), leaves))
+        return _locked(spot, short_solver(tree, deal, ranges, NetworkLeaves(tree, deal, networks)))
+    return _locked(spot, Solver(tree, deal, ranges, EquityLeaves(tree, deal)))
 
 
 def solve_spot(
