@@ -27,7 +27,8 @@ _LEAST_COUNT = 0.25
 _KEPT, _KEPT_DEVIATIONS = 300.0, 4
 _MEMORY = 0.98  # of that deviation, a hand
 # A hand's result says little beside its moves. So while a known model foretells those best, each
-# hand lends the winnings this much, up to `_KEPT`. The loan is called in when it loses the lead.
+# hand lends the winnings this much, until they first come to `_KEPT` or that has been lent.
+# The loan is called in when the model loses the lead.
 _LOAN = 1.5
 # A line is learned only by taking it. Where p minds the risk, the learned model is trusted on this
 # many times fewer decisions, so that a leak which it half suspects gets probed.
@@ -53,6 +54,7 @@ class _Ledger(BaseModel):
     winnings: FiniteFloat
     deviation: FiniteFloat
     lent: FiniteFloat = 0.0
+    lendable: FiniteFloat = 0.0
 
 
 class Trust:
@@ -61,7 +63,7 @@ class Trust:
     def __init__(self, settings: Settings, model: Model | None) -> None:
         self._settings = settings
         self._winnings = self._deviation = 0.0  # in big blinds, by AIVAT
-        self._lent = 0.0  # of those winnings
+        self._lent, self._lendable = 0.0, _KEPT  # lent so far, and what is left to lend
         known = {settings.model: model} if model else {}
         if settings.adapt:
             known = {name: load_model(name) for name in MODEL_NAMES if name not in known} | known
@@ -99,9 +101,11 @@ class Trust:
             self._take_stance()
 
     def _lend(self, count: float) -> None:
+        self._lendable = max(min(self._lendable, _KEPT - self._winnings), 0.0)
         loan = -self._lent
         if self.candidates.leader == self._leader != LEARNED:
-            loan = count * _LOAN * (max(self._winnings, self._lent) < _KEPT)
+            loan = min(count * _LOAN, self._lendable)
+            self._lendable -= loan
         self._lent, self._winnings = self._lent + loan, self._winnings + loan
 
     def _take_stance(self) -> None:
@@ -135,6 +139,7 @@ class Trust:
             winnings=self._winnings,
             deviation=self._deviation,
             lent=self._lent,
+            lendable=self._lendable,
         )
         write_model(self.candidates.learner.model(), path, ledger.model_dump())
 
@@ -150,7 +155,7 @@ class Trust:
         candidates.learner, candidates.hands = Learner.of(model), ledger.hands
         candidates.scores = {name: ledger.scores.get(name, -LEAD) for name in candidates.scores}
         self._winnings, self._deviation = ledger.winnings, ledger.deviation
-        self._lent = ledger.lent
+        self._lent, self._lendable = ledger.lent, ledger.lendable
         self._take_stance()
 
 

@@ -17,10 +17,13 @@ from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.ranges import normalised
-from hunl.rules import PREFLOP, STANDARD, Betting, Table
+from hunl.rules import PREFLOP, STANDARD, TURN, Betting, Table
+from hunl.solving.short import short_solver
 from hunl.solving.tree import Tree
+from valuefn.leaves import NetworkLeaves
 from valuefn.networks import Networks
-from valuefn.training.situations import Situation, deal_board, random_stack
+from valuefn.training.situations import Situation, deal_board, random_situation, random_stack
+from valuefn.training.solves import root_of
 
 _STRATEGIES = {"nash": 0.3, "cdrnr": 0.5, "cdbr": 0.2}
 _MADE_UP = "made-up"
@@ -37,7 +40,8 @@ _MODELS = {
 _KEPT, _AGENTS, _FLOPS = (8, 4, 24), (1, 4, 1), (1, 6, 4)
 _TURNS_PER_FLOP = 3
 # Every safe hand at 200 big blinds starts with the same solve, so this much of the data is its own.
-_USUAL_PREFLOP = 0.5
+_USUAL_PREFLOP = 0.4
+_SPOTS = 0.96  # of the turn's draws. An agent asks 36 times as much as a spot
 
 
 def questions(
@@ -53,6 +57,11 @@ def questions(
 
     setup = Setup(networks, watch=watch)
     while True:
+        if street == TURN and not validation and rng.random() < _SPOTS:
+            _solve_a_spot(setup, rng)
+            yield from (heard[i] for i in rng.permutation(len(heard))[: kept // 3])
+            heard.clear()
+            continue
         agents = [_random_agent(setup, street, rng, validation) for _ in range(_AGENTS[street])]
         for _ in range(1 if validation else _FLOPS[street]):
             flop = deal_board(rng, 3, validation)
@@ -60,6 +69,15 @@ def questions(
                 for _ in _solves(response, us, Betting.start(table), flop, street, rng):
                     yield from (heard[i] for i in rng.permutation(len(heard))[:kept])
                     heard.clear()
+
+
+def _solve_a_spot(setup: Setup, rng: Generator) -> None:
+    """A turn from ranges like those that people write, which are narrower than the agent's."""
+    spot = random_situation(rng, TURN, narrow=0.75)
+    tree, deal = Tree([root_of(TURN, spot)]), setup.networks.deal(spot.board)
+    leaves = NetworkLeaves(tree, deal, setup.networks, setup.watch)
+    solver = short_solver(tree, deal, deal.compress_reach(spot.ranges), leaves)
+    solver.iterate(setup.tuning.iterations[TURN])
 
 
 def _random_agent(

@@ -97,6 +97,10 @@ def test_margins_and_card_removal_match_brute_force(seed, size):
         reach @ margins.T, abs=1e-5
     )
     assert from_lanes(deal.unblocked(to_lanes(reach)), 17) == pytest.approx(reach @ apart, abs=1e-5)
+    signed = reach * rng.choice(np.float32([-1, 0, 1]), reach.shape) * (rng.random((17, 1)) < 0.6)
+    assert from_lanes(deal.margin(to_lanes(signed)), 17) == pytest.approx(
+        signed @ margins.T, abs=1e-5
+    )
 
 
 def test_shipped_preflop_equities_match_enumeration():

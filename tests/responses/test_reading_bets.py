@@ -103,6 +103,16 @@ def test_a_raise_of_next_to_nothing_is_a_call():
     assert shares(plan)[1] > 0.3 > 0.02 > shares(plan)[2]
 
 
+@pytest.mark.parametrize("flop", ["5hTdQc", "6h4sAd"])
+def test_a_chip_left_behind_promises_no_later_mistakes(flop):
+    response = ContinualResponse(Setup(Networks.load(), load_model("slumbot-clone"), 0.995))
+    nearly, all_in = (
+        shares(response.plan(0, parse_action(f"b200c/b400b{chips}"), parse_cards(flop)))
+        for chips in (19_799, 19_800)
+    )
+    assert nearly == pytest.approx(all_in, abs=0.06)
+
+
 def test_the_pseudo_harmonic_mapping_is_the_papers():
     river, moves = parse_action(RIVER), ("k", "b200", "b400", "b19800")
     low, size, high = 0.5, 0.75, 1.0

@@ -10,7 +10,7 @@ from safetensors.numpy import load_file, save_file
 
 from hunl.cards import DECK, parse_cards
 from hunl.errors import InputError
-from hunl.hands import HAND_MAPS, SUIT_MAPS, hand_index
+from hunl.hands import HAND_MAPS, SUIT_MAPS, hand_index, live
 from hunl.ranges import normalised, uniform, without
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.hand_features import HandFeatures
@@ -111,6 +111,19 @@ def test_a_turn_network_of_format_2_opens():
     board = parse_cards("Qs9s4d2h")
     values = values_of(Situation(board, 20.0, np.stack([uniform(board)] * 2)), networks)
     assert values[0, hand_index(parse_cards("AsKs"))] == pytest.approx(0.1892, abs=1e-3)
+
+
+def test_a_range_with_no_queens_makes_the_other_players_queens_worth_more():
+    """Beyond their equity: they have the flops with a queen to themselves."""
+    deal, queens = NETWORKS.deal(()), ~live(parse_cards("QcQdQhQs"))
+
+    def beyond_equity(other):
+        situation = Situation((), 30.0, np.stack([uniform(), normalised(other)]))
+        equity, meets = showdown_values(deal, situation.ranges)
+        extra = ((values_of(situation) - equity) / meets)[0]
+        return extra[queens].mean() - extra[~queens].mean()
+
+    assert beyond_equity(uniform() * ~queens) > beyond_equity(uniform()) + 0.03
 
 
 def test_bad_weights_files_name_the_file_and_the_remedy(tmp_path):

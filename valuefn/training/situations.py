@@ -39,13 +39,18 @@ def random_stack(rng: Generator) -> float:
     return float(np.exp(rng.uniform(least if rng.random() < 0.4 else np.log(10), most)))
 
 
-def random_situation(rng: Generator, street: int, board: Cards = ()) -> Situation:
+def random_situation(
+    rng: Generator, street: int, board: Cards = (), narrow: float = 0.2
+) -> Situation:
+    """Each range has the chance `narrow` of holding only a few classes."""
     board = board or deal_board(rng, BOARD_SIZES[street], validation=False)
     big_blinds = random_stack(rng)
     spent = big_blinds ** (rng.random() ** 1.5)
     depth = max((big_blinds - spent) / (2 * spent), 0.02)
     scores = hand_orders(rng, board)
-    return Situation(board, depth, np.stack([_random_range(rng, board, scores) for _ in range(2)]))
+    return Situation(
+        board, depth, np.stack([_random_range(rng, board, scores, narrow) for _ in range(2)])
+    )
 
 
 def _percentile(values: NDArray[np.number]) -> NDArray[np.float64]:
@@ -68,7 +73,9 @@ def hand_orders(rng: Generator, board: Cards) -> list[NDArray[np.float64]]:
     return scores
 
 
-def _random_range(rng: Generator, board: Cards, scores: list[NDArray[np.float64]]) -> Floats:
+def _random_range(
+    rng: Generator, board: Cards, scores: list[NDArray[np.float64]], narrow: float
+) -> Floats:
     weights = np.ones(HAND_COUNT)
     for score in scores:
         if rng.random() < 0.7:
@@ -82,7 +89,7 @@ def _random_range(rng: Generator, board: Cards, scores: list[NDArray[np.float64]
     if board and rng.random() < 0.3:
         weights *= rng.random(HAND_COUNT) ** rng.choice([1, 4]) + 1e-5
     weights *= live(board)
-    if rng.random() < 0.2:
+    if rng.random() < narrow:
         # A narrow range of a few classes, as people write them; the rest is all but ruled out.
         by_class = np.bincount(CLASS_OF, weights)
         count = round(np.exp(rng.uniform(np.log(2), np.log(40))))

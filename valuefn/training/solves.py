@@ -22,21 +22,21 @@ _LEAVES_AT_ONCE = 16  # a network values this many in the time of one
 _EARLY_CHECK = 0.75  # of the iterations
 
 
-def _root(street: int, situation: Situation, number: int = 0) -> Betting:
+def root_of(street: int, situation: Situation, number: int = 0) -> Betting:
     stack = _POT // 2 + max(round(situation.depth * _POT), 1)
     return Betting.at_start_of(street, _POT // 2, Table((stack, stack)), f"{number}/")
 
 
 def river_values(deal: Deal, situation: Situation, accuracy: float) -> Floats:
     """[player, 1326]: counterfactual values in pots, to an exploitability of `accuracy` pots."""
-    solver = Solver(Tree([_root(RIVER, situation)]), deal, deal.compress_reach(situation.ranges))
+    solver = Solver(Tree([root_of(RIVER, situation)]), deal, deal.compress_reach(situation.ranges))
     solver.solve(accuracy * _POT, most=2000)
     return deal.expand(np.stack([solver.values(player)[0] for player in (0, 1)]) / _POT)
 
 
 def packs(situations: Sequence[Situation]) -> Iterator[list[int]]:
     """The situations' numbers, in sets that `street_values` solves in the time of one."""
-    sizes = [len(Tree([_root(FLOP, each)]).leaves) for each in situations]
+    sizes = [len(Tree([root_of(FLOP, each)]).leaves) for each in situations]
     waiting = sorted(range(len(sizes)), key=lambda number: -sizes[number])
     while waiting:
         pack: list[int] = []
@@ -55,7 +55,7 @@ def street_values(
     Each situation is a root of one tree. A solve that was upset near its end gives earlier values.
     """
     street = BOARD_SIZES.index(len(deal.board))
-    tree = Tree([_root(street, each, number) for number, each in enumerate(situations)])
+    tree = Tree([root_of(street, each, number) for number, each in enumerate(situations)])
     game = Street(tree, deal, NetworkLeaves(tree, deal, networks), short_sides(tree, deal.width))
     ranges = deal.compress_reach(np.stack([each.ranges for each in situations], axis=1))
     roots = [to_blocks(each) for each in ranges]
