@@ -31,7 +31,7 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    TURN: Recipe(hands=40, parts=1, batch=256, epochs=100, rate=6e-3, decay=0.03, huber=0.008),
+    TURN: Recipe(hands=40, parts=1, batch=256, epochs=80, rate=6e-3, decay=0.03, huber=0.008),
     FLOP: Recipe(hands=192, parts=3, batch=64, epochs=30, rate=5e-3, decay=0.12, huber=0.05),
     PREFLOP: Recipe(hands=256, parts=2, batch=32, epochs=80, rate=5e-3, decay=0.03, huber=0.03),
 }
