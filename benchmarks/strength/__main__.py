@@ -18,7 +18,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("spots", type=Path)
     parser.add_argument("rows", nargs="*", default=[""])
-    parser.add_argument("--halves", nargs=2)
+    parser.add_argument("--halves", nargs=2, default=(None, None))
+    parser.add_argument("--earlier", help="a folder of the first release's value networks")
     parser.add_argument("--scale", type=float, default=1, help="times each match's length")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--work", type=Path, default=Path("runs/strength"))
@@ -27,7 +28,9 @@ def main() -> None:
     given = parser.parse_args()
     given.work.mkdir(parents=True, exist_ok=True)
     work = Work(given.work, tuple(given.rows), given.report)
-    matches.all_hands(work, given.halves, given.scale, given.seed)
+    names = matches.HALF_A, matches.HALF_B, matches.EARLIER
+    files = dict(zip(names, (*given.halves, given.earlier), strict=True))
+    matches.all_hands(work, files, given.scale, given.seed)
     matches.dealt(work, given.scale, given.seed)
     curves = audits.table(work, given.spots)
     if curves and given.plot:

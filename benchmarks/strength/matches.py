@@ -14,13 +14,20 @@ import numpy as np
 from scipy.stats import t as student
 
 from agent.evaluation.duels.duel import Duel
+from agent.evaluation.duels.pace import Pace
 from agent.evaluation.duels.players import Player
+from agent.player.named import make_strategy
 from agent.player.settings import Settings
+from agent.responses.setup import Setup
+from agent.responses.tuning import Tuning
 from benchmarks.strength.work import Work
 from hunl.rules import STANDARD
+from valuefn.networks import Networks
 
 CLONE, HALF_A, HALF_B = "slumbot-clone", "half-a", "half-b"
 NASH = Settings("nash")
+LBR_WITH_SIZES = "lbr-with-sizes"
+EARLIER = "earlier-nash"  # with the networks and the iterations of the first release
 
 # Name: samples, our settings and the opponent.
 ALL_HANDS = {
@@ -29,6 +36,8 @@ ALL_HANDS = {
     "wrong-nash": (36, Settings(), "nash"),
     "wrong-caller": (8, Settings(), "always-call"),
     "attacked-nash": (80, NASH, "lbr"),
+    "attacked-sizes": (24, NASH, LBR_WITH_SIZES),
+    "earlier-nash": (24, NASH, EARLIER),
     "clone-default": (16, Settings(), CLONE),
     "clone-half-pot": (12, Settings(bets=(0.5, 1.0)), CLONE),
     "clone-cdbr": (24, Settings("cdbr"), CLONE),
@@ -72,7 +81,14 @@ def shown(mean: float, width: float) -> str:
 @cache
 def _duel(settings: Settings, opponent: str) -> Duel:
     first = Player.named(settings.strategy, settings)
-    return Duel.between(first, first.opponent(opponent, settings), settings, STANDARD)
+    if opponent == LBR_WITH_SIZES:
+        second = first.attacker(Settings("lbr", bets=(0.33, 0.5, 1.0, 2.0)))
+    elif Path(opponent).is_dir():
+        setup = Setup(Networks.load(opponent), tuning=Tuning(iterations=(160, 40, 70, 300)))
+        second = Player(EARLIER, make_strategy(NASH, None, setup), pace=Pace.SOLVING)
+    else:
+        second = first.opponent(opponent, settings)
+    return Duel.between(first, second, settings, STANDARD)
 
 
 def _sample(settings: Settings, opponent: str, number: int) -> list[float]:
@@ -80,13 +96,14 @@ def _sample(settings: Settings, opponent: str, number: int) -> list[float]:
     return (_duel(settings, opponent).sample(number).mbb.mean(axis=0) / 10).tolist()
 
 
-def all_hands(work: Work, halves: list[str] | None, scale: float, seed: int) -> None:
+def all_hands(work: Work, files: dict[str, str | None], scale: float, seed: int) -> None:
+    """`files` says where the half-models and the earlier networks are, if anywhere."""
     print("| Match | Samples | mbb/hand | Preflop | Flop | Turn | River |")
-    files, results = dict(zip((HALF_A, HALF_B), halves or (), strict=False)), {}
+    results = {}
     for name, (count, settings, opponent) in ALL_HANDS.items():
-        if not work.wants(name) or (opponent == HALF_B and not (halves or work.report_only)):
+        if not work.wants(name) or not (files.get(opponent, opponent) or work.report_only):
             continue
-        model = files.get(settings.model, settings.model)
+        model = files.get(settings.model) or settings.model
         ours = replace(settings, model=model, seed=seed << 32 | crc32(name.encode()))
         sample = partial(_sample, ours, files.get(opponent, opponent))
         samples = [
