@@ -15,7 +15,7 @@ from hunl.deal import Deal
 from hunl.hands import Floats
 from hunl.showdown import clear
 from valuefn.hand_features import RANGE_FEATURES, features_of
-from valuefn.layers import DEPTH_FEATURES, TINY, accumulate, dense
+from valuefn.layers import DEPTH_FEATURES, LEAST_DEPTH, TINY, accumulate, dense
 
 STATIC = 16
 DYNAMIC = 2 * RANGE_FEATURES  # against the opponent's range, then against one's own
@@ -97,6 +97,8 @@ def _values(
     dense(weights.situation, weights.situation_bias, inputs, 0.0, hidden)
     dense(weights.controls, weights.controls_bias, hidden, -np.inf, controls)
 
+    # Below the depths that it was trained on, the correction fades out with the stacks.
+    to_play_for = 1.0 - maximum(1.0 - (1.0 / load(depths, 2) - 1.0) / LEAST_DEPTH, 0.0)
     excess = splat(0)
     for player in range(2):
         for k in range(CONTROLS):
@@ -112,11 +114,12 @@ def _values(
                 store(first, k, load(own_controls, k) + static_part[h, k])
             accumulate(weights.dynamic, dynamic, first, 0.0, first)
             accumulate(weights.second, first, second_bias, 0.0, second)
-            value = load(dynamic, 0) - 0.5 + load(own_controls, _CONSTANT)
+            value = load(own_controls, _CONSTANT)
             for k in range(DYNAMIC):
                 value += load(dynamic, k) * load(own_controls, _CONSTANT + 1 + k)
             for k in range(SECOND):
                 value += load(second, k) * load(own_controls, FIRST + SECOND + k)
+            value = load(dynamic, 0) - 0.5 + to_play_for * value
             store(values, h, value)
             met = maximum(load(meeting, h), 0.0)  # rounding can leave it below zero
             weight = load(reach, h) * met

@@ -9,6 +9,7 @@ from hunl.compiled.lanes import LANES, Lanes, load, maximum, splat, store, zeros
 from hunl.hands import Floats
 
 DEPTH_FEATURES = 4
+LEAST_DEPTH = 0.02  # of the situations that are drawn for training, in pots
 TINY = 1e-30  # below any real total of reach
 # Ranges that hang on one card, such as a nut flush's ace, hardly meet. Dividing by what does meet
 # would blow up the networks' errors, so at least this share is taken to.

@@ -32,7 +32,8 @@ class ExploitingLeaves:
         self._model_weights = to_lanes(held).sum(axis=1, keepdims=True)
         self._values = to_lanes(values)
         stakes = tree.stakes[tree.leaf_groups, None]
-        to_win = np.minimum(2 * stakes, game.root.table.effective_stack - stakes)
+        self._left = game.root.table.effective_stack - stakes  # no mistake can give us more
+        to_win = np.minimum(2 * stakes, self._left)
         self._least = to_win * np.float32(tuning.later_mistakes * (tree.street < TURN))
 
     def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
@@ -41,5 +42,6 @@ class ExploitingLeaves:
             share = self._model_weights / np.maximum(other.sum(axis=1, keepdims=True), 1e-30)
             meets = self._deal.unblocked(other)
             extra = np.maximum(self._values * meets - values, self._least * meets)
+            extra = np.minimum(extra, self._left * meets)
             values += extra * np.maximum(share, 0.01) ** self._power * (share > 0)
         return values

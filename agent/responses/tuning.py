@@ -55,7 +55,7 @@ class Tuning:
     # steadier beside the networks' noise, but pays off the few hands that really gain by the move.
     least_entry: tuple[float, float, float, float] = (0.03, 0.03, 0.03, 0.003)
     # So few hands take longer to find: a re-solve has this many times the iterations.
-    entry_effort: tuple[float, float, float, float] = (1, 2, 1.6, 2)
+    entry_effort: tuple[float, float, float, float] = (2.5, 3, 1.6, 2)
     # A gain of this many pots multiplies a hand's odds of making the move by e.
     entry_softness: tuple[float, float, float, float] = (0.02, 0.03, 0.02, 0.002)
     # Each iteration moves the log of those odds by the rate times the gain, up to the step. The

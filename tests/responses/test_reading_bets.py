@@ -103,7 +103,7 @@ def test_a_raise_of_next_to_nothing_is_a_call():
     assert shares(plan)[1] > 0.3 > 0.02 > shares(plan)[2]
 
 
-@pytest.mark.parametrize("flop", ["5hTdQc", "6h4sAd"])
+@pytest.mark.parametrize("flop", ["5hTdQc", "6h4sAd", "4d7h9c"])
 def test_a_chip_left_behind_promises_no_later_mistakes(flop):
     response = ContinualResponse(Setup(Networks.load(), load_model("slumbot-clone"), 0.995))
     nearly, all_in = (

@@ -126,6 +126,13 @@ def test_a_range_with_no_queens_makes_the_other_players_queens_worth_more():
     assert beyond_equity(uniform() * ~queens) > beyond_equity(uniform()) + 0.03
 
 
+@pytest.mark.parametrize("street", [PREFLOP, FLOP])
+def test_with_a_chip_left_a_hand_is_worth_its_equity(street):
+    situation = random_situation(np.random.default_rng(8), street)._replace(depth=1 / 40_000)
+    equity = showdown_values(NETWORKS.deal(situation.board), situation.ranges)[0]
+    assert (situation.ranges * abs(values_of(situation) - equity)).sum() < 1e-3
+
+
 def test_bad_weights_files_name_the_file_and_the_remedy(tmp_path):
     shutil.copytree(SHIPPED, tmp_path, dirs_exist_ok=True)
     path = tmp_path / "flop.safetensors"

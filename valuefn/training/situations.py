@@ -10,6 +10,7 @@ from hunl.cards import BOARD_SIZES, Cards
 from hunl.evaluator import CARD_BITS, HAND_BITS, card_bits, strengths
 from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, HANDS, SUIT_MAPS, Floats, live
 from hunl.ranges import normalised
+from valuefn.layers import LEAST_DEPTH
 
 STACKS = (1.2, 1000)  # the shortest and deepest that training covers, in big blinds
 
@@ -46,7 +47,7 @@ def random_situation(
     board = board or deal_board(rng, BOARD_SIZES[street], validation=False)
     big_blinds = random_stack(rng)
     spent = big_blinds ** (rng.random() ** 1.5)
-    depth = max((big_blinds - spent) / (2 * spent), 0.02)
+    depth = max((big_blinds - spent) / (2 * spent), LEAST_DEPTH)
     scores = hand_orders(rng, board)
     return Situation(
         board, depth, np.stack([_random_range(rng, board, scores, narrow) for _ in range(2)])
