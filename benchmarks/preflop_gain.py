@@ -1,6 +1,6 @@
 """What a best response gains from `nash` before the flop, when fresh flop solves value the leaves.
 
-    python benchmarks/preflop_gain.py FOLDER [--flops 170] [--weights FOLDER] [--stack 20000]
+    python benchmarks/preflop_gain.py FOLDER [--flops 200] [--weights FOLDER] [--stack 20000]
 
 Each flop is held out of training, is solved for every leaf, and is saved in FOLDER, so the same
 command resumes. As in training, guides take out most of the flops' luck. A best response feeds on
@@ -137,7 +137,7 @@ def leaf_values(preflop: Preflop, flops: Floats, known: Floats) -> Floats:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--flops", type=int, default=170)
+    parser.add_argument("--flops", type=int, default=200)
     parser.add_argument("--weights")
     parser.add_argument("--stack", type=int, default=20_000)
     options = parser.parse_args()

@@ -31,4 +31,5 @@ def coverage(ranges: Floats) -> Floats:
     and the hand itself. They are square roots, since the first few such hands count for most.
     """
     shares = _overlaps() @ ranges[:, :CLASS_COUNT]
-    return 0.3 * np.sqrt(shares + 0.01).reshape(len(ranges), CLASS_COUNT, COVERAGE_FEATURES, -1)
+    roots = (0.3 * np.sqrt(shares + 0.01)).astype(np.float32)
+    return roots.reshape(len(ranges), CLASS_COUNT, COVERAGE_FEATURES, -1)

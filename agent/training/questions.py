@@ -41,7 +41,7 @@ _KEPT, _AGENTS, _FLOPS = (8, 4, 24), (1, 4, 1), (1, 6, 4)
 _TURNS_PER_FLOP = 3
 # Every safe hand at 200 big blinds starts with the same solve, so this much of the data is its own.
 _USUAL_PREFLOP = 0.4
-_SPOTS = 0.96  # of the turn's draws. An agent asks 36 times as much as a spot
+_SPOTS = 0.92  # of the turn's draws; that makes about a third of its questions
 
 
 def questions(

@@ -3,7 +3,8 @@
     python -m benchmarks.strength SPOTS [ROW...] [--halves A B] [--scale X] [--report]
 
 A ROW is the start of a row's name. The "other-" rows need the two models that
-benchmarks/opponent/halves.py fits to disjoint hands. Several copies may run, on different rows.
+benchmarks/opponent/halves.py fits to disjoint hands.
+The "earlier-nash" row needs --earlier tests/fixtures/1. Several copies may run, on different rows.
 Results are kept in --work by name alone: empty it when the agent or the models change.
 """
 

@@ -69,7 +69,7 @@ def test_hidden_folds_count_as_much_as_showdowns(deal):
     def bets_the_flop(state, rng):
         return (state.betting.street == 1 and state.betting.bet(1)) or state.betting.check_or_call
 
-    hands = deal(bets_the_flop, needs_a_high_card, 400, shown=False)
+    hands = deal(bets_the_flop, needs_a_high_card, 600, shown=False)
     assert not any(hand.opponent_hole for hand in hands if hand.state.betting.folded)
     model, figures = fit(hands)
     assert 0 < figures.hidden_decisions < figures.decisions

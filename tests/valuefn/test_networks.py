@@ -117,13 +117,17 @@ def test_a_range_with_no_queens_makes_the_other_players_queens_worth_more():
     """Beyond their equity: they have the flops with a queen to themselves."""
     deal, queens = NETWORKS.deal(()), ~live(parse_cards("QcQdQhQs"))
 
-    def beyond_equity(other):
-        situation = Situation((), 30.0, np.stack([uniform(), normalised(other)]))
-        equity, meets = showdown_values(deal, situation.ranges)
-        extra = ((values_of(situation) - equity) / meets)[0]
-        return extra[queens].mean() - extra[~queens].mean()
+    def gain(networks):
+        found = []
+        for other in (uniform(), uniform() * ~queens):
+            situation = Situation((), 30.0, np.stack([uniform(), normalised(other)]))
+            equity, meets = showdown_values(deal, situation.ranges)
+            extra = ((values_of(situation, networks) - equity) / meets)[0]
+            found.append(extra[queens].mean() - extra[~queens].mean())
+        return found[1] - found[0]
 
-    assert beyond_equity(uniform() * ~queens) > beyond_equity(uniform()) + 0.03
+    blind = Networks.load(Path(__file__).parents[1] / "fixtures" / "1")
+    assert gain(NETWORKS) > 0.02 > 0.01 > gain(blind)
 
 
 @pytest.mark.parametrize("street", [PREFLOP, FLOP])

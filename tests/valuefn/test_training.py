@@ -1,3 +1,4 @@
+from itertools import islice
 from math import comb
 
 import numpy as np
@@ -136,6 +137,13 @@ def test_the_agents_questions_keep_validation_boards_apart():
         asked = next(questions(NETWORKS, TURN, np.random.default_rng(2), validation))
         assert (len(asked.board), held_out(asked.board)) == (4, validation)
         assert asked.ranges.sum(axis=1) == pytest.approx([1, 1], 1e-4)
+
+
+def test_the_preflop_is_asked_about_at_the_usual_stacks_and_at_others():
+    asked = list(islice(questions(NETWORKS, PREFLOP, np.random.default_rng(0), False), 64))
+    usual = [round((200 / spent - 1) / 2, 2) for spent in (1, 3, 9, 27, 81)]
+    assert 0.3 < np.mean([round(each.depth, 2) in usual for each in asked]) < 1
+    assert all(each.board == () for each in asked)
 
 
 def test_a_random_style_folds_its_weak_hands_and_not_its_strong_ones():

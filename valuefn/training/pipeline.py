@@ -35,7 +35,7 @@ Questions = Callable[[Networks, int, Generator, bool], Iterator[Situation]]
 Progress = Callable[[str, int], Callable[[], None]]
 
 KINDS = ("random", "asked", "validation")
-_PREFLOP_PARTS = 6
+_PREFLOP_PARTS = 10
 _LABELLED_TOGETHER = 16  # situations on one board, which share the work of their guides
 
 
@@ -47,17 +47,17 @@ class ShardPlan(NamedTuple):
     effort: Effort
 
 
-_RIVERS, _FLOPS = Effort(3, 0.002), Effort(1, iterations=30)
+_RIVERS, _TURNS, _FLOPS = Effort(3, 0.002), Effort(2, iterations=32), Effort(6, iterations=32)
 SHARD_PLANS = {
-    (TURN, "random"): ShardPlan(19, 250, _RIVERS),
-    (TURN, "asked"): ShardPlan(39, 250, _RIVERS),
+    (TURN, "random"): ShardPlan(56, 250, _RIVERS),
+    (TURN, "asked"): ShardPlan(140, 250, _RIVERS),
     (TURN, "validation"): ShardPlan(12, 20, Effort(48, 0.001)),
-    (FLOP, "random"): ShardPlan(13, 40, Effort(2, iterations=40)),
-    (FLOP, "asked"): ShardPlan(48, 40, Effort(2, iterations=35)),
-    (FLOP, "validation"): ShardPlan(50, 2, Effort(49, iterations=40)),
-    (PREFLOP, "random"): ShardPlan(6, 50, _FLOPS),
-    (PREFLOP, "asked"): ShardPlan(32, 50, _FLOPS),
-    (PREFLOP, "validation"): ShardPlan(30, 1, Effort(100, iterations=30)),
+    (FLOP, "random"): ShardPlan(21, 192, _TURNS),
+    (FLOP, "asked"): ShardPlan(83, 192, _TURNS),
+    (FLOP, "validation"): ShardPlan(13, 8, Effort(49, iterations=40)),
+    (PREFLOP, "random"): ShardPlan(2, 208, _FLOPS),
+    (PREFLOP, "asked"): ShardPlan(10, 336, _FLOPS),
+    (PREFLOP, "validation"): ShardPlan(1, 32, Effort(60, iterations=32)),
 }
 
 
