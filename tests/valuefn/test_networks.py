@@ -105,12 +105,17 @@ def test_the_turn_network_is_far_better_than_equity():
     assert found["error_pct"] < min(2, found["equity_error_pct"] / 3)
 
 
-def test_a_turn_network_of_format_2_opens():
+@pytest.mark.parametrize(
+    ("cards", "expected"), [("", 0.3126), ("Qs9s4d", 0.5999), ("Qs9s4d2h", 0.1892)]
+)
+def test_networks_of_format_2_open(cards, expected):
     """The expected value is what the program that wrote the file read back from it."""
-    networks = Networks({TURN: load_weights(Path(__file__).parents[1] / "fixtures" / "2", TURN)})
-    board = parse_cards("Qs9s4d2h")
+    networks, board = (
+        Networks.load(Path(__file__).parents[1] / "fixtures" / "2"),
+        parse_cards(cards),
+    )
     values = values_of(Situation(board, 20.0, np.stack([uniform(board)] * 2)), networks)
-    assert values[0, hand_index(parse_cards("AsKs"))] == pytest.approx(0.1892, abs=1e-3)
+    assert values[0, hand_index(parse_cards("AsKs"))] == pytest.approx(expected, abs=1e-3)
 
 
 def test_a_range_with_no_queens_makes_the_other_players_queens_worth_more():
