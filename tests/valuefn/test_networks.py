@@ -14,7 +14,7 @@ from hunl.hands import HAND_MAPS, SUIT_MAPS, hand_index, live
 from hunl.ranges import normalised, uniform, without
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.hand_features import HandFeatures
-from valuefn.networks import SHIPPED, Networks, load_weights
+from valuefn.networks import SHIPPED, Networks
 from valuefn.training.examples import hand_example, river_example
 from valuefn.training.labels import Effort, label, network_values, showdown_values
 from valuefn.training.models import CurveModel, HandModel
