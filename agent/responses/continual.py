@@ -7,7 +7,7 @@ from agent.responses.clock import Clock
 from agent.responses.memory import Memory
 from agent.responses.plan import Plan
 from agent.responses.setup import Setup
-from agent.responses.smoothing import lean_toward_plan
+from agent.responses.smoothing import anchors, borrow
 from agent.responses.solution import Solution
 from agent.responses.subgame import Entry, Subgame
 from hunl.cards import BOARD_SIZES, Cards
@@ -57,12 +57,30 @@ class ContinualResponse:
         if same_street and plan.covers(move):
             return plan.after(move)
         if same_street and not plan.is_ours:
-            belief, entry = plan.entered_by(move)
-            solution = self._solve(us, root, board, belief, clock, entry)
-            lean_toward_plan(solution, plan, move)
+            solution = self._answer(plan, move, board, clock)
         else:
             solution = self._solve(us, root, board, plan.after(move).belief, clock)
         return Plan.at_root(self.memory.keep(solution))
+
+    def _answer(self, plan: Plan, move: Move, board: Cards, clock: Clock) -> Solution:
+        """To a move of the opponent's that the plan does not cover."""
+        weights = anchors(plan, move)
+        answers, unplanned = [], [bet for bet in weights if not plan.covers(bet)]
+        for bet, weight in weights.items():
+            if bet in unplanned:
+                share = clock.share(1 / (1 + len(unplanned)))
+                answers.append((Plan.at_root(self._resolve(plan, bet, board, share)), weight))
+            else:
+                answers.append((plan.after(bet), weight))
+        solution = self._resolve(plan, move, board, clock)
+        if answers:
+            borrow(solution, answers)
+        return solution
+
+    def _resolve(self, plan: Plan, move: Move, board: Cards, clock: Clock) -> Solution:
+        belief, entry = plan.entered_by(move)
+        us, root = plan.solution.game.us, plan.betting.play(move)
+        return self._solve(us, root, board, belief, clock, entry)
 
     def _solve(
         self,

@@ -51,6 +51,7 @@ class Tuning:
     rare_for_us: float = 0.01
     # Within this distance, in the log of the size, a planned answer still counts for something.
     planned_width: float = 0.08
+    anchor_spacing: float = 0.25  # where every answer is a blend of two, in the same unit
     # The free opponent makes a move that we saw with at least this share of its range. More is
     # steadier beside the networks' noise, but pays off the few hands that really gain by the move.
     least_entry: tuple[float, float, float, float] = (0.03, 0.03, 0.03, 0.003)

@@ -7,6 +7,7 @@ from agent.models.load import load_model
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
+from agent.responses.smoothing import anchors
 from agent.responses.translation import pseudo_harmonic
 from hunl.cards import parse_cards
 from hunl.evaluator import board_strengths
@@ -57,6 +58,30 @@ def shares(plan):
 def test_one_chip_changes_little(plan_at, line, chips):
     one, other = (shares(plan_at(f"{line}b{each}")) for each in (chips, chips + 1))
     assert one == pytest.approx(other, abs=0.06)
+
+
+def test_a_chip_does_not_tip_the_response_to_a_model_from_calls_to_raises():
+    response = ContinualResponse(Setup(Networks.load(), load_model("slumbot-clone"), 0.995))
+    bettings = [parse_action(f"b200c/kk/kb{chips}") for chips in range(452, 456)]
+    found = [shares(response.plan(each.actor, each, parse_cards("5dKs6h7d"))) for each in bettings]
+    assert np.abs(np.diff(found, axis=0)).max() < 0.02
+
+
+@pytest.mark.parametrize("line", ["", "c", "b200c/k"])
+def test_no_chip_moves_the_anchors_by_much(setup, line):
+    betting = parse_action(line)
+    plan = ContinualResponse(setup).plan(1 - betting.actor, betting, BOARD)
+    least, most = betting.bet_limits
+
+    def weights(chips):
+        found = anchors(plan, f"b{chips}")
+        assert all(weight > 0 for weight in found.values()) and sum(found.values()) < 1 + 1e-9
+        return found
+
+    for chips in np.geomspace(least, most - 1, 200).astype(int).tolist():
+        one, other = weights(chips), weights(chips + 1)
+        for bet in {*one, *other} - {f"b{chips}", f"b{chips + 1}"}:
+            assert one.get(bet, 0) == pytest.approx(other.get(bet, 0), abs=0.13)
 
 
 def test_a_size_that_the_model_never_bets_says_that_this_is_someone_else(setup, plan_at):
