@@ -28,14 +28,8 @@ from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
 from plumbing.files import write_whole
 from valuefn.networks import Networks
-from valuefn.training.flops import checked_values, distinct_flops
-from valuefn.training.labels import (
-    Effort,
-    on_deal,
-    per_matchup,
-    showdown_values,
-    without_luck,
-)
+from valuefn.training.flops import distinct_flops
+from valuefn.training.labels import Effort, guide_means, on_deal, without_luck
 from valuefn.training.situations import Situation, held_out
 from valuefn.training.validation import margin_of_mean
 
@@ -120,14 +114,6 @@ def saved(path: Path, preflop: Preflop, work_out: Callable[[], Floats]) -> Float
     return found["values"]
 
 
-def guides(networks: Networks, preflop: Preflop) -> Floats:
-    """[leaf, guide, player, 1326]: their means over all flops, in pots."""
-    ranges = np.array([each.ranges for each in preflop.situations])
-    equities, meets = showdown_values(preflop.deal, ranges)
-    checked = checked_values(networks, preflop.situations)
-    return per_matchup(np.stack([equities, checked], axis=1), meets[:, None])
-
-
 def leaf_values(preflop: Preflop, flops: Floats, known: Floats) -> Floats:
     """[leaf, player, 1326] in pots, from `on_deal`'s results for some flops."""
     pairs = zip(flops.swapaxes(0, 1), known, strict=True)
@@ -146,9 +132,8 @@ def main() -> None:
     networks, table = Networks.load(options.weights), Table((options.stack, options.stack))
     agent = Agent(Settings("nash", model="none", weights=options.weights))
     preflop = Preflop(agent.policy, networks.deal(()), table)
-    known = saved(
-        options.folder / "guides.safetensors", preflop, partial(guides, networks, preflop)
-    )
+    guides = partial(guide_means, networks, preflop.situations)
+    known = saved(options.folder / "guides.safetensors", preflop, guides)
 
     def solved(flop: Cards) -> Floats:
         path = options.folder / f"{''.join(card_names(flop))}.safetensors"

@@ -24,7 +24,7 @@ POOLED = DYNAMIC + STATIC + len(KNOTS)  # a range's mean features, and its equit
 INPUTS = 2 * POOLED + DEPTH_FEATURES
 FIRST, SECOND = 32, 16
 # For one player: both biases, the output weights, a constant and a slope for each dynamic feature.
-_CONSTANT = FIRST + 2 * SECOND
+CONSTANT = FIRST + 2 * SECOND
 CONTROLS = 80  # padded to a multiple of 8
 
 
@@ -114,9 +114,9 @@ def _values(
                 store(first, k, load(own_controls, k) + static_part[h, k])
             accumulate(weights.dynamic, dynamic, first, 0.0, first)
             accumulate(weights.second, first, second_bias, 0.0, second)
-            value = load(own_controls, _CONSTANT)
+            value = load(own_controls, CONSTANT)
             for k in range(DYNAMIC):
-                value += load(dynamic, k) * load(own_controls, _CONSTANT + 1 + k)
+                value += load(dynamic, k) * load(own_controls, CONSTANT + 1 + k)
             for k in range(SECOND):
                 value += load(second, k) * load(own_controls, FIRST + SECOND + k)
             value = load(dynamic, 0) - 0.5 + to_play_for * value

@@ -55,20 +55,23 @@ def questions(
         if tree.street == street:
             heard.extend(_one_leaf(tree, deal, reach, rng))
 
+    def some_heard(count: int) -> list[Situation]:
+        chosen = [heard[i] for i in rng.permutation(len(heard))[:count]]
+        heard.clear()
+        return chosen
+
     setup = Setup(networks, watch=watch)
     while True:
         if street == TURN and not validation and rng.random() < _SPOTS:
             _solve_a_spot(setup, rng)
-            yield from (heard[i] for i in rng.permutation(len(heard))[: kept // 3])
-            heard.clear()
+            yield from some_heard(kept // 3)
             continue
         agents = [_random_agent(setup, street, rng, validation) for _ in range(_AGENTS[street])]
         for _ in range(1 if validation else _FLOPS[street]):
             flop = deal_board(rng, 3, validation)
             for response, us, table in agents:
                 for _ in _solves(response, us, Betting.start(table), flop, street, rng):
-                    yield from (heard[i] for i in rng.permutation(len(heard))[:kept])
-                    heard.clear()
+                    yield from some_heard(kept)
 
 
 def _solve_a_spot(setup: Setup, rng: Generator) -> None:

@@ -96,7 +96,7 @@ def label(
     equity, and the next network's value as if the next street were checked.
     """
     board = situations[0].board
-    every = [(*board, card) for card in DECK if board and card not in board]
+    every = _next_boards(board)
     if effort.cards == len(every):
         deals = [on_deal(networks, Deal(each), situations, effort) for each in every]
         values = per_matchup(*np.sum(deals, axis=0).swapaxes(0, 1)[:2])
@@ -109,14 +109,7 @@ def label(
         steps = (rng.random() + np.arange(effort.cards)) * len(every) / effort.cards
         return [every[int(step)] for step in steps]
 
-    deal, samples = networks.deal(board), {}
-    equities, meets = showdown_values(deal, np.array([each.ranges for each in situations]))
-    if board:
-        checked = np.sum([network_values(networks, Deal(b), situations) for b in every], axis=0)
-        checked /= len(every) - 4  # the cards that miss both hands
-    else:
-        checked = checked_values(networks, situations)
-    known = per_matchup(np.stack([equities, checked], axis=1), meets[:, None])
+    deal, known, samples = networks.deal(board), guide_means(networks, situations), {}
     # A turn card is cheap to set up, so each pack has its own. Several packs share a flop.
     sharing = packs(situations) if board else _runs(len(situations))
     for numbers in sharing:
@@ -125,6 +118,23 @@ def label(
         for number, found in zip(numbers, np.swapaxes(deals, 0, 1), strict=True):
             samples[number] = Sample(situations[number], without_luck(deal, found, known[number]))
     return [samples[number] for number in sorted(samples)]
+
+
+def guide_means(networks: Networks, situations: Sequence[Situation]) -> Floats:
+    """[situation, guide, player, 1326]: in pots, over every deal that may follow their board."""
+    board, ranges = situations[0].board, np.array([each.ranges for each in situations])
+    equities, meets = showdown_values(networks.deal(board), ranges)
+    if every := _next_boards(board):
+        checked = np.sum([network_values(networks, Deal(b), situations) for b in every], axis=0)
+        checked /= len(every) - 4  # the cards that miss both hands
+    else:
+        checked = checked_values(networks, situations)
+    return per_matchup(np.stack([equities, checked], axis=1), meets[:, None])
+
+
+def _next_boards(board: Cards) -> list[Cards]:
+    """None before the flop, where they are too many."""
+    return [(*board, card) for card in DECK if board and card not in board]
 
 
 def _runs(count: int) -> Iterator[list[int]]:

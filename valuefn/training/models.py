@@ -5,7 +5,7 @@ from torch import Tensor, nn
 
 from hunl.hands import Floats
 from valuefn import river_curves
-from valuefn.hand_network import CONTROLS, DYNAMIC, FIRST, SECOND
+from valuefn.hand_network import CONSTANT, CONTROLS, DYNAMIC, FIRST, SECOND
 from valuefn.networks import Tensors
 from valuefn.river_curves import EDGE, LEAST_BASE, TERMS
 
@@ -100,30 +100,25 @@ class HandModel(nn.Module):
         nn.init.normal_(self.controls.weight, std=0.005)
         with torch.no_grad():
             start = self.controls.bias.view(2, CONTROLS).zero_()
-            start[:, FIRST + SECOND : FIRST + 2 * SECOND] = 0.1 * torch.randn(SECOND)
+            start[:, FIRST + SECOND : CONSTANT] = 0.1 * torch.randn(SECOND)
 
     def forward(self, inputs: Tensor, hands: Tensor) -> tuple[Tensor, Tensor | None]:
         controls = self.controls(self.situation(inputs).relu()).view(-1, 2, 1, CONTROLS)
         sizes = [FIRST, SECOND, SECOND, 1, DYNAMIC]
-        first_bias, second_bias, weights, constant, slopes = controls[..., : sum(sizes)].split(
-            sizes, -1
-        )
+        used = controls[..., : sum(sizes)]
+        first_bias, second_bias, weights, constant, slopes = used.split(sizes, -1)
         second = (self.second((self.first(hands) + first_bias).relu()) + second_bias).relu()
-        return (second @ weights.mT + (hands[..., :DYNAMIC] - _MIDDLE) @ slopes.mT + constant)[
-            ..., 0
-        ], None
+        linear = (hands[..., :DYNAMIC] - _MIDDLE) @ slopes.mT
+        return (second @ weights.mT + linear + constant)[..., 0], None
 
     def export(self) -> Tensors:
         situation, situation_bias = self.situation.folded()
         first, first_bias = self.first.folded()
         bias = self.controls.bias.detach().clone()
         bias.view(2, CONTROLS)[:, :FIRST] += first_bias.detach()
-        controls, constant = (
-            self.controls.weight.detach().T.clone(memory_format=torch.contiguous_format),
-            FIRST + 2 * SECOND,
-        )
+        controls = self.controls.weight.detach().T.clone(memory_format=torch.contiguous_format)
         for table in (controls.view(-1, 2, CONTROLS), bias.view(2, CONTROLS)):
-            table[..., constant] -= _MIDDLE * table[..., constant + 1 :][..., :DYNAMIC].sum(-1)
+            table[..., CONSTANT] -= _MIDDLE * table[..., CONSTANT + 1 :][..., :DYNAMIC].sum(-1)
         return {
             "situation": _array(situation),
             "situation_bias": _array(situation_bias),
