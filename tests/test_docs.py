@@ -1,7 +1,8 @@
-"""The docs' links lead somewhere, and their commands are ones that the program takes."""
+"""The docs' links lead somewhere, and their commands run."""
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,13 @@ from agent.cli.commands import app
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CODE = re.compile(r"```.*?```", re.DOTALL)
+# What the examples are cut down to, by command.
+SMALL = {"play": ["--hands", "4"], "duel": ["--samples", "2"], "exploit": ["--samples", "2"]}
+SHORT_STACKS = ["--stack", "300"]
+# These need a server, a user's own files, or many minutes. Each has tests of its own.
+NOT_RUN = re.compile(
+    r"^(serve|train|lab reproduce|play [^-])|\$1|--scheduler|--weights|\.\.\.|SPOTS|BOT|HandHistory"
+)
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -31,6 +39,10 @@ def commands(page):
     return [shlex.split(re.split(r" [|>&]", line)[0], comments=True) for line in lines]
 
 
+def runs(words):
+    return not NOT_RUN.search(" ".join(words))
+
+
 @every_page
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
@@ -47,6 +59,28 @@ def test_commands_have_only_options_that_exist(page):
             command = command.commands[words.pop(0)]
         known = {name for each in command.params for name in (*each.opts, *each.secondary_opts)}
         assert {word for word in words if word.startswith("--")} <= known | {"--help"}, words
+
+
+def cut_down(words):
+    if words[0] not in SMALL:
+        return words
+    # The last of an option counts.
+    more = [*SMALL[words[0]], "--workers", "1", *(SHORT_STACKS if words[0] != "play" else ())]
+    return words + more + (["--generations", "1"] if "abr" in words else [])
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(map(runs, commands(page)))], ids=lambda page: page.name
+)
+def test_commands_run_in_the_order_of_their_page(page, in_process, tmp_path):
+    text = page.read_text("utf-8")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for pattern in (r"cat > (\S+) <<'END'\n(.*?)END", r"Save this as `(\S+)`:\s+```python(.*?)```"):
+        for name, content in re.findall(pattern, text, re.DOTALL):
+            (tmp_path / name).write_text(content, "utf-8")
+    for words in filter(runs, commands(page)):
+        done = in_process(*cut_down(words))
+        assert (done.returncode, bool(done.stdout)) == (0, True), (words, done.stderr)
 
 
 def test_the_readme_lists_every_page():
