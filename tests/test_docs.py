@@ -11,7 +11,8 @@ from typer.main import get_command
 from agent.cli.commands import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *MANUAL]
 CODE = re.compile(r"```.*?```", re.DOTALL)
 # What the examples are cut down to, by command.
 SMALL = {"play": ["--hands", "4"], "duel": ["--samples", "2"], "exploit": ["--samples", "2"]}
@@ -85,7 +86,7 @@ def test_commands_run_in_the_order_of_their_page(page, in_process, tmp_path):
 
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\(docs/([\w-]+\.md)\)", prose(PAGES[0])))
-    assert listed == {page.name for page in PAGES[1:]}
+    assert listed == {page.name for page in MANUAL}
 
 
 def test_the_readmes_spot_has_the_value_that_it_shows(in_process):
