@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from agent.lab.reproduce import results
+from agent.models.fitted.files import read_notes
 from agent.models.load import load_model
 from agent.player.agent import Agent
 from agent.player.settings import Settings
@@ -37,10 +38,12 @@ def test_opponent_model():
     assert found == pytest.approx(EXPECTED["model"], abs=1e-3)
 
 
-def test_what_an_adapting_agent_saved():
+def test_what_an_adapting_agent_saved(tmp_path):
     agent = Agent(Settings(adapt=True))
-    agent.resume(VERSION_1.with_name("2") / "adapted.safetensors")
-    assert (agent.trust.candidates.hands, agent.trust.stance.p) == (100, 0.981)
+    agent.resume(stored := VERSION_1.with_name("2") / "adapted.safetensors")
+    assert (agent.trust.candidates.hands, agent.trust.stance.p) == (100, 0.995)
+    agent.trust.save(tmp_path / "again")
+    assert read_notes(stored).items() <= read_notes(tmp_path / "again").items()
     found = agent.model.probabilities([parse_action("b200c/kk/b400")], BOARD)
     weak = hand_index(parse_cards("8h7h"))
     assert found[:, weak] == pytest.approx([0.9996, 0.0001, 0.0002], abs=1e-3)

@@ -17,9 +17,10 @@ from agent.player.settings import Settings
 from hunl.errors import InputError
 from hunl.state import Hand
 
-# In big blinds. This far behind, p is at most a half, and each stake won or lost multiplies its
-# odds by e. So the agent risks what it has won and little more (Ganzfried and Sandholm, 2015).
-_CREDIT, _STAKE = 30.0, 18.0
+# In big blinds. The agent risks what it has won and this much more (Ganzfried and Sandholm, 2015).
+# Then p is 0 until it is back within the second figure. A p that fell by degrees would settle
+# where an opponent who punishes it takes back all that safe play wins.
+_CREDIT, _CREDIT_RENEWED = 80.0, 60.0
 # A hand counts as far as p risked it, and at least this much. Counted in full, each lucky run of
 # safe play would be lost again to an opponent who punishes every risk.
 _LEAST_COUNT = 0.25
@@ -55,6 +56,7 @@ class _Ledger(BaseModel):
     deviation: FiniteFloat
     lent: FiniteFloat = 0.0
     lendable: FiniteFloat = 0.0
+    solvent: bool = True
 
 
 class Trust:
@@ -63,6 +65,7 @@ class Trust:
     def __init__(self, settings: Settings, model: Model | None) -> None:
         self._settings = settings
         self._winnings = self._deviation = 0.0  # in big blinds, by AIVAT
+        self._solvent = True
         self._lent, self._lendable = 0.0, _KEPT  # lent so far, and what is left to lend
         known = {settings.model: model} if model else {}
         if settings.adapt:
@@ -88,6 +91,7 @@ class Trust:
         self._lend(count)
         if candidates.fresh_starts > fresh_starts:  # what an earlier style gave is put aside too
             self._winnings = min(self._winnings, self._lent)
+        self._solvent = self._winnings > -(_CREDIT if self._solvent else _CREDIT_RENEWED)
 
         # What was solved against the learned model is of no use once that changes.
         period = 10 if candidates.hands < 100 else 25 if candidates.hands < 400 else 100
@@ -115,15 +119,16 @@ class Trust:
         self.stance = Stance(self._leader, model, self._p())
 
     def _logit(self) -> float:
-        """Of p: the lesser of what the evidence and the winnings allow."""
+        """Of p: what the evidence allows, unless the credit is used up."""
         most = _logit_of(self._settings.p)
         if not self._settings.adapt:
             return most
+        if not self._solvent:
+            return min(_LEAST_LOGIT, most)
         evidence = _logit_of(2 * self.candidates.posterior - 1)
         if not self._settings.expect_model:  # a few hands can look like anybody
             evidence = min(evidence, _LEAST_LOGIT + _PACE * self.candidates.hands)
-        affordable = (self._winnings + _CREDIT) / _STAKE
-        return min(max(min(evidence, affordable), _LEAST_LOGIT), most)
+        return min(max(evidence, _LEAST_LOGIT), most)
 
     def _p(self) -> float:
         logit = self._logit()
@@ -140,6 +145,7 @@ class Trust:
             deviation=self._deviation,
             lent=self._lent,
             lendable=self._lendable,
+            solvent=self._solvent,
         )
         write_model(self.candidates.learner.model(), path, ledger.model_dump())
 
@@ -155,7 +161,7 @@ class Trust:
         candidates.learner, candidates.hands = Learner.of(model), ledger.hands
         candidates.scores = {name: ledger.scores.get(name, -LEAD) for name in candidates.scores}
         self._winnings, self._deviation = ledger.winnings, ledger.deviation
-        self._lent, self._lendable = ledger.lent, ledger.lendable
+        self._lent, self._lendable, self._solvent = ledger.lent, ledger.lendable, ledger.solvent
         self._take_stance()
 
 

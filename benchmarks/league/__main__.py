@@ -1,6 +1,6 @@
 """The adapting agent against opponents that it is told nothing about. It resumes if stopped.
 
-    python -m benchmarks.league [MEMBER...] [--rival FILE.py:NAME] [--other-half FILE] [--hidden]
+    python -m benchmarks.league [MEMBER...] [--rival FILE.py:NAME] [--halves A B] [--hidden]
 
 The agent plays dealt hands and adapts. Then it is measured as it stands, with all hands at once.
 Results are kept in --work by name alone: empty it when the agent changes.
@@ -38,7 +38,8 @@ class Season:
         self.name, self.member, self.work, self.given = name, member, work, given
         self.seed = given.seed << 32 | crc32(name.encode())
         self.player = cache(partial(player, given=dict(given.players)))
-        self.agent = Agent(Settings(adapt=True))
+        expecting = {"model": given.halves[0], "expect_model": True} if member.expected else {}
+        self.agent = Agent(Settings(adapt=True, **expecting))
         self._seating = Seating(Networks.load())
 
     def play_until(self, hands: int) -> Iterator[float]:
@@ -108,18 +109,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("members", nargs="*", help=f"of {', '.join(MEMBERS)}")
     parser.add_argument("--rival")
-    parser.add_argument("--other-half")
+    parser.add_argument("--halves", nargs=2, default=(None, None), help="we meet the second")
     parser.add_argument("--hidden", action="store_true", help="show cards only at a showdown")
     parser.add_argument("--most", type=int, default=10_000, help="hands against any member")
     parser.add_argument("--scale", type=float, default=1, help="times each measurement's samples")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--work", type=Path, default=Path("runs/league"))
     given = parser.parse_args()
-    given.players = {"rival": given.rival, "other-half": given.other_half}
+    given.players = {"rival": given.rival, "other-half": given.halves[1]}
     work = Work(given.work / ("hidden" if given.hidden else "shown"), (), report_only=False)
     print("| Opponent | Hands | Won in them | Then trusts | And wins | Beside |")
     for name in given.members or MEMBERS:
-        if given.players.get(name, name):
+        if given.players.get(MEMBERS[name].style(0), name):
             for row in Season(name, MEMBERS[name], work, given).rows():
                 print(row, flush=True)
 

@@ -14,6 +14,7 @@ class Member(NamedTuple):
     after: tuple[int, ...]  # the agent is measured as it stands after each of these many hands
     samples: int
     beside: str | None = None  # a strategy that is given the opponent, or `nash`, to compare with
+    expected: bool = False  # the agent starts by trusting a model, as `play slumbot` does
 
     def style(self, hand: int) -> str:
         return self.styles[max(start for start in self.styles if start <= hand)]
@@ -26,6 +27,7 @@ MEMBERS = {
     **{name: Member({0: name}, (300,), 8, "cdbr") for name in HABITS},
     "slumbot-clone": Member({0: "slumbot-clone"}, (200,), 12, "cdrnr"),
     "other-half": Member({0: "other-half"}, (200,), 12, "nash"),
+    "other-half-expected": Member({0: "other-half"}, (200,), 16, expected=True),
     "rival": Member({0: "rival"}, (2000, 10_000), 24, "nash"),
     "nash": Member({0: "nash"}, (250, 750, 1250, 1750), 8),
     "lbr": Member({0: "lbr"}, (250, 750, 1250, 1750), 8, "nash"),

@@ -25,18 +25,26 @@ def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
     assert expecting.stance == ("slumbot-clone", clone, 0.995)
 
 
-def test_p_follows_what_was_won(deal):
+def test_it_risks_what_was_won_and_a_little_more(deal):
     trust, hands = Trust(ADAPT, None), deal(prods, calls, 60)
-    assert watched(trust, hands[:20], chips=-250) == ("always-call", pytest.approx(0.8, abs=0.05))
-    assert watched(trust, hands[20:40], chips=1000) == ("always-call", 0.995)
+    assert watched(trust, hands[:30], chips=-250) == ("always-call", 0.995)
+    assert watched(trust, hands[30:40], chips=1000) == ("always-call", 0.995)
     assert watched(trust, hands[40:], chips=-3000) == ("always-call", 0)
 
 
-def test_a_known_model_that_keeps_fitting_earns_credit_until_it_fails(clone, deal):
+def test_an_opponent_who_punishes_every_risk_cannot_take_back_what_safe_play_wins(deal):
+    trust, won = Trust(ADAPT, None), []
+    for hand in deal(prods, calls, 10) * 35:
+        won.append(100 - 900 * trust.stance.p)
+        trust.observe(hand, won[-1])
+    assert 0 < sum(chips < 0 for chips in won[-200:]) < 30
+
+
+def test_the_loan_for_a_known_model_is_called_in_when_it_fails(clone, deal):
     trust = Trust(ADAPT, None)
-    assert watched(trust, deal(prods, calls, 60)) == ("always-call", 0.995)
+    assert watched(trust, deal(prods, calls, 120), chips=-130) == ("always-call", 0.995)
     name, p = watched(trust, deal(prods, seated(clone), 12))
-    assert name != "always-call" and p < 0.93
+    assert name != "always-call" and p == 0
 
 
 def test_a_lucky_run_of_safe_play_counts_for_less(deal):
