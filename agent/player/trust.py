@@ -35,6 +35,7 @@ _LOAN = 1.5
 # many times fewer decisions, so that a leak which it half suspects gets probed.
 _BOLDNESS = 4.0
 _LEAST_LOGIT = -4.0  # below these odds on the model, p is 0
+_SURE_LOGIT = 6.0  # above these, the leader is not in doubt
 _PACE = 0.4  # the most that the log of those odds gains with each of the first hands
 _LOGIT_STEP = 1.0  # smaller changes are not worth solving the preflop again
 
@@ -57,6 +58,7 @@ class _Ledger(BaseModel):
     lent: FiniteFloat = 0.0
     lendable: FiniteFloat = 0.0
     solvent: bool = True
+    undecided: NonNegativeInt = 0
 
 
 class Trust:
@@ -66,6 +68,7 @@ class Trust:
         self._settings = settings
         self._winnings = self._deviation = 0.0  # in big blinds, by AIVAT
         self._solvent = True
+        self._undecided = 0  # hands in a row after which the leader was in doubt
         self._lent, self._lendable = 0.0, _KEPT  # lent so far, and what is left to lend
         known = {settings.model: model} if model else {}
         if settings.adapt:
@@ -83,6 +86,7 @@ class Trust:
         """`chips` is an unbiased estimate of what the hand won. `stance` may be a new one after."""
         candidates, fresh_starts = self.candidates, self.candidates.fresh_starts
         candidates.observe(hand)
+        self._undecided = self._undecided + 1 if self._evidence() < _SURE_LOGIT else 0
         won = chips / hand.state.betting.table.big_blind
         self._deviation = sqrt(_MEMORY * self._deviation**2 + (1 - _MEMORY) * won**2)
         count = max(self.stance.p / (self._settings.p or 1), _LEAST_COUNT)
@@ -125,10 +129,14 @@ class Trust:
             return most
         if not self._solvent:
             return min(_LEAST_LOGIT, most)
-        evidence = _logit_of(2 * self.candidates.posterior - 1)
+        # Models that many hands cannot tell apart are alike, and either will do.
+        evidence = max(self._evidence(), _LEAST_LOGIT + _PACE * self._undecided)
         if not self._settings.expect_model:  # a few hands can look like anybody
             evidence = min(evidence, _LEAST_LOGIT + _PACE * self.candidates.hands)
         return min(max(evidence, _LEAST_LOGIT), most)
+
+    def _evidence(self) -> float:
+        return _logit_of(2 * self.candidates.posterior - 1)
 
     def _p(self) -> float:
         logit = self._logit()
@@ -146,6 +154,7 @@ class Trust:
             lent=self._lent,
             lendable=self._lendable,
             solvent=self._solvent,
+            undecided=self._undecided,
         )
         write_model(self.candidates.learner.model(), path, ledger.model_dump())
 
@@ -161,7 +170,8 @@ class Trust:
         candidates.learner, candidates.hands = Learner.of(model), ledger.hands
         candidates.scores = {name: ledger.scores.get(name, -LEAD) for name in candidates.scores}
         self._winnings, self._deviation = ledger.winnings, ledger.deviation
-        self._lent, self._lendable, self._solvent = ledger.lent, ledger.lendable, ledger.solvent
+        self._lent, self._lendable = ledger.lent, ledger.lendable
+        self._solvent, self._undecided = ledger.solvent, ledger.undecided
         self._take_stance()
 
 

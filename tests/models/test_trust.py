@@ -47,6 +47,13 @@ def test_the_loan_for_a_known_model_is_called_in_when_it_fails(clone, deal):
     assert name != "always-call" and p == 0
 
 
+def test_a_twin_of_the_right_model_casts_no_doubt_on_it(deal):
+    twin = Settings(adapt=True, model="twin")
+    trust = Trust(twin, load_model("always-call"))
+    assert watched(trust, deal(prods, calls, 30))[1] == 0.995
+    assert trust.candidates.posterior <= 0.5
+
+
 def test_a_lucky_run_of_safe_play_counts_for_less(deal):
     trust, hands = Trust(ADAPT, None), deal(prods, calls, 32)
     watched(trust, hands[:30])
