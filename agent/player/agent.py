@@ -71,18 +71,21 @@ class Agent:
     @property
     def standing(self) -> tuple[Settings, Model | None]:
         """What makes an agent that plays as this one does now, and learns no more."""
-        name = self._stance.name
-        return replace(
-            self.settings, model=name, p=self._stance.p, adapt=False, learn=False
-        ), self.model
+        name, model, p, guarded = self._stance
+        fixed = replace(self.settings, model=name, p=p, adapt=False, learn=False)
+        return replace(fixed, look_past=False) if guarded else fixed, model
 
     def _respond(self, stance: Stance) -> None:
         self._stance, self.model = stance, stance.model
         self.strategy = make_strategy(self.standing[0], self.model, Setup(self._networks))
 
     def _follow_trust(self) -> None:
-        if self.trust and self.trust.stance != self._stance:
-            self._respond(self.trust.stance)
+        if self.trust is None or (stance := self.trust.stance) == self._stance:
+            return
+        if stance.p or self._stance.p:
+            self._respond(stance)
+        else:  # it is `nash` either way, and keeps what it has solved
+            self._stance, self.model = stance, stance.model
 
     def warm_up(self, on_compile: Callable[[], None] | None = None) -> None:
         """Compile and load everything now, so that no decision has to."""

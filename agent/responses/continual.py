@@ -65,16 +65,16 @@ class ContinualResponse:
     def _answer(self, plan: Plan, move: Move, board: Cards, clock: Clock) -> Solution:
         """To a move of the opponent's that the plan does not cover."""
         weights = anchors(plan, move)
-        answers, unplanned = [], [bet for bet in weights if not plan.covers(bet)]
-        for bet, weight in weights.items():
-            if bet in unplanned:
-                share = clock.share(1 / (1 + len(unplanned)))
-                answers.append((Plan.at_root(self._resolve(plan, bet, board, share)), weight))
-            else:
-                answers.append((plan.after(bet), weight))
+        answers = {bet: plan.after(bet) for bet in weights if plan.covers(bet)}
+        solves = 1 + len(weights) - len(answers)
+        for bet in weights:
+            if bet not in answers:
+                answers[bet] = Plan.at_root(
+                    self._resolve(plan, bet, board, clock.share(1 / solves))
+                )
         solution = self._resolve(plan, move, board, clock)
         if answers:
-            borrow(solution, answers)
+            borrow(solution, [(answers[bet], weight) for bet, weight in weights.items()])
         return solution
 
     def _resolve(self, plan: Plan, move: Move, board: Cards, clock: Clock) -> Solution:

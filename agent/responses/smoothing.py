@@ -39,8 +39,8 @@ def _neighbours_on_a_ladder(plan: Plan, bets: list[Move], move: Move) -> dict[Mo
     rungs = {size_in_pots(betting, bet): bet for bet in fixed if bet}
     for low, high in pairwise(sorted(rungs)):
         for pots in np.geomspace(low, high, round(log(high / low) / spacing) + 1)[1:-1]:
-            bet = betting.bet(pots) or move
-            rungs.setdefault(size_in_pots(betting, bet), bet)
+            if bet := betting.bet(pots):
+                rungs.setdefault(size_in_pots(betting, bet), bet)
     sizes, size = sorted(rungs), log(size_in_pots(betting, move))
     logs = [log(each) for each in sizes]
     weights = (float(np.interp(size, logs, one)) for one in np.eye(len(sizes)))

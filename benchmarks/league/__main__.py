@@ -99,10 +99,9 @@ class Season:
                 told = None if strategy == "nash" else self.player(style)
                 other = self.measure(strategy, Player.responding(Settings(strategy), told), style)
                 beside = f"`{strategy}` {other}"
-            yield (
-                f"| {self.name} | {hands:,} | {played} | {settings.model}, p = {settings.p} "
-                f"| {rate} | {beside} |"
-            )
+            guarded = settings.p and self.agent.trust.stance.guarded
+            trust = f"{settings.model}, p = {settings.p}{', guarded' if guarded else ''}"
+            yield f"| {self.name} | {hands:,} | {played} | {trust} | {rate} | {beside} |"
 
 
 def main() -> None:

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy.special import expit
@@ -6,11 +8,11 @@ from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit
 from agent.models.load import MODEL_NAMES, load_model
 from agent.models.online.candidates import LEARNED, Candidates, blank_learner
-from agent.models.online.gaussian import Gaussian
+from agent.models.online.gaussian import Gaussian, observe
 from agent.models.online.learner import Learner
 from agent.models.scoring import score
 from hunl.cards import parse_cards
-from hunl.hands import HANDS, live
+from hunl.hands import CLASS_OF, HANDS, hand_index, live
 from hunl.rules import parse_action
 from tests.models.players import calls, prods, seated
 
@@ -29,7 +31,7 @@ def test_the_filter_is_near_the_exact_posterior():
     exact, filtered = np.exp(-(grid**2).sum(axis=1) / 2), Gaussian.prior(np.ones(2, np.float32))
     for terms in rng.normal(0.5, 1, (60, 2)).astype(np.float32):
         happened = rng.random() < expit(terms @ [1, -1])
-        filtered.observe(terms, float(terms @ filtered.mean), happened)
+        observe([(filtered, terms)], float(terms @ filtered.mean), happened)
         exact *= expit(grid @ terms * (1 if happened else -1))
     assert filtered.mean == pytest.approx(np.average(grid, 0, exact), abs=0.05)
     assert filtered.covariance == pytest.approx(np.cov(grid.T, aweights=exact), abs=0.02)
@@ -46,6 +48,25 @@ def test_from_nothing_it_learns_a_caller_and_carries_on_from_its_file(deal, tmp_
     assert resumed == pytest.approx(straight, abs=1e-4)
     assert models[1].confidence(RIVER_BET) > 0.7
     assert resumed[1, live(BOARD)].mean() > 0.95
+
+
+def test_it_learns_a_habit_of_single_starting_hands_and_saves_it(deal, tmp_path):
+    def folds_odd_classes(state, rng):
+        odd = CLASS_OF[hand_index(state.hole)] % 2
+        return "f" if odd and not state.betting.action else state.betting.check_or_call
+
+    hands = deal(seated(load_model("always-fold")), folds_odd_classes, 1200)
+    write_model(learned(blank_learner(), hands), tmp_path / "odd.safetensors")
+    folds = load_model(str(tmp_path / "odd.safetensors")).probabilities([parse_action("")], ())[0]
+    assert folds[CLASS_OF % 2 == 1].mean() - folds[CLASS_OF % 2 == 0].mean() > 0.3
+
+
+def test_a_guarded_model_is_not_trusted_to_answer_an_overbet(deal):
+    learner, overbet = blank_learner(), parse_action("ck/kk/kk/b400")
+    model = learned(learner, deal(prods, calls, 200))
+    guarded = pickle.loads(pickle.dumps(learner.model(guarded=True)))
+    assert guarded.confidence(RIVER_BET) == model.confidence(RIVER_BET)
+    assert guarded.confidence(overbet) == 0 < model.confidence(overbet)
 
 
 def test_before_any_hand_a_learner_plays_as_its_network(clone):

@@ -22,7 +22,7 @@ def watched(trust, hands, chips=0):
 def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
     assert Trust(ADAPT, clone).stance.p == 0
     expecting = Trust(Settings(adapt=True, expect_model=True), clone)
-    assert expecting.stance == ("slumbot-clone", clone, 0.995)
+    assert expecting.stance == ("slumbot-clone", clone, 0.995, False)
 
 
 def test_it_risks_what_was_won_and_a_little_more(deal):

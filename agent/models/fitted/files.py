@@ -17,8 +17,9 @@ from agent.models.fitted.model import FittedModel, NetworkModel
 from agent.models.fitted.network import SHAPES, Network
 from agent.models.fitted.sizes import Sizes
 from agent.models.fitted.trees import Forest, TreeModel
+from agent.models.online.corrections import LAYOUTS, Corrections
 from agent.models.online.gaussian import Gaussian
-from agent.models.online.model import LAYOUTS, CorrectedModel
+from agent.models.online.model import CorrectedModel
 from hunl.errors import InputError
 from plumbing.files import write_whole
 
@@ -63,9 +64,10 @@ def write_model(
         kind, tensors = "trees", dict(vars(model.forest))
     if isinstance(model, CorrectedModel):
         kind = "corrected"
-        for head, (mean, covariance) in enumerate(map(astuple, model.posteriors)):
+        for head, (mean, covariance) in enumerate(map(astuple, model.corrections.heads)):
             tensors[f"mean_{head}"] = mean
             tensors[f"covariance_{head}"] = covariance[np.triu_indices(len(mean))]
+        tensors["class_means"], tensors["class_variances"] = astuple(model.corrections.classes)
     counts, tally = model.evidence.counts.ravel(), model.evidence.sizes.tally
     tensors["cells"] = np.flatnonzero(counts)
     tensors["counts"] = counts[tensors["cells"]]
@@ -100,8 +102,7 @@ def read_model(path: Path) -> FittedModel:
     try:
         evidence = _evidence(tensors)
         if header.kind == "corrected":
-            posteriors = [_posterior(tensors, head) for head in range(len(LAYOUTS))]
-            return CorrectedModel(_network(tensors), evidence, posteriors)
+            return CorrectedModel(_network(tensors), evidence, _corrections(tensors))
         if header.kind == "network":
             return NetworkModel(_network(tensors), evidence)
         _check(header.kind == "trees")
@@ -130,6 +131,15 @@ def _network(tensors: _Tensors) -> Network:
     weights = np.concatenate([tensors[name].ravel() for name in SHAPES], dtype=np.float32)
     _check((np.abs(weights) < 1e4).all())
     return Network(weights)
+
+
+def _corrections(tensors: _Tensors) -> Corrections:
+    classes = Corrections.prior(doubt=1).classes  # where a file has none
+    for name, table in ("class_means", classes.mean), ("class_variances", classes.covariance):
+        stored = tensors.get(name, table)
+        _check(stored.shape == table.shape and (np.abs(stored) < 1e4).all())
+        table[:] = stored
+    return Corrections([_posterior(tensors, head) for head in range(len(LAYOUTS))], classes)
 
 
 def _posterior(tensors: _Tensors, head: int) -> Gaussian:

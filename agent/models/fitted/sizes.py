@@ -12,7 +12,8 @@ from agent.models.sizes import BANDWIDTH, size_distance, size_in_pots
 from hunl.rules import PREFLOP, Betting, Move
 
 # Sizes fall into classes: small, about half the pot, about the pot, overbet and all-in.
-_BOUNDS = (0.36, 0.72, 1.4)
+OVERBET = 1.4  # pots
+_BOUNDS = (0.36, 0.72, OVERBET)
 SIZE_NAMES = ("small", "half", "pot", "overbet", "all-in")
 POT, ALL_IN = 2, 4
 

@@ -14,8 +14,9 @@ import numpy as np
 from agent.models.fitted.features.betting import all_in_share, faced_share, raises
 from agent.models.fitted.features.hands import DEVIATION, EQUITY, HOLE, IMPROVES
 from agent.models.fitted.model import features_of
+from agent.models.fitted.sizes import OVERBET
 from hunl.cards import Cards
-from hunl.hands import HAND_COUNT, Floats, Ints, live
+from hunl.hands import CLASS_COUNT, HAND_COUNT, Floats, Ints, live
 from hunl.rules import PREFLOP, Betting
 
 _KNOTS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.96, 1], np.float32)[:, None]
@@ -84,6 +85,16 @@ def _line_terms(betting: Betting) -> dict[str, Floats]:
 @lru_cache(maxsize=8192)
 def line_terms(betting: Betting) -> Floats:
     return np.concatenate(list(_line_terms(betting).values()), dtype=np.float32)
+
+
+# The preflop has so few lines that each starting hand can have weights of its own, to fold and bet.
+CLASS_SHAPE = (2, 4, 2, 2, CLASS_COUNT)
+CLASS_DEVIATION = 1.3
+
+
+def preflop_line(betting: Betting) -> tuple[int, int, int]:
+    """Its place along the middle axes of `CLASS_SHAPE`."""
+    return min(raises(betting), 3), betting.actor, int(faced_share(betting) > OVERBET)
 
 
 class Layout(NamedTuple):

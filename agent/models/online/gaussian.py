@@ -3,6 +3,7 @@
 The posterior over the weights is kept Gaussian, so time and memory never grow.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,21 +30,47 @@ class Gaussian:
     def copy(self) -> "Gaussian":
         return Gaussian(self.mean.copy(), self.covariance.copy())
 
-    def observe(self, terms: Floats, logit: float, happened: bool) -> float:
-        """Learn from an event whose logit is `logit` now, and grows with the weights by `terms`.
-
-        Returns how likely the outcome was, given the doubt in the weights.
-        """
+    def direction(self, terms: Floats) -> Floats:
+        """Each weight's covariance with the logit."""
         used = np.flatnonzero(terms)
-        direction = terms[used] @ self.covariance[used]
-        variance = float(direction @ terms)
-        logits = logit + np.sqrt(max(variance, 0)) * _POINTS
-        masses = _MASSES * sigmoid(logits if happened else -logits)
-        chance = float(masses.sum())
-        if variance > 1e-9:
-            shift = masses @ _POINTS / chance
-            narrowing = 1 - (masses @ _POINTS**2 / chance - shift**2)
+        return terms[used] @ self.covariance[used]
+
+    def narrow(self, direction: Floats, share: float) -> None:
+        self.covariance -= np.float32(share) * direction[:, None] * direction
+
+
+class Independent(Gaussian):
+    """For weights that seldom meet in one event. Of the covariance, only the diagonal is kept."""
+
+    def copy(self) -> "Independent":
+        return Independent(self.mean.copy(), self.covariance.copy())
+
+    def part(self, index: tuple[int, ...]) -> "Independent":
+        """A view: what it learns, the whole learns."""
+        return Independent(self.mean[index], self.covariance[index])
+
+    def direction(self, terms: Floats) -> Floats:
+        return terms * self.covariance
+
+    def narrow(self, direction: Floats, share: float) -> None:
+        self.covariance -= np.float32(share) * direction**2
+
+
+def observe(parts: Sequence[tuple[Gaussian, Floats]], logit: float, happened: bool) -> float:
+    """Learn from an event whose logit is `logit` now, and grows with each part by its terms.
+
+    Returns how likely the outcome was, given the doubt in the weights.
+    """
+    directions = [weights.direction(terms) for weights, terms in parts]
+    variance = sum(float(each @ terms) for each, (_, terms) in zip(directions, parts, strict=True))
+    logits = logit + np.sqrt(max(variance, 0)) * _POINTS
+    masses = _MASSES * sigmoid(logits if happened else -logits)
+    chance = float(masses.sum())
+    if variance > 1e-9:
+        shift = masses @ _POINTS / chance
+        narrowing = 1 - (masses @ _POINTS**2 / chance - shift**2)
+        for direction, (weights, _) in zip(directions, parts, strict=True):
             direction /= np.float32(np.sqrt(variance))
-            self.mean += np.float32(shift) * direction
-            self.covariance -= np.float32(narrowing) * direction[:, None] * direction
-        return chance
+            weights.mean += np.float32(shift) * direction
+            weights.narrow(direction, narrowing)
+    return chance

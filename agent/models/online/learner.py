@@ -1,6 +1,5 @@
 """A posterior over how the opponent departs from a network's play, updated after every hand."""
 
-from collections.abc import Sequence
 from math import log
 
 import numpy as np
@@ -12,19 +11,12 @@ from agent.models.fitted.features.betting import betting_features
 from agent.models.fitted.model import NetworkModel, features_of
 from agent.models.fitted.network import Network
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, move_kind, possible, size_class
+from agent.models.online.corrections import BETTING, FIRST_SIZE, FOLDING, LAYOUTS, Corrections
 from agent.models.online.features import BASE, hand_terms
-from agent.models.online.gaussian import Gaussian, sigmoid
-from agent.models.online.model import (
-    BETTING,
-    FIRST_SIZE,
-    FOLDING,
-    LAYOUTS,
-    SURE,
-    CorrectedModel,
-    softplus,
-)
+from agent.models.online.gaussian import observe, sigmoid
+from agent.models.online.model import SURE, CorrectedModel, softplus
 from hunl.cards import Cards
-from hunl.hands import Floats, Ints
+from hunl.hands import CLASS_COUNT, CLASS_OF, Floats, Ints
 from hunl.rules import Betting, Move
 from hunl.state import Hand
 
@@ -49,25 +41,23 @@ class Event:
 
 class Learner:
     def __init__(
-        self, network: Network, evidence: Evidence, posteriors: Sequence[Gaussian] = ()
+        self, network: Network, evidence: Evidence, corrections: Corrections | None = None
     ) -> None:
         self.network, self.evidence = network, evidence
         # A network that many hands stand behind is expected to be nearly right.
         doubt = _DOUBT / (1 + float(evidence.counts.sum()) / _TELLING) ** 0.5
-        self.posteriors = posteriors or [
-            Gaussian.prior(doubt * each.deviations) for each in LAYOUTS
-        ]
+        self.corrections = corrections or Corrections.prior(doubt)
 
     @classmethod
     def of(cls, model: NetworkModel) -> "Learner":
         """One that goes on from a model, and leaves it as it is."""
-        learned = model.posteriors if isinstance(model, CorrectedModel) else ()
-        return cls(model.network, model.evidence.copy(), [each.copy() for each in learned])
+        learned = model.corrections.copy() if isinstance(model, CorrectedModel) else None
+        return cls(model.network, model.evidence.copy(), learned)
 
-    def model(self, boldness: float = 1.0) -> CorrectedModel:
+    def model(self, boldness: float = 1.0, guarded: bool = False) -> CorrectedModel:
         """As it stands. Later hands do not change it."""
-        posteriors = [each.copy() for each in self.posteriors]
-        return CorrectedModel(self.network, self.evidence.copy(), posteriors, boldness)
+        evidence, corrections = self.evidence.copy(), self.corrections.copy()
+        return CorrectedModel(self.network, evidence, corrections, boldness, guarded)
 
     def observe(self, hand: Hand) -> float:
         """Learn from the hand. Returns the log of how likely its moves seemed before that."""
@@ -85,20 +75,23 @@ class Learner:
         total = logs.sum(axis=0)
         likelihood = float(np.logaddexp.reduce(total) - log(len(held))) if events else 0.0
         for event, own in zip(events, logs, strict=True):
-            likelihood += event.scored * self._learn(event, total - own)
+            likelihood += event.scored * self._learn(event, held, total - own)
         return likelihood
 
-    def _learn(self, event: Event, log_weights: NDArray[np.float64]) -> float:
+    def _learn(self, event: Event, held: Ints, log_weights: NDArray[np.float64]) -> float:
         """Returns what the doubt in the weights adds to the event's log-likelihood."""
         weights = np.exp(log_weights - log_weights.max())
         weights /= weights.sum()
         yes, no = sigmoid(event.logits), sigmoid(-event.logits)
         odds = weights @ yes, weights @ no
         # The slope of the whole range's logit: a known hand's own terms, or else a mean of them.
-        terms = (event.terms @ (weights * yes * no) / (odds[0] * odds[1])).astype(np.float32)
-        chance = self.posteriors[event.head].observe(
-            LAYOUTS[event.head].terms(event.betting, terms), log(odds[0] / odds[1]), event.happened
-        )
+        slopes, head = weights * yes * no / (odds[0] * odds[1]), event.head
+        terms = LAYOUTS[head].terms(event.betting, (event.terms @ slopes).astype(np.float32))
+        parts = [(self.corrections.heads[head], terms)]
+        if classes := self.corrections.by_class(head, event.betting):
+            by_class = np.bincount(CLASS_OF[held], slopes, CLASS_COUNT)
+            parts.append((classes, by_class.astype(np.float32)))
+        chance = observe(parts, log(odds[0] / odds[1]), event.happened)
         return log(chance / odds[0 if event.happened else 1])
 
     def _events(self, betting: Betting, move: Move, board: Cards, held: Ints) -> list[Event]:
@@ -110,8 +103,10 @@ class Learner:
         def event(head: int, logits: Floats, happened: bool) -> Event:
             terms = np.vstack([hand_terms(board)[:, held], np.clip(logits, -SURE, SURE)])
             made = Event(head, betting, terms, happened)
-            learned = LAYOUTS[head].by_hand_term(betting, self.posteriors[head].mean)
+            learned = LAYOUTS[head].by_hand_term(betting, self.corrections.heads[head].mean)
             made.logits = learned @ terms + terms[BASE]
+            if classes := self.corrections.by_class(head, betting):
+                made.logits += classes.mean[CLASS_OF[held]]
             return made
 
         events, bets = [], base[BET] - base[CALL]
