@@ -33,7 +33,7 @@ class Bankroll(BaseModel):
     lent: FiniteFloat = 0.0
     lendable: FiniteFloat = KEPT
     solvent: bool = True
-    ruins: NonNegativeInt = 0  # times that the credit has run out
+    ruins: NonNegativeInt = 0  # times that the credit has run out, since it last had `KEPT`
     surplus: FiniteFloat = 0.0  # what was won beyond the rate that a weak opponent loses
     weak_opponent: bool = False
 
@@ -64,7 +64,7 @@ class Bankroll(BaseModel):
 
     def _judge(self) -> None:
         solvent = self.winnings > -(_CREDIT if self.solvent else _CREDIT_RENEWED)
-        self.ruins += self.solvent and not solvent
+        self.ruins = 0 if self.winnings >= KEPT else self.ruins + (self.solvent and not solvent)
         self.solvent = solvent
         # It takes more to be judged weak than to stay so, or one hand's luck would flip it.
         margin = min(self.winnings, self.surplus + _WEAK_LEEWAY)

@@ -24,6 +24,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="times each match's length")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--work", type=Path, default=Path("runs/strength"))
+    parser.add_argument("--spot", default="", help="audit only the spots whose names start so")
     parser.add_argument("--plot", type=Path, help="where to draw the audits")
     parser.add_argument("--report", action="store_true", help="run nothing")
     given = parser.parse_args()
@@ -33,7 +34,7 @@ def main() -> None:
     files = dict(zip(names, (*given.halves, given.earlier), strict=True))
     matches.all_hands(work, files, given.scale, given.seed)
     matches.dealt(work, given.scale, given.seed)
-    curves = audits.table(work, given.spots)
+    curves = audits.table(work, given.spots, given.spot)
     if curves and given.plot:
         audits.plot(curves, given.plot)
 

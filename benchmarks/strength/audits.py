@@ -71,9 +71,10 @@ def _curves(work: Work, spots: list[Spot], model: str) -> Curves:
     }
 
 
-def table(work: Work, path: Path) -> dict[str, Curves]:
+def table(work: Work, path: Path, start: str) -> dict[str, Curves]:
+    """On the file's turn spots whose names have that start."""
     print("| Model | p | Gain | Exploitability | Bound | cdbr-ne's gain there | Best response's |")
-    spots = [spot for spot in read_spots(str(path)) if spot.is_turn]
+    spots = [spot for spot in read_spots(str(path)) if spot.is_turn and spot.name.startswith(start)]
     found = {model: curves for model in MODELS if (curves := _curves(work, spots, model))}
     for model, curves in found.items():
         gains, risks, _ = np.transpose(list(curves["cdbr-ne"].values()))

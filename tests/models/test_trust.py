@@ -1,5 +1,7 @@
 """The mechanism that chooses a model and p, fed with hands and their results."""
 
+from dataclasses import replace
+
 import pytest
 
 from agent.models.fitted.files import CLONE_FILE
@@ -8,6 +10,7 @@ from agent.player.agent import Agent
 from agent.player.settings import Settings
 from agent.player.trust import Trust
 from hunl.errors import InputError
+from hunl.rules import parse_action
 from tests.models.players import calls, prods, seated
 
 ADAPT = Settings(adapt=True)
@@ -45,6 +48,28 @@ def test_the_loan_for_a_known_model_is_called_in_when_it_fails(clone, deal):
     assert watched(trust, deal(prods, calls, 120), chips=-130) == ("always-call", 0.995)
     name, p = watched(trust, deal(prods, seated(clone), 12))
     assert name != "always-call" and p == 0
+
+
+def test_the_learned_model_is_guarded_until_the_opponent_has_proved_weak(deal):
+    def folds_to_the_flop_bet(state, rng):
+        return "f" if state.betting.to_call and len(state.board) == 3 else calls(state, rng)
+
+    agent, hands = Agent(ADAPT), deal(prods, folds_to_the_flop_bet, 90)
+    overbet = parse_action("ck/kk/kk/b400")
+    for some, chips, guarded in (hands[:70], 0, True), (hands[70:], 500, False):
+        for hand in some:
+            agent.finish(replace(hand, winnings=chips, opponent_hole=None))
+        settings, model = agent.standing
+        assert (settings.model, settings.p, settings.look_past) == ("learned", 0.995, not guarded)
+        assert (model.confidence(overbet) == 0) == guarded
+
+
+def test_safe_play_keeps_its_solves_while_the_model_goes_on_learning(deal):
+    agent, hands = Agent(ADAPT), deal(prods, calls, 40)
+    strategy, model = agent.strategy, agent.model
+    for hand in hands:
+        agent.finish(replace(hand, winnings=-20_000, opponent_hole=None))
+    assert agent.model is not model and agent.strategy is strategy
 
 
 def test_a_twin_of_the_right_model_casts_no_doubt_on_it(deal):

@@ -72,5 +72,5 @@ def observe(parts: Sequence[tuple[Gaussian, Floats]], logit: float, happened: bo
         for direction, (weights, _) in zip(directions, parts, strict=True):
             direction /= np.float32(np.sqrt(variance))
             weights.mean += np.float32(shift) * direction
-            weights.narrow(direction, narrowing)
+            weights.narrow(direction, float(narrowing))
     return chance

@@ -1,0 +1,40 @@
+"""What an adapting agent may risk, fed with results in big blinds."""
+
+from itertools import groupby
+
+from agent.player.bankroll import Bankroll
+
+
+def after(bankroll, hands, won):
+    for _ in range(hands):
+        bankroll.settle(won, risked=float(bankroll.solvent), known_model=False)
+    return bankroll
+
+
+def test_a_ruin_is_forgiven_with_time_and_each_later_one_more_slowly():
+    bankroll, solvent = Bankroll(), []
+    for _ in range(3000):
+        solvent.append(after(bankroll, 1, -5 * bankroll.solvent).solvent)
+    rests = [len(list(hands)) for risks, hands in groupby(solvent) if not risks]
+    assert rests[0] < 100 and 4 * rests[0] < rests[1] and 4 * rests[1] < rests[2]
+    assert 5 * sum(solvent) < 160
+    bankroll.solvent = True
+    assert after(bankroll, 1, 400).ruins == 0
+
+
+def test_an_opponent_is_weak_only_once_it_has_lost_and_while_it_keeps_losing():
+    assert not after(Bankroll(), 10, 3).weak_opponent
+    bankroll = after(Bankroll(), 500, 3)
+    assert bankroll.weak_opponent
+    assert not after(bankroll, 3, -110).weak_opponent and bankroll.solvent
+
+
+def test_a_sound_opponent_does_not_become_weak_by_losing_a_little_for_long():
+    bankroll = after(Bankroll(), 2000, 0.3)
+    assert bankroll.winnings > 250 and not bankroll.weak_opponent
+
+
+def test_a_change_of_style_puts_the_winnings_aside():
+    bankroll = after(Bankroll(), 100, 10)
+    bankroll.start_afresh()
+    assert (bankroll.winnings, bankroll.solvent, bankroll.weak_opponent) == (0, True, False)
