@@ -99,9 +99,9 @@ def plot(found: dict[str, Curves], path: Path) -> None:
         for p in CDRNR_P:
             if p in curves["cdrnr"]:
                 place = curves["cdrnr"][p][[1, 0]]
-                axes.annotate(f"p = {p}", place, (5, -11), textcoords="offset points", size=8)
+                axes.annotate(f"{p}", place, (5, -11), textcoords="offset points", size=8)
         axes.set(title=model, xlabel="Exploitability, % of the pot")
         axes.spines[["top", "right"]].set_visible(False)
     panels[0].set_ylabel("Gain, % of the pot")
-    panels[0].legend(frameon=False)
+    panels[0].legend(["cdrnr, marked with p", "cdbr-ne"], frameon=False)
     figure.savefig(path, dpi=100)

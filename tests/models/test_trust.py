@@ -16,6 +16,10 @@ from tests.models.players import calls, prods, seated
 ADAPT = Settings(adapt=True)
 
 
+def folds_to_the_flop_bet(state, rng):
+    return "f" if state.betting.to_call and len(state.board) == 3 else calls(state, rng)
+
+
 def watched(trust, hands, chips=0):
     for hand in hands:
         trust.observe(hand, chips)
@@ -51,9 +55,6 @@ def test_the_loan_for_a_known_model_is_called_in_when_it_fails(clone, deal):
 
 
 def test_the_learned_model_is_guarded_until_the_opponent_has_proved_weak(deal):
-    def folds_to_the_flop_bet(state, rng):
-        return "f" if state.betting.to_call and len(state.board) == 3 else calls(state, rng)
-
     agent, hands = Agent(ADAPT), deal(prods, folds_to_the_flop_bet, 90)
     overbet = parse_action("ck/kk/kk/b400")
     for some, chips, guarded in (hands[:70], 0, True), (hands[70:], 500, False):
@@ -65,11 +66,12 @@ def test_the_learned_model_is_guarded_until_the_opponent_has_proved_weak(deal):
 
 
 def test_safe_play_keeps_its_solves_while_the_model_goes_on_learning(deal):
-    agent, hands = Agent(ADAPT), deal(prods, calls, 40)
-    strategy, model = agent.strategy, agent.model
-    for hand in hands:
+    agent, seen = Agent(ADAPT), []
+    for hand in deal(prods, folds_to_the_flop_bet, 60):
         agent.finish(replace(hand, winnings=-20_000, opponent_hole=None))
-    assert agent.model is not model and agent.strategy is strategy
+        seen.append((agent.strategy, agent.model))
+    strategies, models = map(set, zip(*seen[5:], strict=True))
+    assert len(strategies) == 1 < len(models)
 
 
 def test_a_twin_of_the_right_model_casts_no_doubt_on_it(deal):
