@@ -49,6 +49,16 @@ def test_what_an_adapting_agent_saved(tmp_path):
     assert found[:, weak] == pytest.approx([0.9996, 0.0001, 0.0002], abs=1e-3)
 
 
+def test_what_was_saved_of_each_starting_hand_and_of_a_weak_opponent(tmp_path):
+    agent = Agent(Settings(adapt=True))
+    agent.resume(stored := VERSION_1.with_name("2") / "adapted-by-class.safetensors")
+    assert (agent.trust.stance.name, agent.trust.stance.guarded) == ("learned", False)
+    agent.trust.save(tmp_path / "again")
+    assert read_notes(stored).items() <= read_notes(tmp_path / "again").items()
+    found = agent.model.probabilities([parse_action("")], ())[:, hand_index(parse_cards("9h4c"))]
+    assert found == pytest.approx([0.8669, 0.1331, 0], abs=1e-3)
+
+
 def test_value_networks():
     networks, found = Networks.load(VERSION_1), []
     for board in (), BOARD[:3], BOARD:

@@ -14,7 +14,7 @@ from agent.models.fitted.sizes import KINDS, OVERBET
 from agent.models.online.corrections import BETTING, FIRST_SIZE, FOLDING, LAYOUTS, Corrections
 from agent.models.online.features import BASE, HAND_TERMS, hand_terms
 from hunl.cards import Cards
-from hunl.hands import CLASS_OF, HAND_COUNT, Floats
+from hunl.hands import CLASS_OF, HAND_COUNT, Floats, Ints
 from hunl.rules import Betting
 
 SURE = 7.0  # the network's logits are cut off here, so that a few hands can overturn them
@@ -66,12 +66,16 @@ class CorrectedModel(NetworkModel):
         np.clip(logits, -SURE, SURE, out=logits)
         logits *= corrections[:, BASE, None]
         logits += corrections[:, :BASE] @ hand_terms(board)
-        for betting, first in zip(bettings, firsts, strict=True) if not board else ():
+        if not board:
+            self._correct_classes(logits, bettings, firsts)
+        logits[folds] += softplus(logits[folds + 1])
+        return shares_of(logits, counts, board)
+
+    def _correct_classes(self, logits: Floats, bettings: Sequence[Betting], firsts: Ints) -> None:
+        for betting, first in zip(bettings, firsts, strict=True):
             for row, head in enumerate(_kind_heads(betting), first):
                 if classes := self.corrections.by_class(head, betting):
                     logits[row] += classes.mean[CLASS_OF]
-        logits[folds] += softplus(logits[folds + 1])
-        return shares_of(logits, counts, board)
 
     def _make_rows(self, betting: Betting) -> Floats:
         """[row of the menu, HAND_TERMS + 1]. The last column multiplies the network's logit."""
