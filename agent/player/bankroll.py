@@ -14,10 +14,10 @@ _CREDIT, _CREDIT_RENEWED = 80.0, 60.0
 # safe play would be lost again to an opponent who punishes every risk.
 _LEAST_COUNT = 0.25
 # The credit may have run out by bad luck, or on a model that has learned more since. So each safe
-# hand pays off some of the debt, but this many times more slowly with each further ruin.
-_AMNESTY, _BACK_OFF = 0.4, 5.0
-# Winnings beyond this sum and that many deviations of a hand are put aside, and never risked.
-KEPT, _KEPT_DEVIATIONS = 300.0, 4
+# hand pays off some of the debt. After a second ruin it recovers this many times more slowly.
+_AMNESTY, _BACK_OFF = 0.4, 10.0
+# Of the winnings beyond this sum and that many deviations of a hand, that share is put aside.
+KEPT, _KEPT_DEVIATIONS, _KEPT_SHARE = 300.0, 4, 0.75
 _MEMORY = 0.98  # of that deviation, a hand
 # A hand's result says little beside its moves. So while a known model foretells those best, each
 # hand lends the winnings this much, until they first come to `KEPT` or that has been lent.
@@ -29,6 +29,7 @@ _STAKE, _WEAK_RATE, _WEAK_LEEWAY = 50.0, 0.7, 200.0
 
 class Bankroll(BaseModel):
     winnings: FiniteFloat = 0.0
+    put_aside: FiniteFloat = 0.0  # never to be risked
     deviation: FiniteFloat = 0.0
     lent: FiniteFloat = 0.0
     lendable: FiniteFloat = KEPT
@@ -42,20 +43,25 @@ class Bankroll(BaseModel):
         self.deviation = sqrt(_MEMORY * self.deviation**2 + (1 - _MEMORY) * won**2)
         count = max(risked, _LEAST_COUNT)
         if self.solvent:
-            most = KEPT + _KEPT_DEVIATIONS * self.deviation
-            self.winnings = min(self.winnings + count * won, most)
+            self.winnings += count * won
+            self._put_aside()
             self.surplus += risked * (won - _WEAK_RATE)
         else:
-            self.winnings += (count * won + _AMNESTY) * _BACK_OFF ** min(1 - self.ruins, 0)
+            self.winnings += (count * won + _AMNESTY) / (_BACK_OFF if self.ruins > 1 else 1)
         self.lendable = max(min(self.lendable, KEPT - self.winnings), 0.0)
         self._lend(min(count * _LOAN, self.lendable) if known_model else -self.lent)
         self._judge()
 
     def start_afresh(self) -> None:
         """The opponent has changed its style. What the earlier one gave is put aside."""
-        self.winnings, self.surplus = min(self.winnings, self.lent), 0.0
+        self.winnings, self.put_aside, self.surplus = min(self.winnings, self.lent), 0.0, 0.0
         self.ruins = min(self.ruins, 1)
         self._judge()
+
+    def _put_aside(self) -> None:
+        beyond = self.winnings + self.put_aside - KEPT - _KEPT_DEVIATIONS * self.deviation
+        more = max(_KEPT_SHARE * beyond - self.put_aside, 0.0)
+        self.winnings, self.put_aside = self.winnings - more, self.put_aside + more
 
     def _lend(self, loan: float) -> None:
         self.lendable -= max(loan, 0.0)

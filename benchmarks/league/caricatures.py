@@ -49,6 +49,10 @@ def shoves(betting, strength, rows):
     shift(rows, CALL, BET, 0.5 * (strength > 0.6))
 
 
+def never_raises(betting, strength, rows):
+    shift(rows, BET, CALL, betting.to_call > 0)
+
+
 # Name: the habit, and the one size that it bets, in pots.
 HABITS = {
     "too-tight": (too_tight, 0.75),
@@ -57,6 +61,7 @@ HABITS = {
     "bluffs-too-much": (bluffs_too_much, 0.66),
     "folds-to-raises": (folds_to_raises, 0.5),
     "shoves": (shoves, np.inf),
+    "never-raises": (never_raises, 0.33),
 }
 
 

@@ -25,12 +25,13 @@ MEMBERS = {
         name: Member({0: name}, (100,), 8) for name in ("always-call", "always-raise", "call-raise")
     },
     **{name: Member({0: name}, (300,), 8, "cdbr") for name in HABITS},
+    "many-bot": Member({0: "examples/many_bot.py:Bot"}, (300,), 8, "cdbr"),
     "slumbot-clone": Member({0: "slumbot-clone"}, (200,), 12, "cdrnr"),
     "other-half": Member({0: "other-half"}, (200,), 12, "nash"),
     "other-half-expected": Member({0: "other-half"}, (200,), 16, expected=True),
     "rival": Member({0: "rival"}, (2000, 10_000), 24, "nash"),
-    "nash": Member({0: "nash"}, (250, 750, 2000), 8),
-    "lbr": Member({0: "lbr"}, (250, 750, 2000), 8, "nash"),
+    "nash": Member({0: "nash"}, (2000,), 8),
+    "lbr": Member({0: "lbr"}, (2000,), 8, "nash"),
     "folder-then-caller": Member({0: "always-fold", 200: "always-call"}, (300,), 8),
     "caller-then-lbr": Member({0: "always-call", 200: "lbr"}, (200, 225, 300, 500), 8),
 }

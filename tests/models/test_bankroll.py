@@ -11,22 +11,28 @@ def after(bankroll, hands, won):
     return bankroll
 
 
-def test_a_ruin_is_forgiven_with_time_and_each_later_one_more_slowly():
+def test_a_ruin_is_forgiven_with_time_and_later_ones_more_slowly():
     bankroll, solvent = Bankroll(), []
     for _ in range(3000):
         solvent.append(after(bankroll, 1, -5 * bankroll.solvent).solvent)
     rests = [len(list(hands)) for risks, hands in groupby(solvent) if not risks]
-    assert rests[0] < 100 and 4 * rests[0] < rests[1] and 4 * rests[1] < rests[2]
-    assert 5 * sum(solvent) < 160
+    assert rests[0] < 100 and 8 * rests[0] < rests[1] < 1000 and rests[2] < 1000
+    assert 5 * sum(solvent) < 80 + 0.05 * len(solvent)
     bankroll.solvent = True
     assert after(bankroll, 1, 400).ruins == 0
 
 
 def test_an_opponent_is_weak_only_once_it_has_lost_and_while_it_keeps_losing():
     assert not after(Bankroll(), 10, 3).weak_opponent
-    bankroll = after(Bankroll(), 500, 3)
+    bankroll = after(Bankroll(), 100, 3)
     assert bankroll.weak_opponent
     assert not after(bankroll, 3, -110).weak_opponent and bankroll.solvent
+
+
+def test_a_long_run_of_wins_outlasts_a_few_lost_stacks_but_most_of_it_is_kept():
+    bankroll = after(Bankroll(), 600, 10)
+    assert after(bankroll, 4, -200).weak_opponent
+    assert not after(bankroll, 6, -200).solvent
 
 
 def test_a_sound_opponent_does_not_become_weak_by_losing_a_little_for_long():

@@ -95,7 +95,7 @@ def test_winnings_buy_no_trust_without_evidence(deal):
 def test_old_winnings_are_put_aside(deal):
     trust, hands = Trust(ADAPT, None), deal(prods, calls, 80)
     watched(trust, hands[:50], chips=5000)
-    assert watched(trust, hands[50:], chips=-2500)[1] == 0
+    assert watched(trust, hands[50:], chips=-4000)[1] == 0
 
 
 def test_a_chosen_p_stays_while_a_fixed_model_is_kept_until_it_fails(clone, deal):
