@@ -28,15 +28,19 @@ _STAKE, _WEAK_RATE, _WEAK_LEEWAY = 50.0, 0.7, 200.0
 
 
 class Bankroll(BaseModel):
-    winnings: FiniteFloat = 0.0
+    winnings: FiniteFloat
     put_aside: FiniteFloat = 0.0  # never to be risked
-    deviation: FiniteFloat = 0.0
+    deviation: FiniteFloat
     lent: FiniteFloat = 0.0
     lendable: FiniteFloat = KEPT
     solvent: bool = True
     ruins: NonNegativeInt = 0  # times that the credit has run out, since it last had `KEPT`
     surplus: FiniteFloat = 0.0  # what was won beyond the rate that a weak opponent loses
     weak_opponent: bool = False
+
+    @classmethod
+    def opened_with(cls, winnings: float = 0.0) -> "Bankroll":
+        return cls(winnings=winnings, deviation=0.0)
 
     def settle(self, won: float, risked: float, known_model: bool) -> None:
         """`risked` is the hand's p, as a share of the most. A `known_model` has kept its lead."""

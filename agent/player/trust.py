@@ -51,14 +51,14 @@ class Trust:
 
     def __init__(self, settings: Settings, model: Model | None) -> None:
         self._settings = settings
-        self._bankroll = Bankroll()
+        self._bankroll = Bankroll.opened_with()
         self._undecided = 0  # hands in a row after which the leader was in doubt
         known = {settings.model: model} if model else {}
         if settings.adapt:
             known = {name: load_model(name) for name in MODEL_NAMES if name not in known} | known
             favourite = settings.model if model and settings.expect_model else None
             self.candidates = Candidates(known, favourite)
-            self._bankroll.winnings = KEPT if favourite else 0.0
+            self._bankroll = Bankroll.opened_with(KEPT if favourite else 0.0)
         elif isinstance(model, NetworkModel):
             self.candidates = Candidates({}, LEARNED, Learner.of(model))
         else:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from agent.models.fitted.files import CLONE_FILE
+from agent.models.fitted.files import CLONE_FILE, read_model, read_notes, write_model
 from agent.models.load import load_model
 from agent.player.agent import Agent
 from agent.player.settings import Settings
@@ -119,3 +119,8 @@ def test_an_agent_resumes_where_another_stood(deal, tmp_path):
     assert other.trust.candidates.scores == agent.trust.candidates.scores
     with pytest.raises(InputError, match="not what an adapting agent saved"):
         other.resume(CLONE_FILE)
+    notes = read_notes(tmp_path / "saved")
+    del notes["winnings"]
+    write_model(read_model(tmp_path / "saved"), tmp_path / "damaged", notes)
+    with pytest.raises(InputError, match="not what an adapting agent saved"):
+        other.resume(tmp_path / "damaged")

@@ -5,6 +5,7 @@ The posterior over the weights is kept Gaussian, so time and memory never grow.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -27,8 +28,8 @@ class Gaussian:
     def prior(cls, deviations: Floats) -> "Gaussian":
         return cls(np.zeros_like(deviations), np.diag(deviations**2))
 
-    def copy(self) -> "Gaussian":
-        return Gaussian(self.mean.copy(), self.covariance.copy())
+    def copy(self) -> Self:
+        return type(self)(self.mean.copy(), self.covariance.copy())
 
     def direction(self, terms: Floats) -> Floats:
         """Each weight's covariance with the logit."""
@@ -41,9 +42,6 @@ class Gaussian:
 
 class Independent(Gaussian):
     """For weights that seldom meet in one event. Of the covariance, only the diagonal is kept."""
-
-    def copy(self) -> "Independent":
-        return Independent(self.mean.copy(), self.covariance.copy())
 
     def part(self, index: tuple[int, ...]) -> "Independent":
         """A view: what it learns, the whole learns."""
