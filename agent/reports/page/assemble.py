@@ -6,6 +6,9 @@ from string import Template
 
 from pydantic_core import to_json
 
+from plumbing.files import unless_marked
+
+UNLESS_OUR_PAGE = unless_marked("<title>Counterplay ")  # for `check_output`
 _COMMON = ("common.css", "common.js", "cards.js")
 _ESCAPES = {b"<": b"\\u003c", b">": b"\\u003e"}
 
