@@ -1,0 +1,1 @@
+"""The commands as functions. `counterplay` exports them, and the commands call them."""
