@@ -5,7 +5,14 @@ import secrets
 from datetime import UTC, datetime
 from functools import lru_cache
 
-from agent.histories.records import AbandonedLine, HandLine, Line, SettingsLine, TrustRecord
+from agent.histories.records import (
+    AbandonedLine,
+    HandLine,
+    Line,
+    ResultLine,
+    SettingsLine,
+    TrustRecord,
+)
 from agent.match.log import MatchLog
 from agent.serving.house import HouseSeat
 from clients.hosting.limits import MAX_SESSIONS
@@ -30,6 +37,12 @@ class GuestLog:
         self, guest: str | None, hand: Hand, aivat: float | None, trust: TrustRecord | None
     ) -> None:
         self._append(HandLine.of_hand(hand, match=self._match_of(guest), aivat=aivat, trust=trust))
+
+    def forfeited(self, guest: str | None, state: State, chips: int) -> None:
+        fields = {"big_blind": state.betting.table.big_blind, "client_pos": state.position}
+        fields |= {"winnings": -chips}
+        words = {"match": self._match_of(guest), "reason": "the guest forfeited the hand"}
+        self._append(ResultLine.model_validate(fields | words))
 
     def dropped(self, guest: str | None, state: State, reason: str) -> None:
         match, at_stake = self._match_of(guest), min(state.betting.spent)

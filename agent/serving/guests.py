@@ -47,6 +47,10 @@ class Guests(Sessions[Decision]):
             guests_aivat = None if aivat is None else -aivat
             self._log.finished(session.guest, hand.result(hand.guest), guests_aivat, trust)
 
+    def forfeited(self, session: Session[Decision], hand: DealtHand[Decision], chips: int) -> None:
+        if self._log:
+            self._log.forfeited(session.guest, hand.state(hand.guest), chips)
+
     def dropped(self, session: Session[Decision], hand: DealtHand[Decision], reason: str) -> None:
         if self._log:
             self._log.dropped(session.guest, hand.state(hand.guest), reason)

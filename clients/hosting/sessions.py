@@ -68,10 +68,7 @@ class Sessions(Generic[Choice]):
     def deal(self, token: str | None) -> tuple[Session[Choice], DealtHand[Choice]]:
         """The next hand, in a new session if the token is unknown. An open hand is forfeited."""
         session = self.get(token) if token in self else self.open()
-        if dropped := session.open_hand:
-            session.hands += 1
-            session.total -= min(dropped.betting.spent)
-        self._drop_hand(session, "the guest asked for a new hand")
+        self._forfeit(session)
         seed = HandSeed(self._seed, session.next_hand, session.number)
         session.next_hand += 1
         with self._house_may_fail(session):
@@ -108,6 +105,9 @@ class Sessions(Generic[Choice]):
     def finished(self, session: Session[Choice], hand: DealtHand[Choice]) -> None:
         """Called once for each hand that is played to its end."""
 
+    def forfeited(self, session: Session[Choice], hand: DealtHand[Choice], chips: int) -> None:
+        """Called once for each hand that the guest gave up with no bet to fold to."""
+
     def dropped(self, session: Session[Choice], hand: DealtHand[Choice], reason: str) -> None:
         """Called once for each other hand that the guest saw."""
 
@@ -120,6 +120,16 @@ class Sessions(Generic[Choice]):
             logger.warning("A hand is void: %s", error)
             self._drop_hand(session, f"the house's player failed: {error}")
             raise Refusal(502, f"The hand is void, as the house's player failed: {error}") from None
+
+    def _forfeit(self, session: Session[Choice]) -> None:
+        """It costs what a fold does, and where the rules allow one, it is one."""
+        if (hand := session.open_hand) and hand.betting.to_call:
+            self.act(session, "f")
+        elif hand:
+            session.hands += 1
+            session.total -= (chips := min(hand.betting.spent))
+            self.forfeited(session, hand, chips)
+        session.hand = None
 
     def _drop_hand(self, session: Session[Choice], reason: str) -> None:
         hand, session.hand = session.open_hand, None

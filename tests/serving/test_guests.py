@@ -95,11 +95,22 @@ def test_hands_that_a_guest_drops_are_logged_without_the_houses_cards_or_any_sec
         http.post("/api/act", json=token | {"incr": "b700"})
         http.post("/api/new_hand", json=token)
         assert len(lines_of(path)) == 2
-    assert [(line["at_stake"], line["reason"]) for line in lines_of(path)[1:]] == [
-        (700, "the guest asked for a new hand"),
-        (50, "the server was stopped"),
-    ]
+    forfeited, unfinished = lines_of(path)[1:]
+    assert (forfeited["type"], forfeited["winnings"]) == ("result", -700)
+    assert (unfinished["at_stake"], unfinished["reason"]) == (50, "the server was stopped")
     assert not any(text in path.read_text() for text in (ACCESS, token["token"], "bot_hole_cards"))
+
+
+def test_the_report_charges_a_guest_who_forfeits_what_the_server_did(tmp_path):
+    path, token = tmp_path / "guests.jsonl", None
+    with serving(HouseSeat(OddSizes(), "house"), path, baseline=False) as http:
+        for _ in range(20):
+            token = http.post("/api/new_hand", json={"token": token}).json()["token"]
+            http.post("/api/act", json={"token": token, "incr": "c"})
+        view = http.post("/table/look", json={"token": token}).json()
+    assert {line["type"] for line in lines_of(path)} >= {"hand", "result"}
+    summary = reported(path)
+    assert (summary["hands"], summary["chips"]) == (view["hands"], view["total"])
 
 
 def test_a_log_that_cannot_be_written_costs_no_reply_and_no_hand(tmp_path, monkeypatch, caplog):
