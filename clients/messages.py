@@ -3,17 +3,19 @@
 from collections.abc import Collection, Mapping
 from typing import Annotated, Self, TypeVar
 
-from pydantic import BaseModel, Field, StrictInt, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, StrictInt, ValidationError
 
 from clients.fields import check_fields
+from clients.tables import table_with
+from hunl.amounts import read_chips
 from hunl.cards import card_names, parse_cards
 from hunl.errors import InputError
-from hunl.rules import STANDARD, Betting, Table, parse_action
+from hunl.rules import MAX_CHIPS, STANDARD, Betting, Table, parse_action
 from hunl.state import Hand, State
 
 MAX_ACTION_LENGTH = 4096
 
-_PAIR = TypeAdapter(tuple[int, int])
+_IN_CHIPS = Field(ge=-MAX_CHIPS, le=MAX_CHIPS)
 _CARD_FIELDS = ("hole_cards", "board", "bot_hole_cards")
 # What we send a user's bot beside the state. Each follows from the rest, so it is only checked.
 _DERIVED = ("pot", "to_call", "min_raise_to", "max_raise_to")
@@ -21,6 +23,7 @@ _STACK_WORDS = {"stack|chip": "write stack, the chips that each player began the
 _BLIND_WORDS = {"blind|^[sb]b$|stake": "write small_blind and big_blind"}
 _OTHER_GAMES = {
     "ante|straddle": "only games without antes and straddles are played",
+    "rake": "rake is not modelled",
     "(bet|raise)_(sizes|sizing)": "the agent's own bet sizes are set with --bets",
 }
 
@@ -32,10 +35,10 @@ class TableMessage(BaseModel):
 
     @classmethod
     def of_table(cls, table: Table) -> Self:
-        return cls.model_validate(_table_fields(table))
+        return cls.model_validate(table_fields(table))
 
 
-def _table_fields(table: Table) -> dict[str, object]:
+def table_fields(table: Table) -> dict[str, object]:
     stack = table.stacks[0] if len(set(table.stacks)) == 1 else table.stacks
     return {"stack": stack, "small_blind": table.small_blind, "big_blind": table.big_blind}
 
@@ -57,7 +60,7 @@ class StateMessage(BaseModel):
                 "client_pos": state.position,
                 "hole_cards": card_names(state.hole),
                 "board": card_names(state.board),
-                **_table_fields(state.betting.table),
+                **table_fields(state.betting.table),
                 **more,
             }
         )
@@ -71,7 +74,7 @@ class StateMessage(BaseModel):
 
 
 class HandMessage(StateMessage):
-    winnings: int | Annotated[float, Field(allow_inf_nan=False)]
+    winnings: Annotated[int, _IN_CHIPS] | Annotated[float, _IN_CHIPS]
     bot_hole_cards: list[str] | None = None
 
     @classmethod
@@ -136,29 +139,22 @@ def field_warnings(
     return check_fields(given, (*kind.model_fields, "stacks", "blinds"), refused)
 
 
-def with_our_names(fields: Mapping[str, object]) -> dict[str, object]:
-    """`stacks` as `stack`, `blinds` as the two blinds, and cards in one string as a list."""
-    ours = {name: value for name, value in fields.items() if value is not None}
-    spelled: dict[str, tuple[str, object]] = {}
-    if "stacks" in ours:
-        spelled["stack"] = "stacks", ours.pop("stacks")
-    if "blinds" in ours:
-        try:
-            small, big = sorted(_PAIR.validate_python(ours.pop("blinds")))
-        except ValidationError:
-            raise InputError("blinds: write a pair of whole numbers, such as [50, 100]") from None
-        spelled |= {"small_blind": ("blinds", small), "big_blind": ("blinds", big)}
-    for name, (given, value) in spelled.items():
-        if _as_pair(ours.setdefault(name, value)) != _as_pair(value):
-            raise InputError(f"{given} and {name} disagree: give one of them")
-    for name in _CARD_FIELDS:
-        if isinstance(cards := ours.get(name), str):
-            ours[name] = card_names(parse_cards(cards))
-    return ours
-
-
-def _as_pair(value: object) -> list[object]:
-    return list(value) if isinstance(value, list | tuple) else [value, value]
+def table_of(fields: Mapping[str, object], default: Table = STANDARD) -> Table:
+    """The stacks and blinds of a state, under either of their names."""
+    stack, small, big = (fields.get(name) for name in ("stack", "small_blind", "big_blind"))
+    if (blinds := fields.get("blinds")) is not None:
+        if not isinstance(blinds, list | tuple) or len(blinds) != 2:
+            raise InputError("blinds: write a pair of whole numbers, such as [50, 100]")
+        pair = sorted(read_chips("blinds", each) for each in blinds)
+        for name, each, given in zip(("small_blind", "big_blind"), pair, (small, big), strict=True):
+            if given is not None and read_chips(name, given) != each:
+                raise InputError(f"blinds and {name} disagree: give one of them")
+        small, big = pair
+    stacks = [each for each in (stack, fields.get("stacks")) if each is not None] or [None]
+    table, *others = {table_with(each, small, big, default) for each in stacks}
+    if others:
+        raise InputError("stacks and stack disagree: give one of them")
+    return table
 
 
 def _read(
@@ -167,8 +163,12 @@ def _read(
     if not isinstance(fields, Mapping):
         raise InputError(f"expected a JSON object or a dict, not {type(fields).__name__}")
     warnings = field_warnings(fields, known, kind)
+    ours = {name: value for name, value in fields.items() if value is not None}
+    for name in _CARD_FIELDS:
+        if isinstance(cards := ours.get(name), str):
+            ours[name] = card_names(parse_cards(cards))
     try:
-        return kind.model_validate(_table_fields(table) | with_our_names(fields)), warnings
+        return kind.model_validate(ours | table_fields(table_of(fields, table))), warnings
     except ValidationError as error:
         raise one_line(error) from None
 

@@ -19,6 +19,9 @@ _WEIGHT = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e-?[0-9]{1,3})?)(%?)", re
 _BESIDE_SIGN = re.compile(r" ?([-–:]) ?| ([+%])")
 _CARD = rf"(?:10|[{RANKS}])[{SUITS}♣♦♥♠]\ufe0f?"
 _TWO_CARDS = re.compile(rf"(?<![^ ,;-])({_CARD}) ({_CARD})(?!\w)", re.I)
+_PIECE = re.compile(r"[^ ,;]+")
+_BRACKETS = re.compile(r"\[([0-9.,]+)%?\]([^][]*)\[/([0-9.,]+)%?\]")
+_DECIMAL_COMMA = re.compile(r"([^ ,;]*:[0-9]+),([0-9]+%?)(?![^ ,;])")
 
 
 class Range(NamedTuple):
@@ -46,9 +49,11 @@ def hand_name(hand: int) -> str:
 
 
 def parse_range(text: str) -> Range:
-    """Pieces stand between commas or spaces. A weight from 0 to 1 may follow a colon."""
+    """Pieces stand between commas or spaces. A weight from 0 to 1 may follow a colon, or a
+    percentage enclose them: `[50]AA,KK[/50]`."""
     text = _BESIDE_SIGN.sub(r"\1\2", " ".join(text.split())).replace("–", "-")
-    return weigh(_weighted(re.findall(r"[^ ,;]+", _TWO_CARDS.sub(r"\1\2", text))))
+    text = _DECIMAL_COMMA.sub(_decimal_point, _TWO_CARDS.sub(r"\1\2", text))
+    return weigh(_weighted(_PIECE.findall(_BRACKETS.sub(_with_percentage, text))))
 
 
 def weigh(pieces: Iterable[tuple[str, float]]) -> Range:
@@ -82,6 +87,26 @@ def hands_in(piece: str) -> set[int]:
     except InputError as error:
         raise InputError(f"cannot read {piece[:30]!r}: {error}") from None
     return {hand for pattern in patterns for hand in pattern.hands()}
+
+
+def _decimal_point(found: re.Match[str]) -> str:
+    """What follows `QQ:0,` is the weight's decimals, or a hand such as 55, or could be either."""
+    before, after = found.groups()
+    if not re.fullmatch("[2-9]{2}", after):
+        return f"{before}.{after}"
+    if not before.endswith(":0"):
+        return found[0]  # 1.55 is no weight
+    raise InputError(
+        f"the comma in {found[0][:30]!r} can be a decimal mark or part two pieces: "
+        f"write {before}.{after}, or put a space after it"
+    )
+
+
+def _with_percentage(found: re.Match[str]) -> str:
+    opening, pieces, closing = found.groups()
+    if opening != closing:
+        raise InputError(f"[{opening[:10]}] is closed by [/{closing[:10]}]")
+    return "".join(f" {piece}:{opening.replace(',', '.')}% " for piece in _PIECE.findall(pieces))
 
 
 def _weighted(pieces: Iterable[str]) -> Iterator[tuple[str, float]]:

@@ -11,16 +11,16 @@ from pydantic import Field, ValidationError
 from agent.spots.errors import naming
 from agent.spots.locks import read_locks
 from agent.spots.ranges import read_range
-from agent.spots.sizes import ALL_IN, DEFAULT, ByStreet, Sizes, read_sizes
+from agent.spots.sizes import DEFAULT, TreeSizes
 from agent.spots.spot import Spot
-from agent.spots.stakes import Stakes
+from agent.spots.stakes import Stakes, with_amounts_read
 from clients.fields import check_fields
 from clients.messages import one_line
 from hunl.cards import BOARD_SIZES, Cards, check_distinct, parse_cards
 from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, Floats, live
-
-_LIKELY_PERCENT = 10  # pots
+from hunl.rules import PREFLOP
+from hunl.sizes import Sizes, read_sizes
 
 
 class SpotRecord(Stakes):
@@ -57,7 +57,7 @@ def unknown_fields(fields: Mapping[str, object]) -> list[str]:
 def read_spot(name: str, fields: Mapping[str, object]) -> Spot:
     warnings = unknown_fields(fields)
     try:
-        record = SpotRecord.model_validate(fields)
+        record = SpotRecord.model_validate(with_amounts_read(fields))
     except ValidationError as error:
         raise one_line(error) from None
 
@@ -67,14 +67,12 @@ def read_spot(name: str, fields: Mapping[str, object]) -> Spot:
         with naming(field):
             yield lambda warning: warnings.append(f"{field}: {warning}")
 
-    def sizes_in(field: str, default: ByStreet = DEFAULT) -> ByStreet:
-        with reading(field) as warn:
-            by_street = read_sizes(getattr(record, field), default, field == "raises")
-        new = {size for street in default for size in {*by_street[street]} - {*default[street]}}
-        for pots in sorted(size.amount for size in new - {ALL_IN} if size.unit == "pots"):
-            if pots >= _LIKELY_PERCENT:
-                warn(f"{pots:g} means {pots:g} pots; for a percentage, write {pots:g}%")
-        return by_street
+    def sizes_in(field: str, default: tuple[Sizes, ...] = DEFAULT) -> tuple[Sizes, ...]:
+        with naming(field):
+            given = read_sizes(getattr(record, field), raising=field == "raises")
+            if given.streets[PREFLOP] is not None:
+                raise InputError("'preflop' is not flop, turn or river")
+        return tuple(given.on(street, sizes) for street, sizes in enumerate(default))
 
     def range_in(field: str) -> tuple[Floats, dict[int, str]]:
         with reading(field) as warn:
@@ -83,8 +81,8 @@ def read_spot(name: str, fields: Mapping[str, object]) -> Spot:
     board = _board(record.board)
     bets = sizes_in("bets")
     by_player = sizes_in("bets_oop", bets), sizes_in("bets_ip", bets)
-    sizes = Sizes(by_player, sizes_in("raises"), record.max_raises)
-    root, units = record.start(BOARD_SIZES.index(len(board)), sizes != Sizes())
+    sizes = TreeSizes(by_player, sizes_in("raises"), record.max_raises)
+    root, units = record.start(BOARD_SIZES.index(len(board)), sizes)
     (oop, oop_names), (ip, ip_names) = range_in("range_oop"), range_in("range_ip")
     spot = Spot(name, board, root, np.stack([oop, ip]), (oop_names, ip_names), units, sizes)
     deal = spot.deal()

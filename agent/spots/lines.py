@@ -3,12 +3,11 @@
 import re
 from typing import NamedTuple
 
-from agent.spots.sizes import ALL_IN_WORDS
 from agent.spots.spot import Spot
-from agent.spots.units import behind
 from hunl.cards import BOARD_SIZES, STREETS, Cards, card_name, check_distinct, parse_cards
 from hunl.errors import InputError
 from hunl.rules import Betting, Move
+from hunl.sizes import ALL_IN_WORDS, behind
 
 _WORDS = {"check": "k", "call": "c", "fold": "f", "x": "k", "k": "k", "c": "c", "f": "f"}
 _GAP = r"[\s,:/]*"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agent.spots.sizes import Sizes
+from agent.spots.sizes import TreeSizes
 from agent.spots.spot import Spot
 from hunl.errors import InputError
 from hunl.hands import HAND_MAPS, SUIT_MAPS, Ints, live
@@ -121,7 +121,7 @@ def warm_up(spots: list[Spot], leaves: str, networks: Networks | None) -> None:
         table, weights = spot.root.table, np.zeros_like(spot.weights)
         root = Betting.at_start_of(spot.root.street, table.effective_stack - 1, table)
         weights[:, np.flatnonzero(live(spot.board))[[0, -1]]] = 1
-        tiny = replace(spot, root=root, weights=weights, sizes=Sizes(), locks={})
+        tiny = replace(spot, root=root, weights=weights, sizes=TreeSizes(), locks={})
         solve_spot(tiny, 100, leaves, networks, most=1)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agent.spots.sizes import Sizes
+from agent.spots.sizes import TreeSizes
 from agent.spots.units import Units
 from hunl.cards import Cards
 from hunl.deal import Deal
@@ -23,7 +23,7 @@ class Spot:
     weights: Floats  # [player, 1326]: 1 is a whole combination
     spellings: tuple[dict[int, str], ...]  # by player: its hands as the user writes them
     units: Units = field(default_factory=Units)
-    sizes: Sizes = field(default_factory=Sizes)
+    sizes: TreeSizes = field(default_factory=TreeSizes)
     # By action string, [move, 1326]: the shares that `Street.pin` takes.
     locks: Mapping[str, Floats] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -40,7 +40,7 @@ class Spot:
     @property
     def has_own_tree(self) -> bool:
         """Whether it sets sizes or locks, which only `solve` honours."""
-        return bool(self.locks) or self.sizes != Sizes()
+        return bool(self.locks) or self.sizes != TreeSizes()
 
     def menu(self, betting: Betting) -> tuple[Move, ...]:
         return self.sizes.menu(betting, self.units)

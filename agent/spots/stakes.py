@@ -1,13 +1,25 @@
 """From a spot's pot, stack and blinds to the betting at which it starts."""
 
+from collections.abc import Mapping
+
 from pydantic import BaseModel
 
+from agent.spots.sizes import TreeSizes
 from agent.spots.units import Units
+from clients.tables import USUAL_DEPTH
+from hunl.amounts import read_amount
 from hunl.errors import InputError
 from hunl.rules import MAX_CHIPS, STANDARD, Betting, Table, parse_action
 
+_AMOUNTS = ("pot", "stack", "effective_stack", "small_blind", "big_blind")
 _CENTS = 100
 _SMALL_POT = 20  # below this, whole chips are too coarse for shares of the pot
+
+
+def with_amounts_read(fields: Mapping[str, object]) -> dict[str, object]:
+    given = {name: fields[name] for name in _AMOUNTS if fields.get(name) is not None}
+    big = read_amount("big_blind", given["big_blind"]) if "big_blind" in given else None
+    return {**fields, **{name: read_amount(name, each, big) for name, each in given.items()}}
 
 
 class Stakes(BaseModel, allow_inf_nan=False, coerce_numbers_to_str=True):
@@ -18,10 +30,11 @@ class Stakes(BaseModel, allow_inf_nan=False, coerce_numbers_to_str=True):
     big_blind: float | None = None
     action: str | None = None
 
-    def start(self, street: int, own_sizes: bool) -> tuple[Betting, Units]:
+    def start(self, street: int, sizes: TreeSizes) -> tuple[Betting, Units]:
+        own_sizes = sizes != TreeSizes()
         units = self._units(own_sizes)
         half = round(self.pot * units.per_chip) // 2
-        stack = self._stack(half, units)
+        stack = self._stack(half, units, sizes)
         table = Table((stack, stack), *self._blinds(half, units, own_sizes))
         if self.action is not None:
             root = parse_action(self.action, table)
@@ -38,11 +51,10 @@ class Stakes(BaseModel, allow_inf_nan=False, coerce_numbers_to_str=True):
         return parse_action(preflop + "/kk" * (street - 1), table), units
 
     def _units(self, own_sizes: bool) -> Units:
-        names = [name for name in Stakes.model_fields if name != "action"]
-        amounts = {name: each for name in names if (each := getattr(self, name)) is not None}
+        amounts = {name: each for name in _AMOUNTS if (each := getattr(self, name)) is not None}
         for name, amount in amounts.items():
-            if not 0 < amount <= MAX_CHIPS:
-                raise InputError(f"{name} must be above 0 and at most {MAX_CHIPS}, not {amount:g}")
+            if not amount:
+                raise InputError(f"{name} must be above 0")
             if round(amount, 2) != round(amount, 9) or not round(amount, 2):
                 raise InputError(f"{name} may have two decimals at most, not {amount}")
         coarse = own_sizes and self.pot < _SMALL_POT and self.action is None
@@ -50,8 +62,17 @@ class Stakes(BaseModel, allow_inf_nan=False, coerce_numbers_to_str=True):
         halving = 1 + round(self.pot * steps) % 2
         return Units(steps * halving, halving)
 
-    def _stack(self, half: int, units: Units) -> int:
-        stack = round((self.stack or STANDARD.effective_stack) * units.per_chip)
+    def _stack(self, half: int, units: Units, sizes: TreeSizes) -> int:
+        usual = self.pot >= 2 * STANDARD.big_blind and self.pot % 1 == 0
+        if sizes.reach_the_stack and not (
+            self.stack or self.effective_stack or self.big_blind or usual
+        ):
+            raise InputError(
+                f"a pot of {self.pot:g} is not from blinds of 50/100, so give the chips behind "
+                "as --effective-stack (effective_stack in a file)"
+            )
+        deep = USUAL_DEPTH * (self.big_blind or STANDARD.big_blind)
+        stack = round((self.stack or deep) * units.per_chip)
         if self.effective_stack:
             implied = half + round(self.effective_stack * units.per_chip)
             if self.stack and stack != implied:

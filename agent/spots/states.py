@@ -7,12 +7,10 @@ from agent.histories.entries import Skipped
 from agent.histories.fields import Fields, field_names, fields_of
 from agent.histories.reader import read_states
 from agent.player.settings import Settings
-from clients.messages import StateMessage, field_warnings, with_our_names
+from clients.messages import StateMessage, field_warnings, table_fields, table_of
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
-
-_TABLE_FIELDS = ("stack", "stacks", "blinds", "small_blind", "big_blind")
 
 
 def states_and_warnings(path: str | PathLike[str], table: Table) -> tuple[list[State], list[str]]:
@@ -21,9 +19,7 @@ def states_and_warnings(path: str | PathLike[str], table: Table) -> tuple[list[S
 
     def checked(record: dict[str, Any]) -> Fields:
         found = _read_fields(record, warnings)
-        return found | with_our_names(
-            {name: found[name] for name in _TABLE_FIELDS if name in found}
-        )
+        return found | table_fields(table_of(found, table))
 
     found = read_states(path, table, checked)
     states = [each for each in found if isinstance(each, State)]
@@ -52,5 +48,5 @@ def assumptions(settings: Settings, state: State) -> dict[str, Any]:
     """The model and p as the strategy uses them: `nash` has no model, and `cdbr` no doubt."""
     model = "none" if settings.strategy == "nash" else settings.model
     p = 0.0 if model == "none" else settings.p if settings.strategy in ("cdrnr", "cdbr-ne") else 1.0
-    table = StateMessage.of(state).model_dump(include={"stack", "small_blind", "big_blind"})
+    table = table_fields(state.betting.table)
     return {"strategy": settings.strategy, "model": model, "p": p, **table}

@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass
 
-from hunl.rules import Betting
-
 
 @dataclass(frozen=True)
 class Units:
@@ -22,8 +20,3 @@ class Units:
     def notation(self, action: str) -> str:
         """A move or an action string, with its sizes in chips."""
         return re.sub("[0-9]+", lambda size: self.written(int(size[0])), action)
-
-
-def behind(betting: Betting) -> int:
-    """The effective stack that is left once the last bet is called."""
-    return betting.table.effective_stack - max(betting.spent)

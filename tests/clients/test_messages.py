@@ -14,7 +14,7 @@ STATE = {"action": "b200", "client_pos": 0, "hole_cards": ["As", "Ad"]}
         ({"stacks": [900, 5000]}, Table((900, 5000))),
         ({"stacks": 900}, Table((900, 900))),
         ({"stacks": [900, 900], "stack": 900}, Table((900, 900))),
-        ({"blinds": [20, 10]}, Table(STANDARD.stacks, 10, 20)),
+        ({"blinds": [20, 10]}, Table((4000, 4000), 10, 20)),
         ({"hole_cards": "AsAd", "board": ""}, STANDARD),
         ({"hole_cards": "as, ad", "board": None}, STANDARD),
         ({"pot": 300, "to_call": 100, "min_raise_to": 300, "max_raise_to": 20000}, STANDARD),
@@ -32,7 +32,10 @@ def test_other_spellings_are_honoured(fields, table):
         {"blinds": "50/100"},
         {"blinds": [1, 2], "big_blind": 100},
         *({name: 900} for name in ("effective_stack", "startingStacks", "Stack", "hero_chips")),
-        *({name: 20} for name in ("ante", "antes", "straddle", "bb", "bigBlind", "big_blnd")),
+        *(
+            {name: 20}
+            for name in ("ante", "antes", "straddle", "rake", "bb", "bigBlind", "big_blnd")
+        ),
         {"bet_sizes": [0.5]},
         {"boards": ["Jh", "8c", "3d"]},
     ],
@@ -63,6 +66,11 @@ def test_a_finished_hand_is_read():
     folded = STATE | {"action": "b200f", "winnings": -100}
     assert read_hand(folded).opponent_hole is None
     assert read_hand(folded | {"bot_hole_cards": "7h2c"}).opponent_hole == parse_cards("7h2c")
-    for wrong, cause in ((STATE | {"winnings": 0}, "not over"), (STATE, "winnings"), ([], "list")):
+    for wrong, cause in (
+        (STATE | {"winnings": 0}, "not over"),
+        (STATE, "winnings"),
+        ([], "list"),
+        (folded | {"winnings": 10**400}, "winnings"),
+    ):
         with pytest.raises(InputError, match=cause):
             read_hand(wrong)

@@ -9,6 +9,7 @@ from agent.spots.files import read_spots
 from agent.spots.lines import decision_after
 from agent.spots.results import summary
 from agent.spots.solve import solve_spot
+from hunl.amounts import read_amount
 
 TINY = {
     "name": "tiny",
@@ -68,6 +69,9 @@ def test_solve_prints_a_line_per_spot(solve, leaves):
         ({"effective_stack": 1000}, 250),
         ({"effective_stack": 1000, "stack": 1500}, 250),
         ({"pot": 100, "stack": 150}, 25),
+        ({"pot": "1,000", "effective_stack": "1k"}, 250),
+        ({"pot": "5,5", "big_blind": 1}, 2.75 * 197.25 / 202.75),
+        ({"stack": 1500, "range_oop": "AA,[75]QQ[/75]"}, 357.143),
         ({"pot": 975, "stack": 1500}, 248.35),
         ({"pot": 1, "effective_stack": 1}, 0.25),
         ({"pot": 5.5, "effective_stack": 97.25}, 2.75 * 97.25 / 102.75),
@@ -85,7 +89,7 @@ def test_solve_prints_a_line_per_spot(solve, leaves):
 def test_known_values(solved, changes, value):
     spot = POLAR | changes
     result = solved(spot, "--accuracy", 0.02)
-    assert result["value_oop"] == pytest.approx(value, abs=spot["pot"] * 4e-4)
+    assert result["value_oop"] == pytest.approx(value, abs=read_amount("pot", spot["pot"]) * 4e-4)
 
 
 def test_one_spot_from_flags(solve, tmp_path):
@@ -186,12 +190,12 @@ def test_progress_is_shown(solve, monkeypatch):
 
 
 def test_unknown_fields_are_named_once_and_shared_ones_are_honoured(solve):
-    spots = [POLAR | {"note": "x"}, POLAR | {"note": "y", "bets": [75]}]
+    spots = [POLAR | {"note": "x"}, POLAR | {"note": "y", "range_ip": "KK:0.5,KsKh"}]
     done = solve("--json", file={"author": "me", "stack": 1500, "spots": spots})
     results = [json.loads(line) for line in done.stdout.splitlines()]
     assert [result["value_oop"] for result in results] == pytest.approx([250, 250], abs=2)
-    author, note, size = re.findall("warning: .*", done.stderr)
-    assert "'author'" in author and "'note'" in note and "write 75% (in spot 2)" in size
+    author, note, overlap = re.findall("warning: .*", done.stderr)
+    assert "'author'" in author and "'note'" in note and "(in spot 2)" in overlap
     assert len(results[0]["warnings"]) == 2
 
 
@@ -219,6 +223,11 @@ def test_unknown_fields_are_named_once_and_shared_ones_are_honoured(solve):
         ({"river": "As"}, "'river'"),
         ({"bets": [0]}, "bets: cannot read '0'"),
         ({"bets": ""}, "or none"),
+        ({"bets": [33, 75]}, "write 33%, or 33pots"),
+        ({"pot": "1.000"}, "can be 1 or 1000"),
+        ({"pot": 5.5}, "--effective-stack"),
+        ({"pot": 60}, "--effective-stack"),
+        ({"locks": {"": {"k": "AQs:0,55"}}}, "comma"),
         ({"bets": ["2x"]}, "suits a raise"),
         ({"raises": {"preflop": [1]}}, "raises: 'preflop' is not"),
         ({"locks": {"b500": {"c": "99"}}}, "locks: the moves at the start are k, b9000, b15500"),

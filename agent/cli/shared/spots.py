@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Option
 
 from agent.cli.shared.groups import option_group
-from hunl.cards import STREETS
 from hunl.errors import InputError
 
 Texts = list[str] | None
@@ -13,11 +12,16 @@ Texts = list[str] | None
 
 def _fields(
     board: Annotated[str | None, Option(help="Three to five cards: Js4h2d7c9s.")] = None,
-    pot: Annotated[float | None, Option(help="The chips in the middle.")] = None,
-    effective_stack: Annotated[float | None, Option(help="The chips behind.")] = None,
+    pot: Annotated[str | None, Option(metavar="CHIPS", help="The chips in the middle.")] = None,
+    effective_stack: Annotated[
+        str | None, Option(metavar="CHIPS", help="The chips behind.")
+    ] = None,
     stack: Annotated[
-        float | None,
-        Option(help="Or what each began the hand with: half the pot more. Default: 20000."),
+        str | None,
+        Option(
+            metavar="CHIPS",
+            help="Or what each began the hand with: half the pot more. Default: 200 big blinds.",
+        ),
     ] = None,
     oop: Annotated[
         str | None,
@@ -39,7 +43,9 @@ def _fields(
     bets_oop: Annotated[Texts, Option(metavar="SIZES", help="--bets for OOP alone.")] = None,
     bets_ip: Annotated[Texts, Option(metavar="SIZES", help="--bets for IP alone.")] = None,
     max_raises: Annotated[int | None, Option(help="The most raises on a street.")] = None,
-    big_blind: Annotated[float | None, Option(help="The least bet. Default: no least.")] = None,
+    big_blind: Annotated[
+        str | None, Option(metavar="CHIPS", help="The least bet. Default: no least.")
+    ] = None,
     lock: Annotated[
         Texts,
         Option(
@@ -55,10 +61,10 @@ def _fields(
         "stack": stack,
         "range_oop": _range(oop),
         "range_ip": _range(ip),
-        "bets": _sizes(bets),
-        "raises": _sizes(raises),
-        "bets_oop": _sizes(bets_oop),
-        "bets_ip": _sizes(bets_ip),
+        "bets": bets or None,
+        "raises": raises or None,
+        "bets_oop": bets_oop or None,
+        "bets_ip": bets_ip or None,
         "max_raises": max_raises,
         "big_blind": big_blind,
         "locks": _locks(lock),
@@ -72,17 +78,6 @@ def _range(text: str | None) -> str | None:
     from agent.spots.files import read_text
 
     return read_text(text[1:])
-
-
-def _sizes(options: Texts) -> dict[str, str] | None:
-    """Sizes with no street are for each street that is not named."""
-    given: dict[str, str] = {}
-    for option in options or ():
-        street, _, sizes = option.rpartition("=")
-        street = street.strip().lower()
-        given[street] = f"{given.get(street, '')} {sizes}"
-    everywhere = dict.fromkeys(STREETS[1:], given.pop("")) if "" in given else {}
-    return everywhere | given or None
 
 
 def _locks(options: Texts) -> dict[str, dict[str, str]] | None:

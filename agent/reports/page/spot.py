@@ -13,12 +13,12 @@ from agent.reports.page.assemble import assemble
 from agent.reports.spots.labels import RARE, decimals, labels
 from agent.spots.lines import Line, follow
 from agent.spots.spot import Spot
-from agent.spots.units import behind
 from agent.spots.views import Doubles, NodeView, StreetView
 from hunl.cards import DECK, Cards, card_names
 from hunl.errors import printable
 from hunl.hands import HAND_COUNT
 from hunl.range_notation import hand_name
+from hunl.sizes import behind
 
 FIGURES_BUDGET = 6_000_000  # about 12 MB of the page
 _THOUSANDTHS = 1000

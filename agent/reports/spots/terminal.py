@@ -11,10 +11,10 @@ from rich.text import Text
 from agent.reports.moves import coloured_cards, has_colour
 from agent.reports.spots.labels import RARE, SEATS, Label, decimals, labels
 from agent.spots.spot import Spot
-from agent.spots.units import behind
 from agent.spots.views import Doubles, NodeView
 from hunl.errors import printable
 from hunl.hands import CLASS_COUNT, CLASS_OF, class_name
+from hunl.sizes import behind
 
 _CELL = 5  # characters; with a space each, 13 cells fit in 80 columns
 _BAR = 24

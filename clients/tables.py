@@ -1,0 +1,86 @@
+"""A table from the stacks and blinds that a user gives: as options, keywords or a request."""
+
+import re
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from clients.acpc.game import read_game
+from hunl.amounts import read_chips
+from hunl.errors import InputError
+from hunl.rules import MAX_CHIPS, STANDARD, Table
+
+Chips = int | float | str  # as `read_chips` takes them
+Stacks = Chips | Sequence[Chips]  # each player's, or the big blind's and the button's
+
+USUAL_DEPTH = STANDARD.effective_stack // STANDARD.big_blind
+
+_FIELDS = ("stack", "small_blind", "big_blind")
+_OPTIONS = ("--stack", "--small-blind", "--big-blind")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+
+
+def read_table(
+    stack: Stacks | None = None,
+    small_blind: Chips | None = None,
+    big_blind: Chips | None = None,
+    game: str | PathLike[str] | None = None,
+) -> Table:
+    """The table of a command's options, or of a function's keywords."""
+    if game is None:
+        return table_with(stack, small_blind, big_blind, names=_OPTIONS)
+    if (stack, small_blind, big_blind) != (None, None, None):
+        raise InputError("give --game, or --stack and the blinds, not both")
+    return read_game(Path(game))
+
+
+def table_with(
+    stack: object,
+    small_blind: object,
+    big_blind: object,
+    default: Table = STANDARD,
+    names: tuple[str, str, str] = _FIELDS,
+) -> Table:
+    """What is None comes from `default`, but another big blind takes with it the small blind, and
+    stacks of the usual depth."""
+    big = default.big_blind if big_blind is None else read_chips(names[2], big_blind)
+    if small_blind is not None:
+        small = read_chips(names[1], small_blind, big)
+    else:
+        small = default.small_blind if big == default.big_blind else max(big // 2, 1)
+    if stack is not None:
+        stacks = [read_chips(names[0], each, big) for each in _one_or_two(names[0], stack, big)]
+    elif set(default.stacks) == {USUAL_DEPTH * default.big_blind}:
+        stacks = [min(USUAL_DEPTH * big, MAX_CHIPS)]
+    else:
+        stacks = list(default.stacks)
+    return Table((stacks[0], stacks[-1]), small, big)
+
+
+def _one_or_two(name: str, written: object, big_blind: int) -> Sequence[object]:
+    stacks = _parted(name, written.strip(), big_blind) if isinstance(written, str) else written
+    if not isinstance(stacks, list | tuple):
+        return [written]
+    if len(stacks) not in (1, 2):
+        raise InputError(f"{name} takes 20000, or a pair like 20000/5000, not {written!r:.40}")
+    return stacks
+
+
+def _parted(name: str, text: str, big_blind: int) -> list[str]:
+    """A bare comma may part two stacks, or thousands, or stand before decimals."""
+    if len(parts := re.split(r"[/|:;]|,\s", text)) > 1:
+        return parts
+    first, _, second = text.partition(",")
+    if re.fullmatch(r"[0-9]{1,2} ?(k|bb)", second, re.I) and first.isdecimal():
+        raise InputError(
+            f"{name}: {text} can be one stack or two: write {first}.{second}, or {first}/{second}"
+        )
+    if not _THOUSANDS.fullmatch(text):
+        return text.split(",")
+    if second.startswith("0") or not second.isdecimal():
+        return [text]
+    if int(first) > big_blind:  # as one stack, it would be over 1,000 big blinds
+        return [first, second]
+    raise InputError(
+        f"{name}: {text} can be one stack or two: write {first}{second}, or {first}/{second}"
+    )
