@@ -44,8 +44,9 @@ def play(command, log, monkeypatch):
     monkeypatch.setenv("CHIPZEN_TOKEN", chipzen_server.TOKEN)
     monkeypatch.setattr(Backoff, "wait", lambda self, failures: 0.001)
 
-    def run(server, *arguments, bot="random"):
+    def run(server, *arguments, bot="random", login=True):
         seated = ("--bot", bot) if bot else ()
-        return command("play", server.url, "--log", log, "--seed", 1, *seated, *arguments)
+        options = ("--log", log, "--seed", 1, *["--login"] * login)
+        return command("play", server.url, *options, *seated, *arguments)
 
     return run

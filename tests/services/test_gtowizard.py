@@ -135,16 +135,22 @@ def test_a_wrong_key_or_a_redirect_stops_the_match_and_the_key_goes_nowhere(play
         ("chipzen", "chipzen+wss://poker.test/a", "chipzen+ws://chipzen.ai/a"),
     ],
 )
-def test_a_key_is_meant_for_its_service_or_this_machine(service, other, in_the_clear, monkeypatch):
+def test_a_key_is_meant_for_its_service_alone(service, other, in_the_clear, monkeypatch):
     def key(server, login=False):
         return Remote(parse_server(server), 1, 1, login).key("SOME_KEY")  # nothing connects
 
     monkeypatch.setenv("SOME_KEY", " k\n")
-    assert key(service) == key(other.replace("poker.test", "127.0.0.1")) == key(other, True) == "k"
-    assert key(other) == key(in_the_clear) == ""
+    assert key(service) == key(other, True) == "k"
+    assert key(other.replace("poker.test", "127.0.0.1")) == key(other) == key(in_the_clear) == ""
     monkeypatch.delenv("SOME_KEY")
     with pytest.raises(InputError, match="set SOME_KEY"):
         key(service)
+
+
+def test_a_port_of_this_machine_gets_no_key_and_the_user_is_told_why(play):
+    with GtoWizardServer() as gw, pytest.raises(Failure, match="only with --login"):
+        play(gw, login=False)
+    assert gw.keys == {None}
 
 
 def test_the_agent_plays_nash_there_and_nothing_learns_from_its_hands(play, command, log, tmp_path):

@@ -11,7 +11,7 @@ from agent.histories.records import AbandonedLine
 from agent.match.hand import Contestant, play_hand
 from agent.match.places.visit import Batches, Sitting, Visit
 from clients.acpc.client import AcpcClient
-from clients.addresses import is_loopback, is_slumbot, parse_server, protocol_of, public_name
+from clients.addresses import is_slumbot, parse_server, protocol_of, public_name
 from clients.hosting.dealer import GUEST, HandSeed
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
@@ -83,8 +83,11 @@ class Remote:
 
     @property
     def _gets_secrets(self) -> bool:
-        """A secret left in the environment must not go to whichever server is played next."""
-        return self.login or self._is_the_service or is_loopback(self.address.hostname)
+        """A secret left in the environment must not go to whichever server is played next.
+
+        A port of this machine is no exception: it may be a tunnel, or a stranger's program.
+        """
+        return self.login or self._is_the_service
 
 
 def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
