@@ -16,8 +16,9 @@ import time
 from pathlib import Path
 from statistics import geometric_mean
 
-from agent.spots.files import Spot, read_spots
+from agent.spots.files import read_spots
 from agent.spots.solve import MOST_ITERATIONS, exact_solver, warm_up
+from agent.spots.spot import Spot
 from hunl.cards import STREETS
 from hunl.rules import Betting
 

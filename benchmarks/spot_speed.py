@@ -14,7 +14,7 @@ import subprocess
 import time
 from statistics import geometric_mean
 
-from agent.spots.fields import read_spot
+from agent.spots.files import read_spot
 from agent.spots.solve import exact_solver, solve_spot, warm_up
 from agent.spots.spot import Spot
 

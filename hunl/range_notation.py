@@ -10,6 +10,7 @@ from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, HANDS, hand_index
 
 _ACE = len(RANKS) - 1
+_MAX_WEIGHT = 1e30
 _EVERY_HAND = ("any", "all", "random")
 _RANK = f"([{RANKS.lower()}])"
 _CLASS = re.compile(f"{_RANK}{_RANK}([so]?)")
@@ -27,6 +28,7 @@ _DECIMAL_COMMA = re.compile(r"([^ ,;]*:[0-9]+),([0-9]+%?)(?![^ ,;])")
 class Range(NamedTuple):
     weights: dict[int, float]  # of every hand that is named, even with a weight of 0
     overlaps: list[str]  # a sentence for each pair of pieces that disagree about a hand
+    spellings: dict[int, str]  # of the hands that the keys of a dict name one by one
 
 
 class _Pattern(NamedTuple):
@@ -48,15 +50,32 @@ def hand_name(hand: int) -> str:
     return "".join(card_names(HANDS[hand]))
 
 
+def read_range(written: object) -> Range:
+    """From text, a list of pieces, or a dict of piece to weight."""
+    if isinstance(written, list | tuple) and all(isinstance(piece, str) for piece in written):
+        written = ", ".join(written)
+    if isinstance(written, str):
+        return parse_range(written)
+    if not isinstance(written, dict):
+        raise InputError('write a range as "QQ+,AKs", or as {"AhKh": 0.5}')
+    spellings: dict[int, str] = {}
+    for piece in written:
+        hand, *others = hands_in(piece)
+        if not others and spellings.setdefault(hand, piece) != piece:
+            raise InputError(f"{piece[:20]} is listed twice")
+    found = _weigh((piece, _weight(piece, each)) for piece, each in written.items())
+    return found._replace(spellings=spellings)
+
+
 def parse_range(text: str) -> Range:
     """Pieces stand between commas or spaces. A weight from 0 to 1 may follow a colon, or a
     percentage enclose them: `[50]AA,KK[/50]`."""
     text = _BESIDE_SIGN.sub(r"\1\2", " ".join(text.split())).replace("–", "-")
     text = _DECIMAL_COMMA.sub(_decimal_point, _TWO_CARDS.sub(r"\1\2", text))
-    return weigh(_weighted(_PIECE.findall(_BRACKETS.sub(_with_percentage, text))))
+    return _weigh(_weighted(_PIECE.findall(_BRACKETS.sub(_with_percentage, text))))
 
 
-def weigh(pieces: Iterable[tuple[str, float]]) -> Range:
+def _weigh(pieces: Iterable[tuple[str, float]]) -> Range:
     """Where pieces overlap, the narrowest holds: `QQ+,AA:0.5` and `AA:0.5,QQ+` are the same."""
     named = [(piece, weight, hands_in(piece)) for piece, weight in pieces]
     weights: dict[int, float] = {}
@@ -67,7 +86,7 @@ def weigh(pieces: Iterable[tuple[str, float]]) -> Range:
             if weights.get(hand, weight) != weight:
                 overlaps[f"{piece} is also in {holders[hand]}, and gets {weight:g}"] = None
             weights[hand], holders[hand] = weight, piece
-    return Range(dict(sorted(weights.items(), reverse=True)), list(overlaps))
+    return Range(dict(sorted(weights.items(), reverse=True)), list(overlaps), {})
 
 
 def hands_in(piece: str) -> set[int]:
@@ -107,6 +126,13 @@ def _with_percentage(found: re.Match[str]) -> str:
     if opening != closing:
         raise InputError(f"[{opening[:10]}] is closed by [/{closing[:10]}]")
     return "".join(f" {piece}:{opening.replace(',', '.')}% " for piece in _PIECE.findall(pieces))
+
+
+def _weight(piece: str, written: object) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        if 0 <= (weight := float(written)) <= _MAX_WEIGHT:  # type: ignore[arg-type]
+            return weight
+    raise InputError(f"the weight of {piece[:20]} must be a number greater than or equal to 0")
 
 
 def _weighted(pieces: Iterable[str]) -> Iterator[tuple[str, float]]:

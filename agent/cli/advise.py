@@ -11,11 +11,11 @@ from typer import Argument, Option
 from agent.cli.shared.loading import loading
 from agent.cli.shared.options import Json, agent_options
 from agent.cli.shared.tables import table_options
-from agent.player.notices import say_compiling
 from agent.player.settings import Settings
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
+from plumbing.progress import say_compiling
 
 
 @agent_options

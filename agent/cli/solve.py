@@ -11,9 +11,8 @@ from typer import Argument, Option
 from agent.cli.shared.loading import loading
 from agent.cli.shared.options import Json, Memory, Weights
 from agent.cli.shared.spots import spot_options
-from agent.player.notices import say_compiling
-from agent.spots.errors import naming
 from hunl.errors import InputError, printable
+from plumbing.progress import progress_bar, say_compiling
 
 if TYPE_CHECKING:
     from agent.spots.spot import Spot
@@ -71,8 +70,8 @@ def solve(
 
         from agent.reports.outputs import check_outputs, writing
         from agent.reports.page.spot import page_data, render_spots
-        from agent.reports.spots.progress import showing_progress, size_in_words
-        from agent.reports.spots.terminal import print_node, summary_in_words
+        from agent.reports.spot import print_node, size_in_words, summary_in_words
+        from agent.spots.files import naming
         from agent.spots.lines import decision_after
         from agent.spots.results import first_street, node, summary
         from agent.spots.solve import LEAVES, check_memory, solve_spot, tree_size, warm_up
@@ -120,8 +119,8 @@ def solve(
             first = solution = None  # frees the last spot's memory
             if size.decisions[1:] or size.gigabytes > _SMALL_TREE:
                 print(size_in_words(spot, size), file=sys.stderr, flush=True)
-            with showing_progress(accuracy) as on_check:
-                solution = solve_spot(spot, accuracy, leaves, networks, pool, iterations, on_check)
+            with progress_bar() as progress:
+                solution = solve_spot(spot, accuracy, leaves, networks, pool, iterations, progress)
             result, first = summary(solution), StreetView.of(solution)
             if result.get("exploitability_pct", 0) > accuracy:
                 print(f"{printable(spot.name)} stopped short of that accuracy.", file=sys.stderr)
@@ -144,8 +143,7 @@ def solve(
 
 
 def _read(path: str | None, fields: dict[str, object]) -> list["Spot"]:
-    from agent.spots.fields import read_spot
-    from agent.spots.files import read_spots
+    from agent.spots.files import read_spot, read_spots
 
     given = [option for field, option in _NEEDED.items() if field in fields]
     if path is not None and given:
@@ -168,7 +166,7 @@ def _explore(first: "StreetView", json: bool) -> None:
     """Answer each line of standard input from the solution in memory."""
     from rich.console import Console
 
-    from agent.reports.spots.terminal import print_node
+    from agent.reports.spot import print_node
     from agent.spots.lines import decision_after
     from agent.spots.results import node
     from hunl.range_notation import parse_range

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from agent.spots.lines import follow
-from agent.spots.ranges import read_range
 from agent.spots.spot import PLAYERS, Spot
 from hunl.errors import InputError
 from hunl.hands import HAND_COUNT, Floats
+from hunl.range_notation import read_range
 from hunl.rules import Betting
 from hunl.solving.kernels import FREE
 
@@ -25,7 +25,7 @@ def read_locks(
             betting, row = _place(spot, text, move)
             free = np.full((len(spot.menu(betting)), HAND_COUNT), FREE, np.float32)
             shares = locks.setdefault(betting, free)[row]
-            weights, _, overlaps = read_range(hands)
+            weights, overlaps, _ = read_range(hands)
             held = [hand for hand in weights if spot.weights[betting.actor, hand]]
             if (shares[held] != FREE).any():
                 raise InputError(f"a hand is locked twice to {move} {_where(spot, betting)}")

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from agent.spots.solve import Solution
+from agent.spots.solve import SolvedSpot
 from agent.spots.spot import PLAYERS
 from agent.spots.views import Doubles, NodeView, StreetView
 
 
-def summary(solution: Solution) -> dict[str, Any]:
+def summary(solution: SolvedSpot) -> dict[str, Any]:
     spot, solver, gap = solution.spot, solution.solver, solution.exploitability_pct
     return {
         "name": spot.name,

@@ -1,23 +1,22 @@
 """The equilibrium of a spot."""
 
 import time
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from agent.spots.sizes import TreeSizes
-from agent.spots.spot import Spot
+from agent.spots.spot import Spot, TreeSizes
 from hunl.errors import InputError
-from hunl.hands import HAND_MAPS, SUIT_MAPS, Ints, live
+from hunl.hands import HAND_MAPS, Ints, live
 from hunl.rules import RIVER, Betting
 from hunl.solving.kernels import FREE
 from hunl.solving.leaves import (
     EquityLeaves,
     ExactLeaves,
     exact_bytes,
+    keeping,
     solver_to_showdown,
     trees_to_showdown,
 )
@@ -25,6 +24,7 @@ from hunl.solving.short import short_solver
 from hunl.solving.solver import Solver, Street
 from hunl.solving.tree import Menu, Tree
 from plumbing.machine import free_bytes
+from plumbing.progress import Progress, unseen
 from valuefn.leaves import NetworkLeaves
 from valuefn.networks import Networks
 
@@ -40,7 +40,7 @@ class TreeSize(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Solution:
+class SolvedSpot:
     spot: Spot
     solver: Solver
     exploitability_pct: float | None  # within the locks; None if the solve stops short of showdown
@@ -92,9 +92,8 @@ def solve_spot(
     networks: Networks | None = None,
     threads: Executor | None = None,
     most: int | None = None,
-    on_check: Callable[[int, float], None] | None = None,
-) -> Solution:
-    """`on_check` follows the iterations and the exploitability, in % of the pot."""
+    progress: Progress = unseen,
+) -> SolvedSpot:
     began, percent = time.perf_counter(), spot.root.pot / 100
     exact = leaves == "exact" or spot.root.street == RIVER
     solver = exact_solver(spot, spot.menu, threads) if exact else limited_solver(spot, networks)
@@ -102,8 +101,9 @@ def solve_spot(
     target, twins = accuracy_pct * percent, spot.twins()
 
     def report(iterations: int, reached: float) -> None:
-        if on_check:
-            on_check(iterations, reached / percent)
+        gap = f"{reached / percent:.3g}% of the pot, aiming at {accuracy_pct:g}%"
+        # Exploitability falls about as the square of the iterations.
+        progress(f"{iterations:,} iterations: {gap}", (target / max(reached, target, 1e-30)) ** 0.5)
 
     while True:
         reached = solver.solve(target, most, report)
@@ -112,7 +112,7 @@ def solve_spot(
             reached = solver.exploitability()
         if reached <= target or solver.iterations >= most:
             gap = max(reached / percent, 0.0) if exact else None
-            return Solution(spot, solver, gap, time.perf_counter() - began)
+            return SolvedSpot(spot, solver, gap, time.perf_counter() - began)
 
 
 def warm_up(spots: list[Spot], leaves: str, networks: Networks | None) -> None:
@@ -158,5 +158,5 @@ def _merge_twins(spot: Spot, street: Street, twins: Ints) -> None:
     street.merge_twins(images)
     if isinstance(street.leaves, ExactLeaves):
         for card, later in street.leaves.streets.items():
-            if len(kept := twins[SUIT_MAPS[twins, card] == card]) > 1:
+            if len(kept := keeping(card, twins)) > 1:
                 _merge_twins(spot, later, kept)

@@ -1,18 +1,67 @@
 """One endgame: a board, a pot, two ranges, and what each player may do."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from agent.spots.sizes import TreeSizes
-from agent.spots.units import Units
-from hunl.cards import Cards
+from hunl.cards import STREETS, Cards
 from hunl.deal import Deal
 from hunl.hands import HAND_COUNT, HAND_MAPS, Floats, Ints, symmetries
-from hunl.rules import TURN, Betting, Move
+from hunl.rules import FLOP, TURN, Betting, Move
+from hunl.sizes import ALL_IN, GEOMETRIC, POT, Sizes, behind
 
 PLAYERS = ("oop", "ip")
+DEFAULT_SIZES = ((POT, ALL_IN),) * len(STREETS)
+
+
+class Units(NamedTuple):
+    """What a spot's `Betting` counts in, so that half of its pot is a whole number.
+
+    The rules count whole chips, and people type pots such as 975 and 5.5.
+    """
+
+    per_chip: int = 1
+    step: int = 1  # sizes are rounded to this many
+
+    def chips(self, amount: float) -> float:
+        return amount / self.per_chip
+
+    def written(self, amount: float, grouped: bool = False) -> str:
+        return f"{self.chips(amount):{',' * grouped}.3f}".rstrip("0").rstrip(".")
+
+    def notation(self, action: str) -> str:
+        """A move or an action string, with its sizes in chips."""
+        return re.sub("[0-9]+", lambda size: self.written(int(size[0])), action)
+
+
+class TreeSizes(NamedTuple):
+    bets: tuple[tuple[Sizes, ...], ...] = (DEFAULT_SIZES, DEFAULT_SIZES)  # [player, street]
+    raises: tuple[Sizes, ...] = DEFAULT_SIZES  # [street]
+    max_raises: int | None = None  # on one street
+
+    @property
+    def reach_the_stack(self) -> bool:
+        """Whether the tree of a deep stack depends on how deep it is."""
+        bets = {size for by_street in self.bets for sizes in by_street[FLOP:] for size in sizes}
+        return any(self.raises[FLOP:]) or bool(bets & {ALL_IN, GEOMETRIC})
+
+    def menu(self, betting: Betting, units: Units) -> tuple[Move, ...]:
+        """A size below the legal least is raised to it, and one above the stack is all-in."""
+        passive = ("f", "c") if betting.to_call else ("k",)
+        limits = betting.bet_limits
+        capped = self.max_raises is not None and betting.street_action.count("b") > self.max_raises
+        if limits is None or capped:
+            return passive
+        called, left = max(betting.spent) - betting.earlier, behind(betting)
+        totals = set()
+        for size in (self.raises if betting.to_call else self.bets[betting.actor])[betting.street]:
+            added = size.added(betting, units.per_chip)
+            rounded = int(min(added, left) / units.step + 0.5) * units.step
+            totals.add(max(called + (left if added >= left else min(rounded, left)), limits[0]))
+        return (*passive, *(f"b{total}" for total in sorted(totals)))
 
 
 @dataclass(frozen=True)
@@ -22,8 +71,8 @@ class Spot:
     root: Betting  # in `units`
     weights: Floats  # [player, 1326]: 1 is a whole combination
     spellings: tuple[dict[int, str], ...]  # by player: its hands as the user writes them
-    units: Units = field(default_factory=Units)
-    sizes: TreeSizes = field(default_factory=TreeSizes)
+    units: Units
+    sizes: TreeSizes
     # By action string, [move, 1326]: the shares that `Street.pin` takes.
     locks: Mapping[str, Floats] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()

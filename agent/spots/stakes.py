@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from pydantic import BaseModel
 
-from agent.spots.sizes import TreeSizes
-from agent.spots.units import Units
+from agent.spots.spot import TreeSizes, Units
 from clients.tables import USUAL_DEPTH
 from hunl.amounts import read_amount
 from hunl.errors import InputError
@@ -22,7 +21,7 @@ def with_amounts_read(fields: Mapping[str, object]) -> dict[str, object]:
     return {**fields, **{name: read_amount(name, each, big) for name, each in given.items()}}
 
 
-class Stakes(BaseModel, allow_inf_nan=False, coerce_numbers_to_str=True):
+class SpotStakes(BaseModel, allow_inf_nan=False, coerce_numbers_to_str=True):
     pot: float
     stack: float | None = None  # what each player began the hand with
     effective_stack: float | None = None  # what each has behind

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agent.spots.lines import Line
-from agent.spots.solve import Solution
+from agent.spots.solve import SolvedSpot
 from agent.spots.spot import Spot
 from hunl.cards import Cards
 from hunl.deal import from_lanes, to_lanes
 from hunl.hands import HAND_OF, HANDS, SUIT_MAPS, Floats, Ints, live
 from hunl.rules import Move
 from hunl.solving.kernels import FOLLOW, Walk
-from hunl.solving.leaves import ExactLeaves
+from hunl.solving.leaves import ExactLeaves, keeping
 from hunl.solving.solver import Street
 from hunl.solving.tree import Tree
 
@@ -89,7 +89,7 @@ class StreetView:
                 self._ranges[child][node.betting.actor] *= row
 
     @classmethod
-    def of(cls, solution: Solution) -> "StreetView":
+    def of(cls, solution: SolvedSpot) -> "StreetView":
         spot, solver = solution.spot, solution.solver
         weights = spot.weights / np.maximum(spot.weights.max(axis=1, keepdims=True), 1)
         starts = {spot.root.action: (solver.deal.compress_reach(weights).astype(np.float64), 1.0)}
@@ -111,7 +111,7 @@ class StreetView:
             root.action: (self._ranges[root.action] * left, self._chances[root.action])
             for root in street.tree.roots
         }
-        symmetries = self._symmetries[SUIT_MAPS[self._symmetries, kept] == kept]
+        symmetries = keeping(kept, self._symmetries)
         return StreetView(self.spot, street, (*self.board, card), suits, symmetries, starts)
 
     def at(self, line: Line) -> NodeView:

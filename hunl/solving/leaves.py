@@ -48,7 +48,8 @@ def next_cards(board: Cards, symmetries: Ints) -> dict[int, int]:
     return Counter(least[card] for card in DECK if card not in board)
 
 
-def _keeping(card: int, symmetries: Ints) -> Ints:
+def keeping(card: int, symmetries: Ints) -> Ints:
+    """The symmetries that are left once that card is dealt."""
     return symmetries[SUIT_MAPS[symmetries, card] == card]
 
 
@@ -62,7 +63,7 @@ def exact_bytes(trees: Sequence[Tree], board: Cards, width: int, symmetries: Int
     if len(trees) == 1:
         return own
     return own + sum(
-        exact_bytes(trees[1:], (*board, card), width, _keeping(card, symmetries))
+        exact_bytes(trees[1:], (*board, card), width, keeping(card, symmetries))
         for card in next_cards(board, symmetries)
     )
 
@@ -108,7 +109,7 @@ class ExactLeaves:
         hands = [side.hands for side in self._sides]
         for number, card in enumerate(self._cards):
             after = Deal((*self._deal.board, card), self._deal.hands)
-            kept = _keeping(card, self._symmetries)
+            kept = keeping(card, self._symmetries)
             later = ExactLeaves(rest, after, kept, None, hands, shared=False) if rest else None
             own = slice(number * blocks, (number + 1) * blocks)
             sides = [

@@ -4,7 +4,7 @@ from hunl.cards import parse_cards
 from hunl.deal import Deal
 from hunl.ranges import uniform
 from hunl.rules import parse_action
-from hunl.solving.checkpoints import Checkpoints
+from hunl.solving.short import Checkpoints
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
 

@@ -4,8 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from agent.spots.fields import read_spot
-from agent.spots.files import read_spots
+from agent.spots.files import read_spot, read_spots
 from agent.spots.lines import decision_after
 from agent.spots.results import summary
 from agent.spots.solve import solve_spot
@@ -184,7 +183,8 @@ def test_the_size_is_said_first_and_too_much_is_refused(solve):
 
 
 def test_progress_is_shown(solve, monkeypatch):
-    monkeypatch.setattr("agent.reports.spots.progress._QUIET_SECONDS", -1)
+    for name in ("FIRST_SECONDS", "PLAIN_SECONDS"):
+        monkeypatch.setattr(f"plumbing.progress.{name}", -1)
     said = solve(*FLAGS, "--iterations", 30, "--accuracy", 0.001).stderr
     assert re.search(r"20 iterations: .*% of the pot, aiming at 0.001%\n30 .*\n.*short", said)
 

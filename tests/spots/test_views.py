@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from phevaluator import evaluate_cards
 
-from agent.spots.fields import read_spot
+from agent.spots.files import read_spot
 from agent.spots.lines import Line, decision_after, follow
 from agent.spots.solve import solve_spot
 from agent.spots.views import StreetView

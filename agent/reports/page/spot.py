@@ -10,7 +10,7 @@ import numpy as np
 from pydantic_core import to_json
 
 from agent.reports.page.assemble import assemble
-from agent.reports.spots.labels import RARE, decimals, labels
+from agent.reports.spot import RARE, decimals, labels
 from agent.spots.lines import Line, follow
 from agent.spots.spot import Spot
 from agent.spots.views import Doubles, NodeView, StreetView

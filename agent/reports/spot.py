@@ -1,24 +1,80 @@
-"""One decision of a solved spot in the terminal: its moves, the 13×13 grid, and single hands."""
+"""A solved spot in words and colours: its size, and a decision's moves, 13×13 grid and hands."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from functools import partial
+from string import ascii_lowercase, digits
+from typing import Any, NamedTuple
 
 import numpy as np
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from agent.reports.moves import coloured_cards, has_colour
-from agent.reports.spots.labels import RARE, SEATS, Label, decimals, labels
+from agent.reports.moves import coloured_cards, has_colour, is_all_in, move_in_words
+from agent.spots.solve import TreeSize
 from agent.spots.spot import Spot
 from agent.spots.views import Doubles, NodeView
+from hunl.cards import STREETS
 from hunl.errors import printable
 from hunl.hands import CLASS_COUNT, CLASS_OF, class_name
+from hunl.rules import Betting
 from hunl.sizes import behind
 
+SEATS = ("OOP", "IP")
+RARE = 1e-4  # a line that comes less often than this adds too little to be solved well
+
+# As in other solvers: blue folds, green checks and calls, and red bets, darker as they grow.
+_PASSIVE = {"f": "#6d9fd6", "k": "#62bd7a", "c": "#62bd7a"}
+_SMALL_BET, _LARGE_BET, _ALL_IN = (250, 178, 125), (232, 96, 80), "#c9689a"
+_BET_KEYS = digits[1:] + ascii_lowercase[11:]
 _CELL = 5  # characters; with a space each, 13 cells fit in 80 columns
 _BAR = 24
 _GONE = 1e-3  # of the heaviest hand's weight
+
+
+class Label(NamedTuple):
+    """Of a move, in the terminal and on the page."""
+
+    name: str  # as a line has it
+    words: str
+    key: str  # one character
+    colour: str
+
+
+def labels(spot: Spot, betting: Betting) -> list[Label]:
+    moves, found = spot.menu(betting), []
+    sized = [move for move in moves if move[0] == "b" and not is_all_in(betting, move)]
+    for move in moves:
+        words = move_in_words(betting, move, partial(spot.units.written, grouped=True))
+        if move in sized:
+            place = sized.index(move)
+            depth = place / (len(sized) - 1) if sized[1:] else 0.75
+            shade = np.rint(np.dot([1 - depth, depth], [_SMALL_BET, _LARGE_BET]))
+            words += f" ({betting.pot_share(move):.0%})"
+            key, colour = _BET_KEYS[place % len(_BET_KEYS)], "#" + bytes(map(int, shade)).hex()
+        else:
+            key, colour = (move, _PASSIVE[move]) if move in _PASSIVE else ("A", _ALL_IN)
+        found.append(Label(spot.units.notation(move), words, key, colour))
+    return found
+
+
+def decimals(spot: Spot) -> int:
+    """Enough to show a value to a thousandth of the pot."""
+    return max(4 - len(str(int(spot.units.chips(spot.root.pot)))), 1)
+
+
+def size_in_words(spot: Spot, size: TreeSize) -> str:
+    streets = zip(
+        size.decisions, STREETS[spot.root.street :], ("the", "each", "each"), strict=False
+    )
+    decisions = ", ".join(f"{count:,} on {which} {street}" for count, street, which in streets)
+    first, second = map(len, spot.spellings)
+    gigabytes = size.gigabytes
+    memory = f"{gigabytes:,.1f} GB" if gigabytes >= 1 else f"{max(1000 * gigabytes, 1):.0f} MB"
+    return (
+        f"{printable(spot.name)}: {first:,} hands against {second:,}; "
+        f"decisions in the tree: {decisions}; {memory} of memory"
+    )
 
 
 def summary_in_words(spot: Spot, result: Mapping[str, Any]) -> str:

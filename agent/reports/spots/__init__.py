@@ -1,1 +1,0 @@
-"""A solved spot, for people to look at."""
