@@ -19,9 +19,9 @@ from typing import TextIO
 
 import numpy as np
 
-from agent.histories import read_hands
 from agent.histories.entries import Played
 from agent.histories.exports import CsvExport, PhhExport
+from agent.histories.reader import read_hands
 from agent.histories.records import DecisionRecord, HandLine, SettingsLine
 from agent.player.decision import Decision
 from clients.acpc.notation import format_move

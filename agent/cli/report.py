@@ -38,10 +38,10 @@ def report(
     """
     from rich.console import Console
 
-    from agent.histories import read_entries
     from agent.histories.entries import Played
     from agent.histories.exports import CsvExport, PhhExport
     from agent.histories.folders import files_in
+    from agent.histories.reader import read_entries
     from agent.reports.outputs import check_outputs, writing
     from agent.reports.page.render import render
     from agent.reports.problems import problem_lines

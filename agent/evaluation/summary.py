@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from agent.evaluation.beliefs import Beliefs, TrustSummary
-from agent.evaluation.estimates import Estimate, Sums, differs_from_zero, more_hands_needed, verdict
+from agent.evaluation.win_rates import WinRate
 from agent.histories.entries import Matchup, Played, repaired_moves
 from agent.histories.fields import estimate
 from agent.histories.records import (
@@ -22,6 +22,7 @@ from agent.histories.records import (
     ResultLine,
 )
 from hunl.cards import STREETS
+from plumbing.estimates import Sums
 
 SEATS = {1: "button", 0: "big_blind", None: "unknown"}
 ENDINGS = {True: "showdown", False: "non_showdown", None: "not_replayed"}
@@ -31,14 +32,14 @@ CENTS = 100
 _Cell = tuple[int | None, int | None, bool | None]
 
 
-class Split(Estimate):
+class Split(WinRate):
     """The win rate within some of the hands, and what they add to the whole win rate."""
 
     contribution: float
     contribution_ci95: float | None
 
 
-class Summary(Estimate):
+class Summary(WinRate):
     """A field that does not apply is None, and is left out of the JSON."""
 
     label: str | None = None
@@ -57,11 +58,11 @@ class Summary(Estimate):
     more_hands_needed: int | None
     verdict: str
     bias: str | None = None  # why the figure may be biased; the verdict says so too
-    aivat: Estimate | None = None
+    aivat: WinRate | None = None
     repaired_moves: int | None = None  # one is enough to rule AIVAT out
-    server_aivat: Estimate | None = None
-    baseline: Estimate | None = None
-    forfeited: Estimate | None = None  # with each abandoned hand lost for what it had at stake
+    server_aivat: WinRate | None = None
+    baseline: WinRate | None = None
+    forfeited: WinRate | None = None  # with each abandoned hand lost for what it had at stake
     abandoned_chips: int | None = None
     missing: int | None = None  # hands that the server counted and we never saw end
     missing_chips: float | None = None
@@ -110,9 +111,9 @@ class Tally:
         whole = cls()
         for part in parts:
             for cell, sums in part._cells.items():
-                whole._cells[cell] = Sums.of((whole._cells[cell], sums))
+                whole._cells[cell] += sums
             for name, sums in part._rates.items():
-                whole._rates[name] = Sums.of((whole._rates[name], sums))
+                whole._rates[name] += sums
             for name, amount in part._amounts.items():
                 whole._amounts[name] += amount
             whole._counts += part._counts
@@ -171,25 +172,25 @@ class Tally:
         self._counts.update(abandoned_chips=at_stake, repaired=repaired_moves(made))
         self._time(made)
 
-    def rates(self) -> tuple[Estimate, Estimate | None]:
+    def rates(self) -> tuple[WinRate, WinRate | None]:
         """The raw win rate and AIVAT's, for far less work than a whole summary.
 
         AIVAT may cover fewer `hands`. There is none once a move has been repaired: it takes each
         of our moves as drawn from our policy, and a repaired one was not.
         """
-        raw = Sums.of(self._cells.values()).estimate()
+        raw = WinRate.of(sum(self._cells.values(), Sums()))
         return raw, None if self._counts["repaired"] else self._rate("aivat")
 
-    def server_aivat(self) -> Estimate | None:
+    def server_aivat(self) -> WinRate | None:
         return self._rate("server_aivat")
 
     def summary(self) -> Summary:
         raw, aivat = self.rates()
         # AIVAT on only some of the hands says nothing about the rest.
         judged = aivat if aivat and aivat.hands == raw.hands else raw
-        words = verdict(judged, "win rate" if judged is raw else "AIVAT win rate")
+        words = judged.verdict_on("win rate" if judged is raw else "AIVAT win rate")
         counts, forfeits = self._counts, self._rates["forfeits"]
-        forfeited = Sums.of([*self._cells.values(), forfeits]).estimate()
+        forfeited = WinRate.of(sum(self._cells.values(), forfeits))
         return Summary(
             **raw.model_dump(),
             abandoned=forfeits.count,
@@ -199,8 +200,8 @@ class Tally:
             rake=self._chips("rake"),
             bb_per_100=None if raw.mbb_per_hand is None else raw.mbb_per_hand / 10,
             bb_per_100_ci95=None if raw.ci95 is None else raw.ci95 / 10,
-            differs_from_zero=differs_from_zero(judged),
-            more_hands_needed=more_hands_needed(judged),
+            differs_from_zero=judged.side != 0,
+            more_hands_needed=judged.hands_to_go(),
             verdict=words + self._why_not_aivat(raw, aivat),
             aivat=aivat,
             repaired_moves=counts["repaired"] or None,
@@ -219,15 +220,15 @@ class Tally:
             **self._thinking(),
         )
 
-    def _rate(self, name: str) -> Estimate | None:
-        return self._rates[name].estimate() if self._rates[name].count else None
+    def _rate(self, name: str) -> WinRate | None:
+        return WinRate.of(self._rates[name]) if self._rates[name].count else None
 
     def _chips(self, name: str) -> float | None:
         if name not in self._amounts:
             return None
         return round(self._amounts[name] * (CENTS if self._in_cents else 1), 6)
 
-    def _why_not_aivat(self, raw: Estimate, aivat: Estimate | None) -> str:
+    def _why_not_aivat(self, raw: WinRate, aivat: WinRate | None) -> str:
         if repaired := self._counts["repaired"]:
             return (
                 f" This is judged on the raw rate: the server refused or replaced {repaired:,} of "
@@ -251,12 +252,12 @@ class Tally:
         hands = sum(sums.count for sums in self._cells.values())
         splits = {}
         for value, name in names.items():
-            part = Sums.of(sums for cell, sums in self._cells.items() if cell[axis] == value)
+            part = sum((s for cell, s in self._cells.items() if cell[axis] == value), Sums())
             if part.count:
-                share = part.estimate(hands)
+                share = (part + Sums(hands - part.count)).estimate()
                 splits[name] = Split(
-                    **part.estimate().model_dump(),
-                    contribution=part.total / hands,
+                    **WinRate.of(part).model_dump(),
+                    contribution=share.mean,
                     contribution_ci95=share.ci95,
                 )
         return splits

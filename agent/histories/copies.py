@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from agent.histories.entries import Abandoned, Copied, Entry, Played, Reported
+from agent.histories.entries import Copied, Entry, Played, Reported, Unfinished
 
 LONG_RUN = 50  # hands
 MIN_CARDS = 7  # a run that shows fewer could match by chance
@@ -91,6 +91,6 @@ def _fingerprint(entry: Entry) -> int | None:
         cards = (state.hole, state.board, hand.opponent_hole)
         moves, pot = betting.action.translate(_NO_SIZES), betting.pot / betting.table.big_blind
         return hash((opponent, entry.matchup.settings, state.position, cards, moves, pot))
-    if isinstance(entry, Abandoned | Reported):
+    if isinstance(entry, Unfinished | Reported):
         return hash(repr(entry[1:]))
     return None

@@ -18,6 +18,7 @@ from hunl.rules import Table
 from hunl.state import Hand
 
 REPAIRED = "the server did not take"  # how the `fallback` of a repaired move starts
+CHIPS = "chips"  # the currency of bots' matches, tournaments and play money
 
 
 class Matchup(NamedTuple):
@@ -26,6 +27,7 @@ class Matchup(NamedTuple):
     player: str = ""
     opponent: str = ""
     settings: str = ""
+    label: str = ""
 
 
 class Played(NamedTuple):
@@ -45,6 +47,11 @@ class Played(NamedTuple):
     rake: float = 0  # chips that the house kept of the pot; the winnings are net of it
     scale: int = 1  # chips to the file's unit of money: 100 where a chip is a cent
     trust: TrustRecord | None = None  # an adapting agent's
+    currency: str = ""  # a sign, a code or `CHIPS`; empty where the file does not say
+    cashed: float | None = None  # the opponent's winnings, where a cash-out parts them from ours
+    off_the_cards: str = ""  # why a sound result is not what the board pays: "run twice"
+    match: str = ""  # the id of its match in our own log
+    time: str = ""  # ISO 8601
 
     @classmethod
     def logged(
@@ -64,7 +71,14 @@ class Played(NamedTuple):
             disputed=record.expected_winnings is not None,
             repaired=repaired_moves(record.decisions),
             trust=record.trust,
+            currency=CHIPS,
+            match=record.match,
+            time=record.time or "",
         )
+
+    @property
+    def opponent_winnings(self) -> float:
+        return -self.hand.winnings - self.rake if self.cashed is None else self.cashed
 
     @property
     def origin(self) -> str:
@@ -86,7 +100,7 @@ class Started(NamedTuple):
     service: str | None = None
 
 
-class Abandoned(NamedTuple):
+class Unfinished(NamedTuple):
     source: str
     line: int
     table: Table
@@ -96,12 +110,14 @@ class Abandoned(NamedTuple):
 
 
 class Reported(NamedTuple):
-    """What a server told us in place of a hand that can be replayed."""
+    """What a server or a file told us in place of a hand that can be replayed."""
 
     source: str
     line: int
     matchup: Matchup
     record: ResultLine | MissingLine | EndLine
+    scale: int = 1  # as a played hand's
+    currency: str = CHIPS
 
 
 class OtherGame(InputError):
@@ -151,7 +167,7 @@ class Remark(NamedTuple):
         return f"{self.source}: {self.text}"
 
 
-Entry = Played | Started | Abandoned | Reported | Unreadable | Skipped | Copied | Remark
+Entry = Played | Started | Unfinished | Reported | Unreadable | Skipped | Copied | Remark
 
 
 def repaired_moves(decisions: Sequence[DecisionRecord]) -> int:

@@ -38,7 +38,7 @@ class CsvExport:
             (
                 _as_text(played.source),
                 played.line,
-                *map(_as_text, played.matchup),
+                *map(_as_text, played.matchup[:3]),
                 state.position if played.seat_known else None,
                 " ".join(card_names(state.hole)) or "????",
                 *(" ".join(card_names(c)) for c in (hand.opponent_hole or (), state.board)),
@@ -78,7 +78,7 @@ class PhhExport:
         hand, matchup = played.hand, played.matchup
         seat, table = hand.state.position, hand.state.betting.table
         order = slice(None, None, -1 if seat else 1)  # from us and them, to p1 and p2
-        nets = [hand.winnings, -hand.winnings - played.rake][order]
+        nets = [hand.winnings, played.opponent_winnings][order]
         names = [matchup.player or "hero", matchup.opponent or "opponent"][order]
         stake, known = min(hand.state.betting.spent), MAX_CHIPS not in table.stacks
 

@@ -12,7 +12,7 @@ from agent.histories.entries import Entry, Played, Remark, Skipped, Unreadable
 from agent.histories.fields import Fields, fields_of
 from agent.histories.folders import Paths, files_in
 from agent.histories.formats import acpc, delimited, imported, objects, phh, sites
-from agent.histories.formats.match_log import MatchLog
+from agent.histories.formats.match_log import LogReader
 from agent.histories.text import Text
 from clients.acpc.game import by_position
 from hunl.errors import InputError
@@ -124,12 +124,13 @@ def _records(text: Text) -> Iterator[objects.Found]:
 
 
 def _recorded(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
-    log = MatchLog(text)
+    log = LogReader(text)
     for found in _records(text):
         if not isinstance(found, objects.Record):
             yield found
         elif "counterplay_log" in found.values:
-            yield log.entry(*found)
+            if entry := log.entry(*found):
+                yield entry
         else:
             yield imported.entry(text, found.line, found.values, player, table)
     yield from log.remarks()

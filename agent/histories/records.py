@@ -1,41 +1,41 @@
 """The lines of a match log. Only a finished hand has `winnings`."""
 
 import base64
-from typing import Annotated, Any, Literal, Self
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import (
-    BaseModel,
-    Field,
-    FiniteFloat,
-    PositiveInt,
-    SerializerFunctionWrapHandler,
-    model_serializer,
-)
+from pydantic import BaseModel, Field, FiniteFloat, PositiveInt
 
 from agent.player.decision import Decision
 from clients.messages import HandMessage, StateMessage
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES
 
-LOG_VERSION = 1
+# Format 2 adds decision lines and antes. A line without them is written as format 1, which every
+# release can read.
+LOG_VERSION = 2
+FORFEITED = "forfeited"  # how the `reason` of a result starts, if the player gave the hand up
 
 _Share = Annotated[float, Field(ge=0, le=1)]
+_T = TypeVar("_T")
+_Optional = Annotated[
+    _T | None, Field(exclude_if=lambda value: value is None)
+]  # left out, not null
 
 
-class Line(BaseModel):
-    counterplay_log: int = LOG_VERSION
+def now() -> str:
+    """As a log writes a time: ISO 8601, in UTC."""
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+class LogLine(BaseModel):
+    counterplay_log: int = 1
     match: str  # ties a line to its match's settings line
-
-    @model_serializer(mode="wrap")
-    def _without_absent_trust(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """Only the lines of an adapting agent have the field."""
-        fields = serialize(self)
-        if fields.get("trust") is None:
-            fields.pop("trust", None)
-        return fields
+    label: _Optional[str] = None  # the user's name for the match, or for its arm
+    time: _Optional[str] = None  # when the hand ended
 
 
-class SettingsLine(Line):
+class SettingsLine(LogLine):
     type: Literal["settings"] = "settings"
     started: str  # ISO 8601, UTC
     opponent: str  # a local opponent's name, or the server's address without credentials
@@ -81,20 +81,34 @@ class TrustRecord(BaseModel):
     model: str  # the one that fitted the opponent best, or "learned"
     p: _Share  # its weight; at 0 the agent played an equilibrium
     posterior: _Share = 1.0  # how sure the agent was that this model fitted best
+    hands: _Optional[int] = None  # how many it had learned from
+    reason: _Optional[str] = None  # a code for why p was what it was
+    promised: _Optional[float] = None  # the chips that the model expected the hand to win
 
 
-class HandLine(HandMessage, Line):
+class DecisionLine(StateMessage, LogLine):
+    """A move that a server was asked for, in a hand whose end it may never hear of."""
+
+    counterplay_log: int = 2
+    type: Literal["decision"] = "decision"
+    decision: DecisionRecord
+    hand_id: str | None = None
+    trust: _Optional[TrustRecord] = None
+
+
+class HandLine(HandMessage, LogLine):
     type: Literal["hand"] = "hand"
     aivat: float | None = None  # in chips, like `winnings`
     baseline_winnings: float | None = None
     expected_winnings: int | None = None  # what the cards say, where the server paid otherwise
     server_aivat: float | None = None  # GTO Wizard's own AIVAT value, in chips
     hand_id: str | None = None  # the server's name for the hand
-    trust: TrustRecord | None = None
+    opponent: _Optional[str] = None  # where a match has several
+    trust: _Optional[TrustRecord] = None
     decisions: list[DecisionRecord] = []
 
 
-class AbandonedLine(StateMessage, Line):
+class AbandonedLine(StateMessage, LogLine):
     """The last state that we saw of a hand whose result never came."""
 
     type: Literal["abandoned"] = "abandoned"
@@ -104,7 +118,7 @@ class AbandonedLine(StateMessage, Line):
     decisions: list[DecisionRecord] = []
 
 
-class ResultLine(Line):
+class ResultLine(LogLine):
     """A finished hand whose result we know, but which cannot be replayed. It counts as a hand."""
 
     type: Literal["result"] = "result"
@@ -112,13 +126,14 @@ class ResultLine(Line):
     big_blind: PositiveInt
     client_pos: Literal[0, 1] | None = None
     reason: str
+    aivat: _Optional[float] = None
     server_aivat: float | None = None
     hand_id: str | None = None
-    trust: TrustRecord | None = None
+    trust: _Optional[TrustRecord] = None
     decisions: list[DecisionRecord] = []
 
 
-class MissingLine(Line):
+class MissingLine(LogLine):
     """Hands that the server played or counted, and that we never saw to their end."""
 
     type: Literal["missing"] = "missing"
@@ -128,7 +143,7 @@ class MissingLine(Line):
     hand_id: str | None = None  # of the last of them
 
 
-class EndLine(Line):
+class EndLine(LogLine):
     """The end of one of the server's matches, which go on until a player has no chips."""
 
     type: Literal["end"] = "end"
@@ -140,3 +155,4 @@ class EndLine(Line):
 
 # Every line that follows a match's settings.
 PlayedLine = HandLine | AbandonedLine | ResultLine | MissingLine | EndLine
+Line = LogLine

@@ -32,14 +32,15 @@ def _plain(name: str) -> str:
 
 def seen_by(played: Played, player: str) -> Played:
     """A hand that is recorded from one side, from the other if `player` names the opponent."""
-    ours, theirs, _ = played.matchup
+    ours, theirs, *_ = played.matchup
     if not (ours and theirs) or our_position((ours, theirs), player) == 0:
         return played
     hand, state = played.hand, played.hand.state
     turned = watched(state.betting, 1 - state.position, hand.opponent_hole or (), state.board)
     return played._replace(
-        hand=Hand(turned, -hand.winnings - played.rake, state.hole or None),
+        hand=Hand(turned, played.opponent_winnings, state.hole or None),
         matchup=Matchup(theirs, ours),
+        cashed=None if played.cashed is None else hand.winnings,
         aivat=None,
         baseline=None,
         server_aivat=played.server_aivat and -played.server_aivat,

@@ -3,15 +3,15 @@
 import heapq
 from collections import Counter
 
-from agent.evaluation.estimates import Estimate
 from agent.evaluation.summary import Tally
+from agent.evaluation.win_rates import WinRate
 from agent.histories.entries import Played
 from agent.reports.tendencies import Choice, opponent_choices
 
 MAX_POINTS = 800
 MAX_POTS = 200
 
-Point = tuple[int, Estimate, Estimate | None]  # hands so far, the raw win rate, AIVAT's
+Point = tuple[int, WinRate, WinRate | None]  # hands so far, the raw win rate, AIVAT's
 
 
 class Details:
@@ -36,7 +36,7 @@ class Details:
         keep = heapq.heappush if len(self._pots) < MAX_POTS else heapq.heappushpop
         keep(self._pots, (min(state.betting.spent), -self._hands, played))
 
-    def points(self, whole: Estimate, aivat: Estimate | None) -> list[Point]:
+    def points(self, whole: WinRate, aivat: WinRate | None) -> list[Point]:
         """The running win rate, ending on the final one. AIVAT has a curve only if it ends."""
         earlier = [(hands, raw, aivat and then) for hands, raw, then in self._points]
         return [*(p for p in earlier if p[0] < whole.hands), (whole.hands, whole, aivat)]

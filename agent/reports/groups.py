@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from agent.evaluation.summary import Tally
-from agent.histories.entries import Abandoned, Matchup, Played, Reported, Started
+from agent.histories.entries import Matchup, Played, Reported, Started, Unfinished
 from agent.reports.details import Details
 from hunl.rules import MAX_CHIPS, STANDARD, Table
 
@@ -47,12 +47,12 @@ class Group:
     blinds: set[_Pair] = field(default_factory=set)
     stacks: _Pair | None = None  # None if they change
 
-    def add(self, entry: Played | Abandoned | Reported) -> None:
+    def add(self, entry: Played | Unfinished | Reported) -> None:
         if isinstance(entry, Played):
             self.tally.add_played(entry)
             if self.details:
                 self.details.add(entry, self.tally)
-        elif isinstance(entry, Abandoned):
+        elif isinstance(entry, Unfinished):
             self.tally.add_abandoned(entry.at_stake, entry.table.big_blind, entry.decisions)
         else:
             self.tally.add(entry.record)
@@ -82,7 +82,7 @@ class _Series:
         self._by_stacks: dict[_Pair, Group] = {}  # empty until the stacks first change
         self._hands = self._changes = 0
 
-    def add(self, entry: Played | Abandoned) -> None:
+    def add(self, entry: Played | Unfinished) -> None:
         self._hands += 1
         self.whole.add(entry)
         if self._by_stacks and self.stakes:
@@ -126,7 +126,7 @@ class Groups:
         if started.service == "chipzen":
             self._series_of((started.source, started.matchup), None)
 
-    def add(self, entry: Played | Abandoned | Reported) -> None:
+    def add(self, entry: Played | Unfinished | Reported) -> None:
         who = (entry.origin if isinstance(entry, Played) else entry.source, entry.matchup)
         series = self._latest.get(who)
         if isinstance(entry, Reported):

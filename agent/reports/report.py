@@ -8,7 +8,6 @@ from pydantic import BaseModel
 
 from agent.evaluation.summary import Summary, Tally
 from agent.histories.entries import (
-    Abandoned,
     Copied,
     Entry,
     Played,
@@ -16,6 +15,7 @@ from agent.histories.entries import (
     Reported,
     Skipped,
     Started,
+    Unfinished,
     Unreadable,
 )
 from agent.reports.details import Details
@@ -67,7 +67,7 @@ class Report:
                     self.counts["disputed"] += 1
                 if not entry.seat_known:
                     self.counts["seat_unknown"] += 1
-            case Abandoned() | Reported():
+            case Unfinished() | Reported():
                 self._groups.add(entry)
             case Started():
                 self._started = entry

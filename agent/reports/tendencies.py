@@ -1,13 +1,12 @@
 """What the opponent did, counted by situation. Only the betting is used, never its cards."""
 
-import math
 from collections import Counter
 from functools import lru_cache
 from typing import Any
 
-from agent.evaluation.estimates import Z95
 from hunl.cards import STREETS
 from hunl.rules import PREFLOP, Betting, Move
+from plumbing.estimates import share_interval
 
 Choice = tuple[str, str]  # a situation, and what it did there
 
@@ -53,7 +52,7 @@ def tendencies(choices: Counter[Choice]) -> dict[str, Any]:
     answers = [answer for answer in map(row, SIZES) if answer["count"]]
     return {
         "situations": [each for each in map(row, SITUATIONS) if each["count"]],
-        "folds": [each | {"interval": _wilson(each["fold"], each["count"])} for each in answers],
+        "folds": [a | {"interval": share_interval(a["fold"], a["count"])} for a in answers],
         "sizes": [{"name": size, "count": choices[_OWN_BET, size]} for size in SIZES],
     }
 
@@ -69,10 +68,3 @@ def _size(before: Betting, move: Move) -> str:
         return SIZES[-1]
     share = before.pot_share(move)
     return SIZES[(share >= 0.75) + (share > 1)]
-
-
-def _wilson(successes: int, count: int) -> tuple[float, float]:
-    """The 95% interval of a share, sound for small counts too."""
-    centre = successes + Z95**2 / 2
-    spread = Z95 * math.sqrt(successes * (count - successes) / count + Z95**2 / 4)
-    return (centre - spread) / (count + Z95**2), (centre + spread) / (count + Z95**2)

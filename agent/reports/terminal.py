@@ -8,8 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from agent.evaluation.beliefs import trust_in_words
-from agent.evaluation.estimates import Estimate, differs_from_zero
 from agent.evaluation.summary import CENTS, Split, Summary
+from agent.evaluation.win_rates import WinRate
 from hunl.errors import printable
 
 MAX_COLUMNS = 4
@@ -25,7 +25,7 @@ SPLIT_NAMES = {
     "non_showdown": "Non-showdown",
     "not_replayed": "Result only",
 }
-_RATES: dict[str, Callable[[Summary], Estimate | None]] = {
+_RATES: dict[str, Callable[[Summary], WinRate | None]] = {
     "Raw": lambda summary: summary,
     "AIVAT": lambda summary: summary.aivat,
     "Server AIVAT": lambda summary: summary.server_aivat,
@@ -58,17 +58,17 @@ def _interval(mean: float | None, ci95: float | None, digits: int = 1) -> str:
     return f"{mean:+,.{digits}f}" + ("" if ci95 is None else f" ± {ci95:,.{digits}f}")
 
 
-def _rate(rate: Estimate | None, bb_per_100: bool = False, digits: int = 1) -> Text:
+def _rate(rate: WinRate | None, bb_per_100: bool = False, digits: int = 1) -> Text:
     """In colour only where it differs from zero."""
     if rate is None or rate.mbb_per_hand is None:
         return Text()
     scale = 10 if bb_per_100 else 1
     words = _interval(rate.mbb_per_hand / scale, rate.ci95 and rate.ci95 / scale, digits)
     colour = "green" if rate.mbb_per_hand > 0 else "red"
-    return Text(words, colour if differs_from_zero(rate) else "")
+    return Text(words, colour if rate.side else "")
 
 
-def _covering(rate: Estimate | None, summary: Summary, digits: int) -> Text:
+def _covering(rate: WinRate | None, summary: Summary, digits: int) -> Text:
     """With its hands, where they are fewer than those that stand beside it."""
     words = _rate(rate, digits=digits)
     if rate and rate.hands < summary.hands:

@@ -1,6 +1,6 @@
 import pytest
 
-from agent.histories import read_entries
+from agent.histories.reader import read_entries
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from agent.histories import read_hands
 from agent.histories.entries import Played, Remark, Unreadable
 from agent.histories.formats.objects import MAX_NESTING
+from agent.histories.reader import read_hands
 from agent.histories.text import MAX_LINE
 from hunl.errors import InputError
 from tests.histories.samples import ACPC, CSV, HANDS, JSONL, KEYS, match_log
@@ -103,7 +103,7 @@ DEEP = "[" * (MAX_NESTING + 1)
         (JSONL + '{"a": ' + DEEP, "line 6: nested deeper"),
         (DEEP * 10_000, "nested deeper"),
         (PHH + "a = " + DEEP, "nested deeper"),
-        (match_log().replace('"counterplay_log":1', '"counterplay_log":2'), "newer"),
+        (match_log().replace('"counterplay_log":1', '"counterplay_log":3'), "newer"),
         (PHH + "_counterplay = 2", "newer"),
         (CSV.replace("board", "winnings"), "two columns named 'winnings'"),
         (CSV.replace("action", "moves"), "no action column"),

@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 from pokerkit import HandHistory
 
-from agent.histories import read_hands
-from agent.histories.entries import Abandoned, Played, Remark, Skipped, Unreadable
+from agent.histories.entries import Played, Remark, Skipped, Unfinished, Unreadable
+from agent.histories.reader import read_hands
 from clients.messages import HandMessage
 from hunl.errors import InputError
 from hunl.rules import Table
@@ -99,7 +99,7 @@ def test_our_log_gives_decisions_and_abandoned_hands(entries_of):
     *_, last, abandoned = entries_of(match_log(abandoned=1, strategy="nash", seed=3))
     assert [decision.move for decision in last.decisions] == ["c", "k", "b400"]
     assert last.matchup == ("Counterplay", "always-call", "strategy=nash")
-    assert isinstance(abandoned, Abandoned)
+    assert isinstance(abandoned, Unfinished)
     assert abandoned.at_stake == 9000
 
 

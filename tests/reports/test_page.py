@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from agent.histories import read_entries
+from agent.histories.reader import read_entries
 from agent.reports.details import MAX_POINTS
 from agent.reports.page.render import render
 from agent.reports.report import Report

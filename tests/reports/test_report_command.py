@@ -19,8 +19,8 @@ def test_the_terminal_shows_every_part(in_process, tmp_path):
     done = in_process("report", "match.jsonl")
     assert done.returncode == 0
     for words in (
-        "-35,100.0 ± 81,315.4",
-        "-3,510.0 ± 8,131.5",
+        "-35,100.0 ± 115,185.8",
+        "-3,510.0 ± 11,518.6",
         "AIVAT",
         "On the button",
         "Ended on the turn",
@@ -83,5 +83,5 @@ def test_bad_input_gets_one_line_and_harms_no_file(in_process, tmp_path, argumen
 
 
 def test_reading_loads_no_compiler_until_a_showdown_needs_it():
-    check = "import sys, agent.histories; sys.exit('numba' in sys.modules)"
+    check = "import sys, agent.histories.reader; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

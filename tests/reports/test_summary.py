@@ -3,16 +3,16 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from scipy import stats
 
-from agent.evaluation.estimates import Estimate, Sums, more_hands_needed, verdict
 from agent.evaluation.summary import Tally
-from agent.histories import read_entries
+from agent.evaluation.win_rates import WinRate
+from agent.histories.reader import read_entries
 from agent.histories.records import AbandonedLine, HandLine
 from agent.reports.groups import MAX_GROUPS
 from agent.reports.report import Report
 from agent.reports.tendencies import tendencies
+from plumbing.estimates import Sums
 from tests.histories.samples import HANDS, JSONL, WINNINGS, match_log
 
 
@@ -35,33 +35,25 @@ def summary_of(tmp_path):
 
 
 def rate(mbb):
-    return pytest.approx((np.mean(mbb), 1.96 * np.std(mbb, ddof=1) / len(mbb) ** 0.5), abs=1e-2)
-
-
-def sums_of(results):
-    sums = Sums()
-    for mbb in results:
-        sums.add(mbb)
-    return sums
-
-
-@given(st.lists(st.integers(-200_000, 200_000), min_size=2), st.integers(0, 5))
-def test_running_sums_agree_with_numpy(results, cut):
-    estimate = Sums.of([sums_of(results[:cut]), sums_of(results[cut:])]).estimate()
-    assert (estimate.mbb_per_hand, estimate.ci95) == rate(results)
+    ci95 = stats.t.ppf(0.975, len(mbb) - 1) * stats.sem(mbb)
+    return pytest.approx((np.mean(mbb), ci95), rel=2e-4)
 
 
 def test_1800_hands_with_a_deviation_of_17_big_blinds():
-    assert sums_of([17_000, -17_000] * 900).estimate().ci95 == pytest.approx(785, abs=1)
+    assert WinRate.of(Sums.of([17_000, -17_000] * 900)).ci95 == pytest.approx(786, abs=1)
 
 
 def test_the_verdict_in_words():
-    close = Estimate(hands=1000, mbb_per_hand=100, ci95=200)
-    assert more_hands_needed(close) == 3001  # four times the hands halve the interval
-    assert re.search("does not differ.*about 3,100 more hands", verdict(close, "win rate"))
-    assert verdict(Estimate(hands=1000, mbb_per_hand=-201, ci95=200), "x").startswith("Losing")
-    assert verdict(Estimate(hands=3, mbb_per_hand=500, ci95=0), "x").startswith("Too few")
-    assert "more hands" not in verdict(Estimate(hands=1000, mbb_per_hand=0, ci95=200), "x")
+    def verdict(hands, mean, ci95):
+        return WinRate(hands=hands, mbb_per_hand=mean, ci95=ci95).verdict_on("x")
+
+    # Four times the hands halve the interval.
+    assert WinRate(hands=1000, mbb_per_hand=100, ci95=200).hands_to_go() == 3001
+    assert re.search("does not differ.*about 3,100 more hands", verdict(1000, 100, 200))
+    assert verdict(1000, -201, 200).startswith("Losing")
+    assert verdict(100, 0.5, 0.4).startswith("Winning")
+    assert re.search("^Too few.*about 97 more", verdict(3, 500, 0))
+    assert "more hands" not in verdict(1000, 0, 200)
 
 
 def test_a_match_and_its_log_sum_up_alike(summary_of):
@@ -158,7 +150,9 @@ def test_the_published_win_rates_of_real_hands(shared):
     assert len(rows) >= 7
     for name, *stated in rows:
         summary = report_of(shared / f"hands/{name}.jsonl.gz").summary()
-        found = [summary.hands, round(summary.mbb_per_hand, 1), round(summary.ci95, 1)]
+        # Those intervals are normal ones.
+        normal = summary.ci95 * 1.96 / stats.t.ppf(0.975, summary.hands - 1)
+        found = [summary.hands, round(summary.mbb_per_hand, 1), round(normal, 1)]
         assert (found, summary.unreadable) == (list(map(float, stated)), 0)
 
 

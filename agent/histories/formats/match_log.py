@@ -8,13 +8,13 @@ from pydantic import ValidationError
 
 from agent.histories import fields as read
 from agent.histories.entries import (
-    Abandoned,
     Entry,
     Matchup,
     Played,
     Remark,
     Reported,
     Started,
+    Unfinished,
     Unreadable,
 )
 from agent.histories.formats.imported import describe
@@ -44,7 +44,7 @@ _REPORTED: dict[str, type[ResultLine | MissingLine | EndLine]] = {
 }
 
 
-class MatchLog:
+class LogReader:
     """Reads one file's lines in order, and remembers the settings of its matches."""
 
     def __init__(self, text: Text) -> None:
@@ -52,7 +52,8 @@ class MatchLog:
         self._matchups: dict[str, Matchup] = {}
         self._deals: Counter[tuple[str, Matchup]] = Counter()
 
-    def entry(self, number: int, values: dict[str, Any]) -> Entry:
+    def entry(self, number: int, values: dict[str, Any]) -> Entry | None:
+        """None for a single decision, which is no result."""
         version = values["counterplay_log"]
         if isinstance(version, int) and version > LOG_VERSION:
             raise self._text.refusal(
@@ -60,6 +61,8 @@ class MatchLog:
             )
         try:
             kind = values["type"] = str(values.get("type", "hand")).strip().lower()
+            if kind == "decision":
+                return None
             if kind == "settings":
                 match = SettingsLine.model_validate(values)
                 self._matchups[match.match] = Matchup(
@@ -106,14 +109,14 @@ class MatchLog:
             _check_times(line)
         return Reported(self._text.name, number, self._matchup(line.match), line)
 
-    def _abandoned(self, number: int, line: AbandonedLine) -> Abandoned:
+    def _abandoned(self, number: int, line: AbandonedLine) -> Unfinished:
         _check_times(line)
         table, stake = (
             read.table(vars(line), STANDARD),
             read.whole_number("at_stake", line.at_stake),
         )
         matchup = self._matchup(line.match)
-        return Abandoned(self._text.name, number, table, matchup, stake, line.decisions)
+        return Unfinished(self._text.name, number, table, matchup, stake, line.decisions)
 
 
 def _check_times(line: HandLine | AbandonedLine | ResultLine) -> None:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from agent.evaluation.beliefs import TrustSummary, trust_in_words
-from agent.evaluation.estimates import Estimate
 from agent.evaluation.summary import Summary
+from agent.evaluation.win_rates import WinRate
 from agent.reports.details import Details
 from agent.reports.page.assemble import assemble, embedded
 from agent.reports.page.replay import REPLAY, replayed
@@ -65,7 +65,7 @@ def _trust(trust: TrustSummary) -> dict[str, Any]:
     }
 
 
-def _rounded(rate: Estimate | None) -> tuple[float, float] | None:
+def _rounded(rate: WinRate | None) -> tuple[float, float] | None:
     if rate is None or rate.mbb_per_hand is None or rate.ci95 is None:
         return None
     return round(rate.mbb_per_hand, 1), round(rate.ci95, 1)
