@@ -17,17 +17,17 @@ lab = Typer(
     rich_markup_mode=None,
 )
 
-Game = Annotated[
+SmallGame = Annotated[
     str,
     Option(help="kuhn, leduc, goofspiel4 to goofspiel6, liars-dice, or an OpenSpiel game string."),
 ]
-Seat = Annotated[int, Option(min=0, max=1, help="Our seat.")]
+OurSeat = Annotated[int, Option(min=0, max=1, help="Our seat.")]
 Seed = Annotated[int, Option(min=0, help="For the methods that sample or learn.")]
 
 
 @lab.command()
 def respond(
-    game: Game,
+    game: SmallGame,
     opponent: Annotated[str, Option(help="uniform, cfr:ITERATIONS or random:SEED.")],
     method: Annotated[
         str, Option(help="br, cdbr, cdbr-ne, cdrnr, rnr, bne, ses, lbr, brs, ismcts-br or abr.")
@@ -36,7 +36,7 @@ def respond(
     p: Annotated[
         float, Option("--p", help="Weight on the opponent: 0 ignores it, 1 trusts it fully.")
     ] = 0.5,
-    seat: Seat = 0,
+    seat: OurSeat = 0,
     gadget: Annotated[
         str, Option(help="For cdrnr: full, full-path, resolving, max-margin or sequential.")
     ] = "full",
@@ -59,9 +59,9 @@ def respond(
     require("lab")
     if method == "abr" or value == "net":
         require("train")
-    from agent.lab import measure, methods
+    from agent.lab import exact, methods
     from agent.lab.game.games import load
-    from agent.lab.opponents import fixed_strategy
+    from agent.lab.policies import fixed_strategy
 
     options = methods.Options(
         depth, p, gadget, value, iterations, simulations, epsilon, from_depth, split_ties, seed
@@ -69,7 +69,7 @@ def respond(
     tree = load(game)
     model = fixed_strategy(tree, 1 - seat, opponent)
     response = methods.respond(tree, seat, model, method, options)
-    figures = measure.score(tree, seat, response.strategy, model)._asdict()
+    figures = exact.score(tree, seat, response.strategy, model)._asdict()
     if response.visited is not None:
         figures |= {"histories_visited": response.visited, "histories": len(tree.parent)}
     _show(figures, as_json)
@@ -77,14 +77,14 @@ def respond(
 
 @lab.command("cfr-f")
 def cfr_f(
-    game: Game,
+    game: SmallGame,
     response: Annotated[str, Option(help="The opponent's response: br (CFR-BR) or uct:K.")],
     iterations: Annotated[int, Option(min=1, help="Of CFR.")] = 2000,
     against: Annotated[
         str | None, Option(help="The response to measure against. Default: the same.")
     ] = None,
     runs: Annotated[int, Option(min=2, help="Responses to average the values over.")] = 100,
-    seat: Seat = 0,
+    seat: OurSeat = 0,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -93,9 +93,8 @@ def cfr_f(
     import numpy as np
 
     from agent.lab import cfr_f as method
-    from agent.lab.baselines import equilibrium
+    from agent.lab.exact import equilibrium, exploitability
     from agent.lab.game.games import load
-    from agent.lab.measure import exploitability
 
     rng = np.random.default_rng(seed)
     taught, tested = (method.response_function(f, rng) for f in (response, against or response))

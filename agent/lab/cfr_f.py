@@ -8,31 +8,30 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agent.lab.baselines import best_response
-from agent.lab.game.tree import Tree
-from agent.lab.game.treeplex import Floats
-from agent.lab.measure import expected_value
-from agent.lab.opponents import numbered
+from agent.lab.exact import best_response, expected_value
+from agent.lab.game.tree import GameTree
+from agent.lab.game.treeplex import Doubles
+from agent.lab.policies import numbered
 from agent.lab.search.mcts import MAX_SIMULATIONS, against, search
-from agent.lab.solvers import cfr
+from agent.lab.solvers import new_regrets, update
 from hunl.errors import InputError
 
 # From the game, the responder's seat and the other's strategy to the responder's strategy.
-ResponseFunction = Callable[[Tree, int, Floats], Floats]
+ResponseFunction = Callable[[GameTree, int, Doubles], Doubles]
 
 
-def cfr_f(tree: Tree, seat: int, f: ResponseFunction, iterations: int) -> Floats:
-    agent = cfr.learner(tree.treeplexes[seat].whole(), plus=False)
+def cfr_f(tree: GameTree, seat: int, f: ResponseFunction, iterations: int) -> Doubles:
+    agent = new_regrets(tree.treeplexes[seat].whole(), plus=False)
     for iteration in range(1, iterations + 1):
         response = f(tree, 1 - seat, agent.strategy)
-        cfr.update(agent, tree.payoffs_against(seat, response), iteration)
+        update(agent, tree.payoffs_against(seat, response), iteration)
     return agent.average()
 
 
 def uct(k: int, rng: np.random.Generator) -> ResponseFunction:
     """Play k games by UCT, then keep to the most tried actions: at random where none was."""
 
-    def respond(tree: Tree, seat: int, opponent: Floats) -> Floats:
+    def respond(tree: GameTree, seat: int, opponent: Doubles) -> Doubles:
         world = against(tree, seat, opponent)
         visits, returns = search(world, np.zeros(k, np.int64), rng)
         # Returns only break ties: a mean is within one span of zero.
@@ -51,7 +50,7 @@ def response_function(name: str, rng: np.random.Generator) -> ResponseFunction:
 
 
 def response_value(
-    tree: Tree, seat: int, strategy: Floats, f: ResponseFunction, runs: int
+    tree: GameTree, seat: int, strategy: Doubles, f: ResponseFunction, runs: int
 ) -> tuple[float, float]:
     """The paper's v_f: the strategy's mean value over `runs` responses, and its 95% half-width."""
     responses = (f(tree, 1 - seat, strategy) for _ in range(runs))

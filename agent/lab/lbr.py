@@ -3,14 +3,14 @@
 import numpy as np
 
 from agent.lab.game.public import public_tree
-from agent.lab.game.tree import CHANCE, TERMINAL, Tree
-from agent.lab.game.treeplex import Floats, Mask
+from agent.lab.game.tree import CHANCE, TERMINAL, GameTree
+from agent.lab.game.treeplex import Doubles, Mask
 from hunl.errors import InputError
 
 
 def local_best_response(
-    tree: Tree, seat: int, opponent: Floats, *, split_ties: bool = False
-) -> Floats:
+    tree: GameTree, seat: int, opponent: Doubles, *, split_ties: bool = False
+) -> Doubles:
     """Take the action that wins most if the hand is then checked and called to the end.
 
     Only a bet looks further: the opponent folds to it as often as its strategy says.
@@ -44,7 +44,7 @@ def local_best_response(
     return treeplex.greedy(scores.astype(float))
 
 
-def _passive_actions(tree: Tree) -> tuple[Mask, Mask]:
+def _passive_actions(tree: GameTree) -> tuple[Mask, Mask]:
     """[node] Whether a player's action that leads here is a fold; and a check or call."""
     name = tree.game.get_type().short_name
     if name == "leduc_poker":

@@ -6,17 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agent.lab import baselines
-from agent.lab.continual.responses import TRUNK_ITERATIONS, cdbr, cdbr_ne, cdrnr
-from agent.lab.continual.ses import safe_exploitation_search
-from agent.lab.continual.values import ValueFunction, limited_cfr
-from agent.lab.game.tree import Tree
-from agent.lab.game.treeplex import Floats
+from agent.lab import exact
+from agent.lab.continual.responses import (
+    TRUNK_ITERATIONS,
+    cdbr,
+    cdbr_ne,
+    cdrnr,
+    safe_exploitation_search,
+)
+from agent.lab.continual.values import LimitValues, limited_cfr
+from agent.lab.game.tree import GameTree
+from agent.lab.game.treeplex import Doubles
 from agent.lab.lbr import local_best_response
-from agent.lab.opponents import numbered
+from agent.lab.policies import numbered
 from agent.lab.search.brs import pruned_best_response
-from agent.lab.search.ismcts import IsmctsBr
-from agent.lab.search.mcts import MAX_SIMULATIONS
+from agent.lab.search.mcts import MAX_SIMULATIONS, IsmctsBr
 from hunl.errors import InputError
 
 METHODS = ("br", "cdbr", "cdbr-ne", "cdrnr", "rnr", "bne", "ses", "lbr", "brs", "ismcts-br", "abr")
@@ -54,19 +58,19 @@ class Options:
 
 
 class Response(NamedTuple):
-    strategy: Floats
+    strategy: Doubles
     visited: int | None = None  # histories, where the method counts them
 
 
-def respond(tree: Tree, seat: int, model: Floats, method: str, options: Options) -> Response:
+def respond(tree: GameTree, seat: int, model: Doubles, method: str, options: Options) -> Response:
     p, depth = options.p, options.depth
     match method:
         case "br":
-            strategy = baselines.best_response(tree, seat, model)
+            strategy = exact.best_response(tree, seat, model)
         case "bne":
-            strategy = baselines.best_nash_equilibrium(tree, seat, model)
+            strategy = exact.best_nash_equilibrium(tree, seat, model)
         case "rnr":
-            strategy = baselines.restricted_nash_response(tree, seat, model, p)
+            strategy = exact.restricted_nash_response(tree, seat, model, p)
         case "ses":
             strategy = safe_exploitation_search(tree, seat, model, p)
         case "lbr":
@@ -88,10 +92,10 @@ def respond(tree: Tree, seat: int, model: Floats, method: str, options: Options)
             rng = np.random.default_rng(options.seed)
             strategy = IsmctsBr(tree, seat, model, options.simulations or 10_000, rng).strategy()
         case "abr":
-            from agent.lab.search.abr import SIMULATIONS, ApproximateBestResponse
+            from agent.lab.search.abr import SIMULATIONS, LearningSearch
 
             simulations = options.simulations or SIMULATIONS
-            learner = ApproximateBestResponse(tree, seat, model, options.seed, simulations)
+            learner = LearningSearch(tree, seat, model, options.seed, simulations)
             learner.learn()
             strategy = learner.strategy()
         case _:
@@ -99,7 +103,7 @@ def respond(tree: Tree, seat: int, model: Floats, method: str, options: Options)
     return Response(strategy)
 
 
-def _value_function(tree: Tree, seat: int, options: Options) -> ValueFunction | None:
+def _value_function(tree: GameTree, seat: int, options: Options) -> LimitValues | None:
     if options.value == "lp":
         return None
     if options.value == "net":

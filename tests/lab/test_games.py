@@ -6,15 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agent.lab.baselines import best_response, equilibrium
 from agent.lab.continual.responses import cdbr
-from agent.lab.game import referee
+from agent.lab.exact import best_response, equilibrium, expected_value, exploitability, game_value
 from agent.lab.game import tree as trees
 from agent.lab.game.games import is_symmetric, load
 from agent.lab.game.public import public_tree
-from agent.lab.measure import expected_value, exploitability, game_value
-from agent.lab.opponents import fixed_strategy
-from agent.lab.solvers.problem import whole_game
+from agent.lab.policies import fixed_strategy, policy_table, refereed_value
+from agent.lab.solvers import whole_game
 from hunl.errors import InputError
 
 GAMES = ["kuhn", "leduc", "goofspiel4", "liars-dice", "coin", "matrix_rps", "nim(pile_sizes=2;3)"]
@@ -26,7 +24,7 @@ GAMES = ["kuhn", "leduc", "goofspiel4", "liars-dice", "coin", "matrix_rps", "nim
 def test_best_response_and_exploitability_equal_openspiels(game, seat, seed):
     tree = load(game)
     model = fixed_strategy(tree, 1 - seat, f"random:{seed}")
-    most = referee.best_response_value(tree, seat, model)
+    most = refereed_value(tree, seat, model)
     response = best_response(tree, seat, model)
     assert expected_value(tree, seat, response, model) == pytest.approx(most)
     assert exploitability(tree, 1 - seat, model) == pytest.approx(most - game_value(tree, seat))
@@ -52,9 +50,7 @@ def test_cfr_opponent_equals_openspiels_cfr(game):
         solver.evaluate_and_update_policy()
     expected = solver.tabular_average_policy().policy_table()
     for seat in (0, 1):
-        for name, actions in referee.policy(
-            tree, seat, fixed_strategy(tree, seat, "cfr:8")
-        ).items():
+        for name, actions in policy_table(tree, seat, fixed_strategy(tree, seat, "cfr:8")).items():
             assert dict(actions) == pytest.approx(dict(expected[name]))
 
 
@@ -109,7 +105,7 @@ def test_hidden_turns_rule_out_only_the_depth_limit():
     """
     tree = trees.build(pyspiel.load_efg_game(efg))
     model = fixed_strategy(tree, 1, "uniform")
-    most = referee.best_response_value(tree, 0, model)
+    most = refereed_value(tree, 0, model)
     assert expected_value(tree, 0, best_response(tree, 0, model), model) == pytest.approx(most)
     with pytest.raises(InputError, match="how many actions"):
         cdbr(tree, 0, model, depth=1)

@@ -5,17 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agent.lab.baselines import equilibrium
 from agent.lab.continual.gadgets import LOCAL, gadget_game
 from agent.lab.continual.responses import cdbr, cdrnr
-from agent.lab.continual.steps import steps
+from agent.lab.continual.subgames import steps
 from agent.lab.continual.values import limited_cfr
-from agent.lab.game import referee
+from agent.lab.exact import equilibrium, expected_value, gain, game_value, score
 from agent.lab.game.games import load
 from agent.lab.lbr import local_best_response
-from agent.lab.measure import expected_value, gain, game_value, score
 from agent.lab.methods import Options, respond
-from agent.lab.opponents import fixed_strategy
+from agent.lab.policies import fixed_strategy, policy_table, refereed_value
 
 EXACT = 1e-6
 
@@ -53,7 +51,7 @@ def test_gain_and_safety_theorems(game, seat, opponent, depth, p):
     model = fixed_strategy(tree, 1 - seat, opponent)
     strategy = cdrnr(tree, seat, model, depth, p)
     gained = gain(tree, seat, strategy, model)
-    lost = referee.best_response_value(tree, 1 - seat, strategy) + game_value(tree, seat)
+    lost = refereed_value(tree, 1 - seat, strategy) + game_value(tree, seat)
     assert gained >= -EXACT
     assert lost <= gained * p / (1 - p) + EXACT
 
@@ -141,8 +139,8 @@ def test_lbr_follows_its_published_formulas(split_ties):
     """At seat 0's first decision in the second round, from pots and winning odds alone."""
     tree = load("leduc")
     model = fixed_strategy(tree, 1, "random:5")
-    theirs, reach = referee.policy(tree, 1, model), tree.others_reach(0, model)
-    ours = referee.policy(tree, 0, local_best_response(tree, 0, model, split_ties=split_ties))
+    theirs, reach = policy_table(tree, 1, model), tree.others_reach(0, model)
+    ours = policy_table(tree, 0, local_best_response(tree, 0, model, split_ties=split_ties))
     for infoset, name in enumerate(tree.names[0]):
         if "[Round 2]" not in name or not name.endswith("[Round2: ]"):
             continue
@@ -161,7 +159,7 @@ def test_lbr_follows_its_published_formulas(split_ties):
 
 def test_lbr_in_kuhn_bets_the_king_and_folds_the_jack():
     tree = load("kuhn")
-    ours = referee.policy(tree, 0, local_best_response(tree, 0, fixed_strategy(tree, 1, "uniform")))
+    ours = policy_table(tree, 0, local_best_response(tree, 0, fixed_strategy(tree, 1, "uniform")))
     assert dict(ours["2"])[1] == dict(ours["2pb"])[1] == dict(ours["0pb"])[0] == 1
 
 

@@ -5,14 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from agent.lab.baselines import best_response, equilibrium
 from agent.lab.cfr_f import cfr_f, response_value, uct
-from agent.lab.game import referee
+from agent.lab.exact import best_response, equilibrium, expected_value, exploitability, score
 from agent.lab.game.games import load
-from agent.lab.measure import expected_value, exploitability, score
-from agent.lab.opponents import fixed_strategy
+from agent.lab.policies import fixed_strategy, refereed_value
 from agent.lab.search.brs import pruned_best_response
-from agent.lab.search.ismcts import IsmctsBr
+from agent.lab.search.mcts import IsmctsBr
 
 games = st.sampled_from(["kuhn", "goofspiel4", "liars-dice", "leduc"])
 
@@ -33,7 +31,7 @@ def cases(draw):
 def test_pruning_keeps_openspiels_value(case):
     tree, seat, model = case
     found = pruned_best_response(*case)
-    assert found.value == pytest.approx(referee.best_response_value(*case))
+    assert found.value == pytest.approx(refereed_value(*case))
     assert found.value == pytest.approx(expected_value(tree, seat, found.strategy, model))
 
 
@@ -65,11 +63,11 @@ def test_ismcts_br_approaches_the_best_response(seat):
 @pytest.mark.parametrize("game", ["leduc", "goofspiel4"])
 def test_abr_learns(game):
     pytest.importorskip("torch")
-    from agent.lab.search.abr import ApproximateBestResponse
+    from agent.lab.search.abr import LearningSearch
 
     tree = load(game)
     model = fixed_strategy(tree, 1, "uniform")
-    learner = ApproximateBestResponse(tree, 0, model, seed=0)
+    learner = LearningSearch(tree, 0, model, seed=0)
     untrained = learner.policy_alone()
     learner.learn(generations=3)
     before, after, searched = (

@@ -4,8 +4,7 @@ from math import comb
 import numpy as np
 import pytest
 
-from agent.training.opponents import RandomStyle
-from agent.training.questions import questions
+from agent.training.questions import RandomStyle, questions
 from hunl.cards import DECK, parse_cards
 from hunl.deal import Deal
 from hunl.errors import InputError

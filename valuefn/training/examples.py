@@ -13,20 +13,20 @@ from valuefn.layers import depth_features
 from valuefn.river_curves import KNOTS, LEAST_BASE, LEAST_SPREAD
 from valuefn.training.situations import Situation
 
-Array = NDArray[np.floating]
+_Array = NDArray[np.floating]
 
 
-class Example(NamedTuple):
-    inputs: Array  # [feature]: the situation
-    hands: Array  # [player, hand, feature]; the first feature is the hand's equity
-    meets: Array  # [player, hand]: the weight of the opponent's range that the hand does not block
+class Encoded(NamedTuple):
+    inputs: _Array  # [feature]: the situation
+    hands: _Array  # [player, hand, feature]; the first feature is the hand's equity
+    meets: _Array  # [player, hand]: the weight of the opponent's range that the hand does not block
 
 
-def _powers(e: Array) -> Array:
+def _powers(e: _Array) -> _Array:
     return np.maximum(e, LEAST_BASE) ** np.array([[4], [16]])
 
 
-def river_example(situation: Situation) -> Example:
+def river_example(situation: Situation) -> Encoded:
     """Over all 1,326 hands. A hand's features are as `models.CurveModel` unpacks them."""
     tier = Deal(situation.board, np.arange(HAND_COUNT)).rankings[0].astype(np.int64)
     count, cards = tier.max() + 1, HANDS.T
@@ -60,10 +60,10 @@ def river_example(situation: Situation) -> Example:
     inputs += [np.sqrt(lumps), depth_features(np.array(situation.depth, np.float32))]
     second, first = spreads
     inputs += [np.sqrt(first @ second.T).ravel(), *np.linalg.norm([first, second], axis=2)]
-    return Example(np.concatenate(inputs), np.transpose(hands, (0, 2, 1)), np.array(met))
+    return Encoded(np.concatenate(inputs), np.transpose(hands, (0, 2, 1)), np.array(met))
 
 
-def hand_example(situation: Situation, deal: Deal, features: HandFeatures) -> Example:
+def hand_example(situation: Situation, deal: Deal, features: HandFeatures) -> Encoded:
     """Over the deal's hands."""
     ranges = deal.compress_reach(situation.ranges)
     [meets] = met_by_lane = deal.unblocked(to_lanes(ranges))
@@ -77,4 +77,4 @@ def hand_example(situation: Situation, deal: Deal, features: HandFeatures) -> Ex
     inputs.append(depth_features(np.array(situation.depth, np.float32)))
     met: Floats = meets[:, 1::-1].T.copy()
     met[:, len(deal.hands) :] = 0
-    return Example(np.concatenate(inputs), np.array(hands), met)
+    return Encoded(np.concatenate(inputs), np.array(hands), met)

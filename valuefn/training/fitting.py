@@ -16,7 +16,7 @@ from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.hand_features import HandFeatures
 from valuefn.networks import Networks, Tensors
 from valuefn.training.examples import hand_example, river_example
-from valuefn.training.labels import Sample
+from valuefn.training.labels import Labelled
 from valuefn.training.models import CurveModel, HandModel
 
 
@@ -37,14 +37,16 @@ RECIPES = {
 }
 
 
-class Batch(NamedTuple):
+class TrainingSet(NamedTuple):
     inputs: Tensor  # [sample, feature]
     hands: Tensor  # [sample, player, hand, feature]
     corrections: Tensor  # [sample, player, hand]
     edges: Tensor  # [sample]
 
 
-def prepare(street: int, samples: Iterable[Sample], networks: Networks, rng: Generator) -> Batch:
+def prepare(
+    street: int, samples: Iterable[Labelled], networks: Networks, rng: Generator
+) -> TrainingSet:
     """Half the hands are drawn by their weight and half evenly: CFR asks about every hand."""
     columns: list[list[np.ndarray]] = [[], [], [], []]
     known: tuple[Deal, HandFeatures] | None = None
@@ -76,7 +78,7 @@ def prepare(street: int, samples: Iterable[Sample], networks: Networks, rng: Gen
         parts = example.inputs, example.hands[drawn], corrections[drawn], edge
         for column, part in zip(columns, parts, strict=True):
             column.append(np.asarray(part, np.float32))
-    return Batch(*(torch.from_numpy(np.array(column)) for column in columns))
+    return TrainingSet(*(torch.from_numpy(np.array(column)) for column in columns))
 
 
 def _optimiser(recipe: Recipe, model: nn.Module, steps: int) -> tuple[Optimizer, LRScheduler]:
@@ -92,13 +94,13 @@ def _optimiser(recipe: Recipe, model: nn.Module, steps: int) -> tuple[Optimizer,
     return soap, LambdaLR(soap, lambda step: min((step + 1) / 50, 1 - step / steps))
 
 
-def fit(street: int, data: Batch, seed: int, on_epoch: Callable[[], None]) -> Tensors:
+def fit(street: int, data: TrainingSet, seed: int, on_epoch: Callable[[], None]) -> Tensors:
     torch.manual_seed(seed)
     device = "cuda" if torch.cuda.is_available() else "cpu"
     torch.set_num_threads(1)  # the layers are too thin to share out
     recipe, count = RECIPES[street], len(data.edges)
     model = (CurveModel if street == TURN else HandModel)(data.inputs, data.hands[:2000]).to(device)
-    data = Batch(*(tensor.to(device) for tensor in data))
+    data = TrainingSet(*(tensor.to(device) for tensor in data))
     optimiser, schedule = _optimiser(recipe, model, recipe.epochs * -(-count // recipe.batch))
     loss_of = torch.nn.HuberLoss(delta=recipe.huber)
     for epoch in range(recipe.epochs):

@@ -19,7 +19,7 @@ from valuefn.training.solves import packs, river_values, street_values
 _ON_ONE_FLOP = 8  # situations
 
 
-class Sample(NamedTuple):
+class Labelled(NamedTuple):
     situation: Situation
     values: Floats  # [player, 1326]: the pots that a hand wins from the average hand that it meets
 
@@ -68,7 +68,7 @@ def solved_values(
     return values
 
 
-def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[Sample]:
+def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[Labelled]:
     """The turn network learns from single rivers."""
     samples = []
     for card in rng.choice(np.setdiff1d(DECK, situation.board), effort.cards, replace=False):
@@ -78,7 +78,7 @@ def river_samples(situation: Situation, effort: Effort, rng: Generator) -> list[
         meets = showdown_values(deal, ranges)[1]
         if (ranges[0] * meets[0]).sum() > 1e-3:
             values = river_values(deal, river, effort.accuracy)
-            samples.append(Sample(river, per_matchup(values, meets)))
+            samples.append(Labelled(river, per_matchup(values, meets)))
     return samples
 
 
@@ -88,7 +88,7 @@ def label(
     effort: Effort,
     rng: Generator,
     validation: bool,
-) -> list[Sample]:
+) -> list[Labelled]:
     """Values at the end of a street, as means over the deals that may follow.
 
     The situations share a board. Where only a few deals are solved, most of their luck
@@ -100,7 +100,7 @@ def label(
     if effort.cards == len(every):
         deals = [on_deal(networks, Deal(each), situations, effort) for each in every]
         values = per_matchup(*np.sum(deals, axis=0).swapaxes(0, 1)[:2])
-        return [Sample(*pair) for pair in zip(situations, values, strict=True)]
+        return [Labelled(*pair) for pair in zip(situations, values, strict=True)]
 
     def some_deals() -> list[Cards]:
         if not board:
@@ -116,7 +116,7 @@ def label(
         chosen = [situations[number] for number in numbers]
         deals = [on_deal(networks, Deal(each), chosen, effort) for each in some_deals()]
         for number, found in zip(numbers, np.swapaxes(deals, 0, 1), strict=True):
-            samples[number] = Sample(situations[number], without_luck(deal, found, known[number]))
+            samples[number] = Labelled(situations[number], without_luck(deal, found, known[number]))
     return [samples[number] for number in sorted(samples)]
 
 

@@ -10,13 +10,13 @@ from safetensors.numpy import save
 from hunl.errors import InputError
 from hunl.hands import HAND_COUNT
 from hunl.ranges import normalised
-from valuefn.training.labels import Sample
+from valuefn.training.labels import Labelled
 from valuefn.training.situations import Situation
 
 SHARD_VERSION = 1
 
 
-def encode(samples: Sequence[Sample], seconds: float) -> bytes:
+def encode(samples: Sequence[Labelled], seconds: float) -> bytes:
     """Ranges are kept as square roots, so that small weights survive half precision."""
     ranges = np.array([sample.situation.ranges for sample in samples]).reshape(-1, 2, HAND_COUNT)
     tensors = {
@@ -44,10 +44,10 @@ class Shard:
         except (SafetensorError, KeyError):
             raise InputError(f"{path} is damaged: delete it, and it will be made again") from None
 
-    def __iter__(self) -> Iterator[Sample]:
+    def __iter__(self) -> Iterator[Labelled]:
         with safe_open(self._path, "numpy") as file:
             columns = [file.get_tensor(k) for k in ("boards", "depths", "root_ranges", "values")]
         for board, depth, roots, values in zip(*columns, strict=True):
             ranges = np.stack([normalised(row) for row in roots.astype(np.float32) ** 2])
             situation = Situation(tuple(board.tolist()), float(depth), ranges)
-            yield Sample(situation, values.astype(np.float32))
+            yield Labelled(situation, values.astype(np.float32))

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 
 from valuefn.networks import Networks
-from valuefn.training.labels import Sample, network_values, showdown_values
+from valuefn.training.labels import Labelled, network_values, showdown_values
 
 
-def errors(networks: Networks, samples: Iterable[Sample]) -> dict[str, float]:
+def errors(networks: Networks, samples: Iterable[Labelled]) -> dict[str, float]:
     """Range-weighted mean absolute errors in % of the pot: the network's, and plain equity's.
 
     The margin is half the 95% interval of the network's error.

@@ -11,13 +11,13 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from agent.lab.continual.steps import Step
-from agent.lab.continual.subgames import Player, Subgames, subgames
-from agent.lab.game.treeplex import Floats, Ints, Mask, Treeplex
-from agent.lab.solvers.problem import Problem, restricted
+from agent.lab.continual.subgames import Entrant, Step, Subgames, subgames
+from agent.lab.game.treeplex import Doubles, Mask, Treeplex
+from agent.lab.solvers import Problem, restricted
+from hunl.hands import Ints
 
 
-class Gadget:
+class LocalGadget:
     """The opponent's decisions above the subgames."""
 
     def __init__(self) -> None:
@@ -34,23 +34,23 @@ class Gadget:
         self.follow.append(self.decision(parent, 2)[1])
 
 
-def resolving(player: Player, whole: Treeplex) -> Gadget:
+def resolving(player: Entrant, whole: Treeplex) -> LocalGadget:
     """Burch, Johanson and Bowling: follow at every entry that pays. It overstates our loss."""
-    gadget = Gadget()
+    gadget = LocalGadget()
     for _ in player.root:
         gadget.terminate_or_follow(0)
     return gadget
 
 
-def max_margin(player: Player, whole: Treeplex) -> Gadget:
+def max_margin(player: Entrant, whole: Treeplex) -> LocalGadget:
     """Moravčík et al.: pick the one entry that pays most. It understates our loss."""
-    gadget = Gadget()
+    gadget = LocalGadget()
     for entries in np.bincount(player.root):
         gadget.follow.extend(gadget.decision(0, entries))
     return gadget
 
 
-def sequential(player: Player, whole: Treeplex) -> Gadget:
+def sequential(player: Entrant, whole: Treeplex) -> LocalGadget:
     """The resolving gadget under a copy of the opponent's earlier decisions, so that it follows
     only at entries that one strategy can reach together."""
     entries = list(zip(player.root, player.sequences[player.entries], strict=True))
@@ -61,7 +61,7 @@ def sequential(player: Player, whole: Treeplex) -> Gadget:
             leading_here[root, infoset].add(sequence)
             sequence = whole.parent[infoset]
 
-    gadget, copies = Gadget(), {(root, 0): 0 for root in player.root}
+    gadget, copies = LocalGadget(), {(root, 0): 0 for root in player.root}
     for (root, infoset), sequences in sorted(leading_here.items()):
         actions = gadget.decision(copies[root, whole.parent[infoset]], len(sequences))
         copies.update({(root, s): copy for s, copy in zip(sequences, actions, strict=True)})
@@ -70,7 +70,7 @@ def sequential(player: Player, whole: Treeplex) -> Gadget:
     return gadget
 
 
-LOCAL: dict[str, Callable[[Player, Treeplex], Gadget]] = {
+LOCAL: dict[str, Callable[[Entrant, Treeplex], LocalGadget]] = {
     "resolving": resolving,
     "max-margin": max_margin,
     "sequential": sequential,
@@ -79,7 +79,7 @@ LOCAL: dict[str, Callable[[Player, Treeplex], Gadget]] = {
 FULL = ("full", "full-path")
 
 
-def gadget_game(gadget: str, step: Step, previous: Floats, model: Floats, p: float) -> Problem:
+def gadget_game(gadget: str, step: Step, previous: Doubles, model: Doubles, p: float) -> Problem:
     """The step's restricted Nash response game, given our previous solution and the model."""
     theirs = step.tree.treeplexes[1 - step.seat]
     if gadget in FULL:
@@ -92,11 +92,11 @@ def gadget_game(gadget: str, step: Step, previous: Floats, model: Floats, p: flo
 
 
 def attach(
-    gadget: Gadget,
+    gadget: LocalGadget,
     games: Subgames,
     step: Step,
-    previous: Floats,
-    model: Floats,
+    previous: Doubles,
+    model: Doubles,
     known: Mask,
     p: float,
 ) -> Problem:

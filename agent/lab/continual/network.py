@@ -4,12 +4,12 @@ import numpy as np
 import torch
 from torch import nn
 
-from agent.lab.continual.steps import steps
-from agent.lab.continual.subgames import Subgames, subgames
+from agent.lab.continual.subgames import Subgames, steps, subgames
 from agent.lab.continual.values import limited_cfr
 from agent.lab.game.public import public_tree
-from agent.lab.game.tree import Tree
-from agent.lab.game.treeplex import Floats, Ints
+from agent.lab.game.tree import GameTree
+from agent.lab.game.treeplex import Doubles
+from hunl.hands import Ints
 
 _HIDDEN = 128
 _LABEL_ITERATIONS = 100
@@ -42,8 +42,8 @@ class ValueNetwork(nn.Module):
         features = 4 * torch.cat([ranges, ranges.sqrt()], 1).flatten(1)
         return self.body(self.public(roots) + self.ranges(features)).view_as(ranges)
 
-    def values(self, games: Subgames, ranges: list[Floats]) -> list[Floats]:
-        """As a `ValueFunction`. A seat's values scale with the other's total reach."""
+    def values(self, games: Subgames, ranges: list[Doubles]) -> list[Doubles]:
+        """As a `LimitValues`. A seat's values scale with the other's total reach."""
         padded = _padded(games, ranges, self.width)
         totals = padded.sum(2, keepdims=True)
         with torch.no_grad():
@@ -53,7 +53,7 @@ class ValueNetwork(nn.Module):
 
 
 def train(
-    tree: Tree, seat: int, depth: int, seed: int, samples: int = 2000, batches: int = 4000
+    tree: GameTree, seat: int, depth: int, seed: int, samples: int = 2000, batches: int = 4000
 ) -> ValueNetwork:
     """Learn the public states where this seat meets this depth limit, from `samples` random
     ranges in each, solved by CFR+."""
@@ -93,7 +93,7 @@ def train(
 
 def _solved_samples(
     games: Subgames, samples: int, width: int, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
+) -> tuple[Doubles, Doubles]:
     """Ranges and their values, [sample, root, seat, entry]."""
     solve = limited_cfr(_LABEL_ITERATIONS)
     inputs, outputs = [], []
@@ -109,7 +109,7 @@ def _solved_samples(
     return np.array(inputs), np.array(outputs)
 
 
-def _padded(games: Subgames, by_entry: list[Floats], width: int) -> Floats:
+def _padded(games: Subgames, by_entry: list[Doubles], width: int) -> Doubles:
     padded = np.zeros((len(games.roots), 2, width))
     for seat, player in enumerate(games.players):
         padded[player.root, seat, _place(player.root)] = by_entry[seat]

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyspiel
 
-from agent.lab.game.tree import Tree, build
+from agent.lab.game.tree import GameTree, build
 from hunl.errors import InputError
 
 _GOOFSPIEL = (
@@ -59,7 +59,7 @@ EXAMPLES = {
 
 
 @cache
-def load(name: str) -> Tree:
+def load(name: str) -> GameTree:
     """One of our names, or the string of any small two-player zero-sum OpenSpiel game."""
     if name in EXAMPLES:
         return build(pyspiel.load_efg_game(EXAMPLES[name]))
@@ -77,7 +77,7 @@ def load(name: str) -> Tree:
         raise InputError(f"OpenSpiel cannot load {name!r}: {reason}") from None
 
 
-def is_symmetric(tree: Tree) -> bool:
+def is_symmetric(tree: GameTree) -> bool:
     """Whether the rules are known to favour neither seat."""
     inner = tree.game.get_parameters().get("game", {})
     return inner.get("name") == "goofspiel" and tree.game.utility_sum() == 0

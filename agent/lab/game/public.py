@@ -6,9 +6,10 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from agent.lab.game.tree import TERMINAL, Tree
-from agent.lab.game.treeplex import Ints, Mask
+from agent.lab.game.tree import TERMINAL, GameTree
+from agent.lab.game.treeplex import Mask
 from hunl.errors import InputError
+from hunl.hands import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class PublicTree:
 
 
 @cache
-def public_tree(tree: Tree) -> PublicTree:
+def public_tree(tree: GameTree) -> PublicTree:
     """Two histories share a public state if either player confuses them, or what follows them."""
     for seat in (0, 1):
         nodes = np.flatnonzero(tree.player == seat)

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from agent.lab.game.treeplex import Floats, Ints, Mask, Treeplex
+from agent.lab.game.treeplex import Doubles, Mask, Treeplex
 from hunl.errors import InputError
+from hunl.hands import Ints
 
 CHANCE, TERMINAL = -1, -4  # OpenSpiel's player numbers
 MAX_NODES = 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class GameTree:
     """Histories in breadth-first order. Node 0 is the root, and siblings are adjacent."""
 
     game: Any
@@ -26,8 +27,8 @@ class Tree:
     infoset: Ints  # [node] among those of the player to act, else -1
     view: Ints  # [seat, node] equal where the seat cannot tell two decision nodes apart, else -1
     sequence: Ints  # [seat, node] the seat's last sequence before this node
-    odds: Floats  # [node] chance's probability of the action that leads here, else 1
-    utility: Floats  # [node] for seat 0; zero but at terminals
+    odds: Doubles  # [node] chance's probability of the action that leads here, else 1
+    utility: Doubles  # [node] for seat 0; zero but at terminals
     treeplexes: tuple[Treeplex, Treeplex]
     names: tuple[list[str], list[str]]  # [seat][infoset] OpenSpiel's information state
 
@@ -43,7 +44,7 @@ class Tree:
         return [slice(edges[d], edges[d + 1]) for d in range(len(edges) - 1)]
 
     @cached_property
-    def chance(self) -> Floats:
+    def chance(self) -> Doubles:
         """[node] Chance's share of the reach."""
         reach = self.odds.copy()
         for level in self.levels[1:]:
@@ -61,11 +62,11 @@ class Tree:
             (self.chance * self.utility)[where], self.sequence[:, where], self.treeplexes
         )
 
-    def payoffs_against(self, seat: int, opponent: Floats) -> Floats:
+    def payoffs_against(self, seat: int, opponent: Doubles) -> Doubles:
         """[sequence] What the seat wins against a strategy before it acts again."""
         return self.payoffs[seat] @ self.treeplexes[1 - seat].plan(opponent)
 
-    def utilities(self, seat: int) -> Floats:
+    def utilities(self, seat: int) -> Doubles:
         return -self.utility if seat else self.utility
 
     def members(self, seat: int) -> tuple[Ints, Ints]:
@@ -80,7 +81,7 @@ class Tree:
         nodes, edges = self.members(seat)
         return nodes[edges[:-1]]
 
-    def others_reach(self, seat: int, opponent: Floats) -> Floats:
+    def others_reach(self, seat: int, opponent: Doubles) -> Doubles:
         """[node] The reach that chance and the seat's opponent contribute."""
         return self.chance * self.treeplexes[1 - seat].plan(opponent)[self.sequence[1 - seat]]
 
@@ -92,7 +93,7 @@ class Tree:
 
 
 def payoff_matrices(
-    weighted: Floats, sequences: Ints, treeplexes: tuple[Treeplex, Treeplex]
+    weighted: Doubles, sequences: Ints, treeplexes: tuple[Treeplex, Treeplex]
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Each seat's matrix, from seat 0's payoffs and the [seat, payoff] sequences that win them."""
     shape = treeplexes[0].sequences, treeplexes[1].sequences
@@ -124,7 +125,7 @@ class _Decisions:
         return Treeplex(np.array(self.parent, np.int64), np.array(self.start, np.int64))
 
 
-def build(game: Any) -> Tree:
+def build(game: Any) -> GameTree:
     """Walk a two-player, turn-based, constant-sum OpenSpiel game."""
     decisions = _Decisions(), _Decisions()
     views: dict[tuple[int, int, str], int] = {}
@@ -162,7 +163,7 @@ def build(game: Any) -> Tree:
             raise InputError(f"{game} is too large for the lab: over {MAX_NODES:,} histories")
 
     arrival, turn = np.array(arrivals, np.int64).T.copy(), np.array(turns, np.int64).T.copy()
-    return Tree(
+    return GameTree(
         game,
         parent=arrival[0],
         action=arrival[1],

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hunl.compiled.jit import kernel
+from hunl.hands import Ints
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Doubles = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 
@@ -31,47 +31,47 @@ class Treeplex(NamedTuple):
     def sequences(self) -> int:
         return int(self.start[-1])
 
-    def spread(self, by_infoset: NDArray[np.generic], above: float) -> Floats:
+    def spread(self, by_infoset: NDArray[np.generic], above: float) -> Doubles:
         """Give each sequence its information set's entry, and `above` to those that have none."""
         return np.append(np.full(self.start[0], above), by_infoset.repeat(np.diff(self.start)))
 
-    def normalised(self, weights: Floats) -> Floats:
+    def normalised(self, weights: Doubles) -> Doubles:
         """The strategy that follows a plan or any weights. It is uniform where they are zero."""
         return proportional(self.start, weights)
 
-    def greedy(self, scores: Floats) -> Floats:
+    def greedy(self, scores: Doubles) -> Doubles:
         """The strategy that plays each information set's top scorers, equally often."""
         top = np.maximum.reduceat(scores, self.start[:-1])
         return self.normalised(1.0 * (scores == self.spread(top, 0)))
 
-    def uniform(self) -> Floats:
+    def uniform(self) -> Doubles:
         return self.normalised(np.zeros(self.sequences))
 
-    def plan(self, strategy: Floats) -> Floats:
+    def plan(self, strategy: Doubles) -> Doubles:
         side = self.whole()
         return side.fixed + flow(side, strategy)
 
-    def whole(self) -> "Side":
+    def whole(self) -> "FreePart":
         """The player, free everywhere."""
         return self.below(np.zeros(self.infosets, bool), np.ones(self.sequences))
 
-    def below(self, settled: Mask, plan: Floats) -> "Side":
+    def below(self, settled: Mask, plan: Doubles) -> "FreePart":
         """The player, bound to `plan` in a trunk of `settled` information sets and free below."""
         fixed = plan * self.spread(settled, 1.0)
-        return Side(self, np.flatnonzero(~settled), fixed[self.parent] * ~settled, fixed)
+        return FreePart(self, np.flatnonzero(~settled), fixed[self.parent] * ~settled, fixed)
 
 
-class Side(NamedTuple):
+class FreePart(NamedTuple):
     """A player of whom only a part is left to solve. Its plan is `fixed + flow(side, strategy)`."""
 
     treeplex: Treeplex
     free: Ints  # the information sets to solve, ascending
-    inflow: Floats  # [infoset] reach that arrives from the fixed part
-    fixed: Floats  # [sequence]
+    inflow: Doubles  # [infoset] reach that arrives from the fixed part
+    fixed: Doubles  # [sequence]
 
 
 @kernel
-def proportional(start: Ints, weights: Floats) -> Floats:
+def proportional(start: Ints, weights: Doubles) -> Doubles:
     strategy = np.ones(len(weights))
     for infoset in range(len(start) - 1):
         match(start[infoset], start[infoset + 1], weights, strategy)
@@ -79,7 +79,7 @@ def proportional(start: Ints, weights: Floats) -> Floats:
 
 
 @kernel
-def match(first: int, end: int, weights: Floats, strategy: Floats) -> None:
+def match(first: int, end: int, weights: Doubles, strategy: Doubles) -> None:
     """Play one information set's actions in proportion to their positive weights."""
     total = 0.0
     for s in range(first, end):
@@ -89,7 +89,7 @@ def match(first: int, end: int, weights: Floats, strategy: Floats) -> None:
 
 
 @kernel
-def flow(side: Side, strategy: Floats) -> Floats:
+def flow(side: FreePart, strategy: Doubles) -> Doubles:
     """The free part of the side's plan."""
     parent, start = side.treeplex
     plan = np.zeros(len(strategy))
@@ -101,7 +101,7 @@ def flow(side: Side, strategy: Floats) -> Floats:
 
 
 @kernel
-def maximise(side: Side, payoffs: Floats) -> tuple[Floats, Floats]:
+def maximise(side: FreePart, payoffs: Doubles) -> tuple[Doubles, Doubles]:
     """The best pure strategy, and each sequence's counterfactual value under it.
 
     `payoffs` holds what each sequence wins before the player acts again.

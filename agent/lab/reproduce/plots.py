@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from agent.lab.reproduce.results import Table
+from agent.lab.reproduce.results import Tabulation
 
-Parts = dict[str, list[Table]]
+Parts = dict[str, list[Tabulation]]
 Records = list[dict[str, Any]]
 
 _FAMILIES = {"cfr": "CFR opponents", "random": "random opponents"}

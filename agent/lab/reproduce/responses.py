@@ -4,19 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agent.lab.baselines import best_response, equilibrium
 from agent.lab.continual.gadgets import FULL, LOCAL, gadget_game
 from agent.lab.continual.responses import cdbr, cdrnr
-from agent.lab.continual.steps import steps
+from agent.lab.continual.subgames import steps
 from agent.lab.continual.values import limited_cfr
-from agent.lab.game import referee
+from agent.lab.exact import (
+    best_response,
+    equilibrium,
+    expected_value,
+    exploitability,
+    gain,
+    game_value,
+)
 from agent.lab.game.games import load
-from agent.lab.game.tree import Tree
-from agent.lab.game.treeplex import Floats
-from agent.lab.measure import expected_value, exploitability, gain, game_value
+from agent.lab.game.tree import GameTree
+from agent.lab.game.treeplex import Doubles
 from agent.lab.methods import Options, respond
-from agent.lab.opponents import fixed_strategy
-from agent.lab.reproduce.results import Progress, Table
+from agent.lab.policies import fixed_strategy, refereed_value
+from agent.lab.reproduce.results import Progress, Tabulation
 
 CFR = [f"cfr:{iterations}" for iterations in (1, 2, 3, 5, 8, 13, 21, 34, 55, 100, 300, 1000)]
 RANDOM = [f"random:{seed}" for seed in range(10)]
@@ -33,11 +38,11 @@ _PUBLISHED = {
 }
 
 
-def table1(progress: Progress, games: tuple[str, ...]) -> list[Table]:
-    best = Table(
+def table1(progress: Progress, games: tuple[str, ...]) -> list[Tabulation]:
+    best = Tabulation(
         title="Best response's gain against uniform", columns=["game", "ours", "OpenSpiel"]
     )
-    shares = Table(
+    shares = Tabulation(
         title="Table 1: percent of that gain", columns=["game", "method", "ours", "published"]
     )
     methods = _CDBR | {"BNE": ("bne", Options())}
@@ -46,7 +51,7 @@ def table1(progress: Progress, games: tuple[str, ...]) -> list[Table]:
         tree = load(game)
         model = fixed_strategy(tree, 1, "uniform")
         most = gain(tree, 0, best_response(tree, 0, model), model)
-        best.add(game, most, referee.best_response_value(tree, 0, model) - game_value(tree, 0))
+        best.add(game, most, refereed_value(tree, 0, model) - game_value(tree, 0))
         for name, published in zip(methods, _PUBLISHED[game], strict=True):
             progress(f"{game}, {name}")
             gained = gain(tree, 0, respond(tree, 0, model, *methods[name]).strategy, model)
@@ -54,10 +59,10 @@ def table1(progress: Progress, games: tuple[str, ...]) -> list[Table]:
     return [best, shares]
 
 
-def tradeoff(progress: Progress) -> list[Table]:
+def tradeoff(progress: Progress) -> list[Tabulation]:
     """Figure 5: gain and exploitability as p goes from 0 to 1."""
     columns = ["game", "opponent", "method", "p", "gain", "exploitability"]
-    points = Table(title="Gain and exploitability", columns=columns, plotted=True)
+    points = Tabulation(title="Gain and exploitability", columns=columns, plotted=True)
     for game in ("leduc", "goofspiel5"):
         tree = load(game)
         for name, model in _models(tree, FEW):
@@ -67,7 +72,7 @@ def tradeoff(progress: Progress) -> list[Table]:
                 strategy = respond(tree, 0, model, method, Options(p=p)).strategy
                 points.add(game, name, method.upper(), p, *_measured(tree, strategy, model))
 
-    means = Table(
+    means = Tabulation(
         title="Means over 4 CFR and 4 random opponents, at p = 0.5",
         columns=["game", "method", "gain", "exploitability"],
     )
@@ -78,7 +83,7 @@ def tradeoff(progress: Progress) -> list[Table]:
     return [points, means]
 
 
-def against_lbr(progress: Progress) -> list[Table]:
+def against_lbr(progress: Progress) -> list[Tabulation]:
     """Figure 6: CDBR at three depths, beside the best response and LBR."""
     tree = load("leduc")
     methods = {
@@ -87,7 +92,7 @@ def against_lbr(progress: Progress) -> list[Table]:
         "LBR": ("lbr", Options()),
         "LBR, ties split": ("lbr", Options(split_ties=True)),
     }
-    table = Table(title="Gain in Leduc", columns=["opponent", *methods])
+    table = Tabulation(title="Gain in Leduc", columns=["opponent", *methods])
     for name, model in _models(tree, CFR + RANDOM):
         progress(name)
         responses = (respond(tree, 0, model, *each).strategy for each in methods.values())
@@ -95,14 +100,16 @@ def against_lbr(progress: Progress) -> list[Table]:
     return [table]
 
 
-def cdbrnn(progress: Progress) -> list[Table]:
+def cdbrnn(progress: Progress) -> list[Tabulation]:
     """Figure 6's CDBRNN: one network, trained before any opponent is known."""
     from agent.lab.continual.network import train
 
     progress("training")
     tree = load("leduc")
     network = train(tree, 0, depth=1, seed=0)
-    table = Table(title="Gain in Leduc, by value function", columns=["opponent", "CDBR1", "CDBRNN"])
+    table = Tabulation(
+        title="Gain in Leduc, by value function", columns=["opponent", "CDBR1", "CDBRNN"]
+    )
     for name, model in _models(tree, CFR + RANDOM):
         progress(name)
         responses = (cdbr(tree, 0, model, 1, values) for values in (None, network.values))
@@ -110,10 +117,10 @@ def cdbrnn(progress: Progress) -> list[Table]:
     return [table]
 
 
-def imperfect_values(progress: Progress) -> list[Table]:
+def imperfect_values(progress: Progress) -> list[Tabulation]:
     """Figure 5's VF: CDRNR with 500 iterations of CFR as its value function."""
     tree = load("leduc")
-    table = Table(
+    table = Tabulation(
         title="CDRNR in Leduc at p = 0.5, by value function",
         columns=["opponent", "value function", "gain", "exploitability"],
     )
@@ -125,9 +132,9 @@ def imperfect_values(progress: Progress) -> list[Table]:
     return [table]
 
 
-def gadgets(progress: Progress) -> list[Table]:
+def gadgets(progress: Progress) -> list[Tabulation]:
     """Which gadgets keep to Theorem 5.3: exploitability ≤ gain × p / (1 − p)."""
-    table = Table(
+    table = Tabulation(
         title="CDRNR by gadget, over 8 opponents and p = 0, 0.1, 0.3 and 0.5",
         columns=["game", "gadget", "mean gain", "mean exploitability", "worst excess over bound"],
     )
@@ -145,11 +152,11 @@ def gadgets(progress: Progress) -> list[Table]:
     return [table]
 
 
-def counterexamples(progress: Progress) -> list[Table]:
+def counterexamples(progress: Progress) -> list[Tabulation]:
     coin = load("coin")
     (step,) = steps(coin, 0, depth=1)
     play, model = np.array([1.0, 0, 1]), fixed_strategy(coin, 1, "uniform")
-    priced = Table(
+    priced = Tabulation(
         title="The coin game: what playing costs", columns=["gadget", "ours", "published"]
     )
     published = {"full": -3, "resolving": -3.5, "max-margin": -2, "sequential": None}
@@ -159,7 +166,7 @@ def counterexamples(progress: Progress) -> list[Table]:
 
     pennies = load("pennies")
     model = np.array([1, 2 / 3, 1 / 3, 1, 0])  # heads two times in three, and always the gift
-    won = Table(title="Matching pennies with a gift", columns=["method", "ours", "published"])
+    won = Tabulation(title="Matching pennies with a gift", columns=["method", "ours", "published"])
     for name, strategy, value in (
         ("best response", best_response(pennies, 0, model), "10/3"),
         ("equilibrium", equilibrium(pennies, 0), "2"),
@@ -169,9 +176,9 @@ def counterexamples(progress: Progress) -> list[Table]:
     return [priced, won]
 
 
-def _models(tree: Tree, names: list[str]) -> Iterator[tuple[str, Floats]]:
+def _models(tree: GameTree, names: list[str]) -> Iterator[tuple[str, Doubles]]:
     return ((name, fixed_strategy(tree, 1, name)) for name in names)
 
 
-def _measured(tree: Tree, strategy: Floats, model: Floats) -> tuple[float, float]:
+def _measured(tree: GameTree, strategy: Doubles, model: Doubles) -> tuple[float, float]:
     return gain(tree, 0, strategy, model), exploitability(tree, 0, strategy)

@@ -15,14 +15,14 @@ Cell = str | int | float | None
 Progress = Callable[[str], None]
 
 
-class Table(BaseModel):
+class Tabulation(BaseModel):
     title: str
     columns: list[str]
     rows: list[list[Cell]] = []
     plotted: bool = False  # the points of a plot, too many to print
 
     @model_validator(mode="after")
-    def _rectangular(self) -> "Table":
+    def _rectangular(self) -> "Tabulation":
         if any(len(row) != len(self.columns) for row in self.rows):
             raise ValueError("a row does not match the columns")
         return self
@@ -47,7 +47,7 @@ class _Versioned(BaseModel):
 
 class Results(_Versioned):
     cpu_seconds: float
-    tables: list[Table]
+    tables: list[Tabulation]
 
 
 def read(path: Path) -> Results | None:

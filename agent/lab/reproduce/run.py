@@ -7,10 +7,10 @@ from pathlib import Path
 
 from agent.lab.reproduce import responses, results, searches
 from agent.lab.reproduce.plots import PLOTS
-from agent.lab.reproduce.results import Progress, Results, Table
+from agent.lab.reproduce.results import Progress, Results, Tabulation
 from hunl.errors import InputError
 
-PARTS: dict[str, Callable[[Progress], list[Table]]] = {
+PARTS: dict[str, Callable[[Progress], list[Tabulation]]] = {
     "counterexamples": responses.counterexamples,
     "table1": partial(responses.table1, games=("leduc", "goofspiel4", "goofspiel5")),
     "lbr": responses.against_lbr,

@@ -4,25 +4,23 @@ import time
 
 import numpy as np
 
-from agent.lab.baselines import equilibrium
 from agent.lab.cfr_f import cfr_f, response_value, uct
-from agent.lab.game import referee
+from agent.lab.exact import equilibrium, exploitability, score
 from agent.lab.game.games import load
-from agent.lab.game.tree import Tree
-from agent.lab.game.treeplex import Floats, maximise
-from agent.lab.measure import exploitability, score
-from agent.lab.opponents import fixed_strategy
-from agent.lab.reproduce.results import Progress, Table
+from agent.lab.game.tree import GameTree
+from agent.lab.game.treeplex import Doubles, maximise
+from agent.lab.policies import fixed_strategy, refereed_value
+from agent.lab.reproduce.results import Progress, Tabulation
 from agent.lab.search.brs import pruned_best_response
-from agent.lab.search.ismcts import IsmctsBr
+from agent.lab.search.mcts import IsmctsBr
 
 _POLICIES = 200
 
 
-def pruning(progress: Progress) -> list[Table]:
+def pruning(progress: Progress) -> list[Tabulation]:
     """The thesis's Tables 7.1 and 7.3, on Leduc."""
     tree, rng = load("leduc"), np.random.default_rng(0)
-    exact = Table(
+    exact = Tabulation(
         title="BRS: histories spared, of those that the opponent lets us reach",
         columns=["mixed share", "reachable", "spared", "published", "worst error"],
     )
@@ -33,12 +31,12 @@ def pruning(progress: Progress) -> list[Table]:
             model = _random_policy(tree, mixed, rng)
             found = pruned_best_response(tree, 0, model)
             reachable = int(np.count_nonzero(tree.others_reach(0, model)))
-            error = abs(found.value - referee.best_response_value(tree, 0, model))
+            error = abs(found.value - refereed_value(tree, 0, model))
             runs.append((reachable, reachable - found.visited, error))
         means, worst = np.mean(runs, 0).round(1).tolist(), np.max(runs, 0).tolist()
         exact.add(mixed, means[0], means[1], published, worst[2])
 
-    bounded = Table(
+    bounded = Tabulation(
         title="Bounded BRS: histories spared beyond BRS, with the bound a share of the value",
         columns=["bound", "spared", "published", "worst error"],
     )
@@ -55,14 +53,14 @@ def pruning(progress: Progress) -> list[Table]:
     return [exact, bounded]
 
 
-def ismcts_error(progress: Progress) -> list[Table]:
+def ismcts_error(progress: Progress) -> list[Tabulation]:
     """The thesis's Table 7.4: a search's mean return at one of our first decisions in Leduc,
     against that decision's value under the best response."""
     tree, rng = load("leduc"), np.random.default_rng(0)
     ours = tree.treeplexes[0]
     models = [_random_policy(tree, 1.0, rng) for _ in range(_POLICIES)]
     firsts = rng.choice(np.flatnonzero(ours.parent == 0), len(models))
-    table = Table(title="ISMCTS-BR's mean error", columns=["simulations", "ours", "published"])
+    table = Tabulation(title="ISMCTS-BR's mean error", columns=["simulations", "ours", "published"])
     for count, published in {1000: 1.15, 5000: 0.48, 10000: 0.34, 25000: 0.2, 50000: 0.16}.items():
         progress(f"{count} simulations")
         errors = []
@@ -76,10 +74,10 @@ def ismcts_error(progress: Progress) -> list[Table]:
     return [table]
 
 
-def abr(progress: Progress) -> list[Table]:
-    from agent.lab.search.abr import ApproximateBestResponse
+def abr(progress: Progress) -> list[Tabulation]:
+    from agent.lab.search.abr import LearningSearch
 
-    table = Table(
+    table = Tabulation(
         title="ABR against uniform: percent of the best response's gain",
         columns=["game", "untrained", "ABR", "network alone", "published", "CPU seconds"],
     )
@@ -87,7 +85,7 @@ def abr(progress: Progress) -> list[Table]:
         progress(game)
         tree, began = load(game), time.process_time()
         model = fixed_strategy(tree, 1, "uniform")
-        learner = ApproximateBestResponse(tree, 0, model, seed=0)
+        learner = LearningSearch(tree, 0, model, seed=0)
         untrained = learner.strategy()
         learner.learn()
         strategies = untrained, learner.strategy(), learner.policy_alone()
@@ -97,14 +95,14 @@ def abr(progress: Progress) -> list[Table]:
     return [table]
 
 
-def cfr_uct(progress: Progress) -> list[Table]:
+def cfr_uct(progress: Progress) -> list[Tabulation]:
     """Figure 1 of *Response Functions*, on Leduc."""
     tree, rng = load("leduc"), np.random.default_rng(0)
-    values = Table(
+    values = Tabulation(
         title="Value against UCT(k), over 100 runs",
         columns=["seat", "strategy", "k", "value", "ci95"],
     )
-    exposed = Table(title="Exploitability", columns=["seat", "strategy", "exploitability"])
+    exposed = Tabulation(title="Exploitability", columns=["seat", "strategy", "exploitability"])
     for seat in (0, 1):
         strategies = {"equilibrium": equilibrium(tree, seat)}
         for k in (1000, 10_000):
@@ -118,7 +116,7 @@ def cfr_uct(progress: Progress) -> list[Table]:
     return [values, exposed]
 
 
-def _random_policy(tree: Tree, mixed: float, rng: np.random.Generator) -> Floats:
+def _random_policy(tree: GameTree, mixed: float, rng: np.random.Generator) -> Doubles:
     """For seat 1: random weights at a `mixed` share of its information sets, else one action."""
     theirs = tree.treeplexes[1]
     weights = theirs.normalised(rng.random(theirs.sequences))

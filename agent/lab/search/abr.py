@@ -6,10 +6,9 @@ import numpy as np
 import torch
 from torch import nn
 
-from agent.lab.game.tree import Tree
-from agent.lab.game.treeplex import Floats
-from agent.lab.search.ismcts import IsmctsBr
-from agent.lab.search.mcts import Guide
+from agent.lab.game.tree import GameTree
+from agent.lab.game.treeplex import Doubles
+from agent.lab.search.mcts import Guidance, IsmctsBr
 from agent.strategies.abr.pucb import draw
 
 SIMULATIONS = 800
@@ -19,9 +18,14 @@ _REMEMBERED = 10_000  # decisions
 _NOISE = 0.25  # the share of Dirichlet noise in the prior while learning
 
 
-class ApproximateBestResponse:
+class LearningSearch:
     def __init__(
-        self, tree: Tree, seat: int, opponent: Floats, seed: int, simulations: int = SIMULATIONS
+        self,
+        tree: GameTree,
+        seat: int,
+        opponent: Doubles,
+        seed: int,
+        simulations: int = SIMULATIONS,
     ) -> None:
         self.rng = np.random.default_rng(seed)
         self.searcher = IsmctsBr(tree, seat, opponent, simulations, self.rng)
@@ -41,7 +45,7 @@ class ApproximateBestResponse:
                 nn.Linear(128, self.legal.shape[1] + 1),
             )
         self.optimiser = torch.optim.Adam(self.network.parameters(), 2e-3, weight_decay=1e-5)
-        self.replay: deque[tuple[int, Floats, float]] = deque(maxlen=_REMEMBERED)
+        self.replay: deque[tuple[int, Doubles, float]] = deque(maxlen=_REMEMBERED)
 
     def learn(self, generations: int = GENERATIONS) -> None:
         for _ in range(generations):
@@ -50,26 +54,26 @@ class ApproximateBestResponse:
                 self._play(guide)
             self._fit()
 
-    def strategy(self) -> Floats:
+    def strategy(self) -> Doubles:
         return self.searcher.strategy(self.guide())
 
-    def policy_alone(self) -> Floats:
+    def policy_alone(self) -> Doubles:
         """The network's likeliest actions, with no search."""
         return self.searcher.world.treeplex.greedy(self.guide().prior)
 
-    def guide(self) -> Guide:
+    def guide(self) -> Guidance:
         """The network at every information set: cheaper here than a query at each new leaf."""
         with torch.no_grad():
             log_policy, value = self._predict(torch.arange(len(self.features)))
         prior = np.append(1.0, log_policy[self.legal].exp().numpy())
-        return Guide(prior, value.double().numpy())
+        return Guidance(prior, value.double().numpy())
 
     def _predict(self, infosets: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         output = self.network(self.features[infosets])
         logits = output[:, :-1].masked_fill(~self.legal[infosets], -1e9)
         return logits.log_softmax(1), output[:, -1] * self.searcher.world.span / 2
 
-    def _play(self, guide: Guide) -> None:
+    def _play(self, guide: Guidance) -> None:
         """One game against the opponent, remembering each search and the final return."""
         world, node, decisions = self.searcher.world, 0, []
         while world.children[node] < world.children[node + 1]:
@@ -84,7 +88,7 @@ class ApproximateBestResponse:
             )
             prior = guide.prior.copy()
             prior[own] += _NOISE * (self.rng.dirichlet(np.ones(len(actions))) - prior[own])
-            visits = self.searcher.search(infoset, Guide(prior, guide.value)).visits[own]
+            visits = self.searcher.search(infoset, Guidance(prior, guide.value)).visits[own]
             policy = np.bincount(actions, visits / visits.sum(), self.legal.shape[1])
             decisions.append((infoset, policy.astype(float)))
             node = world.children[node] + self.rng.choice(len(actions), p=policy[actions])
@@ -105,7 +109,7 @@ class ApproximateBestResponse:
             self.optimiser.step()
 
 
-def _features(tree: Tree, seat: int) -> torch.Tensor:
+def _features(tree: GameTree, seat: int) -> torch.Tensor:
     """[infoset, feature] OpenSpiel's information state tensors, or one-hot where it has none."""
     nodes = tree.examples(seat)
     if not tree.game.get_type().provides_information_state_tensor:

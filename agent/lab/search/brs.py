@@ -10,20 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agent.lab.game.tree import TERMINAL, Tree
-from agent.lab.game.treeplex import Floats
+from agent.lab.game.tree import TERMINAL, GameTree
+from agent.lab.game.treeplex import Doubles
 
 CUT = -inf
 
 
 class Pruned(NamedTuple):
-    strategy: Floats
+    strategy: Doubles
     value: float
     visited: int  # distinct histories
 
 
 def pruned_best_response(
-    tree: Tree, seat: int, opponent: Floats, epsilon: float = 0.0, from_depth: int = 0
+    tree: GameTree, seat: int, opponent: Doubles, epsilon: float = 0.0, from_depth: int = 0
 ) -> Pruned:
     """A response that wins at most `epsilon` less than the best.
 
@@ -39,7 +39,7 @@ def pruned_best_response(
 
 
 class _Search:
-    def __init__(self, tree: Tree, seat: int, opponent: Floats, from_depth: int) -> None:
+    def __init__(self, tree: GameTree, seat: int, opponent: Doubles, from_depth: int) -> None:
         self.tree, self.seat, self.from_depth = tree, seat, from_depth
         utilities = tree.utilities(seat)
         self.lowest, self.highest = float(utilities.min()), float(utilities.max())

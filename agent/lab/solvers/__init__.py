@@ -1,1 +1,0 @@
-"""Two ways to solve a game in sequence form: a linear program, and CFR."""
