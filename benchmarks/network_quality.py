@@ -11,8 +11,9 @@ import numpy as np
 
 from agent.player.agent import Agent
 from agent.player.settings import Settings
-from agent.spots.files import Spot, read_spots
+from agent.spots.files import read_spots
 from agent.spots.solve import MOST_NETWORK_ITERATIONS, exact_solver, limited_solver
+from agent.spots.spot import Spot
 from hunl.hands import CLASS_HANDS, class_name
 from hunl.rules import FLOP, TURN, Betting, parse_action
 from hunl.solving.kernels import BEST

@@ -26,12 +26,11 @@ from hunl.rules import Betting, Move, Table
 from hunl.solving.leaves import EquityLeaves
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
+from plumbing.estimates import Estimate
 from plumbing.files import write_whole
 from valuefn.networks import Networks
-from valuefn.training.flops import distinct_flops
-from valuefn.training.labels import Effort, guide_means, on_deal, without_luck
+from valuefn.training.labels import Effort, distinct_flops, guide_means, on_deal, without_luck
 from valuefn.training.situations import Situation, held_out
-from valuefn.training.validation import margin_of_mean
 
 EFFORT = Effort(1, iterations=48)
 FOLDS = 10
@@ -154,8 +153,7 @@ def main() -> None:
     print(
         f"On the {len(flops)} flops that chose it: {mbb * preflop.gain(every, every):.0f} mbb/hand"
     )
-    margin = margin_of_mean(crossed, range(FOLDS))
-    print(f"On other flops: {np.mean(crossed):.0f} ± {margin:.0f} mbb/hand")
+    print(f"On other flops: {Estimate.of(crossed):.0f} mbb/hand")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from typer import Argument, Option, Typer
 from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json
 from hunl.errors import Failure
+from plumbing.progress import progress_bar
 
 lab = Typer(
     help="The papers' algorithms on small games, measured exactly.",
@@ -102,8 +103,8 @@ def cfr_f(
     learned = method.cfr_f(tree, seat, taught, iterations)
     figures: dict[str, float | None] = {"exploitability": exploitability(tree, seat, learned)}
     for prefix, strategy in ("", learned), ("equilibrium_", equilibrium(tree, seat)):
-        mean, ci95 = method.response_value(tree, seat, strategy, tested, runs)
-        figures |= {f"{prefix}value": mean, f"{prefix}ci95": ci95}
+        value = method.response_value(tree, seat, strategy, tested, runs)
+        figures |= {f"{prefix}value": value.mean, f"{prefix}ci95": value.ci95}
     _show(figures, as_json)
 
 
@@ -133,7 +134,8 @@ def reproduce(
                 raise
             _tell(f"skipping {' and '.join(run.NEURAL)}: {missing}")
             names = [name for name in names if name not in run.NEURAL]
-    finished = run.reproduce(out, names, _tell, force=force)
+    with progress_bar() as progress:
+        finished = run.reproduce(out, names, progress, force=force)
     if as_json:
         print(json.dumps({name: results.model_dump() for name, results in finished.items()}))
     else:

@@ -1,7 +1,7 @@
 """`counterplay train`."""
 
 import json as jsonlib
-from collections.abc import Callable
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +10,7 @@ from typer import Option
 from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers
 from hunl.errors import InputError
+from plumbing.progress import progress_bar
 
 
 def train(
@@ -29,25 +30,12 @@ def train(
     if scheduler:
         require("cluster")
 
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
     from agent.training.questions import questions
     from plumbing.jobs import executor
-    from valuefn.training.pipeline import Training
+    from valuefn.training.pipeline import Pipeline
 
-    console = Console(stderr=True)
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    bars = Progress(*columns, console=console, redirect_stdout=False)
-
-    def progress(name: str, steps: int) -> Callable[[], None]:
-        if not console.is_terminal:
-            console.print(f"{name} ({steps} steps)")
-        task = bars.add_task(name, total=steps)
-        return lambda: bars.advance(task)
-
-    with executor(workers, scheduler) as pool, bars:
-        stages = list(Training(out, questions, pool, progress, scale, seed).run())
+    with executor(workers, scheduler) as pool, progress_bar() as progress:
+        stages = list(Pipeline(out, questions, pool, progress, scale, seed).run())
     for made in stages:
         line = (
             f"{made['stage']}: error {made['error_pct']:.2f}% of the pot "
@@ -55,4 +43,4 @@ def train(
             f"against {made['equity_error_pct']:.2f}% for equity alone"
         )
         print(jsonlib.dumps(made) if json else line)
-    console.print(f"Play with these networks: counterplay play --weights {out}", markup=False)
+    print(f"Play with these networks: counterplay play --weights {out}", file=sys.stderr)

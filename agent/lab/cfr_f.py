@@ -15,6 +15,7 @@ from agent.lab.policies import numbered
 from agent.lab.search.mcts import MAX_SIMULATIONS, against, search
 from agent.lab.solvers import new_regrets, update
 from hunl.errors import InputError
+from plumbing.estimates import Estimate
 
 # From the game, the responder's seat and the other's strategy to the responder's strategy.
 ResponseFunction = Callable[[GameTree, int, Doubles], Doubles]
@@ -51,8 +52,7 @@ def response_function(name: str, rng: np.random.Generator) -> ResponseFunction:
 
 def response_value(
     tree: GameTree, seat: int, strategy: Doubles, f: ResponseFunction, runs: int
-) -> tuple[float, float]:
-    """The paper's v_f: the strategy's mean value over `runs` responses, and its 95% half-width."""
+) -> Estimate:
+    """The paper's v_f: the strategy's mean value over `runs` responses."""
     responses = (f(tree, 1 - seat, strategy) for _ in range(runs))
-    values = [expected_value(tree, seat, strategy, response) for response in responses]
-    return float(np.mean(values)), float(1.96 * np.std(values, ddof=1) / np.sqrt(runs))
+    return Estimate.of([expected_value(tree, seat, strategy, response) for response in responses])

@@ -7,6 +7,7 @@ from agent.cli.lab import lab
 from agent.lab.methods import METHODS
 from agent.lab.reproduce import responses, run, searches
 from hunl.errors import InputError
+from plumbing.estimates import Estimate
 
 KUHN = ["respond", "--game", "kuhn", "--opponent", "uniform", "--method"]
 
@@ -64,17 +65,19 @@ def test_cfr_f_repeats_with_its_seed():
     assert figures == invoke(*command)[0] != invoke(*command, "--seed", 1)[0]
 
 
-def test_reproduce_caches_repairs_and_refuses_newer_files(tmp_path):
+def test_reproduce_caches_repairs_and_refuses_newer_files(tmp_path, monkeypatch):
     command, saved = ("reproduce", "counterexamples", "--out", tmp_path), "counterexamples.json"
-    first, progress = invoke(*command)
-    assert "cached" not in progress
+    runs, load = [], responses.load
+    monkeypatch.setattr(responses, "load", lambda game: runs.append(game) or load(game))
+    first, _ = invoke(*command)
     assert "| resolving  | -3.5 |" in (tmp_path / "results.md").read_text()
-    again, progress = invoke(*command)
-    assert again == first and "cached" in progress
-    assert "cached" not in invoke(*command, "--force")[1]
+    assert invoke(*command)[0] == first and runs.count("coin") == 1
+    invoke(*command, "--force")
+    assert runs.count("coin") == 2
 
     (tmp_path / saved).write_text('{"version": 1, "tab')
-    assert "cached" not in invoke(*command)[1]
+    invoke(*command)
+    assert runs.count("coin") == 3
     (tmp_path / saved).write_text('{"version": 2}')
     with pytest.raises(InputError, match="newer"):
         invoke(*command)
@@ -90,6 +93,6 @@ def test_every_plot_is_drawn(tmp_path, monkeypatch):
     monkeypatch.setattr(
         searches, "cfr_f", lambda tree, seat, *_, **__: tree.treeplexes[seat].uniform()
     )
-    monkeypatch.setattr(searches, "response_value", lambda *_, **__: (0.1, 0.01))
+    monkeypatch.setattr(searches, "response_value", lambda *_, **__: Estimate(0.1, 0.01))
     invoke("reproduce", "tradeoff", "lbr", "cfr-uct", "--out", tmp_path)
     assert {path.name for path in tmp_path.glob("*.png")} == set(run.PLOTS)

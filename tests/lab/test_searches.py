@@ -96,6 +96,6 @@ def test_cfr_uct_beats_an_equilibrium_against_uct_of_its_budget_or_less(k):
     tree, rng = load("leduc"), np.random.default_rng(0)
     learned = cfr_f(tree, 0, uct(k, rng), iterations=1000)
     for budget in (10, k // 10, k):
-        ours, margin = response_value(tree, 0, learned, uct(budget, rng), runs=50)
-        theirs, their_margin = response_value(tree, 0, equilibrium(tree, 0), uct(budget, rng), 50)
-        assert ours - margin > theirs + their_margin
+        ours = response_value(tree, 0, learned, uct(budget, rng), runs=50)
+        theirs = response_value(tree, 0, equilibrium(tree, 0), uct(budget, rng), 50)
+        assert ours.mean - ours.ci95 > theirs.mean + theirs.ci95

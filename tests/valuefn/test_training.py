@@ -13,15 +13,23 @@ from hunl.rules import FLOP, PREFLOP, TURN, Betting, Table, parse_action
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
 from plumbing.jobs import executor
+from plumbing.progress import unseen
 from valuefn.leaves import NetworkLeaves
 from valuefn.networks import Networks, how_made
-from valuefn.training import fitting, flops, pipeline
-from valuefn.training.labels import Effort, label, network_values, river_samples, showdown_values
-from valuefn.training.pipeline import KINDS, ShardPlan, Training
+from valuefn.training import fitting, labels, pipeline
+from valuefn.training.labels import (
+    Effort,
+    Labelled,
+    label,
+    network_values,
+    river_samples,
+    showdown_values,
+)
+from valuefn.training.pipeline import KINDS, Pipeline, ShardPlan
 from valuefn.training.shards import Shard
 from valuefn.training.situations import held_out, random_situation
 from valuefn.training.solves import packs, street_values
-from valuefn.training.validation import errors, margin_of_mean
+from valuefn.training.validation import errors
 
 NETWORKS = Networks.load()
 
@@ -39,7 +47,7 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     plans = {key: ShardPlan(2, 1, Effort(1, 0.05, 2)) for key in pipeline.SHARD_PLANS}
     plans[TURN, "validation"] = ShardPlan(2, 1, Effort(48, 0.05))
     monkeypatch.setattr(pipeline, "SHARD_PLANS", plans)
-    monkeypatch.setattr(flops, "distinct_flops", lambda: {(0, 21, 46): 0.5, (9, 10, 35): 0.5})
+    monkeypatch.setattr(labels, "distinct_flops", lambda: {(0, 21, 46): 0.5, (9, 10, 35): 0.5})
     monkeypatch.setattr(pipeline, "preflop_margins", lambda: NETWORKS.tensors[PREFLOP]["margins"])
     monkeypatch.setattr(
         fitting, "RECIPES", {s: r._replace(epochs=3) for s, r in fitting.RECIPES.items()}
@@ -48,23 +56,19 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     def train(folder, dies_at=None, scale=1.0):
         tasks = []
 
-        def progress(name, steps):
-            tasks.append((name, steps))
-
-            def step():
-                if name == dies_at:
-                    raise Killed
-
-            return step
+        def progress(words, done):
+            tasks.append(words)
+            if words == dies_at:
+                raise Killed
 
         with executor(1) as pool:
-            training = Training(tmp_path / folder, made_up_questions, pool, progress, scale)
+            training = Pipeline(tmp_path / folder, made_up_questions, pool, progress, scale)
             return list(training.run()), tasks
 
     stages, _ = train("whole")
     with pytest.raises(Killed):
-        train("broken", dies_at="flop: asked data")
-    assert train("broken")[1][0] == ("flop: asked data", 1)
+        train("broken", dies_at="flop: asked data, 1 of 2 shards")
+    assert train("broken")[1][0] == "flop: asked data, 1 of 1 shards"
     assert train("broken")[1] == []
     assert [stage["stage"] for stage in stages] == ["turn", "flop", "preflop"]
     assert how_made(tmp_path / "whole", TURN)["samples"] == dict.fromkeys(KINDS, 2)
@@ -80,7 +84,7 @@ def test_fitting_learns(monkeypatch):
     situations = [random_situation(rng, TURN) for _ in range(608)]
     samples = [s for each in situations[8:] for s in river_samples(each, Effort(1, 0.02), rng)]
     data = fitting.prepare(TURN, samples, NETWORKS, rng)
-    fitted = Networks({TURN: fitting.fit(TURN, data, 0, lambda: None)})
+    fitted = Networks({TURN: fitting.fit(TURN, data, 0, unseen)})
     checks = [label(NETWORKS, [each], Effort(48, 0.02), rng, True)[0] for each in situations[:8]]
     found = errors(fitted, checks)
     assert found["error_pct"] < 0.6 * found["equity_error_pct"]
@@ -116,7 +120,7 @@ def test_situations_solved_together_get_the_values_that_they_get_alone():
 
 
 def test_the_distinct_flops_stand_for_all_of_them():
-    chances = flops.distinct_flops()
+    chances = labels.distinct_flops()
     assert len(chances) == 1755
     one_suit = sum(chance for flop, chance in chances.items() if len({c % 4 for c in flop}) == 1)
     assert one_suit == pytest.approx(4 * comb(13, 3) / comb(52, 3))
@@ -124,10 +128,10 @@ def test_the_distinct_flops_stand_for_all_of_them():
 
 def test_the_mean_over_distinct_flops_is_that_over_their_renamings(monkeypatch):
     flop, situation = parse_cards("Kh9h4c"), random_situation(np.random.default_rng(5), PREFLOP)
-    monkeypatch.setattr(flops, "distinct_flops", lambda: {flop: 1.0})
+    monkeypatch.setattr(labels, "distinct_flops", lambda: {flop: 1.0})
     renamed = [Deal(tuple(suits[list(flop)].tolist())) for suits in SUIT_MAPS]
     mean = np.mean([network_values(NETWORKS, deal, [situation]) for deal in renamed], axis=0)
-    found = flops.checked_values(NETWORKS, [situation])
+    found = labels.checked_values(NETWORKS, [situation])
     assert found == pytest.approx(mean * 52 * 51 * 50 / (48 * 47 * 46), abs=1e-3)
 
 
@@ -157,10 +161,10 @@ def test_a_random_style_folds_its_weak_hands_and_not_its_strong_ones():
 
 
 def test_copies_of_a_situation_do_not_narrow_the_interval():
-    values = [1.0, 2.0, 4.0, 9.0]
-    plain = 1.96 * np.std(values, ddof=1) / 2
-    assert margin_of_mean(values, range(4)) == pytest.approx(plain)
-    assert margin_of_mean(values * 3, [0, 1, 2, 3] * 3) == pytest.approx(plain)
+    rng = np.random.default_rng(0)
+    samples = [Labelled(random_situation(rng, TURN), np.zeros((2, 1326))) for _ in range(4)]
+    once, thrice = (errors(NETWORKS, samples * n)["error_margin_pct"] for n in (1, 3))
+    assert once == pytest.approx(thrice) and once > 0
 
 
 def test_a_torn_shard_is_refused(tmp_path):

@@ -1,6 +1,6 @@
 """Fitting a network to samples."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,10 @@ from torch import Tensor, nn
 from torch.optim import Optimizer
 from torch.optim.lr_scheduler import LambdaLR, LRScheduler
 
+from hunl.cards import STREETS
 from hunl.deal import Deal
 from hunl.rules import FLOP, PREFLOP, TURN
+from plumbing.progress import Progress
 from valuefn.hand_features import HandFeatures
 from valuefn.networks import Networks, Tensors
 from valuefn.training.examples import hand_example, river_example
@@ -94,7 +96,7 @@ def _optimiser(recipe: Recipe, model: nn.Module, steps: int) -> tuple[Optimizer,
     return soap, LambdaLR(soap, lambda step: min((step + 1) / 50, 1 - step / steps))
 
 
-def fit(street: int, data: TrainingSet, seed: int, on_epoch: Callable[[], None]) -> Tensors:
+def fit(street: int, data: TrainingSet, seed: int, progress: Progress) -> Tensors:
     torch.manual_seed(seed)
     device = "cuda" if torch.cuda.is_available() else "cpu"
     torch.set_num_threads(1)  # the layers are too thin to share out
@@ -114,5 +116,6 @@ def fit(street: int, data: TrainingSet, seed: int, on_epoch: Callable[[], None])
             loss.backward()
             optimiser.step()
             schedule.step()
-        on_epoch()
+        words = f"{STREETS[street]}: fitting, epoch {epoch + 1} of {recipe.epochs}"
+        progress(words, (epoch + 1) / recipe.epochs)
     return model.export()

@@ -1,22 +1,36 @@
 """Labels: each hand's equilibrium value in pots, from solves of the street that follows."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from hunl.cards import BOARD_SIZES, DECK, Cards
+from hunl.compiled.lanes import LANES, groups
 from hunl.deal import Deal, from_lanes, to_lanes
-from hunl.hands import HAND_COUNT, Floats
+from hunl.hands import (
+    CLASS_COUNT,
+    CLASS_HANDS,
+    CLASS_OF,
+    CLASS_SIZES,
+    HAND_COUNT,
+    SUIT_MAPS,
+    Floats,
+)
 from hunl.ranges import normalised, without
 from hunl.rules import RIVER
-from valuefn.networks import Networks
-from valuefn.training.flops import checked_values
+from valuefn.layers import depth_lanes
+from valuefn.networks import Networks, leaf_values
 from valuefn.training.situations import Situation, deal_board
 from valuefn.training.solves import packs, river_values, street_values
 
 _ON_ONE_FLOP = 8  # situations
+MISSES_BOTH_HANDS = comb(48, 3) / comb(52, 3)  # the share of flops
 
 
 class Labelled(NamedTuple):
@@ -111,8 +125,8 @@ def label(
 
     deal, known, samples = networks.deal(board), guide_means(networks, situations), {}
     # A turn card is cheap to set up, so each pack has its own. Several packs share a flop.
-    sharing = packs(situations) if board else _runs(len(situations))
-    for numbers in sharing:
+    runs = np.split(np.arange(len(situations)), range(_ON_ONE_FLOP, len(situations), _ON_ONE_FLOP))
+    for numbers in packs(situations) if board else runs:
         chosen = [situations[number] for number in numbers]
         deals = [on_deal(networks, Deal(each), chosen, effort) for each in some_deals()]
         for number, found in zip(numbers, np.swapaxes(deals, 0, 1), strict=True):
@@ -135,10 +149,6 @@ def guide_means(networks: Networks, situations: Sequence[Situation]) -> Floats:
 def _next_boards(board: Cards) -> list[Cards]:
     """None before the flop, where they are too many."""
     return [(*board, card) for card in DECK if board and card not in board]
-
-
-def _runs(count: int) -> Iterator[list[int]]:
-    return (list(range(count))[first:][:_ON_ONE_FLOP] for first in range(0, count, _ON_ONE_FLOP))
 
 
 def on_deal(
@@ -165,3 +175,34 @@ def without_luck(deal: Deal, found: Floats, known: Floats) -> Floats:
             slopes @ known[:, player] + per_matchup(*deal.expand(deal.compress_reach(rest)))
         )
     return np.array(values)
+
+
+@cache
+def distinct_flops() -> dict[Cards, float]:
+    """One flop for each of the 1,755 sets that differ only by suits, with the set's chance."""
+    flops = np.array(list(combinations(DECK, 3)))
+    renamed = np.sort(SUIT_MAPS[:, flops].astype(np.int64))
+    least = renamed[(renamed @ [52**2, 52, 1]).argmin(axis=0), np.arange(len(flops))]
+    return {flop: count / len(flops) for flop, count in Counter(map(tuple, least.tolist())).items()}
+
+
+def checked_values(networks: Networks, situations: Sequence[Situation]) -> Floats:
+    """[situation, player, 1326]: counterfactual values in pots, if every flop were checked.
+
+    The situations are before the flop. Setting the flops up takes a minute, however few they are.
+    """
+    count = len(situations)
+    ranges = np.stack([each.ranges[:, CLASS_HANDS] for each in situations], axis=1)
+    by_class = np.stack([to_lanes(each) for each in ranges])
+    depths = depth_lanes(np.resize([each.depth for each in situations], (groups(count), LANES)))
+    total = np.zeros((2, groups(count), CLASS_COUNT, LANES))
+    for flop, chance in distinct_flops().items():
+        deal = Deal(flop)
+        classes = CLASS_OF[deal.hands]
+        members = np.equal.outer(range(CLASS_COUNT), classes).astype(np.float32)
+        reach = np.zeros((2, groups(count), deal.width, LANES), np.float32)
+        reach[:, :, : len(classes)] = by_class.take(classes, axis=2)
+        values = leaf_values(networks.bind(deal), deal, reach, depths)
+        total += chance * (members @ values[:, :, : len(classes)])
+    means = (total / CLASS_SIZES[:, None] / MISSES_BOTH_HANDS).astype(np.float32)
+    return np.stack([from_lanes(each, count) for each in means], axis=1)[..., CLASS_OF]

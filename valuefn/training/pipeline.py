@@ -23,6 +23,7 @@ from hunl.hands import Floats
 from hunl.rules import FLOP, PREFLOP, TURN
 from plumbing.files import write_whole
 from plumbing.jobs import run_jobs
+from plumbing.progress import Progress
 from valuefn.networks import Networks, how_made, load_weights, save_weights, weights_path
 from valuefn.training.labels import Effort, label, river_samples
 from valuefn.training.shards import Shard, encode
@@ -31,8 +32,6 @@ from valuefn.training.validation import errors
 
 # The endless situations that an agent meets at the end of a street; on held-out boards or not.
 Questions = Callable[[Networks, int, Generator, bool], Iterator[Situation]]
-# Told a task's name and length; returns what to call after each step of it.
-Progress = Callable[[str, int], Callable[[], None]]
 
 KINDS = ("random", "asked", "validation")
 _PREFLOP_PARTS = 10
@@ -100,7 +99,7 @@ def make_shard(job: Job) -> bytes:
 
 
 @dataclass
-class Training:
+class Pipeline:
     folder: Path
     questions: Questions
     executor: Executor
@@ -123,10 +122,8 @@ class Training:
     def _margins(self) -> Floats:
         if weights_path(self.folder / "first-round", PREFLOP).exists():
             return load_weights(self.folder / "first-round", PREFLOP)["margins"]
-        done = self.progress("preflop equity", 1)
-        margins = preflop_margins()
-        done()
-        return margins
+        self.progress("preflop equity", 0)
+        return preflop_margins()
 
     def _shards(self, street: int, kind: str, networks: Networks, share: float) -> list[Shard]:
         plan = SHARD_PLANS[street, kind]
@@ -139,14 +136,11 @@ class Training:
         numbers = range(max(round(wanted * (share if kind == "asked" else 1)), 1))
         paths = [self.folder / "shards" / f"{stem}-{n:05}.safetensors" for n in numbers]
         missing = [n for n in numbers if not paths[n].exists()]
-        if missing:
-            step = self.progress(f"{STREETS[street]}: {kind} data", len(missing))
-            jobs = (
-                Job(street, kind, n, self.seed, plan, networks, self.questions) for n in missing
-            )
-            for job, content in run_jobs(self.executor, make_shard, jobs):
-                write_whole(paths[job.number], content)
-                step()
+        jobs = (Job(street, kind, n, self.seed, plan, networks, self.questions) for n in missing)
+        for done, (job, content) in enumerate(run_jobs(self.executor, make_shard, jobs), 1):
+            write_whole(paths[job.number], content)
+            words = f"{STREETS[street]}: {kind} data, {done} of {len(missing)} shards"
+            self.progress(words, done / len(missing))
         return [Shard(path) for path in paths]
 
     def _fit(
@@ -184,17 +178,10 @@ class Training:
 
         began = time.process_time()
         training = [shard for kind in kinds if kind != "validation" for shard in shards[kind]]
-        step = self.progress(
-            f"{STREETS[street]}: fitting", len(training) + made["recipe"]["epochs"]
-        )
-
-        def read(shard: Shard) -> Shard:
-            step()
-            return shard
-
-        samples = chain.from_iterable(map(read, training))
+        self.progress(f"{STREETS[street]}: reading the data", 0)
+        samples = chain.from_iterable(training)
         data = fitting.prepare(street, samples, networks, np.random.default_rng(self.seed))
-        tensors = fitting.fit(street, data, self.seed, step)
+        tensors = fitting.fit(street, data, self.seed, self.progress)
         if street == PREFLOP:
             tensors["margins"] = networks.tensors[PREFLOP]["margins"]
             tensors["coverage"] = np.ones(1, np.float32)

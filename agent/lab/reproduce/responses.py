@@ -21,7 +21,7 @@ from agent.lab.game.tree import GameTree
 from agent.lab.game.treeplex import Doubles
 from agent.lab.methods import Options, respond
 from agent.lab.policies import fixed_strategy, refereed_value
-from agent.lab.reproduce.results import Progress, Tabulation
+from agent.lab.reproduce.results import OnStage, Tabulation
 
 CFR = [f"cfr:{iterations}" for iterations in (1, 2, 3, 5, 8, 13, 21, 34, 55, 100, 300, 1000)]
 RANDOM = [f"random:{seed}" for seed in range(10)]
@@ -38,7 +38,7 @@ _PUBLISHED = {
 }
 
 
-def table1(progress: Progress, games: tuple[str, ...]) -> list[Tabulation]:
+def table1(progress: OnStage, games: tuple[str, ...]) -> list[Tabulation]:
     best = Tabulation(
         title="Best response's gain against uniform", columns=["game", "ours", "OpenSpiel"]
     )
@@ -59,7 +59,7 @@ def table1(progress: Progress, games: tuple[str, ...]) -> list[Tabulation]:
     return [best, shares]
 
 
-def tradeoff(progress: Progress) -> list[Tabulation]:
+def tradeoff(progress: OnStage) -> list[Tabulation]:
     """Figure 5: gain and exploitability as p goes from 0 to 1."""
     columns = ["game", "opponent", "method", "p", "gain", "exploitability"]
     points = Tabulation(title="Gain and exploitability", columns=columns, plotted=True)
@@ -83,7 +83,7 @@ def tradeoff(progress: Progress) -> list[Tabulation]:
     return [points, means]
 
 
-def against_lbr(progress: Progress) -> list[Tabulation]:
+def against_lbr(progress: OnStage) -> list[Tabulation]:
     """Figure 6: CDBR at three depths, beside the best response and LBR."""
     tree = load("leduc")
     methods = {
@@ -100,7 +100,7 @@ def against_lbr(progress: Progress) -> list[Tabulation]:
     return [table]
 
 
-def cdbrnn(progress: Progress) -> list[Tabulation]:
+def cdbrnn(progress: OnStage) -> list[Tabulation]:
     """Figure 6's CDBRNN: one network, trained before any opponent is known."""
     from agent.lab.continual.network import train
 
@@ -117,7 +117,7 @@ def cdbrnn(progress: Progress) -> list[Tabulation]:
     return [table]
 
 
-def imperfect_values(progress: Progress) -> list[Tabulation]:
+def imperfect_values(progress: OnStage) -> list[Tabulation]:
     """Figure 5's VF: CDRNR with 500 iterations of CFR as its value function."""
     tree = load("leduc")
     table = Tabulation(
@@ -132,7 +132,7 @@ def imperfect_values(progress: Progress) -> list[Tabulation]:
     return [table]
 
 
-def gadgets(progress: Progress) -> list[Tabulation]:
+def gadgets(progress: OnStage) -> list[Tabulation]:
     """Which gadgets keep to Theorem 5.3: exploitability ≤ gain × p / (1 − p)."""
     table = Tabulation(
         title="CDRNR by gadget, over 8 opponents and p = 0, 0.1, 0.3 and 0.5",
@@ -152,7 +152,7 @@ def gadgets(progress: Progress) -> list[Tabulation]:
     return [table]
 
 
-def counterexamples(progress: Progress) -> list[Tabulation]:
+def counterexamples(progress: OnStage) -> list[Tabulation]:
     coin = load("coin")
     (step,) = steps(coin, 0, depth=1)
     play, model = np.array([1.0, 0, 1]), fixed_strategy(coin, 1, "uniform")

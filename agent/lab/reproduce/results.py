@@ -7,12 +7,11 @@ from typing import Any
 from pydantic import BaseModel, ValidationError, model_validator
 
 from hunl.errors import InputError
-from plumbing.files import write_whole
 
 VERSION = 1
 
 Cell = str | int | float | None
-Progress = Callable[[str], None]
+OnStage = Callable[[str], None]  # told what an experiment has come to
 
 
 class Tabulation(BaseModel):
@@ -61,10 +60,6 @@ def read(path: Path) -> Results | None:
         return Results.model_validate_json(stored)
     except (FileNotFoundError, ValidationError):
         return None
-
-
-def write(path: Path, results: Results) -> None:
-    write_whole(path, results.model_dump_json().encode())
 
 
 def _text(cell: Cell) -> str:

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from agent.lab.reproduce import responses, results, searches
 from agent.lab.reproduce.plots import PLOTS
-from agent.lab.reproduce.results import Progress, Results, Tabulation
+from agent.lab.reproduce.results import OnStage, Results, Tabulation
 from hunl.errors import InputError
+from plumbing.files import write_whole
+from plumbing.progress import Progress
 
-PARTS: dict[str, Callable[[Progress], list[Tabulation]]] = {
+PARTS: dict[str, Callable[[OnStage], list[Tabulation]]] = {
     "counterexamples": responses.counterexamples,
     "table1": partial(responses.table1, games=("leduc", "goofspiel4", "goofspiel5")),
     "lbr": responses.against_lbr,
@@ -39,20 +41,18 @@ def reproduce(
     folder.mkdir(parents=True, exist_ok=True)
     finished = {name: saved for name in PARTS if (saved := results.read(folder / f"{name}.json"))}
 
-    for number, name in enumerate(names, 1):
+    for number, name in enumerate(names):
 
-        def report(stage: str, prefix: str = f"[{number}/{len(names)}] {name}") -> None:
-            progress(f"{prefix}: {stage}")
+        def report(stage: str, number: int = number) -> None:
+            progress(f"[{number + 1}/{len(names)}] {names[number]}: {stage}", number / len(names))
 
         if name in finished and not force:
-            report("cached")
             continue
         began = time.process_time()
         tables = PARTS[name](report)
         seconds = round(time.process_time() - began, 1)
         finished[name] = Results(version=results.VERSION, cpu_seconds=seconds, tables=tables)
-        results.write(folder / f"{name}.json", finished[name])
-        report(f"done in {seconds} s of CPU")
+        write_whole(folder / f"{name}.json", finished[name].model_dump_json())
 
     parts = {name: finished[name].tables for name in PARTS if name in finished}
     for file, (part, draw) in PLOTS.items():

@@ -10,14 +10,14 @@ from agent.lab.game.games import load
 from agent.lab.game.tree import GameTree
 from agent.lab.game.treeplex import Doubles, maximise
 from agent.lab.policies import fixed_strategy, refereed_value
-from agent.lab.reproduce.results import Progress, Tabulation
+from agent.lab.reproduce.results import OnStage, Tabulation
 from agent.lab.search.brs import pruned_best_response
 from agent.lab.search.mcts import IsmctsBr
 
 _POLICIES = 200
 
 
-def pruning(progress: Progress) -> list[Tabulation]:
+def pruning(progress: OnStage) -> list[Tabulation]:
     """The thesis's Tables 7.1 and 7.3, on Leduc."""
     tree, rng = load("leduc"), np.random.default_rng(0)
     exact = Tabulation(
@@ -53,7 +53,7 @@ def pruning(progress: Progress) -> list[Tabulation]:
     return [exact, bounded]
 
 
-def ismcts_error(progress: Progress) -> list[Tabulation]:
+def ismcts_error(progress: OnStage) -> list[Tabulation]:
     """The thesis's Table 7.4: a search's mean return at one of our first decisions in Leduc,
     against that decision's value under the best response."""
     tree, rng = load("leduc"), np.random.default_rng(0)
@@ -74,7 +74,7 @@ def ismcts_error(progress: Progress) -> list[Tabulation]:
     return [table]
 
 
-def abr(progress: Progress) -> list[Tabulation]:
+def abr(progress: OnStage) -> list[Tabulation]:
     from agent.lab.search.abr import LearningSearch
 
     table = Tabulation(
@@ -95,7 +95,7 @@ def abr(progress: Progress) -> list[Tabulation]:
     return [table]
 
 
-def cfr_uct(progress: Progress) -> list[Tabulation]:
+def cfr_uct(progress: OnStage) -> list[Tabulation]:
     """Figure 1 of *Response Functions*, on Leduc."""
     tree, rng = load("leduc"), np.random.default_rng(0)
     values = Tabulation(
@@ -111,8 +111,8 @@ def cfr_uct(progress: Progress) -> list[Tabulation]:
         for name, strategy in strategies.items():
             exposed.add(seat, name, round(exploitability(tree, seat, strategy), 3))
             for k in (1, 10, 100, 1000, 10_000, 100_000):
-                measured = response_value(tree, seat, strategy, uct(k, rng), runs=100)
-                values.add(seat, name, k, *(round(each, 3) for each in measured))
+                measured = response_value(tree, seat, strategy, uct(k, rng), runs=100).rounded(3)
+                values.add(seat, name, k, measured.mean, measured.ci95)
     return [values, exposed]
 
 
