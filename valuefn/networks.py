@@ -118,10 +118,13 @@ def load_weights(folder: Path, street: int) -> Tensors:
     return tensors
 
 
-def how_made(folder: Path, street: int) -> dict[str, Any]:
-    """The data, recipe, errors and core-hours that a weights file records."""
-    with safe_open(weights_path(folder, street), "numpy") as file:
-        return json.loads(file.metadata().get("made", "{}"))
+def how_made(path: Path) -> dict[str, Any]:
+    """The data, recipe, errors and core-hours that a weights file records. Empty for any other."""
+    try:
+        with safe_open(path, "numpy") as file:
+            return json.loads((file.metadata() or {}).get("made", "{}"))
+    except (OSError, SafetensorError, ValueError):
+        return {}
 
 
 class Network(Protocol):

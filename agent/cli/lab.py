@@ -118,7 +118,9 @@ def reproduce(
         ),
     ] = None,
     out: Annotated[Path, Option(help="The folder for results and plots.")] = Path("runs/lab"),
-    force: Annotated[bool, Option("--force", help="Run finished parts again.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Run finished parts again, and replace any file.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Rebuild the papers' tables and plots. Finished parts are not run again."""

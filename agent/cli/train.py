@@ -21,6 +21,7 @@ def train(
     seed: Annotated[int, Option(min=0, help="Makes the data repeatable.")] = 0,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    force: Annotated[bool, Option("--force", help="Replace any networks in the folder.")] = False,
     json: Json = False,
 ) -> None:
     """Rebuild the value networks. Run it again to resume; play with them with --weights."""
@@ -35,7 +36,7 @@ def train(
     from valuefn.training.pipeline import Pipeline
 
     with executor(workers, scheduler) as pool, progress_bar() as progress:
-        stages = list(Pipeline(out, questions, pool, progress, scale, seed).run())
+        stages = list(Pipeline(out, questions, pool, progress, scale, seed, force).run())
     for made in stages:
         line = (
             f"{made['stage']}: error {made['error_pct']:.2f}% of the pot "

@@ -83,6 +83,28 @@ def test_reproduce_caches_repairs_and_refuses_newer_files(tmp_path, monkeypatch)
         invoke(*command)
 
 
+@pytest.mark.parametrize("name", ["results.md", "lbr.json", "lab-lbr.png"])
+def test_reproduce_keeps_the_users_own_files(tmp_path, name):
+    (tmp_path / name).write_text('{"version": 1, "notes": "mine"}')
+    with pytest.raises(InputError, match=f"will not overwrite .*{name}.*--force"):
+        invoke("reproduce", "lbr", "--out", tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_reproduce_replaces_its_own_listing_until_the_user_writes_in_it(tmp_path):
+    command, listing = ("reproduce", "counterexamples", "--out", tmp_path), tmp_path / "results.md"
+    invoke(*command)
+    listing.write_text(listing.read_text().partition("\n<!--")[0])  # as 0.2.0 wrote it
+    listing.chmod(0o600)
+    invoke(*command)
+    assert listing.stat().st_mode & 0o777 == 0o600
+    listing.write_text("My notes\n" + listing.read_text())
+    with pytest.raises(InputError, match="did not write"):
+        invoke(*command)
+    invoke(*command, "--force")
+    assert "My notes" not in listing.read_text()
+
+
 def test_every_plot_is_drawn(tmp_path, monkeypatch):
     from agent.lab.game.games import load
 

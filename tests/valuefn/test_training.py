@@ -15,7 +15,7 @@ from hunl.solving.tree import Tree
 from plumbing.jobs import executor
 from plumbing.progress import unseen
 from valuefn.leaves import NetworkLeaves
-from valuefn.networks import Networks, how_made
+from valuefn.networks import Networks, how_made, save_weights
 from valuefn.training import fitting, labels, pipeline
 from valuefn.training.labels import (
     Effort,
@@ -71,11 +71,27 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     assert train("broken")[1][0] == "flop: asked data, 1 of 1 shards"
     assert train("broken")[1] == []
     assert [stage["stage"] for stage in stages] == ["turn", "flop", "preflop"]
-    assert how_made(tmp_path / "whole", TURN)["samples"] == dict.fromkeys(KINDS, 2)
+    assert how_made(tmp_path / "whole" / "turn.safetensors")["samples"] == dict.fromkeys(KINDS, 2)
     with pytest.raises(InputError, match="fitted to more data"):
         train("whole", scale=0.5)
     whole, resumed = (Networks.load(tmp_path / folder).tensors for folder in ("whole", "broken"))
     assert all((whole[s][name] == resumed[s][name]).all() for s in whole for name in whole[s])
+
+
+@pytest.mark.parametrize(
+    ("made", "cause"),
+    [(None, "not a value network"), ({"seed": 7}, "another seed"), ({"seed": 0}, "read-only")],
+)
+def test_networks_that_would_be_lost_are_refused_before_any_work(tmp_path, made, cause):
+    path = tmp_path / "flop.safetensors"
+    if made:
+        save_weights(tmp_path, FLOP, NETWORKS.tensors[FLOP], made)
+    else:
+        path.write_text("my own")
+    path.chmod(0o444 if cause == "read-only" else 0o644)
+    with pytest.raises(InputError, match=f"flop.safetensors: it .*{cause}.*--force"):
+        next(Pipeline(tmp_path, None, None, None).run())
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_fitting_learns(monkeypatch):

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,10 +19,9 @@ from numpy.random import Generator
 
 from hunl.cards import BOARD_SIZES, STREETS
 from hunl.equity import preflop_margins
-from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.rules import FLOP, PREFLOP, TURN
-from plumbing.files import write_whole
+from plumbing.files import check_output, write_whole
 from plumbing.jobs import run_jobs
 from plumbing.progress import Progress
 from valuefn.networks import Networks, how_made, load_weights, save_weights, weights_path
@@ -98,6 +98,17 @@ def make_shard(job: Job) -> bytes:
     return encode(samples, time.thread_time() - began)
 
 
+def _what_is_lost(path: Path, seed: int, samples: int) -> str | None:
+    """If a network that is fitted to so many samples of that seed takes the file's place."""
+    made = how_made(path)
+    if not made:
+        return "is not a value network that `train` made"
+    fitted_to = sum(count for kind, count in made.get("samples", {}).items() if kind in KINDS[:2])
+    if fitted_to > samples:
+        return "holds a network that was fitted to more data"
+    return None if made.get("seed") == seed else "holds a network of another seed"
+
+
 @dataclass
 class Pipeline:
     folder: Path
@@ -106,9 +117,12 @@ class Pipeline:
     progress: Progress
     scale: float = 1.0  # times the amount of data in `SHARD_PLANS`
     seed: int = 0
+    force: bool = False
 
     def run(self) -> Iterator[dict[str, Any]]:
         """Train, and yield how each of the final networks was made and how well it does."""
+        for street in (TURN, FLOP, PREFLOP):
+            self._check_output(street)
         networks = Networks({PREFLOP: {"margins": self._margins()}})
         for street in (TURN, FLOP, PREFLOP):
             self._fit(self.folder / "first-round", street, KINDS[:1], networks)
@@ -119,21 +133,32 @@ class Pipeline:
             self._fit(folder, PREFLOP, KINDS[:2], networks, part / _PREFLOP_PARTS)
         yield self._fit(self.folder, PREFLOP, KINDS, networks)
 
+    def _check_output(self, street: int) -> None:
+        plans = [self._plan(street, kind) for kind in KINDS[:2]]
+        each = _RIVERS.cards if street == TURN else 1
+        count = each * sum(plan.shards * plan.situations for plan in plans)
+        objection = partial(_what_is_lost, seed=self.seed, samples=count)
+        check_output(weights_path(self.folder, street), objection, force=self.force)
+
     def _margins(self) -> Floats:
         if weights_path(self.folder / "first-round", PREFLOP).exists():
             return load_weights(self.folder / "first-round", PREFLOP)["margins"]
         self.progress("preflop equity", 0)
         return preflop_margins()
 
-    def _shards(self, street: int, kind: str, networks: Networks, share: float) -> list[Shard]:
+    def _plan(self, street: int, kind: str, share: float = 1) -> ShardPlan:
         plan = SHARD_PLANS[street, kind]
         wanted = plan.shards * (min(self.scale, 1) if kind == "validation" else self.scale)
-        if wanted < 1:
-            cards = plan.effort.cards if street else max(round(plan.effort.cards * wanted), 1)
-            effort = plan.effort._replace(cards=cards)
-            plan = ShardPlan(1, max(round(plan.situations * wanted), 1), effort)
+        if wanted >= 1:
+            return plan._replace(shards=max(round(wanted * (share if kind == "asked" else 1)), 1))
+        cards = plan.effort.cards if street else max(round(plan.effort.cards * wanted), 1)
+        effort = plan.effort._replace(cards=cards)
+        return ShardPlan(1, max(round(plan.situations * wanted), 1), effort)
+
+    def _shards(self, street: int, kind: str, networks: Networks, share: float) -> list[Shard]:
+        plan = self._plan(street, kind, share)
         stem = f"{STREETS[street]}-{kind}-seed{self.seed}-{plan.situations}x{plan.effort.cards}"
-        numbers = range(max(round(wanted * (share if kind == "asked" else 1)), 1))
+        numbers = range(plan.shards)
         paths = [self.folder / "shards" / f"{stem}-{n:05}.safetensors" for n in numbers]
         missing = [n for n in numbers if not paths[n].exists()]
         jobs = (Job(street, kind, n, self.seed, plan, networks, self.questions) for n in missing)
@@ -165,16 +190,10 @@ class Pipeline:
             "labels": {kind: SHARD_PLANS[street, kind].effort._asdict() for kind in kinds},
             "recipe": fitting.RECIPES[street]._asdict(),
         }
-        if weights_path(folder, street).exists():
+        about = how_made(weights_path(folder, street))
+        if about and made.items() <= about.items():
             networks.tensors[street] = load_weights(folder, street)
-            about = how_made(folder, street)
-            if made.items() <= about.items():
-                return about
-            # Another seed makes about as many samples, and may replace it.
-            if sum(made["samples"].values()) < 0.9 * sum(about.get("samples", {}).values()):
-                raise InputError(
-                    f"{self.folder} holds networks fitted to more data: choose another --out"
-                )
+            return about
 
         began = time.process_time()
         training = [shard for kind in kinds if kind != "validation" for shard in shards[kind]]

@@ -11,6 +11,7 @@ from agent.lab.reproduce.results import Tabulation
 Parts = dict[str, list[Tabulation]]
 Records = list[dict[str, Any]]
 
+PLOT_MARK = "Counterplay, with Matplotlib"
 _FAMILIES = {"cfr": "CFR opponents", "random": "random opponents"}
 _MEASURES = ("gain", "exploitability")
 

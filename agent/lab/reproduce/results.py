@@ -62,6 +62,13 @@ def read(path: Path) -> Results | None:
         return None
 
 
+def unless_torn(path: Path) -> str | None:
+    """A file that `read` cannot open is ours if it begins as ours do, and is cut short."""
+    stored = path.read_bytes().strip()
+    torn = stored.startswith(b'{"version"') and not stored.endswith(b"}")
+    return None if torn else "is not a result of `lab reproduce`"
+
+
 def _text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{round(cell, 6) + 0:.7g}"

@@ -1,15 +1,16 @@
 """Run the experiments that have no results yet, then draw and list what there is."""
 
 import time
+import zlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from agent.lab.reproduce import responses, results, searches
-from agent.lab.reproduce.plots import PLOTS
+from agent.lab.reproduce.plots import PLOT_MARK, PLOTS
 from agent.lab.reproduce.results import OnStage, Results, Tabulation
 from hunl.errors import InputError
-from plumbing.files import write_whole
+from plumbing.files import check_output, unless_marked, write_whole, writing_bytes
 from plumbing.progress import Progress
 
 PARTS: dict[str, Callable[[OnStage], list[Tabulation]]] = {
@@ -27,6 +28,7 @@ PARTS: dict[str, Callable[[OnStage], list[Tabulation]]] = {
     "goofspiel6": partial(responses.table1, games=("goofspiel6",)),
 }
 NEURAL = ("cdbrnn", "abr")
+_SIGNATURE = "\n<!-- counterplay lab reproduce, version 1, "
 
 
 def reproduce(
@@ -38,8 +40,8 @@ def reproduce(
             raise InputError(f"unknown part {name!r}: use {', '.join(PARTS)}")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is not a folder")
-    folder.mkdir(parents=True, exist_ok=True)
     finished = {name: saved for name in PARTS if (saved := results.read(folder / f"{name}.json"))}
+    _check_outputs(folder, names, finished, force)
 
     for number, name in enumerate(names):
 
@@ -57,7 +59,35 @@ def reproduce(
     parts = {name: finished[name].tables for name in PARTS if name in finished}
     for file, (part, draw) in PLOTS.items():
         if part in parts:
-            draw(parts).savefig(folder / file)
-    text = "\n".join(table.markdown() for tables in parts.values() for table in tables)
-    (folder / "results.md").write_text(text, encoding="utf-8")
+            with writing_bytes(folder / file) as picture:
+                draw(parts).savefig(picture, format="png", metadata={"Software": PLOT_MARK})
+    write_whole(folder / "results.md", _signed(_listing(finished)))
     return {name: finished[name] for name in names}
+
+
+def _listing(finished: dict[str, Results]) -> str:
+    tables = (table for name in PARTS if name in finished for table in finished[name].tables)
+    return "\n".join(table.markdown() for table in tables)
+
+
+def _signed(text: str) -> str:
+    """With a last line by which we know the file again, unless the user has written in it."""
+    return f"{text}{_SIGNATURE}{zlib.crc32(text.encode()):08x} -->\n"
+
+
+def _check_outputs(
+    folder: Path, names: list[str], finished: dict[str, Results], force: bool
+) -> None:
+    def unless_listing(path: Path) -> str | None:
+        text = path.read_text("utf-8", "replace")
+        ours = text in (_signed(text.partition(_SIGNATURE)[0]), _listing(finished))
+        return None if ours else "holds text that `lab reproduce` did not write"
+
+    check_output(folder / "results.md", unless_listing, force=force)
+    for name in names:
+        if force or name not in finished:
+            check_output(folder / f"{name}.json", results.unless_torn, force=force)
+    for file, (part, _) in PLOTS.items():
+        if part in finished or part in names:
+            mark = "Matplotlib" if part in finished else PLOT_MARK
+            check_output(folder / file, unless_marked(mark), force=force)
