@@ -55,7 +55,7 @@ def executor(workers: int | None = None, scheduler: str | None = None) -> Iterat
             yield cluster
     else:
         workers = workers or worker_count()
-        with _InProcess() if workers == 1 else _ProcessPool(workers) as pool:
+        with _InProcess() if workers == 1 else ProcessPool(workers) as pool:
             yield pool
 
 
@@ -115,7 +115,7 @@ class _InProcess(Executor):
         return future
 
 
-class _ProcessPool(Executor):
+class ProcessPool(Executor):
     """Spawned processes that are replaced when one dies, and that never outlive their parent."""
 
     def __init__(self, workers: int) -> None:

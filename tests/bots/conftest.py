@@ -5,6 +5,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from agent.evaluation.duels import all_hands, players
+from agent.evaluation.leaks import locking, survey
+
 
 @pytest.fixture
 def write_bot(tmp_path):
@@ -46,3 +49,23 @@ def serve_bot():
     for server in servers:
         server.shutdown()
         server.server_close()
+
+
+@pytest.fixture
+def figures(in_process):
+    def run(*arguments):
+        workers = () if "--workers" in arguments else ("--workers", 1)
+        done = in_process(*arguments, *workers, "--seed", 1, "--json")
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    return run
+
+
+@pytest.fixture
+def small_samples(monkeypatch):
+    """In this process only."""
+    for module in (all_hands, survey):
+        monkeypatch.setattr(module, "LINES", (1, 1, 1))
+    monkeypatch.setattr(locking, "ITERATIONS", (30, 10, 10, 30))
+    monkeypatch.setitem(players.DEALT, players.Pace.SLOW, 8)

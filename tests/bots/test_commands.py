@@ -1,6 +1,5 @@
 """`duel` and `exploit` as users run them, with the examples."""
 
-import json
 import re
 import subprocess
 import sys
@@ -9,34 +8,12 @@ from pathlib import Path
 import pytest
 
 from agent.evaluation.attacks import questions
-from agent.evaluation.duels import all_hands, pace
 from agent.evaluation.duels.duel import Duel
-from agent.evaluation.leaks import locking, survey
 from agent.models.fitted import fit
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 TINY, MANY = f"{EXAMPLES}/tiny_bot.py:act", f"{EXAMPLES}/many_bot.py:Bot"
 FOLDER = 'act = lambda state: "f" if state["to_call"] else "k"'
-
-
-@pytest.fixture
-def figures(in_process):
-    def run(*arguments):
-        workers = () if "--workers" in arguments else ("--workers", 1)
-        done = in_process(*arguments, *workers, "--seed", 1, "--json")
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout)
-
-    return run
-
-
-@pytest.fixture
-def small_samples(monkeypatch):
-    """In this process only."""
-    for module in (all_hands, survey):
-        monkeypatch.setattr(module, "LINES", (1, 1, 1))
-    monkeypatch.setattr(locking, "ITERATIONS", (30, 10, 10, 30))
-    monkeypatch.setitem(pace.DEALT, pace.Pace.SLOW, 8)
 
 
 @pytest.fixture
@@ -76,7 +53,7 @@ def test_an_attacker_never_meets_the_draws_that_it_has_seen(figures, write_bot):
         def many(state, holes):
             seen.write(f"{state['action']} {random.random()}\\n")
             return {"c" if state["to_call"] else "k": [1] * len(holes)}
-        def act(state): ...
+        act = lambda state: "c" if state["to_call"] else "k"
         act.many, seen = many, open("seen", "a", buffering=1)
     """)
     figures("duel", bot, "lbr", "--samples", 3, "--stack", 200, "--fast")

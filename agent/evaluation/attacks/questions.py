@@ -18,8 +18,8 @@ from agent.evaluation.duels.dealing import drawing, play_out
 from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel
 from agent.evaluation.duels.limit import Limit, Progress
 from agent.evaluation.duels.lines import Line
-from agent.evaluation.duels.pace import Pace
 from agent.evaluation.duels.players import Player
+from agent.models.bots.pace import Pace
 from agent.models.fitted.features.betting import all_in_share
 from agent.models.fitted.fit import fit
 from agent.player.settings import Settings
@@ -31,7 +31,7 @@ from hunl.state import Hand, State
 Habits = dict[str, dict[float, float]]
 
 ROUNDS = (0.15, 0.35, 0.65, 1.0)  # the share of the questions that has been asked after each
-_A_BOARD = {Pace.SLOW: 48, Pace.CRAWLING: 4}  # questions: a board's features take time to work out
+_A_BOARD = {Pace.SLOW: 48, Pace.IN_ORDER: 48}  # questions: a board's features take time to work out
 _EXPLORING = 0.3  # of the partner's moves stay random, to find what the attack has missed
 _SCOUTS = 2  # samples of the attack, each round
 

@@ -11,11 +11,13 @@ from uuid import uuid4
 import numpy as np
 
 from agent.evaluation.duels.all_hands import AllHands, Chips, OnMove, Seat
+from agent.evaluation.duels.dealt_hands import dealt_hands
 from agent.evaluation.duels.figures import Figures
 from agent.evaluation.duels.limit import Limit, Progress
 from agent.evaluation.duels.players import Player, Seating
 from agent.models.bots.bot import Bot
 from agent.models.bots.model import BotModel
+from agent.models.bots.pace import Pace
 from agent.player.settings import Settings
 from agent.player.warm_up import warm_up
 from hunl.rules import STANDARD, Table
@@ -25,7 +27,7 @@ from valuefn.networks import Networks, Tensors
 Result = TypeVar("Result")
 
 # Streams of chance: no two uses of a seed may share their cards.
-MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING, TRAINING, UPDATING = range(7)
+MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING, TRAINING, UPDATING, DEALING = range(8)
 
 _worker = threading.local()  # a Dask worker may have several threads, and solves cannot be shared
 
@@ -66,7 +68,8 @@ class Duel:
 
     def sample(self, number: int) -> Sample:
         before = self._asked()
-        chips = [self.play(seat, self.rng(MEASURING, number, seat)) for seat in (0, 1)]
+        play = partial(self._deal, number) if self.in_order else self.play
+        chips = [play(seat, self.rng(MEASURING, number, seat)) for seat in (0, 1)]
         return Sample(np.array(chips) * 1000 / self.table.big_blind, self._asked() - before)
 
     def play(self, seat: int, rng: np.random.Generator, on_move: OnMove | None = None) -> Chips:
@@ -74,6 +77,18 @@ class Duel:
         players = (self.second, self.first) if seat else (self.first, self.second)
         seats = [Seat(self.seating.model(player), player.dealt) for player in players]
         chips = AllHands(seats, self.seating.networks, rng, on_move).sample(self.table)
+        return -chips if seat else chips
+
+    @property
+    def in_order(self) -> bool:
+        return Pace.IN_ORDER in (self.first.pace, self.second.pace)
+
+    def _deal(self, number: int, seat: int, rng: np.random.Generator) -> Chips:
+        """As `play`, in dealt hands. Both seats of a sample get the same decks."""
+        players = (self.second, self.first) if seat else (self.first, self.second)
+        count, cards = min(each.dealt for each in players if each.dealt), self.rng(DEALING, number)
+        decks = [cards.permutation(52)[:9].tolist() for _ in range(count)]
+        chips = dealt_hands(list(map(self.seating.model, players)), self.table, decks, rng)
         return -chips if seat else chips
 
     def run(

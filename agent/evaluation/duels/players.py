@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
-from agent.evaluation.duels.pace import DEALT, Pace, pace_of
 from agent.models.base import Model
 from agent.models.bots.model import BotModel
 from agent.models.bots.names import public_name
+from agent.models.bots.pace import Pace, pace_of
 from agent.models.load import MODEL_NAMES, is_model, load_model
 from agent.player.named import make_strategy
 from agent.player.settings import STRATEGIES, Settings
@@ -19,6 +19,7 @@ from valuefn.networks import Networks
 
 # Each runout asks a bot about every hand at some hundreds of nodes.
 _AGAINST_BOTS = Tuning(played_runouts=(6, 3, 5), exact_turn=False)
+DEALT = {Pace.SLOW: 96, Pace.IN_ORDER: 96}  # hands in each seat of a sample
 
 
 def check_player(name: str) -> None:

@@ -88,12 +88,15 @@ class LockedStreet:
             for action in actions:
                 node, before, after = self._tree.nodes[action], lines[step], lines[step + 1]
                 reach = (before[action].reach + after[action].reach) / 2
+                sound = self._strategy(self._solvers[step], node)
+                # A hand that its own play never brings here makes no mistake here.
+                played = np.where(self._ranges[action][0] > 0, self._own[action].strategy, sound)
                 decisions.append(
                     Decision(
                         after[action]._replace(reach=reach),
                         node.moves,
-                        self._own[action].strategy,
-                        self._strategy(self._solvers[step], node),
+                        played,
+                        sound,
                         self._deal.expand(halfway[node.rows]),
                     )
                 )

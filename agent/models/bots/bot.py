@@ -1,27 +1,32 @@
 """Asking a bot about some hands at one public state, and checking what it says."""
 
 import json
+import time
 from abc import ABC, abstractmethod
+from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agent.models.bots.errors import BotError
-from hunl.cards import Cards, card_names
+from hunl.cards import DECK, Cards, card_names
+from hunl.dealer import DealtHand
 from hunl.errors import InputError
-from hunl.hands import HANDS, Floats, Ints
-from hunl.rules import Betting, Move
+from hunl.hands import CLASS_COUNT, CLASS_OF, HANDS, Floats, Ints
+from hunl.rules import Betting, Move, Table
+from hunl.state import State
 
 ANSWER_SECONDS = 20.0
 _ROUNDING = 0.015  # by which probabilities may miss a sum of 1, as three times 0.33 does
+_TRIAL_SECONDS, _LEAST_TRIAL_HANDS = 2.0, 4  # in which a bot is tried for a memory
 
 
 class Question(NamedTuple):
     betting: Betting
     board: Cards
     hands: Ints  # in rising order
-    seed: int  # for the draws of a bot that picks its moves at random
+    seed: int = 0  # for the draws of a bot that picks its moves at random
 
     def fields(self, place: int | None = None) -> dict[str, Any]:
         """The state that a bot is given: with the hand at that place of `hands`, or with none."""
@@ -46,10 +51,13 @@ class Question(NamedTuple):
 class Bot(ABC):
     """Nothing is remembered here: every question reaches the bot."""
 
+    trial_hands = 2 * CLASS_COUNT  # every starting hand in both seats
+
     def __init__(self, name: str, seconds: float) -> None:
         """`seconds` is the time limit of one answer."""
         self.name, self.seconds = name, seconds
         self.asked = 0  # how many hands it has answered for
+        self._remembers: bool | None = None
 
     @abstractmethod
     def _answers(self, question: Question) -> tuple[list[str], NDArray[np.float64]]:
@@ -76,6 +84,18 @@ class Bot(ABC):
         made.sort(key=lambda row: -1 if moves[row] == "f" else int(moves[row][1:] or 0))
         return tuple(moves[row] for row in made), (rows[made] / totals).astype(np.float32)
 
+    def remembers(self, table: Table) -> bool:
+        """Whether its answers depend on what it was asked before. It is tried once."""
+        if self._remembers is None:
+            self._remembers = _shows_memory(self, table)
+            self.rest()
+            if self._remembers:
+                self.forget()
+        return self._remembers
+
+    def forget(self) -> None:  # noqa: B027
+        """Start afresh, if it can be made to."""
+
     def rest(self) -> None:  # noqa: B027
         """No question follows soon: a server that takes one caller at a time may take another."""
 
@@ -86,3 +106,60 @@ class Bot(ABC):
     @property
     def too_late(self) -> str:
         return f"gave no answer in {self.seconds:g} s (--answer-seconds sets the limit)"
+
+
+_Answer = dict[Move, float]
+
+
+def _shows_memory(bot: Bot, table: Table) -> bool:
+    """It plays some hands, and is then asked the same questions in another order.
+
+    One that tosses coins of its own changes its answers too, but as often from one replay of a hand
+    to the next.
+    """
+    rng, stop = np.random.default_rng(0), time.monotonic() + _TRIAL_SECONDS
+    hands: list[list[tuple[Question, _Answer]]] = []
+    for number in rng.permutation(2 * CLASS_COUNT)[: bot.trial_hands].tolist():
+        hands.append(_trial_hand(bot, table, *divmod(number, 2), rng))
+        if len(hands) >= _LEAST_TRIAL_HANDS and time.monotonic() > stop:
+            break
+    asked = [each for hand in hands for each in hand]
+    shuffled = (asked[place] for place in rng.permutation(len(asked)))
+    try:
+        changed, tossed = sum(_differ(_answer(bot, q), before) for q, before in shuffled), 0
+        for hand in hands:
+            if changed <= tossed + 4 * sqrt(tossed):
+                return False
+            tossed += sum(map(_differ, *([_answer(bot, q) for q, _ in hand] for _ in range(2))))
+    except BotError:  # at a question that it had answered in its turn
+        return True
+    return changed > tossed + 4 * sqrt(tossed)
+
+
+def _trial_hand(
+    bot: Bot, table: Table, cell: int, seat: int, rng: np.random.Generator
+) -> list[tuple[Question, _Answer]]:
+    """With a hand of that class, against a partner that sometimes bets, and never folds."""
+    hand, asked = rng.choice(np.flatnonzero(cell == CLASS_OF), 1), []
+    hole = tuple(HANDS[hand[0]].tolist())
+    board = tuple(rng.permutation(np.setdiff1d(DECK, hole))[:5].tolist())
+
+    def mover(state: State) -> Move:
+        betting = state.betting
+        if state.position != seat:
+            return (rng.random() < 0.3 and betting.bet(2 * rng.random())) or betting.check_or_call
+        question = Question(betting, state.board, hand, int(rng.integers(2**63)))
+        asked.append((question, answer := _answer(bot, question)))
+        return list(answer)[rng.integers(len(answer))]
+
+    DealtHand(Betting.start(table), (hole, hole), board).played_on((mover, mover))
+    return asked
+
+
+def _answer(bot: Bot, question: Question) -> _Answer:
+    moves, odds = bot.ask(question)
+    return dict(zip(moves, odds[:, 0].tolist(), strict=True))
+
+
+def _differ(first: _Answer, second: _Answer) -> bool:
+    return any(abs(first.get(m, 0) - second.get(m, 0)) > _ROUNDING for m in first | second)

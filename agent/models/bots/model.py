@@ -2,19 +2,27 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agent.models.base import Model
 from agent.models.bots.bot import Bot, Question
-from hunl.cards import Cards
+from hunl.cards import BOARD_SIZES, Cards
 from hunl.hands import HAND_COUNT, Floats, Ints, hand_index, live
 from hunl.rules import Betting, Move
 from hunl.state import State
 
 MOST_SIZES = 4  # at one node; each more would be a branch of every tree
-_REMEMBERED = 4096  # nodes, of about 16 kB each
+_REMEMBERED = 4096  # nodes, of about 20 kB each
+
+
+class _Known(NamedTuple):
+    moves: tuple[Move, ...]
+    rows: Floats  # [move, 1326]
+    hands: Ints  # that it was asked about
+    joined: range  # of its bets, if it has so many sizes that they were merged
 
 
 class BotModel(Model):
@@ -32,10 +40,10 @@ class BotModel(Model):
         return BotModel, (self.bot,)
 
     def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
-        return self._known(betting, board)[0]
+        return self._known(betting, board).moves
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
-        return np.concatenate([self._known(betting, board)[1] for betting in bettings])
+        return np.concatenate([self._known(betting, board).rows for betting in bettings])
 
     def choices(self, state: State, rng: np.random.Generator) -> dict[Move, float]:
         hands = np.array([hand_index(state.hole)])
@@ -49,17 +57,35 @@ class BotModel(Model):
         """Its exact moves with those hands, and their probabilities [move, hand]."""
         return self.bot.ask(Question(betting, board, hands, int(rng.integers(1, 2**63))))
 
-    def _learn(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
-        hands = _unblocked(board)
-        moves, rows = merge_sizes(betting, *self.bot.ask(Question(betting, board, hands, 0)))
+    def _learn(self, betting: Betting, board: Cards) -> _Known:
+        if self.bot.remembers(betting.table):
+            fault = "remembers earlier questions, so it cannot be asked about every hand as a model"
+            raise self.bot.error(f"{fault}: `counterplay exploit` fits one to its play", None)
+        hands = np.flatnonzero(live(board) & self._reaching(betting, board))
+        nobody = (betting.check_or_call,), np.ones((1, 0), np.float32)
+        made, odds = self.bot.ask(Question(betting, board, hands)) if len(hands) else nobody
+        moves, rows = merge_sizes(betting, made, odds)
         every = np.full((len(moves), HAND_COUNT), 1 / len(moves), np.float32)
         every[:, hands] = rows
-        return moves, every
+        sizes = [int(move[1:]) for move in made if move[0] == "b"]
+        joined = range(sizes[0], sizes[-1] + 1) if len(sizes) > MOST_SIZES else range(0)
+        return _Known(moves, every, hands, joined)
 
-
-@lru_cache(maxsize=16)
-def _unblocked(board: Cards) -> Ints:
-    return np.flatnonzero(live(board))
+    def _reaching(self, betting: Betting, board: Cards) -> NDArray[np.bool_]:
+        """[hand]: whether its own play gets here. It may have no answer for the others."""
+        whole = betting.action.count("/") == betting.street  # a spot may start on a later street
+        own = (
+            [step for step in betting.history() if step[0].actor == betting.actor] if whole else []
+        )
+        if not own:
+            return np.ones(HAND_COUNT, np.bool_)
+        before, move = own[-1]
+        moves, rows, hands, joined = self._known(before, board[: BOARD_SIZES[before.street]])
+        any_bet = move[0] == "b" and int(move[1:]) in joined
+        alike = [each == move or (any_bet and each[0] == "b") for each in moves]
+        reaching = np.zeros(HAND_COUNT, np.bool_)
+        reaching[hands] = rows[alike].any(axis=0)[hands]
+        return reaching
 
 
 def merge_sizes(

@@ -24,6 +24,9 @@ class PythonBot(Bot):
         """A worker starts a process of its own, and only if it has a question."""
         return object.__new__, (PythonBot,), {**vars(self), "_process": None}
 
+    def forget(self) -> None:
+        self._process = None
+
     def _start(self) -> BotProcess:
         if not self._file.is_file():
             raise self.error(f"is missing: there is no file {self._file}", None)

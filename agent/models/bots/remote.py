@@ -14,13 +14,15 @@ from clients.http.transport import Transport
 
 
 class RemoteBot(Bot):
+    trial_hands = 48  # its answers may be dear
+
     def __init__(self, name: str, seconds: float) -> None:
         super().__init__(public_name(name), seconds)
         self._address = name
         self._transport = Transport(address_of(name), seconds)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RemoteBot, (self._address, self.seconds)
+        return RemoteBot, (self._address, self.seconds), {"_remembers": self._remembers}
 
     def rest(self) -> None:
         self._transport.close()

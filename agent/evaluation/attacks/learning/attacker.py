@@ -50,10 +50,7 @@ class Attacker(NamedTuple):
         for layer, (weight, bias) in enumerate(zip(weights, biases, strict=True)):
             tensors |= {f"weights_{layer}": weight, f"biases_{layer}": bias}
         header = _Header(version=ATTACKER_VERSION, stack_share=stack_share, curve=self.curve)
-        try:
-            write_whole(path, save(tensors, {_KEY: header.model_dump_json()}))
-        except OSError as error:
-            raise InputError(f"cannot write the attacker to {path}: {error.strerror}") from None
+        write_whole(path, save(tensors, {_KEY: header.model_dump_json()}))
 
     @classmethod
     def read(cls, path: Path) -> Self:

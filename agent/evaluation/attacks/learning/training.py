@@ -22,13 +22,11 @@ class Training(NamedTuple):
     generations: int | None  # in all, with those that the file has had
 
     def run(self, pool: Executor, duel: Duel, minutes: float, progress: Progress) -> Attacker:
-        if self.file.exists():
-            attacker = Attacker.read(self.file)
-        else:
-            attacker = Attacker.untrained(duel.rng(UPDATING))
-            attacker.write(self.file)  # a bad place should fail before the work, not after
+        saved = self.file.exists()
+        attacker = Attacker.read(self.file) if saved else Attacker.untrained(duel.rng(UPDATING))
         if self.generations == 0:
             return attacker
+        attacker.write(self.file)
         limit = Limit(self.generations, minutes)
         try:
             for attacker in _generations(pool, duel, attacker, limit, progress):  # noqa: B020

@@ -1,0 +1,76 @@
+"""How a bot may be asked: that depends on how fast it answers, and on whether it remembers."""
+
+import time
+from enum import Enum, auto
+
+import numpy as np
+
+from agent.models.base import Model
+from agent.models.bots.bot import Bot, Question
+from agent.models.bots.model import BotModel
+from agent.models.bots.python import PythonBot
+from hunl.cards import BOARD_SIZES, DECK
+from hunl.hands import HAND_COUNT, live
+from hunl.rules import Betting, Table
+
+# In seconds for one node, with all the hands that get there.
+_QUICK, _SOLVING, _SLOW = 0.02, 0.1, 30.0
+_TRIES = 3  # the least time counts, as a busy machine only adds to it
+_FEW_HANDS = 200
+
+
+class Pace(Enum):
+    QUICK = auto()  # it can be asked about runouts that may never come
+    SOLVING = auto()  # it can be asked about every hand, on the streets that are played
+    SLOW = auto()  # it can be asked about a few hands
+    IN_ORDER = auto()  # it must be dealt one hand at a time, and play each to its end
+
+    @property
+    def asks_all(self) -> bool:
+        """Whether its whole strategy can be had, to respond to."""
+        return self in (Pace.QUICK, Pace.SOLVING)
+
+
+def pace_of(model: Model, table: Table, slow: bool | None = None) -> Pace:
+    """`slow` takes the place of timing it."""
+    if not isinstance(model, BotModel):
+        return Pace.QUICK
+    pace = Pace.QUICK if slow is False else _timed(model.bot, table, bool(slow))
+    return Pace.IN_ORDER if pace is Pace.IN_ORDER or model.bot.remembers(table) else pace
+
+
+def _timed(bot: Bot, table: Table, slow: bool) -> Pace:
+    if isinstance(bot, PythonBot) and bot.has_many and not slow:
+        return Pace.QUICK if _seconds(bot, table, HAND_COUNT) < _QUICK else Pace.SOLVING
+    if _seconds(bot, table, 1) > _SLOW:  # too slow even to find out whether it remembers
+        return Pace.IN_ORDER
+    if slow or not isinstance(bot, PythonBot):
+        return Pace.SLOW
+    # The pipe is most of the time of one answer, so a quick bot is told apart by many.
+    if _seconds(bot, table, 8) > 10 * _SOLVING or bot.remembers(table):
+        return Pace.SLOW
+    needed = _seconds(bot, table, _FEW_HANDS)
+    return Pace.QUICK if needed < _QUICK else Pace.SOLVING if needed < _SOLVING else Pace.SLOW
+
+
+def _seconds(bot: Bot, table: Table, count: int) -> float:
+    """For a node, from `count` hands that play on against checks and calls."""
+    rng, tries, stop = np.random.default_rng(count), [], time.monotonic() + _TRIES
+    while len(tries) < _TRIES and time.monotonic() < stop:
+        board, betting, times = tuple(rng.permutation(DECK)[:5].tolist()), Betting.start(table), []
+        dealt = hands = np.sort(rng.permutation(np.flatnonzero(live(board)))[:count])
+        while not betting.over and time.monotonic() < stop:
+            move = betting.check_or_call
+            if betting.actor:
+                began = time.perf_counter()
+                moves, odds = bot.ask(
+                    Question(betting, board[: BOARD_SIZES[betting.street]], hands)
+                )
+                times.append(time.perf_counter() - began)
+                # The move that most hands make, and a fold only if all do.
+                row = int((odds.sum(axis=1) * [each != "f" for each in moves]).argmax())
+                move, hands = moves[row], hands[odds[row] > 0]
+            betting = betting.play(move)
+        tries.append(float(np.mean(times or [0])) * HAND_COUNT / len(dealt))
+    bot.rest()
+    return min(tries)
