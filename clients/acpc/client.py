@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from clients.acpc.game import MAX_ROUND_ACTIONS
 from clients.acpc.notation import MatchState, format_move, parse_match_state
-from clients.outcome import STOPPED, Abandoned, Finished, Player, settle
+from clients.outcome import STOPPED, Abandoned, Finished, settle
+from hunl.dealer import Mover
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Move, Table
 from hunl.state import Hand, State
@@ -35,7 +36,7 @@ class AcpcClient:
         self._lines.close()
         self._socket.close()
 
-    def play_hand(self, player: Player) -> Finished | Abandoned | None:
+    def play_hand(self, player: Mover) -> Finished | Abandoned | None:
         if self._failure:
             raise self._failure
         first, self._greeted = not self._greeted, True

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import webencodings
+
 from hunl.errors import InputError
 from hunl.rules import MAX_CHIPS, Table
 
@@ -32,9 +34,7 @@ def by_position(table: Table) -> Table:
 
 def read_game(path: Path) -> Table:
     try:
-        data = path.read_bytes()
-        utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return parse_game(data.decode("utf-16" if utf16 else "utf-8-sig", errors="replace"))
+        return parse_game(webencodings.decode(path.read_bytes(), "utf-8")[0])
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except InputError as error:

@@ -1,15 +1,73 @@
-"""The books of one match: each hand's number is accounted for once, whatever frames were lost."""
+"""The books of one match: each hand's number is accounted for once, whatever frames were lost.
 
-from collections.abc import Callable, Sequence
+Its events pass from the sockets' threads to the one that thinks. `match` is the server's id of one.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
 from dataclasses import dataclass, field
 
-from clients.chipzen.events import Event, HandOver, MatchOver, Missed, hand_id
-from clients.chipzen.history import Blinds, Entry, Replay, Stacks, replay
+from clients.chipzen.history import Blinds, HistoryItem, Replayed, SeatStacks, replay
 from clients.outcome import Abandoned, Finished, Outcome, Unreplayed, disputed
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.errors import InputError
 from hunl.rules import Move
 from hunl.state import Hand, State
+
+
+@dataclass(frozen=True)
+class MoveRequest:
+    match: str
+    opponent: str
+    state: State
+    deadline: float  # by `time.monotonic`; after it the seat moves without us
+    reply: Future[Move] = field(default_factory=Future)
+
+    def answer(self, move: Move) -> None:
+        with suppress(InvalidStateError):  # it came too late
+            self.reply.set_result(move)
+
+
+@dataclass(frozen=True)
+class HandOver:
+    match: str
+    opponent: str
+    outcome: Outcome
+    # By the betting before it, each move of ours that was no answer to a `MoveRequest`, and why.
+    forced: Mapping[str, tuple[Move, str]]
+
+
+@dataclass(frozen=True)
+class Missed:
+    """Hands whose results we cannot tell apart."""
+
+    match: str
+    hands: int
+    chips: int | None
+    reason: str
+    hand_id: str
+
+
+@dataclass(frozen=True)
+class MatchOver:
+    match: str
+    opponent: str
+    won: bool | None
+    reason: str
+
+
+TableEvent = MoveRequest | HandOver | Missed | MatchOver
+
+
+def hand_id(match: str, number: int) -> str:
+    return f"{match}/{number}"
+
+
+def match_and_number(hand_id: str) -> tuple[str, int]:
+    match, _, number = hand_id.rpartition("/")
+    return match, int(number) if number.isdecimal() else 0
+
 
 _UNSEEN = "the connection was down"
 
@@ -17,7 +75,7 @@ _UNSEEN = "the connection was down"
 @dataclass
 class OpenHand:
     number: int
-    stacks: Stacks | None  # before the blinds
+    stacks: SeatStacks | None  # before the blinds
     hole: Cards = ()
     board: Cards = ()
     last: State | None = None  # our latest turn
@@ -26,7 +84,9 @@ class OpenHand:
 
 
 class Books:
-    def __init__(self, match: str, report: Callable[[Event], None], accounted: int = 0) -> None:
+    def __init__(
+        self, match: str, report: Callable[[TableEvent], None], accounted: int = 0
+    ) -> None:
         """`accounted` is the number of the last hand that an earlier run has logged."""
         self.match, self.opponent = match, ""
         self.seat: int | None = None
@@ -34,9 +94,9 @@ class Books:
         self.hand: OpenHand | None = None
         self.closed = False
         self._report, self._accounted = report, accounted
-        self.stacks: Stacks | None = None  # after the last hand accounted for
+        self.stacks: SeatStacks | None = None  # after the last hand accounted for
 
-    def open(self, number: int, stacks: Stacks | None) -> OpenHand:
+    def open(self, number: int, stacks: SeatStacks | None) -> OpenHand:
         """The hand of that number, which began with those stacks. All before it are over."""
         if self.hand is None or self.hand.number != number:
             follows_on = number == self._accounted + 1
@@ -49,13 +109,17 @@ class Books:
             self.stacks = self.hand.stacks
         return self.hand
 
-    def replay(self, history: Sequence[Entry], stacks: Stacks) -> Replay:
+    def replay(self, history: Sequence[HistoryItem], stacks: SeatStacks) -> Replayed:
         played = replay(history, stacks, self.blinds or Blinds())
         self.blinds = Blinds(played.betting.table.small_blind, played.betting.table.big_blind)
         return played
 
     def settle(
-        self, number: int, history: Sequence[Entry], stacks: Stacks, shown: dict[int, Cards]
+        self,
+        number: int,
+        history: Sequence[HistoryItem],
+        stacks: SeatStacks,
+        shown: dict[int, Cards],
     ) -> None:
         """Take in a hand's result. `stacks` are from after it."""
         if number <= self._accounted:  # a frame that was sent again
@@ -80,7 +144,7 @@ class Books:
         name = hand_id(self.match, number)
         self._hand_over(hand, Finished(finished, None, disputed(finished), hand_id=name), stacks)
 
-    def close(self, won: bool | None, reason: str, stacks: Stacks | None = None) -> None:
+    def close(self, won: bool | None, reason: str, stacks: SeatStacks | None = None) -> None:
         """The match is over for us, with those stacks if they are known."""
         if self.closed:
             return
@@ -98,7 +162,7 @@ class Books:
     def _catch_up(
         self,
         number: int,
-        stacks: Stacks | None,
+        stacks: SeatStacks | None,
         reason: str,
         position: int | None = None,
         hand: OpenHand | None = None,
@@ -116,23 +180,23 @@ class Books:
         result = Unreplayed(chips, self.blinds.big, position, reason, hand_id=name)
         self._hand_over(hand, result, stacks)
 
-    def _won(self, stacks: Stacks | None) -> int | None:
+    def _won(self, stacks: SeatStacks | None) -> int | None:
         if stacks is None or self.stacks is None or self.seat is None:
             return None
         return stacks[self.seat] - self.stacks[self.seat]
 
-    def _missed(self, number: int, stacks: Stacks | None, reason: str) -> None:
+    def _missed(self, number: int, stacks: SeatStacks | None, reason: str) -> None:
         hands, name = number - self._accounted, hand_id(self.match, number)
         self._report(Missed(self.match, hands, self._won(stacks), reason, name))
         self._accounted, self.stacks, self.hand = number, stacks, None
 
-    def _hand_over(self, hand: OpenHand, outcome: Outcome, stacks: Stacks | None) -> None:
+    def _hand_over(self, hand: OpenHand, outcome: Outcome, stacks: SeatStacks | None) -> None:
         self._report(HandOver(self.match, self.opponent, outcome, hand.forced))
         self._accounted, self.stacks, self.hand = hand.number, stacks, None
 
 
 def _finished(
-    played: Replay, position: int, seen: OpenHand, winnings: int, shown: Cards | None
+    played: Replayed, position: int, seen: OpenHand, winnings: int, shown: Cards | None
 ) -> Hand:
     betting = played.betting
     if played.inexact:

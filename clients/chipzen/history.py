@@ -12,12 +12,12 @@ from pydantic import BaseModel
 from hunl.errors import InputError
 from hunl.rules import Betting, Move, Table
 
-Stacks = tuple[int, int]  # by seat
+SeatStacks = tuple[int, int]
 
 _SMALL_BLIND, _BIG_BLIND, _ANTE = "post_small_blind", "post_big_blind", "post_ante"
 
 
-class Entry(BaseModel):
+class HistoryItem(BaseModel):
     seat: Literal[0, 1]
     action: str
     amount: int | None = None  # of a raise, the street's total; a call's is never read
@@ -31,7 +31,7 @@ class Blinds(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Replay:
+class Replayed:
     betting: Betting
     button: int  # its seat
     timeouts: tuple[tuple[Betting, Move], ...]  # the moves that the server made for a player
@@ -41,7 +41,7 @@ class Replay:
         return int(seat == self.button)
 
 
-def replay(history: Sequence[Entry], stacks: Stacks, earlier: Blinds) -> Replay:
+def replay(history: Sequence[HistoryItem], stacks: SeatStacks, earlier: Blinds) -> Replayed:
     """`stacks` are from before the blinds. The `earlier` blinds help where a post is short."""
     posts = {entry.action: entry for entry in history if entry.action.startswith("post_")}
     if not {_SMALL_BLIND, _BIG_BLIND} <= posts.keys():
@@ -65,10 +65,10 @@ def replay(history: Sequence[Entry], stacks: Stacks, earlier: Blinds) -> Replay:
         if entry.is_timeout:
             timeouts.append((betting, move))
         betting = betting.play(move)
-    return Replay(betting, button, tuple(timeouts), inexact)
+    return Replayed(betting, button, tuple(timeouts), inexact)
 
 
-def put_in(history: Sequence[Entry], seat: int) -> int:
+def put_in(history: Sequence[HistoryItem], seat: int) -> int:
     """The chips in the pot of a player who is not all-in."""
     antes, bets = 0, dict[str, list[int]]()
     for entry in history:
@@ -93,7 +93,7 @@ def _blinds(posted: Blinds, stacks: tuple[int, int], earlier: Blinds) -> Blinds:
     return Blinds(small, big)
 
 
-def _move(entry: Entry, betting: Betting) -> Move:
+def _move(entry: HistoryItem, betting: Betting) -> Move:
     """The nearest legal one."""
     if entry.action == "fold":
         return "f"
@@ -105,7 +105,7 @@ def _move(entry: Entry, betting: Betting) -> Move:
     return f"b{most if entry.action == 'all_in' else min(max(entry.amount or 0, least), most)}"
 
 
-def _as_good(move: Move, entry: Entry, betting: Betting) -> bool:
+def _as_good(move: Move, entry: HistoryItem, betting: Betting) -> bool:
     """Chips beyond the shorter stack make no difference."""
     most = betting.table.effective_stack - betting.earlier
     return min(int(move[1:]), most) == min(entry.amount or 0, most)

@@ -1,7 +1,8 @@
 """Chipzen's lobby and the sockets of its matches, held in a thread of their own.
 
 The SDK speaks the protocol of each match. The sockets are opened here, because its own lobby
-follows redirects with the token, and redials without end when the token is refused.
+follows redirects with the token, and redials without end when the token is refused. It has no
+public way to play on a socket of ours, so pyproject.toml bounds its version.
 """
 
 import asyncio
@@ -12,22 +13,163 @@ import re
 import threading
 import time
 from collections.abc import Awaitable, Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from importlib.metadata import version
-from urllib.parse import urljoin, urlsplit
+from typing import Any
+from urllib.parse import SplitResult, urljoin, urlsplit
 
 from chipzen.client import _run_session
 from chipzen.external import bot_token_subprotocols
+from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
-from clients.chipzen.events import Event
-from clients.chipzen.seat import Frame, Seat
-from clients.chipzen.sockets import Dialler, Lost, Socket
-from clients.outcome import Player
-from hunl.errors import Failure
+from clients.addresses import is_loopback, plain_address, public_name
+from clients.chipzen.books import TableEvent
+from clients.chipzen.seat import ChipzenSeat
+from clients.http.backoff import Backoff
+from clients.http.environment import tls_context
+from clients.http.faults import Fault, connection_fault, status_fault
+from clients.http.redaction import Secrets
+from hunl.dealer import Mover
+from hunl.errors import Failure, InputError
 
 logger = logging.getLogger(__name__)
 
+MAX_FRAME_BYTES = 2**24
 LAST_WORDS_SECONDS = 1.0  # on leaving between hands, the wait for a match's end
+LONGEST_WAIT = 4.0  # seconds between dials; a match waits for us for only 30
+
+_BAD_TOKEN = (401, 403, 4001)  # as a status, or a close code
+# Of Chipzen's own close codes, from 4000 up: a late hello, too many frames, and its own fault.
+_PASSING_CODES = (4007, 4009, 4011)
+
+
+class _Lost(Failure):
+    """A socket was refused, or stayed down for longer than our patience."""
+
+
+class _Socket(ClientConnection):
+    """Notes each frame on its way to the reader."""
+
+    frames = 0
+    frame: dict[str, Any]
+    on_turn_request: Callable[[dict[str, Any]], None] | None = None
+
+    async def recv(self, decode: bool | None = None) -> Any:
+        text = await super().recv(decode)
+        try:
+            frame = json.loads(text)
+        except (ValueError, RecursionError):
+            frame = None
+        self.frames, self.frame = self.frames + 1, frame if isinstance(frame, dict) else {}
+        if self.on_turn_request and self.frame.get("type") == "turn_request":
+            self.on_turn_request(self.frame)
+        return text
+
+
+class _Connect(connect):
+    def process_redirect(self, exc: Exception) -> Exception:
+        return exc
+
+
+class Dialler:
+    """WebSockets to one server: none redirected, each redialled, and no secret in the telling."""
+
+    def __init__(
+        self,
+        address: SplitResult,
+        token: str,
+        backoff: Backoff,
+        ca_file: str | None = None,
+        token_advice: str = "check the token",
+    ) -> None:
+        if not re.fullmatch(r"[\w!#$%&'*+.^`|~-]*", token, re.ASCII):
+            raise InputError("Chipzen's token has a character that no token can have")
+        self.name, self.url = public_name(address), plain_address(address).geturl()
+        self.token, self._token_advice = token, token_advice
+        self._backoff = replace(backoff, longest=LONGEST_WAIT)
+        self._secrets = Secrets(address)
+        self._secrets.keep(token)
+        self.scrub = self._secrets.scrub
+        self._options: dict[str, Any] = {"proxy": None} if is_loopback(address.hostname) else {}
+        if self.url.startswith("wss:"):
+            self._options["ssl"] = tls_context(ca_file)
+
+    @contextmanager
+    def speaking_for_libraries(self) -> Iterator[None]:
+        """The SDK's warnings quote the server, so they are scrubbed and become ours."""
+        scrub = self.scrub
+
+        class Relay(logging.Handler):
+            def emit(self, record: logging.LogRecord) -> None:
+                if not record.exc_info:
+                    logger.warning("Chipzen's SDK: %s", scrub(record.getMessage()))
+
+        handlers = {"chipzen": Relay(logging.WARNING), "websockets": logging.NullHandler()}
+        for name, handler in handlers.items():
+            logging.getLogger(name).addHandler(handler)
+        try:
+            yield
+        finally:
+            for name, handler in handlers.items():
+                logging.getLogger(name).removeHandler(handler)
+
+    async def keep_up(
+        self,
+        what: str,
+        url: str,
+        use: Callable[[_Socket], Awaitable[bool]],
+        subprotocols: list[Any] | None = None,
+    ) -> None:
+        """Dial and `use` a socket, again and again until that says that it is done."""
+        backoff, failures, since = self._backoff, 0, 0.0
+        while True:
+            socket = None
+            try:
+                async with self._connect(url, subprotocols) as socket:
+                    assert isinstance(socket, _Socket)
+                    if await use(socket):
+                        return
+                fault = Fault("the server closed the connection")
+            except (OSError, WebSocketException) as error:
+                fault = self._fault(error)
+            frames = socket.frames if isinstance(socket, _Socket) else 0
+            backoff.answered |= frames > 0
+            if frames > 1 or not failures:  # a greeting alone does not end an outage
+                failures, since = 0, time.monotonic()
+            failures += 1
+            if not fault.passing:
+                advice = f": {self._token_advice}" if fault.status in _BAD_TOKEN else ""
+                raise _Lost(f"cannot enter {what}: {fault}{advice}")
+            try:
+                await asyncio.sleep(backoff.wait_after(fault, failures, since, f"Lost {what}"))
+            except Fault as last:
+                raise _Lost(f"cannot reach {what}: {last}") from None
+
+    def _connect(self, url: str, subprotocols: list[Any] | None) -> connect:
+        return _Connect(
+            url,
+            subprotocols=subprotocols,
+            user_agent_header="Counterplay",
+            max_size=MAX_FRAME_BYTES,
+            close_timeout=1,
+            create_connection=_Socket,
+            **self._options,
+        )
+
+    def _fault(self, error: Exception) -> Fault:
+        if isinstance(error, InvalidStatus):
+            headers = {name.title(): value for name, value in error.response.headers.raw_items()}
+            return status_fault(error.response.status_code, headers)
+        if not isinstance(error, ConnectionClosed):
+            detail = self._secrets.explain(error)
+            return connection_fault(error, detail, None, self._backoff.answered)
+        if not error.rcvd:
+            return Fault("the connection broke")
+        code = error.rcvd.code
+        text = f"the server closed the connection ({code} {self.scrub(error.rcvd.reason)})"
+        return Fault(text, passing=code < 4000 or code in _PASSING_CODES, status=code)
 
 
 class Lobby:
@@ -36,22 +178,22 @@ class Lobby:
     def __init__(
         self,
         dialler: Dialler,
-        fallback: Player,
+        fallback: Mover,
         matches: int | None = None,
         accounted: Mapping[str, int] | None = None,
     ) -> None:
         """`accounted` has the number of the last logged hand of each match that was cut off."""
         self._dialler, self._fallback, self._matches = dialler, fallback, matches
         self._accounted = accounted or {}
-        self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
-        self._seats: dict[str, Seat] = {}
+        self._events: queue.SimpleQueue[TableEvent] = queue.SimpleQueue()
+        self._seats: dict[str, ChipzenSeat] = {}
         self._playing: set[asyncio.Task[None]] = set()
         self.met: set[str] = set()
         self._failure: Failure | None = None
         self._leaving = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._run()), daemon=True)
 
-    def events(self, stopping: Callable[[], bool]) -> Iterator[Event]:
+    def events(self, stopping: Callable[[], bool]) -> Iterator[TableEvent]:
         """Until there are no more matches, or the user wants to stop and no hand is in play."""
         self._thread.start()
         while self._thread.is_alive() or not self._events.empty():
@@ -73,7 +215,7 @@ class Lobby:
         if self._thread.is_alive():
             self._thread.join()
 
-    def unread(self) -> Iterator[Event]:
+    def unread(self) -> Iterator[TableEvent]:
         while not self._events.empty():
             yield self._events.get()
 
@@ -102,7 +244,7 @@ class Lobby:
             self._failure = self._failure or Failure(f"{self._dialler.name}: {words}")
 
     async def _wait_for_matches(self) -> None:
-        async def listen(socket: Socket) -> bool:
+        async def listen(socket: _Socket) -> bool:
             await socket.send(json.dumps({"type": "authenticate", "token": self._dialler.token}))
             async for _ in socket:
                 frame = socket.frame
@@ -122,7 +264,7 @@ class Lobby:
 
         await self._dialler.keep_up("the lobby", self._dialler.url, listen)
 
-    def _take_match(self, frame: Frame) -> None:
+    def _take_match(self, frame: dict[str, Any]) -> None:
         match, lobby = str(frame.get("match_id")), self._dialler.url
         url = urljoin(lobby, str(frame.get("gateway_ws_url")))
         if match in self.met:
@@ -136,17 +278,17 @@ class Lobby:
 
     def _sit_down(self, match: str, url: str, through_lobby: bool) -> None:
         accounted = self._accounted.get(match, 0)
-        seat = Seat(match, self._events.put, self._fallback, accounted, self._dialler.scrub)
+        seat = ChipzenSeat(match, self._events.put, self._fallback, accounted, self._dialler.scrub)
         self._seats[match] = seat
         self.met.add(match)
         task = asyncio.create_task(self._guarded(self._play(seat, url, through_lobby)))
         self._playing.add(task)
         task.add_done_callback(self._playing.discard)
 
-    async def _play(self, seat: Seat, url: str, through_lobby: bool) -> None:
+    async def _play(self, seat: ChipzenSeat, url: str, through_lobby: bool) -> None:
         match, token = seat.books.match, self._dialler.token
 
-        async def session(socket: Socket) -> bool:
+        async def session(socket: _Socket) -> bool:
             socket.on_turn_request = seat.on_turn_request
             await _run_session(
                 socket,
@@ -163,7 +305,7 @@ class Lobby:
         offer = bot_token_subprotocols(token) if through_lobby and token else None
         try:
             await self._dialler.keep_up("a match", url, session, offer)
-        except Lost as error:
+        except _Lost as error:
             seat.leave(str(error), None)
             if not through_lobby:
                 raise

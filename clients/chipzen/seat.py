@@ -9,25 +9,80 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, Literal
 
 from chipzen import Action, Bot, GameState
-from pydantic import ValidationError
+from pydantic import BaseModel, PositiveInt, ValidationError
 
-from clients.chipzen import frames
-from clients.chipzen.books import Books, OpenHand
-from clients.chipzen.events import Event, Turn
-from clients.chipzen.history import Blinds, Entry, put_in
+from clients.chipzen.books import Books, MoveRequest, OpenHand, TableEvent
+from clients.chipzen.history import Blinds, HistoryItem, SeatStacks, put_in
 from clients.messages import one_line
-from clients.outcome import Player
 from hunl.cards import parse_cards
+from hunl.dealer import Mover
 from hunl.errors import Failure, InputError
 from hunl.rules import Move
 from hunl.state import State
 
 logger = logging.getLogger(__name__)
 
-Frame = dict[str, Any]
+
+# The parts that we read of the frames, which the SDK hands over as they came.
+class _Seat(BaseModel):
+    seat: int
+    display_name: str | None = None
+    is_self: bool = False
+
+
+class _Game(BaseModel):
+    variant: str = "nlhe"
+    small_blind: PositiveInt | None = None
+    big_blind: PositiveInt | None = None
+    ante: int | None = None
+
+
+class _MatchStart(BaseModel):
+    seats: list[_Seat] = []
+    game_config: _Game = _Game()
+    turn_timeout_ms: PositiveInt | None = None
+
+
+class _TurnRequest(BaseModel):
+    seat: Literal[0, 1] | None = None
+    timeout_ms: int | None = None
+
+
+class _RoundStart(BaseModel):
+    hand_number: int
+    your_hole_cards: list[str]
+    stacks: SeatStacks
+
+
+class _PhaseChange(BaseModel):
+    board: list[str]
+
+
+class _Shown(BaseModel):
+    seat: int
+    hole_cards: list[str] | None = None
+
+
+class _RoundResult(BaseModel):
+    hand_number: int | None = None
+    action_history: list[HistoryItem] = []
+    stacks: SeatStacks
+    showdown: list[_Shown] | None = None
+
+
+class _Standing(BaseModel):
+    seat: int
+    rank: int | None = None
+    score: float | None = None
+
+
+class _MatchEnd(BaseModel):
+    reason: str = "complete"
+    results: list[_Standing] | None = None
+
 
 SHORTEST_CLOCK = 2.0  # seconds; taken for the clock until the server states it
 NETWORK_SHARE = 0.25  # of the clock, kept for the way there and back
@@ -37,12 +92,12 @@ def check_or_fold(state: State) -> Move:
     return "f" if state.betting.to_call else "k"
 
 
-class Seat(Bot):
+class ChipzenSeat(Bot):
     def __init__(
         self,
         match: str,
-        report: Callable[[Event], None],
-        fallback: Player = check_or_fold,
+        report: Callable[[TableEvent], None],
+        fallback: Mover = check_or_fold,
         accounted: int = 0,
         scrub: Callable[[object], str] = str,
     ) -> None:
@@ -51,7 +106,7 @@ class Seat(Bot):
         self._report, self._fallback, self._scrub = report, fallback, scrub
         self._clock = SHORTEST_CLOCK
         self._turn_clock: float | None = None
-        self._turn: Turn | None = None
+        self._turn: MoveRequest | None = None
 
     def leave(self, reason: str, won: bool | None) -> None:
         stacks, seat = self.books.stacks, self.books.seat
@@ -61,9 +116,9 @@ class Seat(Bot):
         if self._turn:
             self._turn.reply.cancel()
 
-    def on_match_start(self, match_info: Frame) -> None:
+    def on_match_start(self, match_info: dict[str, Any]) -> None:
         with self._reading("the start of the match"):
-            start = frames.MatchStart.model_validate(match_info)
+            start = _MatchStart.model_validate(match_info)
             game, books = start.game_config, self.books
             if len(start.seats) > 2 or game.variant != "nlhe":
                 raise Failure("the table's game is not heads-up no-limit hold'em")
@@ -79,43 +134,43 @@ class Seat(Bot):
             if game.ante:
                 logger.warning("This match has antes, and we play as if it had none.")
 
-    def on_reconnected(self, message: Frame) -> None:
+    def on_reconnected(self, message: dict[str, Any]) -> None:
         self.on_match_start(message)
         self.on_turn_request(message.get("pending_request") or {})
 
-    def on_turn_request(self, message: Frame) -> None:
+    def on_turn_request(self, message: dict[str, Any]) -> None:
         """The SDK has no such hook, and drops the seat and the time left. The lobby calls it."""
         with self._reading("a turn"):
-            request = frames.TurnRequest.model_validate(message)
+            request = _TurnRequest.model_validate(message)
             if self.books.seat is None:
                 self.books.seat = request.seat
             self._turn_clock = request.timeout_ms / 1000 if request.timeout_ms else None
 
-    def on_round_start(self, message: Frame) -> None:
+    def on_round_start(self, message: dict[str, Any]) -> None:
         with self._reading("the start of a hand"):
-            start = frames.RoundStart.model_validate(message.get("state"))
+            start = _RoundStart.model_validate(message.get("state"))
             hand = self.books.open(start.hand_number, start.stacks)
             hand.hole = parse_cards(start.your_hole_cards)
 
-    def on_phase_change(self, message: Frame) -> None:
+    def on_phase_change(self, message: dict[str, Any]) -> None:
         with self._reading("the board"):
-            board = parse_cards(frames.PhaseChange.model_validate(message.get("state")).board)
+            board = parse_cards(_PhaseChange.model_validate(message.get("state")).board)
             if self.books.hand:
                 self.books.hand.board = board
 
-    def on_round_result(self, message: Frame) -> None:
+    def on_round_result(self, message: dict[str, Any]) -> None:
         with self._reading("a result"):
-            result, hand = frames.RoundResult.model_validate(message.get("result")), self.books.hand
+            result, hand = _RoundResult.model_validate(message.get("result")), self.books.hand
             shown = {
                 s.seat: parse_cards(s.hole_cards) for s in result.showdown or () if s.hole_cards
             }
             number = result.hand_number or (hand.number if hand else 0)
             self.books.settle(number, result.action_history, result.stacks, shown)
 
-    def on_match_end(self, results: Frame) -> None:
-        end = frames.MatchEnd()
+    def on_match_end(self, results: dict[str, Any]) -> None:
+        end = _MatchEnd()
         with self._reading("the end of the match"):
-            end = frames.MatchEnd.model_validate(results)
+            end = _MatchEnd.model_validate(results)
         standings = sorted(end.results or (), key=lambda each: each.seat)
         ranks = [each.rank for each in standings if each.rank is not None]
         scores = [int(each.score) for each in standings if each.score is not None]
@@ -151,10 +206,8 @@ class Seat(Bot):
 
     def _read_turn(self, turn: GameState) -> tuple[OpenHand, State | None]:
         """No state where an all-in has left nothing to decide."""
-        seat, history = (
-            self.books.seat,
-            [Entry.model_validate(each) for each in turn.action_history],
-        )
+        seat = self.books.seat
+        history = [HistoryItem.model_validate(each) for each in turn.action_history]
         if seat is None or len(turn.opponent_stacks) != 1:
             raise InputError("the seats are not known")
         spent = put_in(history, seat)
@@ -171,7 +224,7 @@ class Seat(Bot):
         return hand, state
 
     def _ask(self, hand: OpenHand, state: State, deadline: float) -> Move:
-        self._turn = turn = Turn(self.books.match, self.books.opponent, state, deadline)
+        self._turn = turn = MoveRequest(self.books.match, self.books.opponent, state, deadline)
         if not self.books.closed:
             self._report(turn)
             with suppress(TimeoutError, CancelledError):

@@ -5,55 +5,51 @@ Both are checked before the first request, since no retry can mend them.
 
 import os
 import ssl
-from importlib.util import find_spec
-from urllib.parse import SplitResult, urlsplit
+from contextlib import suppress
+from ipaddress import ip_address, ip_network
+from urllib.parse import SplitResult
+from urllib.request import getproxies, proxy_bypass
 
-from requests.utils import get_environ_proxies, select_proxy
+import certifi
 
-from clients.addresses import is_loopback, public_name, split_address
-from hunl.errors import Failure, InputError
+from clients.addresses import is_loopback, split_address
+from hunl.errors import InputError
 
-_PROXY_SCHEMES = ("http", "https", "socks4", "socks4a", "socks5", "socks5h")
 _CA_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE")
 
 
-def proxy_for(url: str) -> SplitResult | None:
+def proxy_for(address: SplitResult) -> SplitResult | None:
     """The proxy that `HTTPS_PROXY` and its like choose. This machine is always reached directly."""
-    if is_loopback(urlsplit(url).hostname):
+    proxies, host = getproxies(), address.hostname or ""
+    kind = address.scheme if address.scheme in proxies else "all"
+    setting, source = proxies.get(kind, "").strip(), f"{kind}_proxy".upper()
+    if not setting or is_loopback(host) or proxy_bypass(address.netloc.rpartition("@")[2]):
         return None
-    setting = (select_proxy(url, get_environ_proxies(url)) or "").strip()
-    if not setting:
-        return None
-    names = [name for name, value in os.environ.items() if value.strip() == setting]
-    source = next((name for name in names if name.lower().endswith("_proxy")), "the proxy setting")
+    for block in proxies.get("no", "").split(","):
+        with suppress(ValueError):  # names, which `proxy_bypass` has tried
+            if ip_address(host) in ip_network(block.strip(), strict=False):
+                return None
     proxy = split_address(setting if "://" in setting else f"http://{setting}", source)
-    if proxy.scheme not in _PROXY_SCHEMES or not proxy.hostname:
+    if proxy.scheme not in ("http", "https", "socks5", "socks5h") or not proxy.hostname:
         raise InputError(f"{source} must be http://HOST:PORT, https://... or socks5h://...")
-    if proxy.scheme.startswith("socks") and find_spec("socks") is None:
-        raise Failure(
-            f"{source} names the SOCKS proxy {public_name(proxy)}, which needs a package: "
-            "run pip install PySocks, or unset the variable"
-        )
-    return proxy._replace(path="", query="", fragment="")
+    return proxy._replace(path="", query="")
 
 
-def trusted_certificates(ca_file: str | None, needed: bool) -> str | None:
-    """A file or folder of certificates, or None for certifi's. `needed`: there will be TLS."""
-    source = "--ca-file"
-    if not ca_file and needed:
-        source = next((name for name in _CA_VARIABLES if os.environ.get(name)), source)
-        ca_file = os.environ.get(source)
-    if not ca_file or os.path.isdir(ca_file):
-        return ca_file or None
+def tls_context(ca_file: str | None) -> ssl.SSLContext:
+    """Trusts that file or folder, or the one that the environment names, or else certifi's."""
+    named = (name for name in _CA_VARIABLES if not ca_file and os.environ.get(name))
+    source = next(named, "--ca-file")
+    path = ca_file or os.environ.get(source) or certifi.where()
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     try:
-        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(ca_file)
+        context.load_verify_locations(*((None, path) if os.path.isdir(path) else (path, None)))
     except ssl.SSLError:
         raise InputError(
-            f"{ca_file} ({source}) holds no PEM certificate, which begins with "
+            f"{path} ({source}) holds no PEM certificate, which begins with "
             "-----BEGIN CERTIFICATE-----: convert a DER file with openssl x509 -inform der"
         ) from None
     except OSError as error:
         raise InputError(
-            f"cannot read the certificates in {ca_file} ({source}): {error.strerror}"
+            f"cannot read the certificates in {path} ({source}): {error.strerror}"
         ) from None
-    return ca_file
+    return context

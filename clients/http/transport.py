@@ -1,27 +1,33 @@
 """Requests to one server: none sent twice, none redirected, and no secret in the telling."""
 
-import base64
+import html
 import json
-import time
+import re
+import ssl
+import threading
 from collections.abc import Mapping
+from contextlib import closing, suppress
 from typing import Any
-from urllib.parse import SplitResult, parse_qsl, unquote, urlencode
+from urllib.parse import SplitResult, urlencode, urljoin, urlsplit
+
+import httpx
 
 from clients.addresses import plain_address, public_name
-from clients.http.environment import proxy_for, trusted_certificates
-from clients.http.exchange import Exchange, Session
-from clients.http.faults import Diagnosis, Fault, page_title
-from clients.http.redaction import Secrets
+from clients.http.environment import proxy_for, tls_context
+from clients.http.faults import (
+    Fault,
+    connection_fault,
+    never_forwarded,
+    proxy_fault,
+    retry_after,
+    status_fault,
+)
+from clients.http.redaction import Secrets, basic_login
 from hunl.errors import InputError
-
-Reply = dict[str, Any]
 
 MAX_REPLY_BYTES = 65_536
 # A server may close an idle connection just as we reuse it, and that would cost us the hand.
 MAX_IDLE_SECONDS = 1.0
-MIN_SECRET_LENGTH = 4  # of a value in the address's query; a shorter one is a setting
-
-_NO_JSON = object()
 
 
 class Transport:
@@ -38,34 +44,38 @@ class Transport:
 
         They and the login in `address` are the only credentials that the server is sent.
         """
-        self.name = public_name(address)
-        self._url, self._query = public_name(plain_address(address)), address.query
+        self.name, address = public_name(address), plain_address(address)
+        self._url, self._query = public_name(address), address.query
         self._timeout, self._max_reply_bytes = timeout, max_reply_bytes
-        self._secrets, self._session = Secrets(), Session()
-        self._last_used = 0.0
-        self._session.headers["User-Agent"] = "Counterplay"
-        self._present(address, credentials or {})
-        proxy = proxy_for(self._url)
-        if proxy:
-            self._session.proxies = {"all": proxy.geturl()}
-            self._basic_login(proxy)
-        secure = self._url.startswith("https:") or bool(proxy and proxy.scheme == "https")
+        proxy = proxy_for(address)
+        self._proxy = public_name(proxy) if proxy else None
+        self.secrets, self._cookies = Secrets(address, proxy), httpx.Cookies()
+        self.scrub = self.secrets.scrub
+        self._headers = {"User-Agent": "Counterplay", "Accept": "*/*"}
+        if login := basic_login(address):
+            self._headers["Authorization"] = f"Basic {login}"
+        for name, given in (credentials or {}).items():
+            value = self._headers[name] = given.strip()
+            if not (value.isascii() and value.isprintable()):
+                raise InputError(f"the key for {self.name} has a character that no key can have")
+            self.secrets.keep(value, value.removeprefix("Bearer "))
+        secure_proxy = bool(proxy and proxy.scheme == "https")
+        secure = secure_proxy or address.scheme == "https" or ca_file
+        tls = tls_context(ca_file) if secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         # A proxy that forwards plain HTTP may close after any reply without saying so.
-        self._keeps_alive = not proxy or self._url.startswith("https:")
-        self._session.verify = trusted_certificates(ca_file, secure) or True
-        self._diagnosis = Diagnosis(self._secrets, public_name(proxy) if proxy else None)
+        self._forwarded = bool(proxy) and address.scheme == "http"
+        self._pool = httpx.HTTPTransport(
+            tls,
+            limits=httpx.Limits(keepalive_expiry=0 if self._forwarded else MAX_IDLE_SECONDS),
+            proxy=proxy and httpx.Proxy(proxy.geturl(), ssl_context=tls if secure_proxy else None),
+        )
+        self._answered = False
 
     def close(self) -> None:
-        self._session.close()
+        """The next request connects again."""
+        self._pool.close()
 
-    def keep_secret(self, *secrets: str) -> None:
-        self._secrets.keep(*secrets)
-
-    def scrub(self, text: object) -> str:
-        """A server's words as one short line, without anything that could be a secret."""
-        return self._secrets.scrub(text)
-
-    def post(self, endpoint: str, body: Mapping[str, object]) -> Reply:
+    def post(self, endpoint: str, body: Mapping[str, object]) -> dict[str, Any]:
         """A `request` whose reply must be a JSON object."""
         reply = self.request("POST", endpoint, body)
         if not isinstance(reply, dict):
@@ -80,62 +90,126 @@ class Transport:
         query: Mapping[str, str] | None = None,
     ) -> Any:
         """The JSON of a successful reply, or a `Fault`. No `endpoint` means the address itself."""
-        if not self._keeps_alive or time.monotonic() - self._last_used > MAX_IDLE_SECONDS:
-            self._session.close()
-        exchange = Exchange(
-            self._session,
-            self._max_reply_bytes,
-            method=method,
-            url=f"{self._url}/{endpoint}" if endpoint else self._url,
-            params="&".join(filter(None, (self._query, urlencode(query or {})))),
-            json=body,
-            timeout=self._timeout,
+        url = f"{self._url}/{endpoint}" if endpoint else self._url
+        if asked := "&".join(filter(None, (self._query, urlencode(query or {})))):
+            url += f"?{asked}"
+        request = httpx.Request(
+            method, url, headers=self._headers, cookies=self._cookies, json=body
         )
-        outcome = exchange.outcome()
-        self._last_used = time.monotonic()
-        if isinstance(outcome, Exception):
-            raise self._diagnosis.of_error(outcome, exchange)
-        response, data = outcome
-        reply = self._json(data)
-        if not 200 <= response.status_code < 300:
-            raise self._diagnosis.of_status(response, data, reply)
-        if len(data) > self._max_reply_bytes:
-            raise Fault(f"the reply has more than {self._max_reply_bytes} bytes")
-        if reply is _NO_JSON:
-            title = self.scrub(page_title(data))
-            raise Fault("the reply is not JSON" + (f" but a web page ({title})" if title else ""))
-        self._diagnosis.answered = True
-        return reply
-
-    def _json(self, data: bytes) -> Any:
+        exchange = _Exchange(self._pool, request, self._timeout, self._max_reply_bytes)
+        error, response, data = exchange.wait(), exchange.response, exchange.body
+        # A proxy that refuses a request unread resets the connection. Its status is enough.
+        if response is None or (error and response.is_success):
+            raise self._broken(error or TimeoutError(), exchange)
+        self._cookies.extract_cookies(response)
         try:
             reply = json.loads(data)
         except (ValueError, RecursionError):
-            return _NO_JSON
-        if isinstance(reply, dict) and isinstance(reply.get("token"), str):
-            self._secrets.keep_token(reply["token"])
+            reply = error = ValueError()
+        fields = reply if isinstance(reply, dict) else {}
+        if isinstance(fields.get("token"), str):
+            self.secrets.keep_token(fields["token"])
+        if not response.is_success:
+            raise self._refusal(response, fields, data)
+        if len(data) > self._max_reply_bytes:
+            raise Fault(f"the reply has more than {self._max_reply_bytes} bytes")
+        if error:
+            title = self.scrub(_page_title(data))
+            raise Fault("the reply is not JSON" + (f" but a web page ({title})" if title else ""))
+        self._answered = True
         return reply
 
-    def _present(self, address: SplitResult, credentials: Mapping[str, str]) -> None:
-        values = (value for _, value in parse_qsl(address.query))
-        self._secrets.keep(*(value for value in values if len(value) >= MIN_SECRET_LENGTH))
-        if basic := self._basic_login(address):
-            self._session.headers["Authorization"] = f"Basic {basic}"
-        for name, given in credentials.items():
-            value = given.strip()
-            if not (value.isascii() and value.isprintable()):
-                raise InputError(f"the key for {self.name} has a character that no key can have")
-            self._session.headers[name] = value
-            self._secrets.keep(value, value.removeprefix("Bearer "))
+    def _broken(self, error: Exception, exchange: "_Exchange") -> Fault:
+        cause: BaseException = error
+        while not isinstance(cause, OSError) and (earlier := cause.__cause__ or cause.__context__):
+            cause = earlier
+        timed_out = isinstance(cause, TimeoutError) and self._timeout is not None
+        detail = f"no answer in {self._timeout:g} s" if timed_out else self.secrets.explain(cause)
+        # In TLS 1.3 the server's side of the handshake ends after ours, and before it reads.
+        if detail == "tlsv13 alert certificate required":
+            text = "the server wants a client certificate, and we have none to send"
+            return Fault(text, sent=False, passing=False)
+        if isinstance(error, httpx.ProxyError):
+            return proxy_fault(detail, self._proxy, self._answered)
+        if not exchange.sent:
+            proxy = None if exchange.tunnelled else self._proxy
+            return connection_fault(cause, detail, proxy, self._answered)
+        through = f" through the proxy {self._proxy}" if self._proxy else ""
+        if timed_out:
+            return Fault(f"no reply in {self._timeout:g} s{through}", timed_out=True)
+        if detail.startswith("illegal status line"):
+            return Fault(f"the reply{through} is not HTTP", passing=self._answered)
+        return Fault(f"the connection{through} broke ({detail})")
 
-    def _basic_login(self, address: SplitResult) -> str | None:
-        """The address's login as basic authentication spells it. From here on it is a secret."""
-        if address.username is None:
-            return None
-        user, password = (
-            unquote(part or "", errors="surrogateescape")
-            for part in (address.username, address.password)
-        )
-        basic = base64.b64encode(f"{user}:{password}".encode(errors="surrogateescape")).decode()
-        self._secrets.keep(password or user, basic)
-        return basic
+    def _refusal(self, response: httpx.Response, fields: dict[str, Any], data: bytes) -> Fault:
+        status, reason, headers = response.status_code, response.reason_phrase, response.headers
+        if status == 407 or (self._forwarded and never_forwarded(status, reason, headers)):
+            said = self.scrub(f"{status} {reason}")
+            return proxy_fault(said, self._proxy, self._answered, retry_after(headers))
+        if 300 <= status < 400:
+            target = "an address that is not valid"
+            with suppress(KeyError, ValueError):
+                moved = urlsplit(urljoin(str(response.url), headers["Location"]))
+                target = public_name(moved._replace(fragment=""))
+            return status_fault(status, headers, f" to {self.scrub(target)}")
+        complaints = filter(None, map(fields.get, ("error_msg", "detail", "error", "message")))
+        said = next(complaints, _page_title(data).removeprefix(f"{status} "))
+        return status_fault(status, headers, self.scrub(said))
+
+
+class _Exchange(threading.Thread):
+    """One request on a thread of its own, which the caller can give up on.
+
+    httpx times each read, so a trickling reply or a slow name look-up would outlast its limit. Its
+    trace says whether the request has left, even in a proxy's tunnel or while it is still at work.
+    """
+
+    def __init__(
+        self, pool: httpx.HTTPTransport, request: httpx.Request, timeout: float | None, most: int
+    ) -> None:
+        super().__init__(name="http", daemon=True)
+        request.extensions = {"timeout": httpx.Timeout(timeout).as_dict(), "trace": self._trace}
+        self._pool, self._request, self._timeout, self._most = pool, request, timeout, most
+        self.response: httpx.Response | None = None
+        self.body = b""  # cut off somewhere past `most` bytes
+        self.sent = self.tunnelled = self._given_up = False
+        self._error: Exception | None = TimeoutError()
+        self._lock = threading.Lock()
+
+    def wait(self) -> Exception | None:
+        """What went wrong. From then on, a request that was not `sent` never will be."""
+        try:
+            self.start()
+            self.join(self._timeout)
+            return self._error
+        finally:
+            with self._lock:
+                self._given_up = True
+            if self.is_alive():
+                self._pool.close()
+
+    def run(self) -> None:
+        try:
+            with closing(self._pool.handle_request(self._request)) as response:
+                response.request, self.response = self._request, response
+                for chunk in response.iter_bytes():
+                    self.body += chunk
+                    if len(self.body) > self._most:
+                        break
+            self._error = None
+        except Exception as error:  # a server's bytes can raise nearly anything in the libraries
+            self._error = error
+
+    def _trace(self, event: str, details: Mapping[str, Any]) -> None:
+        self.tunnelled |= event.startswith(("proxy.", "socks.start_tls"))
+        if event.endswith(".send_request_headers.started"):
+            with self._lock:
+                if self._given_up:
+                    raise TimeoutError
+                self.sent = details["request"].method != b"CONNECT"
+
+
+def _page_title(body: bytes) -> str:
+    """Of the web page that a gateway or a hotel's network sends in place of JSON."""
+    title = re.search(rb"<title>([^<]*)</title>", body[:4096], re.IGNORECASE)
+    return html.unescape(title[1].decode(errors="replace")).strip() if title else ""

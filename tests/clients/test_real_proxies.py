@@ -16,7 +16,7 @@ from clients.hosting.server import LoopbackServer
 from clients.http.backoff import Backoff
 from clients.http.faults import Fault
 from clients.http.transport import Transport
-from clients.slumbot.client import SlumbotClient
+from clients.slumbot import SlumbotClient
 from hunl.errors import Failure
 from tests.clients.mocks import FaultyDealer, HttpMock
 from tests.clients.players import OddSizes, caller
@@ -61,7 +61,7 @@ def test_a_hand_is_played_through_tinyproxy(dealer, tls, tmp_path, monkeypatch):
 def test_tinyproxys_refusal_stops_at_once(dealer, tls, tmp_path, monkeypatch, rule, login, cause):
     with tinyproxy(tmp_path, rule) as port, pytest.raises(Failure) as stopped:
         use_proxy(monkeypatch, f"http://{login}127.0.0.1:{port}")
-        monkeypatch.setattr("clients.slumbot.client.pause", lambda wait, _: not wait)
+        monkeypatch.setattr(Backoff, "pause", lambda *_: pytest.fail("it waited"))
         client_of(dealer.url, tls).play_hand(caller)
     assert f"the proxy http://127.0.0.1:{port} {cause}" in str(stopped.value)
     assert "guess" not in str(stopped.value) and dealer.requests == []

@@ -4,6 +4,7 @@ import random
 import socket
 import threading
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,8 +14,7 @@ from clients.addresses import parse_server
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
 from clients.outcome import Abandoned, Finished
-from clients.slumbot.client import Login, SlumbotClient
-from clients.slumbot.replies import read_reply
+from clients.slumbot import Login, SlumbotClient, read_reply
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD
 from tests.clients.mocks import QUICK_FAULTS, FaultyDealer, HttpMock, script
@@ -33,9 +33,9 @@ def folder(state):
     return "f"
 
 
-def connect(url, timeout=30, ca_file=None, backoff=QUICK, **options):
+def connect(url, timeout=30, ca_file=None, backoff=None, **options):
     transport = Transport(parse_server(url), timeout, ca_file=ca_file)
-    return SlumbotClient(transport, backoff=backoff, **options)
+    return SlumbotClient(transport, backoff=backoff or replace(QUICK), **options)
 
 
 def test_a_hand_that_is_over_at_once_is_counted_and_gets_no_act():
@@ -123,6 +123,24 @@ def test_retry_after_is_obeyed():
         started = time.monotonic()
         connect(server.url, backoff=Backoff(first=0.001)).play_hand(folder)
         assert time.monotonic() - started >= 1
+
+
+def test_a_retry_after_that_one_session_gets_holds_the_others():
+    busy, shared = (503, "", {"Retry-After": 0.3}), Backoff(first=0.001)
+    with HttpMock(script(RAISED, busy, WALK)) as server:
+        one, other = (connect(server.url, backoff=shared) for _ in range(2))
+        started = time.monotonic()
+        assert isinstance(one.play_hand(folder), Abandoned)
+        assert other.play_hand(folder).hand and time.monotonic() - started >= 0.3
+
+
+def test_a_days_wait_in_answer_to_a_move_stops_the_match_at_the_next_hand():
+    with HttpMock(script(RAISED, (503, "", {"Retry-After": 86400}), WALK)) as server:
+        client = connect(server.url)
+        assert client.play_hand(folder).sent == "f"
+        with pytest.raises(Failure, match="past --patience"):
+            client.play_hand(folder)
+    assert len(server.requests) == 2
 
 
 @pytest.mark.parametrize("before", [[], [WALK]])
@@ -262,7 +280,7 @@ def test_stopping_with_9000_in_the_pot_abandons_our_half():
 
 def test_a_wait_for_the_next_hand_ends_when_the_user_stops():
     with HttpMock(script((503, ""))) as server:
-        client = connect(server.url, backoff=Backoff(first=60), stopping=lambda: server.requests)
+        client = connect(server.url, backoff=Backoff(first=60, stopping=lambda: server.requests))
         assert client.play_hand(folder) is None
 
 

@@ -14,10 +14,11 @@ from fastapi import FastAPI
 from clients.addresses import parse_server, parse_url
 from clients.hosting.server import LoopbackServer
 from clients.http.backoff import Backoff
+from clients.http.environment import proxy_for
 from clients.http.faults import Fault, retry_after
 from clients.http.transport import Transport
 from clients.outcome import Finished
-from clients.slumbot.client import Login, SlumbotClient
+from clients.slumbot import Login, SlumbotClient
 from hunl.errors import Failure, InputError
 from tests.clients.mocks import FaultyDealer, HttpMock, script, trickle
 from tests.clients.players import caller
@@ -99,8 +100,11 @@ def test_a_redirect_is_named_and_not_followed(location, named):
     [
         ((200, "<title>Wi-Fi &amp; you</title>"), "not JSON but a web page (Wi-Fi & you)"),
         ((502, "<title>502 Bad Gateway</title>"), "HTTP 502 (Bad Gateway)"),
-        (iter([b"SSH-2.0\r\n"]), "the reply is not HTTP"),
-        (iter([b"HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n{"]), "cut short"),
+        (iter([b"SSH-2.0\r\n\r\n"]), "the reply is not HTTP"),
+        (
+            iter([b"HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\n{"]),
+            "without sending complete message body",
+        ),
         ((200, "{}", {"Content-Encoding": "gzip"}), "decompressing"),
     ],
 )
@@ -240,6 +244,32 @@ def test_a_loopback_server_is_not_reached_through_a_proxy(monkeypatch):
 
 
 @pytest.mark.parametrize("scheme", ["http", "https"])
+def test_no_proxy_may_list_a_block_of_addresses(monkeypatch, scheme):
+    use_proxy(monkeypatch, "http://127.0.0.1:1")
+    monkeypatch.setenv("no_proxy", "poker.test, 192.0.2.0/25")
+    hosts = "192.0.2.7", "a.poker.test", "192.0.2.200"  # nothing connects
+    chosen = [proxy_for(parse_server(f"{scheme}://{host}")) for host in hosts]
+    assert list(map(bool, chosen)) == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"), [(b"\5\xff", "wants a valid login"), (b"\5\0", "cannot reach it")]
+)
+def test_a_socks_proxys_refusal_counts_as_not_sent(monkeypatch, answer, cause):
+    def refuse():
+        with listener.accept()[0] as peer, suppress(OSError):
+            for reply in (answer, b"\5\5\0\1" + bytes(6)):
+                peer.recv(512)
+                peer.sendall(reply)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=refuse, daemon=True).start()
+        use_proxy(monkeypatch, f"socks5h://127.0.0.1:{listener.getsockname()[1]}")
+        fault = fault_of(reach(f"http://{FAR}:1"))
+    assert cause in str(fault) and not fault.sent
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
 def test_a_dead_proxy_gets_the_blame(monkeypatch, scheme):
     with unheard_port() as port:
         use_proxy(monkeypatch, f"http://me:hush@127.0.0.1:{port}")
@@ -251,7 +281,6 @@ def test_a_dead_proxy_gets_the_blame(monkeypatch, scheme):
 @pytest.mark.parametrize(
     ("proxy", "cause"),
     [
-        ("socks5h://me:hush@127.0.0.1:1", "pip install PySocks"),
         ("ftp://me:hush@127.0.0.1:1", "must be http://"),
         ("http://me:hush/1@127.0.0.1:1", "%2F"),
     ],
@@ -259,13 +288,12 @@ def test_a_dead_proxy_gets_the_blame(monkeypatch, scheme):
 def test_a_proxy_that_cannot_be_used_is_named_at_the_start(monkeypatch, proxy, cause):
     use_proxy(monkeypatch, None)
     monkeypatch.setenv("all_proxy", proxy)
-    monkeypatch.setattr("clients.http.environment.find_spec", lambda name: None)
     with pytest.raises((Failure, InputError), match=cause) as error:
         reach(f"https://{FAR}:1")
-    assert "all_proxy" in str(error.value) and "hush" not in str(error.value)
+    assert "ALL_PROXY" in str(error.value) and "hush" not in str(error.value)
 
 
-@pytest.mark.parametrize(("stall", "text"), [("tunnel", "opened no tunnel"), ("tls", "handshake")])
+@pytest.mark.parametrize(("stall", "text"), [("tunnel", "to the proxy"), ("tls", "connect (no")])
 def test_a_stall_on_the_way_counts_as_not_sent(monkeypatch, stall, text):
     with FaultyProxy(0, lambda: f"{stall}-stall") as proxy:
         use_proxy(monkeypatch, proxy.url)

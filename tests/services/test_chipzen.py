@@ -11,9 +11,9 @@ from chipzen.conformance import run_conformance_checks
 from chipzen.models import Card
 
 from agent.models.fitted.files import read_notes
-from clients.chipzen.events import HandOver, Turn
-from clients.chipzen.history import Blinds, Entry, replay
-from clients.chipzen.seat import Seat
+from clients.chipzen.books import HandOver, MoveRequest
+from clients.chipzen.history import Blinds, HistoryItem, replay
+from clients.chipzen.seat import ChipzenSeat
 from hunl.errors import Failure, InputError
 from hunl.rules import Table
 from tests.match.logs import read_log
@@ -149,7 +149,7 @@ def test_the_agent_plays_every_depth_without_a_fallback_and_adapts_to_each_oppon
 
 
 def entries(*rows):
-    return [Entry(seat=seat, action=action, amount=chips) for seat, action, chips in rows]
+    return [HistoryItem(seat=seat, action=action, amount=chips) for seat, action, chips in rows]
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_a_raise_that_our_rules_lack_is_played_on_but_not_logged_as_fact():
 
 def first_turn(report, clock_ms):
     """A seat on the button, and the turn of the worked example in Chipzen's protocol."""
-    seat = Seat("m", report, fallback=lambda state: "c")
+    seat = ChipzenSeat("m", report, fallback=lambda state: "c")
     seat.on_match_start({"seats": [{"seat": 1, "is_self": True}], "turn_timeout_ms": clock_ms})
     history = entries((1, "post_small_blind", 50), (0, "post_big_blind", 100))
     return seat, GameState(
@@ -200,12 +200,12 @@ def test_without_an_answer_the_fallback_moves_and_the_log_is_told():
     assert seat.decide(turn).action == "call"
     events[0].answer("f")
     seat.leave("a test", False)
-    assert [type(event) for event in events[:2]] == [Turn, HandOver]
+    assert [type(event) for event in events[:2]] == [MoveRequest, HandOver]
     assert events[1].forced == {"": ("c", "no move was ready within the clock")}
 
 
 def test_the_sdks_conformance_checks_pass(monkeypatch):
     crashes = []
     monkeypatch.setattr("chipzen.client.logger.exception", lambda *words: crashes.append(words))
-    checks = run_conformance_checks(Seat("m", lambda event: None))
+    checks = run_conformance_checks(ChipzenSeat("m", lambda event: None))
     assert [check.severity for check in checks] == ["pass"] * 4 and not crashes

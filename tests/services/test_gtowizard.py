@@ -78,6 +78,13 @@ def test_a_rate_limit_is_waited_out_only_if_it_says_how_long(play):
         assert play(gw, "--hands", 4)[0]["hands"] == 2
 
 
+@pytest.mark.parametrize("kind", ["hands", "act", "in-progress"])
+def test_a_wait_that_patience_cannot_outlast_is_not_begun(play, kind):
+    for_a_day = once(kind, (503, "", {"Retry-After": 86400}))
+    with GtoWizardServer(for_a_day) as gw, pytest.raises(Failure, match="past --patience"):
+        play(gw, "--patience", 5)
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -14,20 +14,25 @@ from agent.match.hand import Contestant, line_of
 from agent.match.places.remote import Remote
 from agent.match.places.visit import Batches, Sitting, Visit
 from agent.player.decision import Decision
-from clients.chipzen.events import Event, HandOver, MatchOver, Missed, Turn, match_and_number
-from clients.chipzen.lobby import Lobby
+from clients.chipzen.books import (
+    HandOver,
+    MatchOver,
+    Missed,
+    MoveRequest,
+    TableEvent,
+    match_and_number,
+)
+from clients.chipzen.lobby import Dialler, Lobby
 from clients.chipzen.seat import check_or_fold
-from clients.chipzen.sockets import Dialler
-from clients.hosting.dealer import GUEST, HandSeed
 from clients.http.backoff import Backoff
-from clients.outcome import Player
+from hunl.dealer import GUEST, HandSeed, Mover
 from hunl.errors import InputError
 
 TOKEN, BOT_ID = "CHIPZEN_TOKEN", "CHIPZEN_BOT_ID"
 
 
 def sit(
-    remote: Remote, against: Callable[[str], Contestant], fallback: Player | None, visit: Visit
+    remote: Remote, against: Callable[[str], Contestant], fallback: Mover | None, visit: Visit
 ) -> Sitting:
     """`against` gives our player for an opponent's name. `fallback` moves when that is too slow;
     without one we check or fold, as the server would.
@@ -37,15 +42,15 @@ def sit(
     dialler = Dialler(address, token, backoff, remote.certificates, remote.key_advice(TOKEN))
     visit.held.enter_context(dialler.speaking_for_libraries())
     logged, cut_off = _earlier_matches(remote, visit)
-    lobby, tables = (
-        Lobby(dialler, fallback or check_or_fold, remote.matches, logged),
-        Tables(against, visit),
-    )
+    lobby = Lobby(dialler, fallback or check_or_fold, remote.matches, logged)
+    tables = Tables(against, visit)
     visit.held.callback(lobby.close)
 
     def last_lines() -> list[PlayedLine]:
         lobby.close()
-        lines = [tables.take(event) for event in lobby.unread() if not isinstance(event, Turn)]
+        lines = [
+            tables.take(event) for event in lobby.unread() if not isinstance(event, MoveRequest)
+        ]
         unseen = "an earlier run was cut off, and what followed its last hand is missing"
         lines += [
             EndLine(match=visit.match, server_match=match, opponent="", won=None, reason=unseen)
@@ -85,8 +90,8 @@ class Tables:
         self._against, self._visit, self._turns = against, visit, count()
         self._decisions: defaultdict[str, dict[str, Decision]] = defaultdict(dict)
 
-    def take(self, event: Event) -> PlayedLine | None:
-        if isinstance(event, Turn):
+    def take(self, event: TableEvent) -> PlayedLine | None:
+        if isinstance(event, MoveRequest):
             self._answer(event)
             return None
         decisions, match = self._decisions.pop(event.match, {}), self._visit.match
@@ -98,7 +103,7 @@ class Tables:
             )
         return self._hand_line(event, decisions)
 
-    def _answer(self, turn: Turn) -> None:
+    def _answer(self, turn: MoveRequest) -> None:
         seconds = turn.deadline - time.monotonic()
         if seconds > 0 and not turn.reply.cancelled():
             rng = HandSeed(self._visit.seed, next(self._turns)).rng(GUEST)

@@ -8,7 +8,7 @@ from agent.match.earlier import earlier_lines
 from agent.match.hand import Contestant
 from agent.match.places.remote import Remote, play_at
 from agent.match.places.visit import Batches, Sitting, Visit
-from clients.gtowizard.client import KEY_HEADER, MAX_REPLY_BYTES, GtoWizardClient
+from clients.gtowizard import KEY_HEADER, MAX_REPLY_BYTES, GtoWizardClient
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
 
@@ -25,8 +25,8 @@ def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
         max_reply_bytes=MAX_REPLY_BYTES,
     )
     visit.held.enter_context(closing(transport))
-    backoff = Backoff(remote.patience)
-    client = GtoWizardClient(transport, backoff, visit.stopping, remote.key_advice(KEY))
+    backoff = Backoff(remote.patience, visit.stopping)
+    client = GtoWizardClient(transport, backoff, remote.key_advice(KEY))
     counted, logged = client.hands_counted(), _accounted_for(visit.log, remote.name)
     known = [count for count in (counted, logged) if count is not None]
 

@@ -12,11 +12,11 @@ from agent.match.hand import Contestant, play_hand
 from agent.match.places.visit import Batches, Sitting, Visit
 from clients.acpc.client import AcpcClient
 from clients.addresses import is_slumbot, parse_server, protocol_of, public_name
-from clients.hosting.dealer import GUEST, HandSeed
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
 from clients.outcome import Client
-from clients.slumbot.client import Login, SlumbotClient
+from clients.slumbot import Login, SlumbotClient
+from hunl.dealer import GUEST, HandSeed
 from hunl.errors import InputError
 
 
@@ -100,15 +100,8 @@ def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
     else:
         transport = Transport(address, remote.timeout, remote.certificates)
         held.enter_context(closing(transport))
-        login, backoff = remote.credentials(), Backoff(remote.patience)
-        client = SlumbotClient(
-            transport,
-            visit.table,
-            login,
-            backoff,
-            visit.stopping,
-            known_to_show_cards=is_slumbot(address),
-        )
+        login, backoff = remote.credentials(), Backoff(remote.patience, visit.stopping)
+        client = SlumbotClient(transport, visit.table, login, backoff, is_slumbot(address))
     return Sitting(play_at(client, agent, visit))
 
 

@@ -1,1 +1,0 @@
-"""GTO Wizard's benchmark, as a client."""
