@@ -9,9 +9,10 @@ from collections import Counter
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from clients.hosting.sessions import Sessions
 from hunl.cards import card_names
+from hunl.dealer import HOUSE, DealtHand, HandSeed
 from hunl.evaluator import compare
+from hunl.rules import STANDARD
 from tests.clients.players import OddSizes
 
 QUICK_FAULTS = ("500", "503", "429", "html", "cut", "short", "drop", "echo", "redirect", "not-http")
@@ -95,6 +96,32 @@ def script(*replies):
     return lambda endpoint, body: waiting.pop(0) if waiting[1:] else waiting[0]
 
 
+class HandAtServer:
+    """One hand against `house`, told in Slumbot's fields."""
+
+    def __init__(self, seed, house):
+        rng, self._guest = seed.rng(HOUSE), seed.guest
+        self._movers = [lambda state: house.decide(state, rng).move] * 2
+        self._movers[self._guest] = None
+        self._hand = DealtHand.of(STANDARD, seed)
+
+    def reply(self, move=None):
+        hand = self._hand.after(move) if move else self._hand
+        self._hand = hand = hand.played_on(self._movers)
+        state = hand.state(self._guest)
+        reply = {
+            "action": state.betting.action,
+            "client_pos": state.position,
+            "hole_cards": card_names(state.hole),
+            "board": card_names(state.board),
+        }
+        if state.betting.over:
+            result = hand.result(self._guest)
+            reply["winnings"] = result.winnings
+            reply["bot_hole_cards"] = card_names(result.opponent_hole)
+        return reply
+
+
 class FaultyDealer:
     """Deals real hands, and spoils the replies for which `fault(endpoint)` names a fault.
 
@@ -103,8 +130,7 @@ class FaultyDealer:
 
     def __init__(self, fault=lambda endpoint: None, house=None):
         self._fault = fault
-        self._sessions = Sessions((house or OddSizes()).decide, seed=1)
-        self._session = self._sessions.open()
+        self._house, self._dealt = house or OddSizes(), 0
         self._lock = threading.Lock()
         compare((0, 1), (2, 3), (4, 5, 6, 7, 8))  # compiled now, or a reply would be slow by chance
         self._answered = True  # whether the client has seen the hand as it stands
@@ -142,24 +168,11 @@ class FaultyDealer:
 
     def _play(self, endpoint, body):
         if endpoint == "new_hand":
-            _, hand = self._sessions.deal(self._session.token)
-        else:
-            self.blind_moves += not self._answered
-            hand = self._sessions.act(self._session, body["incr"])
-        state = hand.state(hand.guest)
-        reply = {
-            "action": state.betting.action,
-            "client_pos": state.position,
-            "hole_cards": card_names(state.hole),
-            "board": card_names(state.board),
-        }
-        if state.betting.over:
-            result = hand.result(hand.guest)
-            reply |= {
-                "winnings": result.winnings,
-                "bot_hole_cards": card_names(result.opponent_hole),
-            }
-        return reply
+            self._hand = HandAtServer(HandSeed(1, self._dealt), self._house)
+            self._dealt += 1
+            return self._hand.reply()
+        self.blind_moves += not self._answered
+        return self._hand.reply(body["incr"])
 
     def _deliver(self, reply):
         if "winnings" in reply:
