@@ -44,9 +44,8 @@ def report(
     from agent.histories.reader import read_entries
     from agent.reports.outputs import check_outputs, writing
     from agent.reports.page.render import render
-    from agent.reports.problems import problem_lines
     from agent.reports.report import Report
-    from agent.reports.terminal import print_summary
+    from agent.reports.terminal import print_summary, problem_lines
 
     inputs, _ = files_in(files)
     asked = {"--html": html, "--csv": csv, "--phh": phh}

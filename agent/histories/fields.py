@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from clients.messages import MAX_ACTION_LENGTH
+from hunl.amounts import number_readings
 from hunl.cards import DECK, Cards, card_name, parse_cards
 from hunl.errors import InputError
 from hunl.rules import MAX_CHIPS, Betting, Table, parse_action
@@ -52,18 +53,10 @@ _SEATS = {
 _card = {card_name(card): card for card in DECK}.__getitem__
 _NOTHING = {"", "none", "null", "nan", "n/a", "na", "#n/a", "-", "[]", "????", "?? ??"}
 _HIDDEN = re.compile(r"""[\s\[\],'"]*(?:\?\?[\s\[\],'"]*){2}""")
-_PLAIN_DIGITS = str.maketrans("−–", "--", " '’+$€£")  # noqa: RUF001
+# U+FFFD is a sign or a space that was not saved as Unicode.
+_PLAIN_DIGITS = str.maketrans("−–", "--", " '’+$€£\ufffd")  # noqa: RUF001
 _PLAIN_ACTION = re.compile(r"[a-z0-9/]*")
 _WHOLE = re.compile(r"-?[0-9]{1,12}")
-_NUMBER = {
-    decimal: re.compile(
-        # A number with an exponent has no thousands separator.
-        rf"-?(?:[0-9]+(?:\{decimal}[0-9]*)?(?:e-?[0-9]+)?"
-        rf"|[1-9][0-9]{{0,2}}(?:\{group}[0-9]{{2,3}})*\{group}[0-9]{{3}}(?:\{decimal}[0-9]*)?)",
-        re.I,
-    )
-    for decimal, group in (".,", ",.")
-}
 
 
 def _narrow(words: str) -> str:
@@ -133,7 +126,7 @@ def _is_hole(value: object) -> bool:
 
 
 def readings(name: str, value: object) -> list[float]:
-    """What a number can mean, smallest first: `1,200` has two readings, `1,5` and `1.200,5` one."""
+    """What a cell can mean, smallest first."""
     found: list[Any] = []
     if type(value) is int or (isinstance(value, str) and _WHOLE.fullmatch(value)):
         found = [int(value)]
@@ -141,10 +134,7 @@ def readings(name: str, value: object) -> list[float]:
         digits = _narrow(value).strip().translate(_PLAIN_DIGITS)
         if digits.endswith((")", "-")):  # as accountants write a loss
             digits = "-" + digits[:-1].removeprefix("(")
-        for decimal, group in (".,", ",."):
-            if _NUMBER[decimal].fullmatch(digits):
-                found.append(float(digits.replace(group, "").replace(decimal, ".")))
-        found = sorted(set(found), key=abs)
+        found = number_readings(digits)
     elif type(value) is float:
         found = [value]
     if not found or not abs(found[0]) <= _MAX_AMOUNT:

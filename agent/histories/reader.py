@@ -8,7 +8,7 @@ from os.path import isfile
 from typing import Any
 
 from agent.histories.copies import Copies
-from agent.histories.entries import Entry, Played, Remark, Skipped, Unreadable
+from agent.histories.entries import Entry, Played, Skipped, Unreadable
 from agent.histories.fields import Fields, fields_of
 from agent.histories.folders import Paths, files_in
 from agent.histories.formats import acpc, delimited, imported, objects, phh, sites
@@ -115,8 +115,6 @@ def _entries(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
         yield from _recorded(text, player, by_position(table))
     if text.damage:
         yield Unreadable(text.name, text.last_line, text.damage)
-    if text.code_page:
-        yield Remark(text.name, f"it is not UTF-8, so names were read as {text.code_page}")
 
 
 def _records(text: Text) -> Iterator[objects.Found]:

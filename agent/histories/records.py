@@ -18,9 +18,8 @@ FORFEITED = "forfeited"  # how the `reason` of a result starts, if the player ga
 
 _Share = Annotated[float, Field(ge=0, le=1)]
 _T = TypeVar("_T")
-_Optional = Annotated[
-    _T | None, Field(exclude_if=lambda value: value is None)
-]  # left out, not null
+# A field that is left out of the line, not written as null.
+_Optional = Annotated[_T | None, Field(exclude_if=lambda value: value is None)]
 
 
 def now() -> str:

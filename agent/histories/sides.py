@@ -1,5 +1,6 @@
 """Which of two named players is ours."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -19,15 +20,18 @@ def our_position(names: tuple[str, ...], player: str | None, hint: int | None = 
             raise Refused(f"it names both players, {both}: pick ours with --player NAME")
         return others[0] if hint is None else hint
     seats = [seat for seat, name in enumerate(names) if name == player] or [
-        seat for seat, name in enumerate(names) if _plain(name) == _plain(player)
+        seat for seat, name in enumerate(names) if _could_be(name, player)
     ]
     if len(seats) != 1:
         raise OtherGame(f"--player {printable(player, 60)!r} does not pick one of {both}")
     return seats[0]
 
 
-def _plain(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
+def _could_be(name: str, player: str) -> bool:
+    """In a file that is not Unicode, any letters beyond ASCII are read as U+FFFD."""
+    name, player = (unicodedata.normalize("NFKC", n).strip().casefold() for n in (name, player))
+    pattern = "[^ -~]+".join(map(re.escape, re.split("\ufffd+", name)))
+    return re.fullmatch(pattern, player) is not None
 
 
 def seen_by(played: Played, player: str) -> Played:

@@ -1,6 +1,5 @@
-"""Files as people save them, gzipped or not and in any usual encoding, as a stream of text."""
+"""Files as people save them, gzipped or not and in UTF-8 or UTF-16, as a stream of text."""
 
-import codecs
 import gzip
 import io
 import re
@@ -12,6 +11,8 @@ from functools import cached_property
 from itertools import chain
 from typing import IO
 
+import webencodings
+
 from hunl.errors import InputError
 
 MAX_LINE = 1_000_000  # characters in a line, or in one hand that spans lines
@@ -20,13 +21,6 @@ _CHUNK = 1 << 16
 _DECIMAL = re.compile(
     r'(?:[,;\t|"]-?[0-9]+(\.)|[;\t|"]-?[0-9]+,(?=[0-9]+[;\t|"\n]))(?![0-9]{3}\b)[0-9]+[,;\t|"\n]'
 )
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # ahead of UTF-16's, which it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
@@ -46,7 +40,6 @@ class Text:
     def __init__(self, name: str) -> None:
         self.name = name
         self.damage: str | None = None  # why the text ended before the file did
-        self.code_page: str | None = None  # set where the encoding is a guess
         self.last_line = 1
         self._chunks = self._decode()
         self.head = next(self._chunks, "")  # enough to tell the format by
@@ -86,32 +79,13 @@ class Text:
         return Refused(f"{self.name}, line {line}: {reason}")
 
     def _decode(self) -> Generator[str, None, None]:
-        blocks = self._blocks()
-        first = next(blocks, b"")
-        decoder = codecs.getincrementaldecoder(self._encoding(first))(errors="replace")
-        newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
-        for block in chain([first], blocks):
-            # Joined files have byte-order marks in the middle. Text that was copied from a page
-            # has no-break spaces and code fences.
-            chunk = newlines.decode(block)
-            yield chunk.replace("\ufeff", "").replace("\u00a0", " ").replace("```", "")
-        yield newlines.decode(b"", final=True)
-
-    def _encoding(self, start: bytes) -> str:
-        for mark, encoding in _MARKS.items():
-            if start.startswith(mark):
-                return encoding
-        for mark, kind in _ARCHIVES.items():
-            if start.startswith(mark):
-                raise Refused(f"{self.name} is {kind}")
-        even, odd = start[:200:2].count(0), start[1:200:2].count(0)
-        if abs(even - odd) > len(start[:200]) // 4:
-            return "utf-16-be" if even > odd else "utf-16-le"
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(start)
-        except UnicodeDecodeError:
-            self.code_page = "Windows-1252"
-        return self.code_page or "utf-8"
+        newlines = io.IncrementalNewlineDecoder(None, translate=True)
+        # Joined files have byte-order marks in the middle, and a crash can leave zeros. Text that
+        # was copied from a page has no-break spaces and code fences.
+        for chunk in webencodings.iter_decode(self._blocks(), "utf-8")[0]:
+            chunk = chunk.replace("\ufeff", "").replace("\0", "")
+            yield newlines.decode(chunk.replace("\u00a0", " ").replace("```", ""))
+        yield newlines.decode("", final=True)
 
     def _blocks(self) -> Iterator[bytes]:
         try:
@@ -124,7 +98,11 @@ class Text:
 
     def _unpacked(self, raw: IO[bytes]) -> Iterator[bytes]:
         assert isinstance(raw, io.BufferedReader)
-        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+        start = raw.peek(8)
+        for mark, kind in _ARCHIVES.items():
+            if start.startswith(mark):
+                raise Refused(f"{self.name} is {kind}")
+        stream = gzip.GzipFile(fileobj=raw) if start.startswith(b"\x1f\x8b") else raw
         block = b""
         try:
             # `read1` keeps what came before the break in a gzip file that is still being written.

@@ -1,6 +1,7 @@
 """A summary in the terminal. Users' text goes in as `Text`, so Rich never reads it as markup."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 
 from rich import box
 from rich.console import Console
@@ -10,9 +11,12 @@ from rich.text import Text
 from agent.evaluation.beliefs import trust_in_words
 from agent.evaluation.summary import CENTS, Split, Summary
 from agent.evaluation.win_rates import WinRate
+from agent.reports.report import Place, ReportSummary
 from hunl.errors import printable
 
 MAX_COLUMNS = 4
+MAX_REASONS = 20
+MAX_RUNS = 100
 SPLIT_NAMES = {
     "button": "On the button",
     "big_blind": "In the big blind",
@@ -187,3 +191,32 @@ def _one_row_each(groups: Sequence[Summary]) -> Table:
         rates = _rate(group), _rate(group, bb_per_100=True), _covering(group.aivat, group, 0)
         table.add_row(f"#{number}", f"{group.hands:,}", f"{group.abandoned:,}", *rates)
     return table
+
+
+def problem_lines(summary: ReportSummary) -> list[str]:
+    """What was not read, and the notes."""
+    lines = []
+    if summary.unreadable:
+        lines.append(f"Unreadable hands, left out of every figure: {summary.unreadable:,}.")
+        first, rest = summary.unreadable_lines[:MAX_REASONS], summary.unreadable_lines[MAX_REASONS:]
+        lines += [f"  {place.file}, line {place.line}: {place.reason}" for place in first]
+        lines += [f"  also {where}" for where in _by_file(rest)]
+    if summary.skipped:
+        where = "; ".join(_by_file(summary.skipped_lines)[:MAX_REASONS])
+        lines.append(f"Lines that hold no hand, skipped: {summary.skipped:,} ({where}).")
+    return lines + summary.notes
+
+
+def _by_file(places: Sequence[Place]) -> list[str]:
+    """Line numbers, with runs such as 4-9."""
+    described = []
+    for file, in_file in groupby(places, lambda place: place.file):
+        numbers = sorted({place.line for place in in_file})
+        runs = []
+        for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+            run = [number for _, number in pairs]
+            runs.append(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]))
+        more = ", … (--json lists more)" if runs[MAX_RUNS:] else ""
+        word = "lines" if numbers[1:] else "line"
+        described.append(f"{file}, {word} {', '.join(runs[:MAX_RUNS])}{more}")
+    return described

@@ -98,7 +98,7 @@ def test_rows_of_statistics_are_no_hands(entries_of):
 def test_our_log_gives_decisions_and_abandoned_hands(entries_of):
     *_, last, abandoned = entries_of(match_log(abandoned=1, strategy="nash", seed=3))
     assert [decision.move for decision in last.decisions] == ["c", "k", "b400"]
-    assert last.matchup == ("Counterplay", "always-call", "strategy=nash")
+    assert last.matchup == ("Counterplay", "always-call", "strategy=nash", "")
     assert isinstance(abandoned, Unfinished)
     assert abandoned.at_stake == 9000
 
@@ -209,3 +209,10 @@ def test_a_row_of_totals_is_skipped_under_any_label(entries_of, row):
     entries = entries_of(text + row)
     assert hands_in(entries) == EXPECTED
     assert isinstance(entries[-1], Skipped)
+
+
+@pytest.mark.parametrize("name", ["José", "ÅÉ x"])
+def test_a_file_in_windows_1252_gives_the_same_figures(entries_of, name):
+    assert hands_in(entries_of(ACPC.replace("Ann", name).encode("cp1252"), player=name)) == EXPECTED
+    sheet = CSV.replace("2400", "2\u00a0400 €").replace("-200\n", "-€200\n")
+    assert hands_in(entries_of(sheet.encode("cp1252"))) == EXPECTED

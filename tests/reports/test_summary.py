@@ -9,9 +9,9 @@ from agent.evaluation.summary import Tally
 from agent.evaluation.win_rates import WinRate
 from agent.histories.reader import read_entries
 from agent.histories.records import AbandonedLine, HandLine
+from agent.reports.details import tendencies
 from agent.reports.groups import MAX_GROUPS
 from agent.reports.report import Report
-from agent.reports.tendencies import tendencies
 from plumbing.estimates import Sums
 from tests.histories.samples import HANDS, JSONL, WINNINGS, match_log
 

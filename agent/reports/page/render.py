@@ -5,12 +5,11 @@ from typing import Any
 from agent.evaluation.beliefs import TrustSummary, trust_in_words
 from agent.evaluation.summary import Summary
 from agent.evaluation.win_rates import WinRate
-from agent.reports.details import Details
+from agent.reports.details import Details, tendencies
 from agent.reports.page.assemble import assemble, embedded
 from agent.reports.page.replay import REPLAY, replayed
-from agent.reports.problems import problem_lines
 from agent.reports.report import ReportSummary
-from agent.reports.tendencies import tendencies
+from agent.reports.terminal import problem_lines
 from hunl.errors import printable
 
 HANDS_BUDGET = 2_000_000  # bytes for all listed hands; plotly.js takes about 5 MB of the page
