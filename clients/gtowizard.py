@@ -178,6 +178,7 @@ def _result(hand: _Reply, ours: _Player, theirs: _Player) -> Finished | Unreplay
 GAME = {"game_name": "HUNL 200BB"}
 KEY_HEADER = "X-API-Key"
 MAX_REPLY_BYTES = 2**20  # a list holds up to 20 hands
+REPLY_SECONDS = 180.0  # that a move may take: the service's own client waits so long
 MAX_ABANDONED_HANDS = 20  # in a row
 
 _UNAUTHORISED, _CONFLICT, _TOO_MANY = 401, 409, 429
@@ -191,6 +192,7 @@ class GtoWizardClient:
         self._dealt = False
         self._abandoned = 0
         self._at_work_until = 0.0  # the server may be, on a request that we saw fail
+        self._thinking_until = 0.0  # the same, on one whose reply we did not wait for
 
     @property
     def shows_cards(self) -> bool:
@@ -274,9 +276,12 @@ class GtoWizardClient:
 
         def look_and_move() -> _Seen | None:
             nonlocal posted
+            may_yet_be_played = time.monotonic() < self._thinking_until
             if posted and (seen := self._find(turn.hand_id)) != turn:
                 return seen
-            posted = True
+            if posted and may_yet_be_played:
+                raise Fault("the server may still be at work on it")
+            posted, self._thinking_until = True, 0.0
             return self._read(self._request("POST", f"hands/{turn.hand_id}/act", body))
 
         try:
@@ -322,6 +327,8 @@ class GtoWizardClient:
         except Fault as fault:
             if body and fault.sent:  # one that was slow to fail gets as long again
                 self._at_work_until = 2 * time.monotonic() - asked
+            if body and fault.timed_out:
+                self._thinking_until = asked + REPLY_SECONDS
             raise
 
     def _passes(self, fault: Fault) -> bool:

@@ -41,8 +41,11 @@ LAST_WORDS_SECONDS = 1.0  # on leaving between hands, the wait for a match's end
 LONGEST_WAIT = 4.0  # seconds between dials; a match waits for us for only 30
 
 _BAD_TOKEN = (401, 403, 4001)  # as a status, or a close code
-# Of Chipzen's own close codes, from 4000 up: a late hello, too many frames, and its own fault.
-_PASSING_CODES = (4007, 4009, 4011)
+# Of Chipzen's own close codes, from 4000 up: a late heartbeat, a late hello, too many frames, and
+# its own fault.
+_PASSING_CODES = (4000, 4007, 4009, 4011)
+# A match may not be found just after it is offered. Chipzen allows three reconnects in 30 seconds.
+_NOT_FOUND, NOT_FOUND_WAITS = 4002, (0.5, 4.0, 20.0)
 
 
 class _Lost(Failure):
@@ -139,6 +142,8 @@ class Dialler:
             if frames > 1 or not failures:  # a greeting alone does not end an outage
                 failures, since = 0, time.monotonic()
             failures += 1
+            if fault.status == _NOT_FOUND and failures <= len(NOT_FOUND_WAITS):
+                fault = replace(fault, passing=True, retry_after=NOT_FOUND_WAITS[failures - 1])
             if not fault.passing:
                 advice = f": {self._token_advice}" if fault.status in _BAD_TOKEN else ""
                 raise _Lost(f"cannot enter {what}: {fault}{advice}")
@@ -194,13 +199,17 @@ class Lobby:
         self._thread = threading.Thread(target=lambda: asyncio.run(self._run()), daemon=True)
 
     def events(self, stopping: Callable[[], bool]) -> Iterator[TableEvent]:
-        """Until there are no more matches, or the user wants to stop and no hand is in play."""
+        """Until there are no more matches. A user who wants to stop is seated at no new one."""
         self._thread.start()
         while self._thread.is_alive() or not self._events.empty():
             with suppress(queue.Empty):
                 yield self._events.get(timeout=0.05)
-            if stopping() and not any(seat.books.hand for seat in list(self._seats.values())):
-                return
+            if stopping() and self._matches != len(self.met):
+                self._matches = len(self.met)
+                if self._seats:
+                    logger.warning(
+                        "Leaving would forfeit, so the matches under way are played out."
+                    )
         if self._failure:
             raise self._failure
 
@@ -251,7 +260,9 @@ class Lobby:
                 if frame.get("type") == "ping":
                     await socket.send(json.dumps({"type": "pong"}))
                 elif frame.get("type") == "hello" and not self._seats:
-                    logger.warning("In the lobby, waiting for a match.")
+                    logger.warning(
+                        "In the lobby, waiting for a match: start one on Chipzen's site."
+                    )
                 elif frame.get("type") == "matched":
                     self._take_match(frame)
                 elif frame.get("type") == "error":

@@ -73,6 +73,7 @@ def read_reply(
     return Finished(hand, fields.baseline_winnings, disputed(hand))
 
 
+REPLY_SECONDS = 60.0
 # Each of these, in a row, stops the match.
 MAX_UNANSWERED_MOVES = 5
 MAX_ABANDONED_HANDS = 20

@@ -43,6 +43,7 @@ class ChipzenServer:
         self.moves = {}  # by hand id: the client's moves that were played
         self.depths = []  # of each hand, in big blinds
         self.gateway, self.redirect, self.tokens = "", None, set()
+        self.closes = []  # the codes with which the next sockets of a match are turned away
         self._lobby, self._offers = None, None
         self._ready = threading.Event()
 
@@ -90,6 +91,8 @@ class ChipzenServer:
             self.tokens.add(token)
             if (greeting["type"], token) != ("authenticate", TOKEN):
                 return await socket.close(4001, f"auth_failed: {token}")
+            if not in_lobby and self.closes:
+                return await socket.close(self.closes.pop(0))
             await socket.send(json.dumps({"type": "hello", "selected_version": "1.0"}))
             if in_lobby:
                 return await self._in_lobby(socket)

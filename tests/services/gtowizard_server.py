@@ -4,6 +4,7 @@ import json
 import random
 import re
 import threading
+import time
 from collections import Counter
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
@@ -25,6 +26,7 @@ class GtoWizardServer:
 
     def __init__(self, fault=lambda kind: None, edit=lambda hand: hand, cap=None, seed=1):
         self.fault, self.edit, self.cap = fault, edit, cap
+        self.delay = lambda path: 0  # seconds, before a request is carried out
         self.open, self.results = {}, {}  # by hand id: its referee, and (winnings, AIVAT score)
         self.moves = {}  # by hand id: the client's moves
         self.counts, self.keys = Counter(), set()
@@ -150,6 +152,7 @@ class GtoWizardServer:
 
             def do_POST(self):
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"] or 0)) or "{}")
+                time.sleep(server.delay(self.path))
                 with server._lock:
                     answer = server._answer(self, body)
                 if answer is None:

@@ -2,7 +2,9 @@
 
 import json
 import random
+import signal
 import ssl
+import time
 
 import pytest
 import trustme
@@ -99,6 +101,37 @@ def test_the_token_follows_no_redirect_and_a_wrong_one_stops_at_once(play, monke
         with pytest.raises(Failure, match=r"4001.*check CHIPZEN_TOKEN") as refusal:
             play(elsewhere)
     assert "cz_wrong" not in str(refusal.value) and elsewhere.counts["connections"] == 1
+
+
+@pytest.mark.parametrize("codes", [[4000], [4002] * 3])
+def test_a_late_heartbeat_or_a_match_not_yet_found_is_dialled_again(play, log, monkeypatch, codes):
+    monkeypatch.setattr("clients.chipzen.lobby.NOT_FOUND_WAITS", (0.001,) * 3)
+    with ChipzenServer(hands=2) as server:
+        server.closes = list(codes)
+        assert play(server)[0]["hands"] == 2
+    check_books(server, log)
+
+
+def test_a_match_that_is_never_found_is_dialled_only_three_times_more(play, monkeypatch):
+    monkeypatch.setattr("clients.chipzen.lobby.NOT_FOUND_WAITS", (0.001,) * 3)
+    with ChipzenServer() as server, pytest.raises(Failure, match="4002"):
+        server.url, server.closes = f"chipzen+{server.origin}/ws/match/m0/p", [4002] * 9
+        play(server)
+    assert server.counts["connections"] == 4
+
+
+def test_ctrl_c_plays_the_match_out_and_takes_no_other(play, log):
+    pressed = []
+
+    def press_once(frame):
+        if frame["type"] == "round_result" and not pressed:
+            pressed.append(signal.raise_signal(signal.SIGINT))
+            time.sleep(0.2)
+
+    with ChipzenServer(matches=9, fault=press_once) as server:
+        summary, _ = play(server, bot="always-call")
+    assert summary["matches"] == 1 and summary["hands"] > 1
+    assert [line["reason"] for line in read_log(log, "end")] == ["complete"]
 
 
 def test_a_match_at_another_host_is_not_joined(play, monkeypatch):

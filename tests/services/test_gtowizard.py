@@ -7,6 +7,7 @@ import pytest
 
 from agent.match.places.remote import Remote
 from clients.addresses import parse_server
+from clients.http.backoff import Backoff
 from hunl.errors import Failure, InputError
 from hunl.rules import parse_action
 from tests.match.logs import read_log
@@ -61,6 +62,27 @@ def test_the_next_match_finishes_open_hands_and_reports_those_that_a_kill_lost(p
     lines = [json.loads(line) for line in log.read_text().splitlines() if line.endswith("}")]
     assert [line["hand_id"] for line in lines if line["type"] == "hand"][3:6] == left_open
     assert summary["missing"] == unseen >= 2 and "missing" not in again
+
+
+def test_a_move_that_is_played_long_after_its_time_limit_is_not_sent_twice(play, log, monkeypatch):
+    monkeypatch.setattr(Backoff, "wait", lambda self, failures: 0.1)
+    moves_sent = []
+
+    def delay(path):
+        moves_sent.extend(["act"] * path.endswith("act"))
+        return 2.5 * (path.endswith("act") and len(moves_sent) == 1)
+
+    with GtoWizardServer() as gw:
+        gw.delay = delay
+        play(gw, "--hands", 2, "--timeout", 0.8, bot="always-call")
+    assert len(moves_sent) == sum(map(len, gw.moves.values()))
+
+
+def test_a_login_read_from_a_windows_file_is_sent_without_its_line_end(monkeypatch):
+    monkeypatch.setenv("SLUMBOT_USERNAME", "\ufeffann\r")
+    monkeypatch.setenv("SLUMBOT_PASSWORD", " p w \r\n")
+    login = Remote(parse_server("slumbot"), 1, 1).credentials()  # nothing connects
+    assert (login.username, login.password) == ("ann", " p w ")
 
 
 def test_a_cap_ends_the_match_cleanly_and_fails_the_next(play):

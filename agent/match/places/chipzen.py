@@ -1,6 +1,5 @@
 """A seat in Chipzen's lobby. Its matches may overlap, and each turn has a clock."""
 
-import os
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -25,6 +24,7 @@ from clients.chipzen.books import (
 from clients.chipzen.lobby import Dialler, Lobby
 from clients.chipzen.seat import check_or_fold
 from clients.http.backoff import Backoff
+from clients.http.environment import setting
 from hunl.dealer import GUEST, HandSeed, Mover
 from hunl.errors import InputError
 
@@ -65,7 +65,7 @@ def sit(
                 if line := tables.take(event):
                     yield [line]
                     finished += isinstance(line, HandLine | ResultLine)
-                    if finished == visit.hands or visit.stopping():
+                    if finished == visit.hands:
                         break
         except (Exception, KeyboardInterrupt):
             yield last_lines()
@@ -78,7 +78,7 @@ def sit(
 def lobby_address(address: SplitResult) -> SplitResult:
     if address.path:
         return address
-    if not (bot := os.environ.get(BOT_ID, "").strip()):
+    if not (bot := setting(BOT_ID).strip()):
         raise InputError(f"set {BOT_ID} to your bot's id, or give the lobby's path in the address")
     return address._replace(path=f"/ws/external/bot/{quote(bot, safe='')}")
 

@@ -8,7 +8,7 @@ from agent.match.earlier import earlier_lines
 from agent.match.hand import Contestant
 from agent.match.places.remote import Remote, play_at
 from agent.match.places.visit import Batches, Sitting, Visit
-from clients.gtowizard import KEY_HEADER, MAX_REPLY_BYTES, GtoWizardClient
+from clients.gtowizard import KEY_HEADER, MAX_REPLY_BYTES, REPLY_SECONDS, GtoWizardClient
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
 
@@ -19,7 +19,7 @@ def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
     key = remote.key(KEY)
     transport = Transport(
         remote.address,
-        remote.timeout,
+        remote.timeout or REPLY_SECONDS,
         remote.certificates,
         credentials={KEY_HEADER: key} if key else None,
         max_reply_bytes=MAX_REPLY_BYTES,

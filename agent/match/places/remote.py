@@ -1,6 +1,5 @@
 """A seat at someone else's server: one hand, and one request, at a time."""
 
-import os
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
@@ -13,9 +12,10 @@ from agent.match.places.visit import Batches, Sitting, Visit
 from clients.acpc.client import AcpcClient
 from clients.addresses import is_slumbot, parse_server, protocol_of, public_name
 from clients.http.backoff import Backoff
+from clients.http.environment import setting
 from clients.http.transport import Transport
 from clients.outcome import Client
-from clients.slumbot import Login, SlumbotClient
+from clients.slumbot import REPLY_SECONDS, Login, SlumbotClient
 from hunl.dealer import GUEST, HandSeed
 from hunl.errors import InputError
 
@@ -23,14 +23,14 @@ from hunl.errors import InputError
 @dataclass(frozen=True)
 class Remote:
     address: SplitResult
-    timeout: float
+    timeout: float | None  # None: what suits the service
     patience: float
     login: bool = False  # send a service's login or key even to a server that is not that service
     ca_file: Path | None = None
     matches: int | None = None  # of Chipzen's
 
     def __post_init__(self) -> None:
-        if not 0 < self.timeout <= 86_400:
+        if self.timeout is not None and not 0 < self.timeout <= 86_400:
             raise InputError("--timeout must be above 0 seconds, and at most a day")
         if not self.patience >= 0:
             raise InputError("--patience must be 0 seconds or more")
@@ -54,7 +54,7 @@ class Remote:
     def credentials(self) -> Login | None:
         if not self._gets_secrets:
             return None
-        username, password = os.environ.get("SLUMBOT_USERNAME"), os.environ.get("SLUMBOT_PASSWORD")
+        username, password = setting("SLUMBOT_USERNAME").strip(), setting("SLUMBOT_PASSWORD")
         if username and password:
             return Login(username, password)
         if username or password or self.login:
@@ -63,7 +63,7 @@ class Remote:
 
     def key(self, variable: str) -> str:
         """The service's key from the environment; empty if this server is to get none."""
-        key = os.environ.get(variable, "").strip() if self._gets_secrets else ""
+        key = setting(variable).strip() if self._gets_secrets else ""
         if not key and (self.login or self._is_the_service):
             raise InputError(f"set {variable} to your key for {self.name}")
         return key
@@ -98,7 +98,7 @@ def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
         dealer = AcpcClient(address.hostname or "", address.port or 0, visit.table)
         client = held.enter_context(closing(dealer))
     else:
-        transport = Transport(address, remote.timeout, remote.certificates)
+        transport = Transport(address, remote.timeout or REPLY_SECONDS, remote.certificates)
         held.enter_context(closing(transport))
         login, backoff = remote.credentials(), Backoff(remote.patience, visit.stopping)
         client = SlumbotClient(transport, visit.table, login, backoff, is_slumbot(address))
