@@ -18,8 +18,8 @@ from hunl.hands import Floats
 from hunl.showdown import clear
 from hunl.solving.kernels import LEARN, Walk
 from hunl.solving.tree import Tree
-from valuefn.layers import TINY, depth_lanes, total_of
-from valuefn.networks import Networks, leaf_values
+from valuefn.layers import TINY, total_of
+from valuefn.networks import Networks
 
 # Told each question to the network: both players' reach at the leaves [player, leaf, hand].
 Watch = Callable[[Tree, Deal, Floats], None]
@@ -41,17 +41,17 @@ class NetworkLeaves:
         self, tree: Tree, deal: Deal, networks: Networks, watch: Watch | None = None
     ) -> None:
         self._tree, self._deal, self._watch = tree, deal, watch
-        self._network = networks.bind(deal)
         self._stakes = stakes = tree.stakes[tree.leaf_groups]
         left = np.resize([leaf.table.effective_stack for leaf, _ in tree.leaves], stakes.shape)
-        self._depths = depth_lanes(
-            np.divide(left - stakes, 2 * stakes, np.ones_like(stakes), where=stakes > 0)
-        )
+        depths = np.divide(left - stakes, 2 * stakes, np.ones_like(stakes), where=stakes > 0)
+        self._network, self._exact = networks.bind(deal, depths), networks.checks_down
         self._recent = zeros(2, len(stakes), deal.width, LANES)  # by player
         self._answered: set[int] = set()  # the players, since the recent ranges last moved
         self._recent_values = self._average = self._average_values = zeros(0)
 
     def values(self, player: int, own: Floats, other: Floats, walk: Walk) -> Floats:
+        if self._exact:  # equity follows every swing without harm
+            return self._deal.margin(other) * self._stakes[:, None]
         reach = (other, own) if player else (own, other)
         if walk.mode != LEARN:
             if not np.array_equal(self._average, reach):
@@ -74,7 +74,7 @@ class NetworkLeaves:
         if self._watch:
             count = len(self._tree.leaves)
             self._watch(self._tree, self._deal, np.stack([from_lanes(r, count) for r in reach]))
-        values = leaf_values(self._network, self._deal, reach, self._depths)
+        values = self._network(reach)
         values *= 2 * self._stakes[:, None]
         return values
 

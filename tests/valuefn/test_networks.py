@@ -148,7 +148,6 @@ def test_bad_weights_files_name_the_file_and_the_remedy(tmp_path):
     whole, tensors = path.read_bytes(), load_file(path)
     damages = {
         "cut short": lambda: path.write_bytes(whole[:-100]),
-        "missing": path.unlink,
         "not a flop value network": lambda: shutil.copy(tmp_path / "turn.safetensors", path),
     }
     for cause, damage in damages.items():

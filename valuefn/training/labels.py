@@ -24,8 +24,7 @@ from hunl.hands import (
 )
 from hunl.ranges import normalised, without
 from hunl.rules import RIVER
-from valuefn.layers import depth_lanes
-from valuefn.networks import Networks, leaf_values
+from valuefn.networks import Networks
 from valuefn.training.situations import Situation, deal_board
 from valuefn.training.solves import packs, river_values, street_values
 
@@ -194,7 +193,7 @@ def checked_values(networks: Networks, situations: Sequence[Situation]) -> Float
     count = len(situations)
     ranges = np.stack([each.ranges[:, CLASS_HANDS] for each in situations], axis=1)
     by_class = np.stack([to_lanes(each) for each in ranges])
-    depths = depth_lanes(np.resize([each.depth for each in situations], (groups(count), LANES)))
+    depths = np.resize([each.depth for each in situations], (groups(count), LANES))
     total = np.zeros((2, groups(count), CLASS_COUNT, LANES))
     for flop, chance in distinct_flops().items():
         deal = Deal(flop)
@@ -202,7 +201,7 @@ def checked_values(networks: Networks, situations: Sequence[Situation]) -> Float
         members = np.equal.outer(range(CLASS_COUNT), classes).astype(np.float32)
         reach = np.zeros((2, groups(count), deal.width, LANES), np.float32)
         reach[:, :, : len(classes)] = by_class.take(classes, axis=2)
-        values = leaf_values(networks.bind(deal), deal, reach, depths)
+        values = networks.bind(deal, depths)(reach)
         total += chance * (members @ values[:, :, : len(classes)])
     means = (total / CLASS_SIZES[:, None] / MISSES_BOTH_HANDS).astype(np.float32)
     return np.stack([from_lanes(each, count) for each in means], axis=1)[..., CLASS_OF]
