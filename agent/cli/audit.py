@@ -8,19 +8,19 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.options import Json, Memory, agent_options
-from agent.player.notices import say_compiling
-from agent.player.settings import Settings
+from agent.cli.shared.options import Json, Memory, player_options
+from agent.player.settings import CLONE, Options, Settings
 from hunl.cards import STREETS
 from hunl.errors import InputError, printable
 from hunl.rules import TURN
+from plumbing.progress import say_compiling
 
 Spots = Annotated[str, Argument(help="A JSON file of spots; see docs/solving.md.")]
 
 
-@agent_options
+@player_options
 def audit(
-    settings: Settings,
+    options: Options,
     spots: Spots,
     opponent_bets: Annotated[
         str,
@@ -45,14 +45,14 @@ def audit(
     from hunl.compiled.jit import noticing_compilation
     from valuefn.networks import Networks
 
+    settings = Settings(**options)
     if settings.strategy == "lbr" or settings.learn or settings.adapt or settings.seconds:
         raise InputError("audit measures a fixed strategy: no lbr, --learn, --adapt or --seconds")
     if street not in (None, "turn", "river"):
         raise InputError(f"--street is turn or river, not {street!r}")
     sizes = tuple(auditing.Size(*_size(word)) for word in opponent_bets.replace(",", " ").split())
-    model = (
-        None if settings.model == "none" else load_model(settings.model, settings.answer_seconds)
-    )
+    opponent = options.get("model", CLONE)  # the gain is measured against it, even for nash
+    model = None if opponent == "none" else load_model(opponent, settings.answer_seconds)
     setup = Setup(Networks.load(settings.weights))
     with noticing_compilation(say_compiling):
         found = read_spots(spots)

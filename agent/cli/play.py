@@ -1,6 +1,5 @@
 """`counterplay play`."""
 
-from dataclasses import replace
 from json import dumps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,27 +7,27 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option
 
 from agent.cli.shared.extras import require
-from agent.cli.shared.options import Json, Scheduler, Workers, match_options
+from agent.cli.shared.options import Json, Scheduler, Workers, player_options
 from agent.cli.shared.tables import table_options
-from agent.player.settings import Settings
-from clients.addresses import is_slumbot, parse_server
+from agent.player.settings import Options
+from clients.addresses import parse_server
 from hunl.errors import InputError, printable
 from hunl.rules import Table
+from plumbing.progress import error_console
 
 if TYPE_CHECKING:
     from agent.evaluation.summary import Summary
-    from agent.match.places.remote import Remote
 
 _AGENT_OPTIONS = ("strategy", "p", "model", "confidence", "learn", "adapt", "look_past", "bets")
 _TABLE_OPTIONS = ("stack", "small_blind", "big_blind", "game")
 _TERMS = "GTO Wizard's terms forbid training or tuning on its hands"
 
 
-@match_options
+@player_options
 @table_options
 def play(
     context: Context,
-    settings: Settings,
+    options: Options,
     table: Table,
     server: Annotated[
         str | None,
@@ -72,32 +71,25 @@ def play(
     json: Json = False,
 ) -> None:
     """Play a match at a local table, at Slumbot, GTO Wizard or Chipzen, or at another server."""
-    from rich.console import Console
-
     from agent.match.match import Local, Match
     from agent.match.places.remote import Remote
 
-    console = Console(stderr=True, highlight=False)
     remote = None
     if server is not None:
         remote = Remote(parse_server(server, port), timeout, patience, login, ca_file, matches)
     given = {name for name in context.params if _was_given(context, name)}
-    given -= set() if settings.adapt else {"adapt"}  # --no-adapt is welcome anywhere
+    given -= set() if options.get("adapt") else {"adapt"}  # --no-adapt is welcome anywhere
     _check_options(remote.protocol if remote else None, given)
-    settings = _defaults_at(remote, settings, given)
     if remote and opponent:
         raise InputError("--opponent is for a local table: at a server, give --model")
     if remote and (scheduler or workers not in (None, 1)):
         raise InputError("--workers and --scheduler are for a local table: a server gets one seat")
     if scheduler:
         require("cluster")
-    if settings.adapt and "adapt" not in given and (workers or 1) > 1:
-        console.print("Adapting takes one worker. To use them all, give --no-adapt.")
-        workers = 1
     place = remote or Local(opponent or "slumbot-clone", workers, scheduler)
-    match = Match(settings, place, table, hands, log, bot)
+    match = Match(options, place, table, hands, log, bot)
     try:
-        match.play(console)
+        match.play(error_console())
     finally:
         if match.begun:
             _show(match.tally.summary(), match.notes(), json)
@@ -123,19 +115,6 @@ def _check_options(protocol: str | None, given: set[str]) -> None:
         require("chipzen")
     else:
         refuse(("matches",), "is for Chipzen: elsewhere, give --hands")
-
-
-def _defaults_at(remote: "Remote | None", settings: Settings, given: set[str]) -> Settings:
-    """What the user left open depends on who plays, and where."""
-    if "bot" in given:
-        return replace(settings, model="none", adapt=False)
-    if "scheduler" in given and "adapt" not in given:
-        return replace(settings, adapt=False)
-    if remote and remote.protocol == "gtowizard" and not given & {"strategy", "model", "p"}:
-        return replace(settings, strategy="nash", model="none", adapt=False)
-    if remote and is_slumbot(remote.address) and settings.adapt:
-        return replace(settings, expect_model=True)
-    return settings
 
 
 def _show(summary: "Summary", notes: dict[str, str], json: bool) -> None:

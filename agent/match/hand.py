@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from agent.histories.records import (
 from agent.models.bots.names import public_name
 from agent.player.agent import Agent
 from agent.player.decision import Decision
+from agent.player.seating import Contestant as Contestant
 from clients.outcome import Abandoned, Client, Outcome, Unreplayed
 from hunl.rules import Move
 from hunl.state import Hand, State
@@ -26,16 +26,7 @@ from hunl.state import Hand, State
 logger = logging.getLogger(__name__)
 
 
-class Decider(Protocol):
-    def decide(self, state: State, rng: np.random.Generator) -> Decision: ...
-
-
-class Contestant(Protocol):
-    """What a match needs of the player in our seat."""
-
-    def decide(self, state: State, rng: np.random.Generator, seconds: float = ...) -> Decision: ...
-
-    def finish(self, hand: Hand, cards_always_shown: bool) -> float | None: ...
+Decider = Contestant
 
 
 def play_hand(
@@ -51,14 +42,14 @@ def play_hand(
     outcome = client.play_hand(player)
     if outcome is None:
         return None
-    return line_of(outcome, decisions, agent, client.shows_cards, match)
+    return line_of(outcome, decisions, agent, client.shows_cards or None, match)
 
 
 def line_of(
     outcome: Outcome,
     decisions: Sequence[Decision],
     agent: Contestant,
-    cards_always_shown: bool,
+    cards_always_shown: bool | None,
     match: str,
 ) -> PlayedLine:
     """The agent takes in the hand if it is a whole one."""
@@ -111,7 +102,7 @@ def _as_made(decisions: Sequence[Decision], state: State) -> list[DecisionRecord
     return records
 
 
-def finish_hand(agent: Contestant, hand: Hand, cards_always_shown: bool) -> float | None:
+def finish_hand(agent: Contestant, hand: Hand, cards_always_shown: bool | None) -> float | None:
     """The result has arrived, so nothing that goes wrong here may keep it from the log."""
     try:
         aivat = agent.finish(hand, cards_always_shown)

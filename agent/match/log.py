@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from agent.histories.records import LOG_VERSION, Line
+from agent.histories.records import LOG_VERSION, LogLine
 from hunl.errors import Failure, InputError
 
 if sys.platform != "win32":
@@ -39,7 +39,7 @@ class MatchLog:
     def close(self) -> None:
         self._file.close()
 
-    def append(self, line: Line) -> None:
+    def append(self, line: LogLine) -> None:
         data = line.model_dump_json().encode() + b"\n"
         try:
             with self._whole_or_nothing() as torn:

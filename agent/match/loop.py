@@ -1,17 +1,19 @@
 """The match loop: each hand goes to the log, then to the tally, then to the screen."""
 
 import logging
+import os
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 
+from agent.evaluation.beliefs import belief_in_words
 from agent.evaluation.summary import Tally
 from agent.histories.records import AbandonedLine, EndLine, HandLine, MissingLine, PlayedLine
 from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
 from agent.match.places.visit import Batches
-from agent.match.progress import Progress
 from agent.match.watch import OpponentWatch
 from hunl.errors import Failure
+from plumbing.progress import Progress
 
 logger = logging.getLogger(__name__)
 
@@ -22,10 +24,11 @@ def run_match(
     tally: Tally,
     watch: OpponentWatch | None,
     progress: Progress,
+    hands: int | None,
     interrupts: Interrupts,
 ) -> None:
     """However it ends, `tally` holds just the hands that reached the log."""
-    with progress.shown(), interrupts.caught(progress.say_finishing), ExitStack() as ending:
+    with interrupts.caught(_say_finishing), ExitStack() as ending:
         if watch:
             ending.callback(watch.save)
         while (batch := _next(batches, interrupts)) is not None:
@@ -35,9 +38,29 @@ def run_match(
                 _warn(line)
                 if watch and isinstance(line, HandLine):
                     watch.observe(line.hand())
-            progress.update(tally)
+            progress(*so_far(tally, hands))
     if interrupts.urgent:
         raise Failure("the match was stopped at once")
+
+
+def so_far(tally: Tally, hands: int | None) -> tuple[str, float]:
+    """The running win rates, and the share of the match that is played."""
+    raw, aivat = tally.rates()
+    words = f"{raw.hands}{f'/{hands}' if hands else ''} hands"
+    words += f": {raw.estimate} mbb/hand" if raw.hands else ""
+    for name, rate in ("AIVAT", aivat), ("server AIVAT", tally.server_aivat()):
+        if rate:
+            words += f", {name} {rate.estimate}"
+            words += f" over {rate.hands:,} of them" * (rate.hands < raw.hands)
+    if trust := tally.beliefs.latest:
+        words += f"; {belief_in_words(trust)}"
+    return words, raw.hands / hands if hands else 0
+
+
+def _say_finishing() -> None:
+    """Called from a signal handler, which must not enter a write that is under way."""
+    with suppress(OSError):
+        os.write(2, b"Finishing this hand. Ctrl-C again stops at once.\n")
 
 
 def _next(batches: Batches, interrupts: Interrupts) -> Sequence[PlayedLine] | None:

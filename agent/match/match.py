@@ -1,10 +1,11 @@
 """A match from its settings to its tally, wherever it is played."""
 
+import logging
 import re
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,26 +14,29 @@ from rich.text import Text
 
 from agent.evaluation.summary import Tally
 from agent.histories.records import PlayedLine, SettingsLine
+from agent.match.earlier import earlier_lines
 from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
 from agent.match.loop import run_match
 from agent.match.places import gtowizard, remote
-from agent.match.places.local import LocalTable
-from agent.match.places.parallel import LocalMatch, play_on
+from agent.match.places.local import LocalMatch
 from agent.match.places.remote import Remote
-from agent.match.places.seating import seat_opponent, seat_ours, seat_players, warm_up
 from agent.match.places.visit import Sitting, Visit
-from agent.match.progress import Progress, warnings_on
 from agent.match.watch import OpponentWatch, carried_on
-from agent.models.bots.names import public_name, short_name
+from agent.models.bots.names import is_bot, public_name, short_name
+from agent.models.load import is_model
 from agent.player.agent import Agent
 from agent.player.fallback import fallback_move
-from agent.player.settings import Settings
+from agent.player.seating import pair, player, seat, warm_up
+from agent.player.settings import CLONE, Options, Settings
+from clients.addresses import is_slumbot
 from hunl.errors import InputError, printable
 from hunl.rules import Table
 from plumbing.jobs import check_workers, executor
 from plumbing.machine import worker_count
+from plumbing.progress import progress_bar, say_compiling, warnings_on
 
+logger = logging.getLogger(__name__)
 DEFAULT_HANDS = 100
 MIN_WORKER_HANDS = 20  # fewer do not repay a worker's start
 SERVICES = ("gtowizard", "chipzen")  # the protocols that a log names, as reports must know them
@@ -48,7 +52,7 @@ class Local:
 class Match:
     def __init__(
         self,
-        settings: Settings,
+        options: Options,
         place: Local | Remote,
         table: Table,
         hands: int | None,
@@ -62,23 +66,26 @@ class Match:
         if hands is not None and hands < 1:
             raise InputError(f"--hands must be 1 or more, not {hands}")
         # A seed that we draw goes in the log, so any local match can be played again.
-        self._seed = secrets.randbits(48) if settings.seed is None else settings.seed
+        options = dict(options)
+        self._seed: int = options.setdefault("seed", secrets.randbits(48))
         self._place, self._table, self._bot = place, table, bot
         self._name = secrets.token_hex(6)
         self._log, self._log_is_ours = log or self._new_log(), log is None
-        self._settings = replace(carried_on(settings, self._log), seed=self._seed)
-        self._learns = settings.adapt or settings.learn
         self._interrupts = Interrupts()
-        self._agent = seat_ours(self._settings, bot)
+        if options.get("learn") and not options.get("adapt"):
+            options["model"] = carried_on(Settings(**options), self._log).model
         if isinstance(place, Local):
             check_workers(place.workers, place.scheduler)
-            if self._learns and (place.scheduler or (place.workers or 1) > 1):
-                option = "--adapt" if settings.adapt else "--learn"
-                raise InputError(f"{option} uses one worker: each hand teaches the next")
-            self._opponent_name = public_name(place.opponent)
-            self._opponent = seat_opponent(place.opponent, self._settings, self._agent, bot)
+            # One of our models is no stranger: the agent is given it.
+            stranger = not bot and (is_bot(place.opponent) or not is_model(place.opponent))
+            self._players = pair(bot, place.opponent, options, stranger=stranger)
+            self._player, self._opponent_name = self._players[0], self._players[1].name
+            self._agent, self._opponent = seat(*self._players)
         else:
-            self._opponent_name = place.name
+            stranger = not bot and place.protocol != "gtowizard"  # whose terms forbid learning
+            likely = CLONE if is_slumbot(place.address) else None
+            self._player = player(bot, options, stranger=stranger, likely=likely)
+            self._agent, self._opponent_name = self._player.seated(), place.name
         self._protocol = place.protocol if isinstance(place, Remote) else None
         self._hands = hands or (None if self._protocol in ("acpc", "chipzen") else DEFAULT_HANDS)
         self._watch = None
@@ -109,8 +116,9 @@ class Match:
             log.append(self._settings_line(sitting))
             self.begun = True
             console.print(Text(printable(self._heading())), soft_wrap=True)
-            progress = Progress(console, self._hands)
-            run_match(sitting.batches, log, self.tally, self._watch, progress, self._interrupts)
+            with progress_bar(console, lasting=True) as progress:
+                batches, watch, interrupts = sitting.batches, self._watch, self._interrupts
+                run_match(batches, log, self.tally, watch, progress, self._hands, interrupts)
 
     def _drop_unused_log(self) -> None:
         if self._log_is_ours and not self.begun:
@@ -118,22 +126,25 @@ class Match:
                 self._log.unlink()
 
     def _heading(self) -> str:
-        settings, agent = self._settings, self._agent
-        model = ("learning on from " if settings.learn else "model ") + public_name(settings.model)
-        if isinstance(agent, Agent) and agent.trust and settings.adapt:
+        agent, name = self._agent, self._player.name
+        if isinstance(agent, Agent) and agent.trust and agent.settings.adapt:
             known = agent.trust.candidates.hands
-            model = f"adapting, on from {known:,} hands" if known else "adapting"
-        player = public_name(self._bot) if self._bot else f"{settings.strategy} ({model})"
-        return f"{player} against {self._opponent_name}. Log: {self._log}"
+            name += f" (adapting, on from {known:,} hands)" if known else " (adapting)"
+        elif expected := self._player.expects:
+            name += f" ({'learning on from' if self._player.learns else 'model'} {expected.name})"
+        return f"{name} against {self._opponent_name}. Log: {self._log}"
 
     def _settings_line(self, sitting: Sitting) -> SettingsLine:
-        settings = asdict(self._settings) | {"model": public_name(self._settings.model)}
+        plays = self._player.plays
+        settings: dict[str, object] = {"seed": self._seed}
+        if isinstance(plays, Settings):
+            settings = vars(plays) | {"model": public_name(plays.model)}
         return SettingsLine(
             match=self._name,
             started=datetime.now(UTC).isoformat(timespec="seconds"),
             opponent=self._opponent_name,
-            settings={"seed": self._seed} if self._bot else settings,
-            bot=self._bot and public_name(self._bot),
+            settings=settings,
+            bot=self._bot and self._player.name,
             service=self._protocol if self._protocol in SERVICES else None,
             server_hands=sitting.server_hands,
         )
@@ -152,27 +163,34 @@ class Match:
             sitting = gtowizard.sit(place, self._agent, visit)
         else:
             sitting = remote.sit(place, self._agent, visit)
-        warm_up(self._agent)
+        warm_up(self._agent, on_compile=say_compiling)
         return sitting
 
     def _sit_locally(self, local: Local, held: ExitStack) -> Iterator[Sequence[PlayedLine]]:
-        hands = self._hands or DEFAULT_HANDS
-        match = LocalMatch(
-            self._name,
-            self._settings,
-            local.opponent,
-            self._table,
-            self._seed,
-            seat_players,
-            self._bot,
-        )
-        if local.scheduler:
-            cluster = held.enter_context(executor(scheduler=local.scheduler))
-            return play_on(cluster, match.packed(), hands)
+        first = self._hands_dealt_before()
+        numbers = range(first, first + (self._hands or DEFAULT_HANDS))
+        match = LocalMatch(self._name, self._players, self._table, self._seed)
+        learns = any(each.learns for each in self._players)
+        if learns and (local.scheduler or (local.workers or 1) > 1):
+            logger.warning("Adapting takes one worker, here: each hand teaches the next.")
+        elif local.scheduler:
+            return match.play_on(held.enter_context(executor(scheduler=local.scheduler)), numbers)
         # Compiled here once, the code is in the cache for every worker.
-        warm_up(self._agent, self._opponent)
-        workers = local.workers or min(worker_count(), hands // MIN_WORKER_HANDS)
-        if workers > 1 and not self._learns:
-            return play_on(held.enter_context(executor(workers)), match, hands)
-        table = LocalTable(self._agent, self._opponent, self._table, self._seed, self._name)
-        return ([line] for line in held.enter_context(closing(table)).play(range(hands)))
+        warm_up(self._agent, self._opponent, on_compile=say_compiling)
+        workers = local.workers or min(worker_count(), len(numbers) // MIN_WORKER_HANDS)
+        if workers > 1 and not learns:
+            return match.play_on(held.enter_context(executor(workers)), numbers)
+        return ([line] for line in match.play(self._agent, self._opponent, numbers))
+
+    def _hands_dealt_before(self) -> int:
+        """From this seed and into this log. The match goes on after them, with new cards."""
+        seeded, hands = set(), 0
+        for line in earlier_lines(self._log, self._opponent_name):
+            if line.get("type") != "settings":
+                hands += line["match"] in seeded
+            elif (
+                isinstance(line.get("settings"), dict)
+                and line["settings"].get("seed") == self._seed
+            ):
+                seeded.add(line["match"])
+        return hands

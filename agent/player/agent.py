@@ -1,8 +1,7 @@
 """The agent in its seat: a state in, a move out."""
 
 import logging
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from dataclasses import replace
 from math import inf, isfinite
@@ -12,40 +11,41 @@ import numpy as np
 
 from agent.models.base import Model, ModelError
 from agent.models.load import load_model
-from agent.player.aivat import aivat
+from agent.player.aivat import Showings
 from agent.player.decision import Decision
-from agent.player.fallback import fallback_move
+from agent.player.hand import HandInPlay
 from agent.player.named import make_strategy
 from agent.player.seat import ModelPlayer
 from agent.player.settings import STRATEGIES, Settings
 from agent.player.trust import Stance, Trust
 from agent.player.warm_up import warm_up
-from agent.responses.clock import Clock
 from agent.responses.setup import Setup
 from agent.strategies.lbr import LocalBestResponse
-from agent.strategies.policy import Policy
 from hunl.cards import Cards
-from hunl.hands import Floats, hand_index
-from hunl.ranges import normalised, uniform, without
+from hunl.hands import Floats
 from hunl.rules import Betting, Move
 from hunl.state import Hand, State
 from valuefn.networks import Networks
 
 logger = logging.getLogger(__name__)
 
-_REMEMBERED = 32  # policies, for the AIVAT value of the hand in play
-_SOLVING_SHARE = 0.85  # of a time limit; the rest covers the last iteration and the reply
+_OPEN_POLICIES = 48  # and their hands; a caller may never say how a hand ended
 
 
 class Agent:
     """Plays any legal state. It is not thread-safe."""
 
-    def __init__(self, settings: Settings | None = None, model: Model | None = None) -> None:
-        """`model` takes the place of the one that the settings name."""
+    def __init__(
+        self,
+        settings: Settings | None = None,
+        model: Model | None = None,
+        networks: Networks | None = None,
+    ) -> None:
+        """`model` and `networks` take the place of those that the settings name."""
         self.settings = settings = settings or Settings()
         if model is None and settings.model != "none":
             model = load_model(settings.model, settings.answer_seconds)
-        self._given, self._networks = model, Networks.load(settings.weights)
+        self._given, self._networks = model, networks or Networks.load(settings.weights)
         self._begin()
 
     def _begin(self) -> None:
@@ -53,7 +53,8 @@ class Agent:
         self.trust = Trust(settings, self._given) if settings.adapt or settings.learn else None
         fixed = Stance(settings.model, self._given, settings.p)
         self._respond(self.trust.stance if self.trust else fixed)
-        self._drawn: dict[State, tuple[Policy, Move]] = {}
+        self.showings = Showings()
+        self._open: dict[Hashable, HandInPlay] = {}  # the one that waited longest first
         self._rng = np.random.default_rng(settings.seed)
 
     def for_another_opponent(self) -> "Agent":
@@ -95,59 +96,39 @@ class Agent:
         """The moves of the player to act, and their probabilities [move, 1326]."""
         return self.strategy.play(betting, board)
 
+    def new_hand(self) -> HandInPlay:
+        """For a caller that keeps its own hands. `decide` and `finish` do that for the others."""
+        return HandInPlay(self.strategy, self._networks.deal(()), self.settings.seconds or inf)
+
     def decide(
         self, state: State, rng: np.random.Generator | None = None, seconds: float = inf
     ) -> Decision:
         """`seconds` tightens the settings' time limit for this one decision."""
-        state.check_our_turn()
-        began, action = time.perf_counter(), state.betting.action
-        clock = Clock(_SOLVING_SHARE * min(seconds, self.settings.seconds or inf))
-        if len(state.betting.history()) < 2:  # a new hand, which owes nothing to earlier ones
-            self._drawn.clear()
-            self.strategy.forget(hurried_only=True)
-        self._drawn.pop(state, None)
-        try:
-            policy = self.strategy.policy(state.betting, state.board, clock)
-            hand = hand_index(state.hole)
-            odds = policy.probabilities[:, hand].astype(np.float64)
-            move = policy.moves[(rng or self._rng).choice(len(odds), p=odds / odds.sum())]
-            values = policy.values_holding(hand) if policy.values_holding else None
-        except ModelError:
-            raise
-        except Exception as error:  # a hand must go on, whatever went wrong in its solve
-            move, cause = fallback_move(state), f"{type(error).__name__}: {error}"
-            return Decision(action, move, {move: 1.0}, time.perf_counter() - began, None, cause)
-        self._drawn[state] = policy, move
-        if len(self._drawn) > _REMEMBERED:
-            del self._drawn[next(iter(self._drawn))]
-        seen = state.hole + state.board
-        opponent = normalised(without(policy.opponent, seen) + 1e-9 * uniform(seen))
-        probabilities = dict(zip(policy.moves, (odds / odds.sum()).tolist(), strict=True))
-        seconds = time.perf_counter() - began
-        return Decision(action, move, probabilities, seconds, opponent, values=values)
+        key = _hand_key(state)
+        hand = self._open.pop(key, None)
+        if hand is None or len(state.betting.history()) < 2:
+            hand = self.new_hand()
+        while len(self._open) + sum(map(len, self._open.values())) > _OPEN_POLICIES:
+            del self._open[next(iter(self._open))]
+        self._open[key] = hand
+        return hand.decide(state, rng or self._rng, seconds)
 
-    def finish(self, hand: Hand, cards_always_shown: bool = True) -> float:
-        """Take in a finished hand, and return its AIVAT value in chips."""
-        value = hand.winnings
+    def finish(self, hand: Hand, cards_always_shown: bool | None = None) -> float:
+        """Take in a finished hand, and return its AIVAT value in chips.
+
+        Unless it is told, the agent finds out from earlier hands when the table shows cards.
+        """
+        played, value = self._open.pop(_hand_key(hand.state), None), hand.winnings
         try:
-            value = self._aivat(hand, cards_always_shown)
+            shown = self.showings.rule(cards_always_shown)
+            value = (self.new_hand() if played is None else played).value(hand, shown)
         finally:
-            self._learn(hand, value if isfinite(value) else hand.winnings)
+            self.learn(hand, value if isfinite(value) else hand.winnings)
         return value
 
-    def _aivat(self, hand: Hand, cards_always_shown: bool) -> float:
-        drawn, self._drawn, state = self._drawn, {}, hand.state
-        policies = {}
-        for betting, move in state.betting.history():
-            asked = State(betting, state.position, state.hole, state.board_on(betting.street))
-            if asked in drawn:
-                policies[betting], chosen = drawn[asked]
-                if move != chosen:  # the table changed it, so the policy is not what was played
-                    return hand.winnings
-        preflop = self._networks.deal(())
-        return aivat(hand, lambda betting, _: policies.get(betting), preflop, cards_always_shown)
-
-    def _learn(self, hand: Hand, value: float) -> None:
+    def learn(self, hand: Hand, value: float) -> None:
+        """The part of `finish` that is left if the hand's value was worked out elsewhere."""
+        self.showings.observe(hand)
         try:
             if self.trust:
                 self.trust.observe(hand, value)
@@ -158,7 +139,11 @@ class Agent:
             logger.warning("This hand taught the model nothing: %r", error)
 
 
-class _AsItStands(Model):
+def _hand_key(state: State) -> Hashable:
+    return state.betting.table, state.position, frozenset(state.hole)
+
+
+class AsItStands(Model):
     """An agent's strategy, which may change between hands."""
 
     def __init__(self, agent: Agent) -> None:
@@ -174,7 +159,7 @@ class _AsItStands(Model):
 def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> Agent | ModelPlayer:
     """A model or strategy in the other seat. `lbr` attacks `agent`, or one with these settings."""
     if name == "lbr":
-        victim = _AsItStands(agent or Agent(settings))
+        victim = AsItStands(agent or Agent(settings))
         networks = Networks.load(settings.weights)
         return ModelPlayer(LocalBestResponse(victim, networks, (1.0,), settings.lbr_streets))
     if name in STRATEGIES:

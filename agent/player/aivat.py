@@ -7,6 +7,7 @@ odds of both. The opponent's moves are never corrected, so its play cannot bias 
 """
 
 from collections.abc import Callable
+from enum import Enum, auto
 from functools import lru_cache, partial
 
 import numpy as np
@@ -22,27 +23,63 @@ from hunl.rules import PREFLOP, Betting
 from hunl.showdown import runout_bits, runouts
 from hunl.state import Hand
 
-Weights = NDArray[np.float64]
+Reach = NDArray[np.float64]
 
 # The policy that we played at a betting and board; None if the move was made some other way.
-Played = Callable[[Betting, Cards], Policy | None]
+PolicyAt = Callable[[Betting, Cards], Policy | None]
 
 
-def aivat(hand: Hand, played: Played, preflop: Deal, cards_always_shown: bool) -> float:
+class Shown(Enum):
+    """When a table shows the opponent's cards."""
+
+    ALWAYS = auto()
+    AT_SHOWDOWN = auto()
+    AT_WILL = auto()  # a loser may muck, or we cannot tell yet
+
+
+class Showings:
+    """What a table has shown so far.
+
+    A hand may be corrected only if its cards would have been shown whatever we had held. That must
+    not be judged from the hand itself, so what a hand tells us counts from the next one on.
+    """
+
+    def __init__(self) -> None:
+        self._seen_loser = self._seen_fold = self._hidden = self._mucked = False
+
+    def rule(self, always: bool | None = None) -> Shown:
+        """`always` is what the caller knows of the table. A hidden hand overrules it."""
+        seen_all = self._seen_loser and self._seen_fold
+        if (seen_all if always is None else always) and not self._hidden:
+            return Shown.ALWAYS
+        return Shown.AT_SHOWDOWN if self._seen_loser and not self._mucked else Shown.AT_WILL
+
+    def observe(self, hand: Hand) -> None:
+        if hand.opponent_hole is None:
+            self._hidden = True
+            self._mucked |= hand.state.betting.showdown
+        else:
+            self._seen_loser |= hand.winnings > 0
+            self._seen_fold |= hand.state.betting.folded
+
+
+def aivat(hand: Hand, played: PolicyAt, preflop: Deal, shown: Shown) -> float:
     """In chips. Luck is measured against the opponent's cards, so where only a showdown reveals
     them, correcting only those hands would bias the mean. There the averaging is all that is done.
+    Where a loser may muck, even that would turn our losses into wins and never the reverse.
     """
     state, theirs = hand.state, hand.opponent_hole
-    if theirs is None or not (cards_always_shown or state.betting.showdown):
+    at_showdown = shown is Shown.AT_SHOWDOWN and state.betting.showdown
+    if theirs is None or not (shown is Shown.ALWAYS or at_showdown):
         return hand.winnings
     luck, result = luck_and_result(hand, played, preflop, np.ones(HAND_COUNT), PREFLOP)
-    if not cards_always_shown:
+    if at_showdown:
         return result
     return result - luck() - _deal_luck(theirs, preflop, state.betting.table.big_blind)
 
 
 def luck_and_result(
-    hand: Hand, played: Played, preflop: Deal, ours: Weights, street: int
+    hand: Hand, played: PolicyAt, preflop: Deal, ours: Reach, street: int
 ) -> tuple[Callable[[], float], float]:
     """Our luck and the averaged result, from the start of that street with the range `ours`.
 
@@ -86,7 +123,7 @@ def _deal_luck(theirs: Cards, preflop: Deal, big_blind: int) -> float:
     return float(worth[hand_index(theirs)] - worth.mean())
 
 
-def _move_luck(policy: Policy, move: str, ours: Weights, theirs: Cards) -> float:
+def _move_luck(policy: Policy, move: str, ours: Reach, theirs: Cards) -> float:
     if policy.values_against is None:
         return 0.0
     worth = policy.values_against(hand_index(theirs))
@@ -95,9 +132,7 @@ def _move_luck(policy: Policy, move: str, ours: Weights, theirs: Cards) -> float
     return float(worth.get(move, 0.0) - mean)
 
 
-def _card_luck(
-    betting: Betting, board: Cards, ours: Weights, theirs: Cards, preflop: Deal
-) -> float:
+def _card_luck(betting: Betting, board: Cards, ours: Reach, theirs: Cards, preflop: Deal) -> float:
     """Of the cards that have just fallen, which end `board`."""
     depth = (betting.table.effective_stack - betting.spent[0]) / betting.pot
     betting_left = min(np.log1p(2 * depth) / np.log(200), 1)
@@ -116,16 +151,14 @@ def _card_luck(
     return float(worth[board[-1]] - odds @ worth / odds.sum())
 
 
-def _by_runout(
-    board: Cards, ours: Weights, theirs: Cards
-) -> tuple[NDArray[np.int64], Weights, Weights]:
+def _by_runout(board: Cards, ours: Reach, theirs: Cards) -> tuple[NDArray[np.int64], Reach, Reach]:
     """Each runout's cards, our wins less our losses on it, and our weight that it leaves."""
     cards, signs, possible = _showdowns(board, theirs)
     return cards, signs @ ours, possible @ ours
 
 
 @lru_cache(maxsize=1)
-def _showdowns(board: Cards, theirs: Cards) -> tuple[NDArray[np.int64], Weights, Weights]:
+def _showdowns(board: Cards, theirs: Cards) -> tuple[NDArray[np.int64], Reach, Reach]:
     cards = runouts(board)
     cards = cards[~np.isin(cards, theirs).any(axis=1)]
     levels = strengths(runout_bits(board, cards), HAND_BITS)
@@ -134,7 +167,7 @@ def _showdowns(board: Cards, theirs: Cards) -> tuple[NDArray[np.int64], Weights,
     return cards, signs.astype(np.float64), possible.astype(np.float64)
 
 
-def _margin(board: Cards, ours: Weights, theirs: Cards, preflop: Deal) -> float:
+def _margin(board: Cards, ours: Reach, theirs: Cards, preflop: Deal) -> float:
     """Our range's wins less its losses against their hand, as a share of all showdowns."""
     if board:
         _, wins, meets = _by_runout(board, ours, theirs)

@@ -1,20 +1,33 @@
 """The agent's settings, as the command line takes them and the match log records them."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Any
 
+from agent.models.bots.names import is_bot
 from hunl.cards import STREETS
 from hunl.errors import InputError
 
 STRATEGIES = ("cdrnr", "cdbr", "cdbr-ne", "nash", "lbr")
+CLONE = "slumbot-clone"
 MAX_BET_SIZES = 4
+# The default p. The last tenth pays only if the model is exactly right, which one that was fitted
+# to hands never is, and it lets an attacker win twenty times as much.
+FITTED_P, EXACT_P = 0.9, 0.995
+
+Options = Mapping[str, Any]  # the fields of `Settings` that the user gave
+_OPEN: Any = None  # left for the other fields to decide
 
 
 @dataclass(frozen=True)
 class Settings:
-    strategy: str = "cdrnr"
+    """With no strategy, model or p, and nothing to learn, it is `nash`."""
+
+    strategy: str = _OPEN
     _: KW_ONLY
-    p: float = 0.995  # the weight on the opponent model
-    model: str = "slumbot-clone"  # a name, a file, or "none"
+    p: float = _OPEN  # the weight on the opponent model
+    model: str = _OPEN  # a name, a file, or "none"
     confidence: bool = True  # pass what the model is unsure of to the free opponent
     learn: bool = False
     look_past: bool = True  # value leaves by how the model plays later streets
@@ -29,6 +42,19 @@ class Settings:
     expect_model: bool = False  # when adapting, start by trusting `model`
 
     def __post_init__(self) -> None:
+        def decide(name: str, value: object) -> None:
+            if getattr(self, name) is _OPEN:
+                object.__setattr__(self, name, value)
+
+        learns = self.adapt or self.learn
+        named = self.p is not _OPEN or self.model not in (_OPEN, "none")
+        decide("strategy", "cdrnr" if named or learns else "nash")
+        decide("model", "none" if self.strategy == "nash" else CLONE)
+        fitted = learns or _is_fitted(self.model)
+        decide("p", 0.0 if self.strategy == "nash" else FITTED_P if fitted else EXACT_P)
+        self._check()
+
+    def _check(self) -> None:
         if self.strategy not in STRATEGIES:
             raise InputError(f"unknown strategy {self.strategy!r}: use {', '.join(STRATEGIES)}")
         if self.adapt and self.strategy != "cdrnr":
@@ -47,3 +73,10 @@ class Settings:
             raise InputError(f"lbr's streets must be among {', '.join(STREETS)}")
         if self.seed is not None and self.seed < 0:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")
+
+
+def _is_fitted(model: object) -> bool:
+    """A bot or a fixed opponent, by contrast, is its own exact model."""
+    if not isinstance(model, str) or is_bot(model):
+        return False
+    return model == CLONE or Path(model).expanduser().is_file()

@@ -2,11 +2,9 @@
 
 import sys
 from dataclasses import replace
-from pathlib import Path
 from types import ModuleType
 
 from agent.models.load import load_model
-from agent.player.seat import ModelPlayer
 from agent.player.trust import Trust
 from tests.clients.players import OddSizes
 
@@ -14,7 +12,7 @@ from tests.clients.players import OddSizes
 class Agent(OddSizes):
     """`--p` is how often it bets."""
 
-    def __init__(self, settings):
+    def __init__(self, settings, model=None, networks=None):
         super().__init__(bet=settings.p)
         self.settings, self.model = replace(settings, adapt=False), None
         self.trust = Trust(settings, load_model(settings.model)) if settings.learn else None
@@ -22,26 +20,15 @@ class Agent(OddSizes):
     def finish(self, hand, cards_always_shown):
         if self.trust:
             self.trust.observe(hand, hand.winnings)
-        return float(cards_always_shown)  # in place of an AIVAT value
+        return float(bool(cards_always_shown))  # in place of an AIVAT value
 
     def warm_up(self, on_compile=None):
         pass
 
 
-def make_opponent(name, settings, agent=None):
-    return ModelPlayer(load_model(name))
-
-
-def seat_players(settings, opponent, bot=None):
-    """For workers: the style of play comes from the bytes of the model and weights files."""
-    fold = float(Path(settings.model).read_text())
-    bet = float(Path(settings.weights, "turn.safetensors").read_text())
-    return OddSizes(fold, bet, settings.seconds), OddSizes(float(Path(opponent).read_text()))
-
-
 if __name__ in ("__main__", "__mp_main__"):
     player = sys.modules["agent.player.agent"] = ModuleType("agent.player.agent")
-    player.Agent, player.make_opponent = Agent, make_opponent
+    player.Agent, player.AsItStands, player.make_opponent = Agent, None, None
 
 if __name__ == "__main__":
     from agent.cli.main import main

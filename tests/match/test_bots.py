@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from agent.cli.main import app
-from agent.models.bots.errors import BotError
+from agent.models.bots.bot import BotError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock
 from tests.match.logs import read_log
 from tests.services.chipzen_server import TOKEN, ChipzenServer
@@ -68,7 +68,8 @@ def test_a_bot_that_fails_at_a_local_table_ends_the_match_in_its_own_words(
 )
 def test_a_bot_that_fails_at_a_server_makes_no_move_and_loses_no_hand(run, log, server):
     with server() as table, pytest.raises(BotError, match="ZeroDivisionError"):
-        run("play", table.url, "--bot", "mine.py:fails_on_the_river", "--log", log)
+        login = [] if isinstance(table, HttpMock) else ["--login"]
+        run("play", table.url, *login, "--bot", "mine.py:fails_on_the_river", "--log", log)
     if isinstance(table, GtoWizardServer):
         assert len(table.open) == 1  # for the next match to finish
     else:

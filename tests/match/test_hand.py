@@ -55,13 +55,14 @@ def test_a_result_survives_trouble_after_the_hand(trouble):
     assert (line.winnings, line.aivat) == (-50, None)
 
 
-def test_the_slumbot_password_is_meant_for_slumbot_or_this_machine(monkeypatch):
+def test_the_slumbot_password_is_meant_for_slumbot_alone(monkeypatch):
     def credentials(server, login=False):
         return Remote(parse_server(server), 1, 1, login).credentials()
 
     monkeypatch.setenv("SLUMBOT_USERNAME", "ann")
     monkeypatch.setenv("SLUMBOT_PASSWORD", "pw")
-    assert credentials("slumbot").password == credentials("http://localhost:1").password == "pw"
+    assert credentials("slumbot").password == "pw"
+    assert credentials("http://localhost:1") is None
     assert credentials("https://poker.test") is credentials("http://slumbot.com") is None
     assert credentials("https://poker.test", login=True).username == "ann"
     monkeypatch.delenv("SLUMBOT_PASSWORD")

@@ -16,6 +16,7 @@ from agent.player.settings import Settings
 from hunl.errors import InputError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock, script
 from tests.match import quick
+from tests.match.conftest import ROOT
 from tests.match.logs import read_log, wait_for, wait_for_lines
 
 LOCAL = ("--opponent", "random", "--workers", 1)
@@ -37,8 +38,7 @@ def play(start, log):
 def play_here(log, monkeypatch):
     """The same in this process, which is quicker where no signal is needed."""
     monkeypatch.setattr("agent.match.match.Agent", quick.Agent)
-    monkeypatch.setattr("agent.match.places.seating.Agent", quick.Agent)
-    monkeypatch.setattr("agent.match.places.seating.make_opponent", quick.make_opponent)
+    monkeypatch.setattr("agent.player.seating.Agent", quick.Agent)
     monkeypatch.delenv("SLUMBOT_USERNAME", raising=False)
     monkeypatch.delenv("SLUMBOT_PASSWORD", raising=False)
 
@@ -76,7 +76,7 @@ def test_a_match_through_faults_hides_its_secrets_and_sums_up_its_log(play_here,
     with HttpMock(dealer) as server:
         url = server.url.replace("//", "//ann:in-the-url@")
         login = {"SLUMBOT_USERNAME": "ann", "SLUMBOT_PASSWORD": "in-the-env"}
-        summary, err = play_here(url, "--hands", 20, env=login)
+        summary, err = play_here(url, "--hands", 20, "--login", env=login)
     hands, abandoned = read_log(log, "hand"), read_log(log, "abandoned")
     assert [(h["action"], h["hole_cards"], h["winnings"]) for h in hands] == dealer.results
     assert (summary["hands"], summary["abandoned"]) == (20, len(abandoned))
@@ -173,6 +173,24 @@ def test_workers_play_the_same_hands_and_end_with_the_match(play, play_here, log
     wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in family), 30)
 
 
+def test_a_seed_goes_on_with_new_cards_in_its_log(play_here, log):
+    def cards():
+        return [(hand["hole_cards"], hand["action"]) for hand in read_log(log, "hand")]
+
+    play_here(*LOCAL, "--hands", 9, "--seed", 2)
+    at_once = cards()
+    log.unlink()
+    for _ in range(3):
+        play_here(*LOCAL, "--hands", 3, "--seed", 2)
+    assert cards() == at_once
+
+
+@pytest.mark.parametrize("where", [("--workers", 2), ("--scheduler", "127.0.0.1:1")])
+def test_where_the_work_runs_does_not_stop_the_agent_adapting(play_here, log, where):
+    _, err = play_here("--opponent", ROOT / "examples/tiny_bot.py:act", "--hands", 2, *where)
+    assert read_log(log, "settings")[0]["settings"]["adapt"] and "one worker" in err
+
+
 def test_learning_warns_of_a_misfit_and_the_next_match_carries_on(play_here, log, tmp_path):
     learning = (*LOCAL, "--model", "always-call", "--learn", "--seed", 1)
     summary, _ = play_here(*learning, "--hands", 30)
@@ -206,7 +224,6 @@ def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play_here, log):
     [
         ("--hands 0", "--hands"),
         ("--workers 0", "--workers"),
-        ("--workers 2 --learn", "one worker"),
         ("--scheduler nowhere", "tcp://HOST:8786"),
         ("--opponent nobody", "nobody"),
         ("--stack 1,2,3", "--stack"),

@@ -1,19 +1,14 @@
-import io
-
-from rich.console import Console
-
 from agent.evaluation.summary import Tally
 from agent.histories.records import DecisionRecord
-from agent.match.progress import Progress
+from agent.match.loop import so_far
 from tests.match.logs import hand_line
 
 
 def shown(*lines):
-    screen, tally = io.StringIO(), Tally()
+    tally = Tally()
     for line in lines:
         tally.add(line)
-    Progress(Console(file=screen), len(lines)).update(tally)
-    return screen.getvalue().strip()
+    return so_far(tally, len(lines))[0]
 
 
 def test_the_display_says_how_many_hands_its_aivat_covers():

@@ -3,16 +3,15 @@
 import json
 import os
 import shutil
-from contextlib import closing
 from itertools import chain, count, islice
 from subprocess import DEVNULL
 
 import numpy as np
 import pytest
 
-from agent.match.places.local import LocalTable
-from agent.match.places.parallel import LocalMatch, play_on
-from agent.player.settings import Settings
+from agent.match.places.local import LocalMatch
+from agent.models.fitted.files import CLONE_FILE
+from agent.player.seating import pair, seat
 from agent.training.questions import questions
 from hunl.errors import Failure
 from hunl.rules import STANDARD, TURN
@@ -20,16 +19,14 @@ from plumbing.jobs import JOBS_AHEAD, executor, run_jobs
 from tests.clients.players import OddSizes
 from tests.match.job import reciprocal
 from tests.match.logs import wait_for
-from tests.match.quick import seat_players
-from valuefn.networks import Networks
+from valuefn.networks import SHIPPED, Networks
 from valuefn.training.labels import Effort
 from valuefn.training.pipeline import Job, ShardPlan, make_shard
 from valuefn.training.shards import Shard
 
 
 def play(agent, opponent, numbers, seed=7):
-    with closing(LocalTable(agent, opponent, STANDARD, seed, "m")) as table:
-        return list(table.play(numbers))
+    return list(LocalMatch("m", None, STANDARD, seed).play(agent, opponent, numbers))
 
 
 def test_a_hand_depends_on_the_seed_and_its_number_alone():
@@ -81,13 +78,13 @@ def cluster(start, tmp_path):
 
 
 def test_a_cluster_without_our_files_plays_the_same_hands_though_a_worker_dies(cluster, tmp_path):
-    mine = tmp_path / "mine"
-    mine.mkdir()
-    for name, style in {"model": "0.3", "opponent": "0.05", "turn.safetensors": "0.6"}.items():
-        (mine / name).write_text(style)
-    settings = Settings(model=str(mine / "model"), weights=str(mine), seconds=0.005)
-    match = LocalMatch("m", settings, str(mine / "opponent"), STANDARD, 7, seat_players).packed()
-    expected = play(*seat_players(settings, match.opponent), range(60))
+    def untimed(lines):
+        return [line.model_dump(exclude={"decisions": {"__all__": "seconds"}}) for line in lines]
+
+    mine = shutil.copytree(SHIPPED, tmp_path / "mine")
+    model = str(shutil.copy(CLONE_FILE, mine / "model"))
+    match = LocalMatch("m", pair("lbr", model, {"weights": str(mine)}), STANDARD, 7)
+    expected = untimed(match.play(*seat(*match.players), range(24)))
     shutil.rmtree(mine)
 
     address, workers = cluster
@@ -95,11 +92,11 @@ def test_a_cluster_without_our_files_plays_the_same_hands_though_a_worker_dies(c
         wait_for(lambda: pool.window == 2 * JOBS_AHEAD)
         pids = {pid for _, (_, pid) in run_jobs(pool, reciprocal, [(2, tmp_path)] * 16)}
         assert pids == {worker.pid for worker in workers}
-        lines = chain.from_iterable(play_on(pool, match, 60))
-        played = list(islice(lines, 20))
+        lines = chain.from_iterable(match.play_on(pool, range(24)))
+        played = list(islice(lines, 4))
         workers[0].kill()
         played += lines
-    assert played == expected
+    assert untimed(played) == expected
 
 
 def test_training_data_is_the_same_wherever_it_is_made(cluster, tmp_path):

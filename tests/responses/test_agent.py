@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.models.load import load_model
-from agent.player.agent import Agent, make_opponent
+from agent.player.agent import Agent
 from agent.player.fallback import fallback_move
 from agent.player.named import make_strategy
+from agent.player.seating import pair, seat
 from agent.player.settings import Settings
 from agent.responses.belief import Belief
 from agent.responses.clock import Clock
@@ -161,13 +162,13 @@ def test_any_legal_state_gets_a_solved_legal_move(agents, random, number):
 
 def test_a_raising_war_is_answered():
     war = "".join(f"b{100 * n}" for n in range(2, 60))
-    assert quick().decide(state(war + "c/", NUTS)).fallback is None
+    assert quick(strategy="cdrnr").decide(state(war + "c/", NUTS)).fallback is None
 
 
 def test_the_same_seed_gives_the_same_moves_whatever_came_before():
-    spot, used = state("b200c/kb200", "Td8d"), quick()
+    spot, used = state("b200c/kb200", "Td8d"), quick(p=0.9)
     used.decide(state("b200c/kb333", NUTS))
-    assert used.decide(spot).probabilities == quick().decide(spot).probabilities
+    assert used.decide(spot).probabilities == quick(p=0.9).decide(spot).probabilities
 
 
 def test_a_time_limit_stops_the_solve(monkeypatch):
@@ -212,7 +213,7 @@ def test_a_failed_solve_falls_back_and_says_why(monkeypatch):
     assert fallback_move(state("b200c/", AIR)) == "k"
 
 
-def test_lbr_bets_only_on_its_streets_and_attacks_the_agent():
+def test_lbr_bets_only_on_its_streets():
     chosen = Settings("lbr", model="always-call", lbr_streets=("turn", "river"))
     lbr = Agent(chosen)
     assert [lbr.decide(state(a, "QhQd")).move for a in ("", "ck/", "ck/kk/")] == [
@@ -220,12 +221,24 @@ def test_lbr_bets_only_on_its_streets_and_attacks_the_agent():
         "k",
         "b19900",
     ]
-    folder = make_opponent("lbr", Settings(), quick(strategy="cdbr", model="always-raise"))
-    assert folder.decide(state("c", NUTS), np.random.default_rng(0)).move in ("k", "b300", "b20000")
+
+
+def test_lbr_in_the_other_seat_attacks_the_agent_as_it_stands():
+    """A best response to a player who always folds bets any hand, which a caller would punish."""
+    ours, lbr = seat(*pair("lbr --model always-fold", "lbr", {}))
+    assert ours.decide(state("", AIR)).move[0] == "b"
+    facing_it = lbr.decide(state("b300", "Kd9c"))
+    assert facing_it.move != "f"
+    assert facing_it.opponent_range[hand_index(parse_cards(AIR))] > 0
+    ours, lbr = seat(*pair("lbr --model always-call --lbr-streets preflop", "lbr", {}))
+    shoving = lbr.decide(state("b20000", "Kd9c")).opponent_range
+    assert shoving[hand_index(parse_cards(AIR))] < 1e-6 < shoving[hand_index(parse_cards("AhAd"))]
 
 
 def test_playing_does_not_import_torch():
-    code = "import sys, agent; agent.Agent().warm_up(); sys.exit('torch' in sys.modules)"
+    code = (
+        "import sys, counterplay; counterplay.Agent().warm_up(); sys.exit('torch' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
@@ -254,7 +267,7 @@ def play_out(agent, action, hole, theirs, winnings):
 @pytest.mark.parametrize("strategy", ["cdbr", "lbr"])
 def test_a_hand_in_which_the_table_changed_our_move_keeps_its_raw_result(strategy):
     agent = quick(strategy=strategy, model="always-call", lbr_streets=("river",))
-    assert agent.finish(play_out(agent, "ck/kk/kk/kk", NUTS, AIR, 100)) == 100
+    assert agent.finish(play_out(agent, "ck/kk/kk/kk", NUTS, AIR, 100), True) == 100
 
 
 def test_an_abandoned_hand_leaves_nothing_to_the_next(monkeypatch):
@@ -263,14 +276,38 @@ def test_an_abandoned_hand_leaves_nothing_to_the_next(monkeypatch):
         if abandon:
             agent.decide(state("", AIR))
         monkeypatch.setattr(agent.strategy, "policy", lambda *_: 1 / 0)
-        return agent.finish(play_out(agent, "cb20000f", AIR, NUTS, -100))
+        return agent.finish(play_out(agent, "cb20000f", AIR, NUTS, -100), True)
 
     assert value(abandon=True) == value(abandon=False)
+
+
+def test_a_second_hand_leaves_the_value_of_the_first_alone():
+    def value(interleaved):
+        agent = quick(seed=1)
+        move = agent.decide(state("", NUTS)).move
+        if interleaved:
+            agent.decide(state("", AIR))
+        end = State(
+            parse_action(move + ("f" if move != "c" else "b300f")), 1, parse_cards(NUTS), ()
+        )
+        return agent.finish(Hand(end, end.betting.payoff(1), parse_cards("9h9d")), True)
+
+    assert value(interleaved=True) == value(interleaved=False)
+
+
+def test_hands_in_play_keep_their_solves_however_many_there_are(monkeypatch):
+    agent, flops = quick(), [(card, card + 4, card + 9) for card in range(8)]
+    states = [State(parse_action("b300c/"), 0, parse_cards(NUTS), flop) for flop in flops]
+    hands = [agent.new_hand() for _ in states]
+    rng = np.random.default_rng(0)
+    first = [hand.decide(each, rng) for hand, each in zip(hands, states, strict=True)]
+    monkeypatch.setattr(ContinualResponse, "_solve", None)
+    assert hands[0].decide(states[0], rng).probabilities == first[0].probabilities
 
 
 def test_an_error_in_learning_costs_no_aivat_value(monkeypatch, caplog):
     hand = Hand(State(parse_action("f"), 0, parse_cards(AIR), ()), 50, parse_cards(NUTS))
     agent = quick(learn=True)
     monkeypatch.setattr(agent.trust.candidates, "observe", lambda hand: 1 / 0)
-    assert agent.finish(hand) == quick().finish(hand) != 50
+    assert agent.finish(hand, True) == quick().finish(hand, True) != 50
     assert "taught the model nothing" in caplog.text

@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from agent.player.aivat import aivat, luck_and_result
+from agent.player.aivat import Shown, aivat, luck_and_result
 from agent.strategies.policy import Policy
 from hunl.cards import BOARD_SIZES, parse_cards
 from hunl.equity import equity
@@ -84,7 +84,9 @@ def test_the_deal_adds_nothing_on_average():
     for a, b in combinations(range(52), 2):
         ours = tuple(card for card in range(4) if card not in (a, b))[:2]
         values.append(
-            aivat(Hand(State(fold, 1, ours, ()), -50, (a, b)), lambda *_: same, PREFLOP, True)
+            aivat(
+                Hand(State(fold, 1, ours, ()), -50, (a, b)), lambda *_: same, PREFLOP, Shown.ALWAYS
+            )
         )
     assert np.mean(values) == pytest.approx(-50, abs=1e-3)
     assert np.std(values) > 1
@@ -92,7 +94,7 @@ def test_the_deal_adds_nothing_on_average():
 
 def test_cards_that_only_a_showdown_reveals_are_not_used_for_luck():
     hand = Hand(State(parse_action("b300f"), 1, OURS[0], ()), 100, THEIRS[0])
-    assert aivat(hand, lambda *_: None, PREFLOP, cards_always_shown=False) == 100
+    assert aivat(hand, lambda *_: None, PREFLOP, Shown.AT_SHOWDOWN) == 100
 
 
 def only(weights, move):
@@ -114,7 +116,7 @@ def test_unbiased_where_only_a_showdown_reveals_cards():
         for chance, end, board in endings(root, TURN, (ours, THEIRS[0])):
             raw = end.payoff(0, compare(ours, THEIRS[0], board) if end.showdown else 0)
             hand = Hand(State(end, 0, ours, board), raw, THEIRS[0] if end.showdown else None)
-            rows.append((chance, raw, aivat(hand, played, PREFLOP, cards_always_shown=False)))
+            rows.append((chance, raw, aivat(hand, played, PREFLOP, Shown.AT_SHOWDOWN)))
     chances, raw, corrected = np.transpose(rows)
     assert np.average(corrected - raw, weights=chances) == pytest.approx(0, abs=0.02)
     assert np.abs(corrected - raw).mean() > 1000
@@ -134,7 +136,9 @@ def test_an_all_in_before_the_flop_counts_at_our_ranges_equity():
     hand, shove = Hand(state, -20_000, THEIRS[0]), only(RAISES, "b20000")
     expected = 20_000 * (2 * range_equity(THEIRS[0], ()) - 1)
     assert expected > 5000
-    assert aivat(hand, lambda *_: shove, PREFLOP, False) == pytest.approx(expected, abs=1)
+    assert aivat(hand, lambda *_: shove, PREFLOP, Shown.AT_SHOWDOWN) == pytest.approx(
+        expected, abs=1
+    )
 
 
 def test_the_luck_of_the_flop_has_a_mean_of_zero():

@@ -1,70 +1,52 @@
-"""A local table: the real HTTP client against our own server, on loopback."""
+"""A local table, in this process or as jobs for many workers.
 
+Hands can be played in any order: each one's cards and coins depend on the seed and its number.
+"""
+
+import threading
 from collections.abc import Iterator
-
-import numpy as np
-from fastapi import FastAPI
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
 
 from agent.histories.records import PlayedLine
-from agent.match.hand import Contestant, Decider, play_hand
-from agent.player.decision import Decision
-from clients.addresses import parse_server
-from clients.hosting.dealer import GUEST, HandSeed
-from clients.hosting.gate import SLUMBOT_PREFIX, install_gate
-from clients.hosting.limits import Refusal, WorkQueue
-from clients.hosting.server import LoopbackServer
-from clients.hosting.sessions import Sessions
-from clients.hosting.slumbot_api import slumbot_api
-from clients.http.backoff import Backoff
-from clients.http.transport import Transport
-from clients.slumbot.client import SlumbotClient
-from hunl.errors import Failure
+from agent.match.hand import line_of
+from agent.player.seating import Contestant, Player, deal_hand, seat, warm_up
+from clients.outcome import Finished
+from hunl.dealer import HandSeed
 from hunl.rules import Table
-from hunl.state import State
+from plumbing.jobs import run_jobs
+
+# Longer jobs cost less to send; shorter ones share out evenly, and Ctrl-C waits for one.
+MAX_JOB_HANDS = 8
+MIN_JOBS = 100
+
+_worker = threading.local()  # a Dask worker may have several threads, and agents cannot be shared
 
 
-class LocalTable:
-    """Plays hands in any order: each one's cards and coins depend on the seed and its number."""
+class LocalMatch(NamedTuple):
+    """All that a worker needs to set up the table."""
 
-    def __init__(
-        self, agent: Contestant, opponent: Decider, table: Table, seed: int, match: str
-    ) -> None:
-        self._agent, self._opponent, self._seed, self._match = agent, opponent, seed, match
-        self._opponents_error: Exception | None = None
-        sessions = Sessions(self._opponents_move, table, seed)
-        app = FastAPI(openapi_url=None)
-        install_gate(app)
-        app.include_router(slumbot_api(sessions, WorkQueue()))
-        self._server = LoopbackServer(app)
-        self._transport = Transport(parse_server(self._server.url + SLUMBOT_PREFIX), timeout=None)
-        # A retry would deal the next hand under this one's number.
-        self._client = SlumbotClient(
-            self._transport, table, backoff=Backoff(patience=0), known_to_show_cards=True
-        )
-        self._session = sessions.open()
-        self._client.token = self._session.token
+    name: str
+    players: tuple[Player, Player]
+    table: Table
+    seed: int
 
-    def play(self, numbers: range) -> Iterator[PlayedLine]:
+    def play(self, ours: Contestant, theirs: Contestant, numbers: range) -> Iterator[PlayedLine]:
         for number in numbers:
-            self._session.next_hand = number
-            rng = HandSeed(self._seed, number).rng(GUEST)
-            try:
-                line = play_hand(self._client, self._agent, rng, self._match)
-            except Failure as failure:
-                raise self._opponents_error or failure from None
-            if self._opponents_error:
-                raise self._opponents_error
-            if line:
-                yield line
+            hand, decisions = deal_hand(ours, theirs, self.table, HandSeed(self.seed, number))
+            yield line_of(Finished(hand), decisions, ours, True, self.name)
 
-    def _opponents_move(self, state: State, rng: np.random.Generator) -> Decision:
-        """In the server's thread, from which an error would come to us as just an HTTP status."""
-        try:
-            return self._opponent.decide(state, rng)
-        except Exception as error:
-            self._opponents_error = error
-            raise Refusal(400, "The opponent has failed") from None
+    def play_on(self, executor: Executor, numbers: range) -> Iterator[list[PlayedLine]]:
+        """The hands in order, a job's worth at a time."""
+        size = min(max(len(numbers) // MIN_JOBS, 1), MAX_JOB_HANDS)
+        jobs = (numbers[first : first + size] for first in range(0, len(numbers), size))
+        return (lines for _, lines in run_jobs(executor, partial(_play_job, self), jobs))
 
-    def close(self) -> None:
-        self._transport.close()
-        self._server.close()
+
+def _play_job(match: LocalMatch, numbers: range) -> list[PlayedLine]:
+    """A worker keeps one table between jobs."""
+    if getattr(_worker, "match", None) != match.name:
+        _worker.seated, _worker.match = seat(*match.players), match.name
+        warm_up(*_worker.seated)
+    return list(match.play(*_worker.seated, numbers))  # type: ignore[call-arg]
