@@ -1,21 +1,32 @@
 """The house's decisions in words: what it held, what it put the person on, and its mix."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 from pydantic import BaseModel
 
-from agent.histories.records import DecisionRecord
+from agent.histories.records import DecisionRecord, TrustRecord
+from agent.models.online.candidates import LEARNED
 from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, Cards, card_names
 from hunl.evaluator import CARD_BITS, CATEGORY_STARTS, HAND_BITS, card_bits, strengths
 from hunl.hands import CLASS_OF, Floats, class_name, hand_index
-from hunl.rules import Betting, parse_action
+from hunl.rules import RIVER, Betting, Move, parse_action
 from hunl.state import State
 
 EQUITY_RUNOUTS = 1000
+_WEAK, _STRONG = 0.4, 0.6  # equities
+_CLOSE = 0.03  # pots: a solve's values are no more exact than this
 
+_READS = {
+    LEARNED: "as it has seen you play so far",
+    "slumbot-clone": "like its imitation of Slumbot",
+    "always-call": "like someone who always calls",
+    "always-fold": "like someone who always folds",
+    "always-raise": "like someone who always raises",
+}
 _RANKS = "two three four five six seven eight nine ten jack queen king ace".split()  # noqa: SIM905
 _CATEGORIES = (
     "{0} high",
@@ -34,6 +45,7 @@ class Option(BaseModel):
     label: str
     kind: str  # f, k, c or b
     probability: float
+    value: int | None  # the chips that it expected the whole hand to win after this move
     chosen: bool
 
 
@@ -61,11 +73,13 @@ def explain(decision: Decision, final: State) -> Explanation:
     """`final` is the house's view of the finished hand."""
     betting = parse_action(decision.action, final.betting.table)
     board = final.board_on(betting.street)
+    values = decision.values or {}
     options = [
         Option(
             label=move_in_words(betting, move),
             kind=move[0],
             probability=probability,
+            value=round(values[move]) if move in values else None,
             chosen=move == decision.move,
         )
         for move, probability in decision.probabilities.items()
@@ -80,22 +94,71 @@ def explain(decision: Decision, final: State) -> Explanation:
     )
 
 
-def _reasons(decision: Decision, betting: Betting, hole: Cards, board: Cards) -> list[str]:
-    reasons = [f"{hand_name(hole, board)}."]
-    if decision.opponent_range is not None:
+def _reasons(decision: Decision, betting: Betting, hole: Cards, board: Cards) -> Iterator[str]:
+    if decision.opponent_range is None:
+        yield f"{hand_name(hole, board)}."
+    else:
         equity = range_equity(hole, board, decision.opponent_range)
-        reasons = [
+        yield (
             f"{hand_name(hole, board)}: about {equity:.0%} equity against the hands it put you on."
-        ]
-    if betting.to_call:
-        needed = betting.to_call / (betting.pot + betting.to_call)
-        reasons.append(f"A call needed {needed:.0%}.")
-    chance = decision.probabilities.get(decision.move, 0.0)
+        )
+        yield from _purpose(decision.move, betting, equity)
     if decision.fallback:
-        reasons.append(f"The solver did not make this move: {decision.fallback}.")
-    elif chance < 0.99:
-        reasons.append(f"It mixes here, and drew a move that it makes {chance:.0%} of the time.")
-    return reasons
+        yield f"The solver did not make this move: {decision.fallback}."
+    else:
+        yield from _choice(decision, betting)
+
+
+def _purpose(move: Move, betting: Betting, equity: float) -> Iterator[str]:
+    """Pot odds decide only a last call, so they are given only where they bear the move out."""
+    more_cards = betting.street < RIVER
+    if move[0] == "b":
+        if equity >= _STRONG:
+            yield "It bet for value, to be called by worse hands."
+        elif equity > _WEAK:
+            yield "It bet to take the pot at once, with a fair chance if you called."
+        else:
+            yield f"It bet as a bluff{', with cards still to come' * more_cards}."
+    elif move != "k":
+        called = betting.play("c")
+        needed = betting.to_call / called.pot
+        if (equity >= needed) == (move == "c"):
+            verdict = "enough" if move == "c" else "too little"
+            yield f"That is {verdict}: a call needed {needed:.0%}."
+        elif not called.over and move == "c":
+            yield "It called for what it could win later in the hand."
+        elif not called.over:
+            yield "It folded because later bets would too often drive it off that share."
+
+
+def _choice(decision: Decision, betting: Betting) -> Iterator[str]:
+    move, values = decision.move, decision.values or {}
+    if len(values) > 1:
+        rival = max((each for each in values if each != move), key=values.__getitem__)
+        words, lead = move_in_words(betting, rival), values[move] - values[rival]
+        if abs(lead) <= _CLOSE * betting.pot:
+            yield f"This move and “{words}” were worth about the same."
+        elif lead > 0:
+            yield f"This move was worth the most: {lead:,.0f} chips more than “{words}”."
+        else:
+            yield (
+                f"It gave up {-lead:,.0f} chips with this hand, by its own rough count: it plans "
+                "for all the hands that it could hold at once, and has little time to be exact."
+            )
+    if (chance := decision.probabilities.get(move, 0.0)) < 0.99:
+        share = f"{chance:.0%}" if chance >= 0.01 else "under 1%"
+        yield f"It mixes its moves to be hard to read, and makes this one {share} of the time."
+
+
+def read_in_words(trust: TrustRecord) -> str:
+    """What an adapting house took the person for."""
+    if not trust.p:
+        return "It had no read on you that it trusted, so it played a balanced game."
+    like = _READS.get(trust.model, f"like {trust.model}")
+    return (
+        f"Its read was that you play {like}. It planned as if that were true {trust.p:.0%} of the "
+        f"time (p = {trust.p:g}), and as if you played your best against it the rest of the time."
+    )
 
 
 def range_equity(hole: Cards, board: Cards, weights: Floats) -> float:

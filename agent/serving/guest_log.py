@@ -6,9 +6,10 @@ from datetime import UTC, datetime
 from functools import lru_cache
 
 from agent.histories.records import (
+    FORFEITED,
     AbandonedLine,
     HandLine,
-    Line,
+    LogLine,
     ResultLine,
     SettingsLine,
     TrustRecord,
@@ -41,7 +42,7 @@ class GuestLog:
     def forfeited(self, guest: str | None, state: State, chips: int) -> None:
         fields = {"big_blind": state.betting.table.big_blind, "client_pos": state.position}
         fields |= {"winnings": -chips}
-        words = {"match": self._match_of(guest), "reason": "the guest forfeited the hand"}
+        words = {"match": self._match_of(guest), "reason": FORFEITED}
         self._append(ResultLine.model_validate(fields | words))
 
     def dropped(self, guest: str | None, state: State, reason: str) -> None:
@@ -59,7 +60,7 @@ class GuestLog:
         self._append(line)
         return line.match
 
-    def _append(self, line: Line) -> None:
+    def _append(self, line: LogLine) -> None:
         """A full disk must not cost a guest the reply."""
         try:
             self._log.append(line)

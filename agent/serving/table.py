@@ -4,11 +4,13 @@ from collections.abc import Awaitable, Callable
 from importlib.resources import files
 
 from fastapi import APIRouter, Response
+from pydantic import BaseModel
 
+from agent.player.decision import Decision
 from agent.serving.guests import Guests
-from agent.serving.view import TableView, view
+from agent.serving.view import TableView, state_name, view
 from clients.hosting.limits import WorkQueue
-from clients.hosting.slumbot_api import ActRequest, NewHandRequest
+from clients.hosting.sessions import Session
 
 _FILES = {
     "/": ("index.html", "text/html"),
@@ -21,6 +23,22 @@ _HEADERS = {
     "Cache-Control": "no-cache",
     "X-Content-Type-Options": "nosniff",
 }
+_STALE = (
+    "The hand had moved on, perhaps in another tab, so nothing was played. Here is how it stands."
+)
+_SEAT_LOST = (
+    "The server has restarted, or gave your seat away while you were idle. "
+    "Your hand and score are gone, and this is a new game."
+)
+
+
+class PageRequest(BaseModel):
+    token: str | None = None
+    at: str | None = None  # the state that the page was showing
+
+
+class PageMove(PageRequest):
+    incr: str
 
 
 def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
@@ -28,29 +46,31 @@ def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
     for path, (name, media_type) in _FILES.items():
         router.add_api_route(path, _page_file(name, media_type), methods=["GET", "HEAD"])
 
+    def answer(body: PageRequest, step: Callable[[Session[Decision]], object] | None) -> TableView:
+        """Takes the step only in the state that the page showed. Else the page catches up."""
+        notice = None
+        if body.token not in guests:
+            session, notice = guests.open(), _SEAT_LOST if body.token else None
+        elif (session := guests.get(body.token)).hand and step:
+            if body.at in (None, state_name(session)):
+                step(session)
+            else:
+                notice = _STALE
+        hand = session.hand or guests.deal(session.token)[1]
+        return view(session, hand, guests).model_copy(update={"notice": notice})
+
     @router.post("/table/new_hand")
-    async def new_hand(body: NewHandRequest) -> TableView:
-        return await queue.run(lambda: view(*guests.deal(body.token), guests))
+    async def new_hand(body: PageRequest) -> TableView:
+        return await queue.run(lambda: answer(body, lambda session: guests.deal(session.token)))
 
     @router.post("/table/look")
-    async def look(body: NewHandRequest) -> TableView:
+    async def look(body: PageRequest) -> TableView:
         """The hand as it stands, after a reload or a lost reply; a first hand for a newcomer."""
-
-        def current() -> TableView:
-            session = guests.get(body.token) if body.token in guests else None
-            if session and session.hand:
-                return view(session, session.hand, guests)
-            return view(*guests.deal(body.token), guests)
-
-        return await queue.run(current)
+        return await queue.run(lambda: answer(body, None))
 
     @router.post("/table/act")
-    async def act(body: ActRequest) -> TableView:
-        def play() -> TableView:
-            session = guests.get(body.token)
-            return view(session, guests.act(session, body.incr), guests)
-
-        return await queue.run(play)
+    async def act(body: PageMove) -> TableView:
+        return await queue.run(lambda: answer(body, lambda session: guests.act(session, body.incr)))
 
     return router
 

@@ -2,11 +2,10 @@
 
 from pydantic import BaseModel
 
-from agent.evaluation.beliefs import belief_in_words
 from agent.histories.records import TrustRecord
 from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
-from agent.serving.explain import Explanation, explain, hand_name
+from agent.serving.explain import Explanation, explain, hand_name, read_in_words
 from agent.serving.guests import Guests
 from clients.hosting.dealer import DealtHand
 from clients.hosting.sessions import Session
@@ -50,10 +49,13 @@ class Result(BaseModel):
 
 class TableView(BaseModel):
     token: str
+    at: str  # names this state, for the move that is chosen in it
+    notice: str | None = None  # what happened that the person did not ask for
     house: str
     number: int
     button: bool  # the person has it
     big_blind: int
+    stacks: tuple[int, int]  # before the hand
     hole: list[str]
     holds: str
     board: list[str]
@@ -64,15 +66,21 @@ class TableView(BaseModel):
     total: int
 
 
+def state_name(session: Session[Decision]) -> str:
+    return f"{session.next_hand}:{session.hand.betting.action if session.hand else '-'}"
+
+
 def view(session: Session[Decision], hand: DealtHand[Decision], guests: Guests) -> TableView:
     state = hand.state(hand.guest)
     betting = state.betting
     return TableView(
         token=session.token,
+        at=state_name(session),
         house=guests.house_name,
         number=session.next_hand,
         button=hand.guest == 1,
         big_blind=betting.table.big_blind,
+        stacks=(betting.table.stacks[hand.guest], betting.table.stacks[1 - hand.guest]),
         hole=card_names(sorted(state.hole, reverse=True)),
         holds=hand_name(state.hole, state.board),
         board=card_names(state.board),
@@ -130,6 +138,6 @@ def _result(hand: DealtHand[Decision], trust: TrustRecord | None) -> Result:
         house_hole=card_names(sorted(house.hole, reverse=True)),
         house_holds=hand_name(house.hole, house.board),
         your_cell=int(CLASS_OF[hand_index(yours.hole)]),
-        belief=f"Against you it {belief_in_words(trust)}." if trust else None,
+        belief=read_in_words(trust) if trust else None,
         explanations=[explain(decision, house) for decision in hand.choices],
     )

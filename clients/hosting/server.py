@@ -44,8 +44,8 @@ def make_server(app: ASGIApp, **options: Any) -> uvicorn.Server:
 
 
 class LoopbackServer:
-    def __init__(self, app: ASGIApp, **options: Any) -> None:
-        listener = listen("127.0.0.1", 0)
+    def __init__(self, app: ASGIApp, port: int = 0, **options: Any) -> None:
+        listener = listen("127.0.0.1", port)
         self.url = url_of(listener)
         self._server = make_server(app, **options)
         self._thread = threading.Thread(target=self._server.run, args=([listener],), daemon=True)

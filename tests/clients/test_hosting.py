@@ -26,7 +26,7 @@ from clients.hosting.origins import check_origin
 from clients.hosting.server import LoopbackServer
 from clients.hosting.sessions import Sessions
 from clients.http.transport import Transport
-from clients.slumbot.client import Login, SlumbotClient
+from clients.slumbot import Login, SlumbotClient
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table, parse_action
 from tests.clients.players import OddSizes, caller

@@ -12,7 +12,7 @@ from agent.cli.serve import serve
 from clients.addresses import parse_server
 from clients.http.transport import Transport
 from clients.messages import read_hand
-from clients.slumbot.client import SlumbotClient
+from clients.slumbot import SlumbotClient
 from hunl.rules import Table, parse_action
 from tests.clients.players import caller
 

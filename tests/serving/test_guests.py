@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from agent.cli.report import report
 from agent.match.log import MatchLog
-from agent.models.bots.errors import BotError
+from agent.models.bots.bot import BotError
 from agent.player.agent import Agent
 from agent.player.settings import Settings
 from agent.serving.app import make_app
@@ -21,7 +21,7 @@ from agent.serving.house import HouseSeat, seat_house
 from clients.addresses import parse_server
 from clients.hosting.server import LoopbackServer
 from clients.http.transport import Transport
-from clients.slumbot.client import Login, SlumbotClient
+from clients.slumbot import Login, SlumbotClient
 from hunl.errors import Failure
 from hunl.rules import STANDARD, Table
 from tests.clients.players import OddSizes, caller, odd_sizes

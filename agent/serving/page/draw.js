@@ -48,17 +48,29 @@ export function say(seat, words) {
   $(`#${seat} .said`).textContent = words;
 }
 
+export function notify(words) {
+  $("#notice").textContent = words ?? "";
+  $("#notice").hidden = !words;
+}
+
+export function clearTable() {
+  for (const seat of ["house", "you"]) {
+    $(`#${seat}`).className = "seat";
+    for (const part of [".holds", ".chips", ".said"]) $(`#${seat} ${part}`).textContent = "";
+    drawCards($(`#${seat} .cards`), ["slot", "slot"]);
+  }
+  drawBoard([]);
+  $("#pot").className = "";
+  $("#pot").textContent = "Dealing…";
+}
+
 export function drawDeal(view) {
+  clearTable();
   $("#house-name").textContent = view.house;
   $("#house .dealer").hidden = view.button;
   $("#you .dealer").hidden = !view.button;
   $("#history-title").textContent = `Hand ${view.number}`;
   if ($("#why details")) $("#why-title").textContent = "Why it played the last hand so";
-  for (const seat of ["house", "you"]) {
-    $(`#${seat}`).className = "seat";
-    $(`#${seat} .cards`).replaceChildren();
-    $(`#${seat} .holds`).textContent = "";
-  }
   drawCards($("#house-cards"), ["back", "back"]);
   drawCards($("#your-cards"), view.hole);
 }
@@ -113,10 +125,9 @@ export function drawResult(view) {
   $("#pot").textContent = winnings ? `${verdict} ${chips(Math.abs(winnings))}` : "Split pot";
   $("#pot").className = `result ${tone(winnings)}`;
   const last = view.frames.at(-1);
-  const before = [0, 1].map((side) => view.frames[0].stacks[side] + view.frames[0].bets[side]);
   ["you", "house"].forEach((seat, side) => {
     const net = side ? -winnings : winnings;
-    $(`#${seat} .stack`).textContent = chips(before[side] + net);
+    $(`#${seat} .stack`).textContent = chips(view.stacks[side] + net);
     $(`#${seat} .chips`).textContent = "";
     $(`#${seat}`).classList.toggle("winner", net > 0);
     if (showdown || last.yours === Boolean(side)) say(seat, "");
@@ -137,18 +148,23 @@ function drawWhy({ result }) {
 function decision(explanation, yourCell) {
   const { street, label, board, why, options, range } = explanation;
   const summary = element("summary", "", element("h3", "", street), element("b", "", label), smallCards(board));
-  const figures = element("div", "figures", element("div", "mix", ...options.map(option)));
+  const mix = element("div", "mix", ...options.map(option));
+  if (options.some((each) => each.value !== null)) {
+    mix.append(element("small", "", "How often it makes each move here, and the chips that it expected the whole hand to win after it."));
+  }
+  const figures = element("div", "figures", mix);
   if (range) figures.append(grid(range, yourCell));
   const made = element("details", "", summary, element("p", "", why), figures);
   made.name = "decision";
   return made;
 }
 
-function option({ label, kind, probability, chosen }) {
+function option({ label, kind, probability, value, chosen }) {
   const bar = element("i", kind);
   bar.style.width = `${100 * probability}%`;
   const share = element("span", "", `${Math.round(100 * probability)}%`);
-  return element("div", chosen ? "chosen" : "", element("span", "", label), share, element("u", "", bar));
+  const worth = element("span", "value", value === null ? "" : signed(value));
+  return element("div", chosen ? "chosen" : "", element("span", "", label), worth, element("u", "", bar), share);
 }
 
 function grid(weights, yourCell) {
