@@ -35,6 +35,7 @@ from hunl.rules import Table
 from plumbing.jobs import check_workers, executor
 from plumbing.machine import worker_count
 from plumbing.progress import progress_bar, say_compiling, warnings_on
+from valuefn.networks import Networks
 
 logger = logging.getLogger(__name__)
 DEFAULT_HANDS = 100
@@ -139,6 +140,7 @@ class Match:
         settings: dict[str, object] = {"seed": self._seed}
         if isinstance(plays, Settings):
             settings = vars(plays) | {"model": public_name(plays.model)}
+            settings["weights_digest"] = (self._player.networks or Networks.load()).digest
         return SettingsLine(
             match=self._name,
             started=datetime.now(UTC).isoformat(timespec="seconds"),

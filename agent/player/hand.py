@@ -16,6 +16,7 @@ from hunl.hands import hand_index
 from hunl.ranges import normalised, uniform, without
 from hunl.rules import Move
 from hunl.state import Hand, State
+from plumbing.user_code import UserCodeError
 
 _SOLVING_SHARE = 0.85  # of a time limit; the rest covers the last iteration and the reply
 
@@ -42,7 +43,7 @@ class HandInPlay:
             odds = policy.probabilities[:, hand].astype(np.float64)
             move = policy.moves[rng.choice(len(odds), p=odds / odds.sum())]
             values = policy.values_holding(hand) if policy.values_holding else None
-        except ModelError:
+        except (ModelError, UserCodeError):
             raise
         except Exception as error:  # a hand must go on, whatever went wrong in its solve
             self._drawn.pop(state, None)

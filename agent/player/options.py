@@ -10,7 +10,8 @@ from agent.player.settings import EXACT_P, FITTED_P, STRATEGIES, Settings
 from hunl.errors import InputError
 
 Weights = Annotated[
-    str | None, Option(metavar="FOLDER", help="Value networks to use in place of the shipped ones.")
+    str | None,
+    Option(help="The value function: shipped, equity, a folder of networks, or FILE.py:NAME."),
 ]
 
 

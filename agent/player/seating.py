@@ -99,6 +99,8 @@ def player(
         model = load_model(settings.model, settings.answer_seconds)
         expects = Player(public_name(settings.model), model)
     networks = Networks.load(settings.weights) if settings.weights else None
+    if networks:  # the user's function travels inside them
+        settings = replace(settings, weights=networks.name)
     return Player(settings.strategy, settings, expects, networks)
 
 

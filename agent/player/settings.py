@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from agent.models.bots.names import is_bot
 from hunl.cards import STREETS
 from hunl.errors import InputError
+
+if TYPE_CHECKING:
+    from valuefn.networks import WeightsSpec
 
 STRATEGIES = ("cdrnr", "cdbr", "cdbr-ne", "nash", "lbr")
 CLONE = "slumbot-clone"
@@ -33,7 +36,7 @@ class Settings:
     look_past: bool = True  # value leaves by how the model plays later streets
     bets: tuple[float, ...] = (1.0,)  # our sizes in pots, beside all-in
     seconds: float | None = None  # the time limit of a decision
-    weights: str | None = None  # a folder of value networks, in place of the shipped ones
+    weights: "WeightsSpec" = None  # the value function, if not the shipped networks
     seed: int | None = None
     lbr_streets: tuple[str, ...] = STREETS  # where lbr may do more than check or call
     answer_seconds: float = 20.0  # the time limit of one answer from a user's bot

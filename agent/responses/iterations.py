@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from agent.responses.clock import Clock
 from agent.responses.subgame import Subgame
 from hunl.rules import RIVER, TURN
-from hunl.solving.checkpoints import Checkpoints
 from hunl.solving.kernels import Walk
+from hunl.solving.short import Checkpoints
 from hunl.solving.solver import Solver
 
 _LEAST = 8  # iterations; fewer are no better than the fallback
