@@ -1,9 +1,7 @@
 """`counterplay audit`."""
 
 import json as jsonlib
-import re
 import sys
-from math import inf
 from typing import Annotated
 
 from typer import Argument, Option
@@ -50,7 +48,7 @@ def audit(
         raise InputError("audit measures a fixed strategy: no lbr, --learn, --adapt or --seconds")
     if street not in (None, "turn", "river"):
         raise InputError(f"--street is turn or river, not {street!r}")
-    sizes = tuple(auditing.Size(*_size(word)) for word in opponent_bets.replace(",", " ").split())
+    sizes = auditing.OddSize.listed_in(opponent_bets)
     opponent = options.get("model", CLONE)  # the gain is measured against it, even for nash
     model = None if opponent == "none" else load_model(opponent, settings.answer_seconds)
     setup = Setup(Networks.load(settings.weights))
@@ -77,12 +75,3 @@ def audit(
                 for name, chips in figures.items()
             )
             print(jsonlib.dumps({"name": spot.name, **figures}) if json else line, flush=True)
-
-
-def _size(word: str) -> tuple[float, int]:
-    """Pots, and chips less."""
-    if all_in := re.fullmatch(r"all-?in(?:-([0-9]{1,9}))?", word.lower()):
-        return inf, int(all_in[1] or 0)
-    if not re.fullmatch(r"[0-9]*\.?[0-9]+", word) or not float(word):
-        raise InputError(f"--opponent-bets takes sizes such as 0.33,2,all-in-1, not {word!r}")
-    return float(word), 0

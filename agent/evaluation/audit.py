@@ -1,5 +1,7 @@
 """The agent's play in a turn or river spot, taken through every line and measured exactly."""
 
+import re
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from hunl.errors import InputError
 from hunl.hands import Floats
 from hunl.ranges import normalised
 from hunl.rules import RIVER, TURN, Betting, Move
+from hunl.sizes import read_sizes
 from hunl.solving.kernels import BEST
 from hunl.solving.leaves import ExactLeaves, trees_to_showdown
 from hunl.solving.solver import Street
@@ -27,10 +30,11 @@ MOST_ITERATIONS = 1500
 
 # The agent is not asked about a line so rare that a whole stack lost there is less than this.
 NEGLIGIBLE = 1e-5  # in pots
+_SHORT_OF_ALL_IN = re.compile(r"all-?in-([0-9]{1,9})\b", re.IGNORECASE)
 
 # A player's strategy: for its street, then any rivers, how often each hand makes each of its moves.
 # As these are reaches, a weighted sum of two plans is a coin toss between them.
-Plan = list[Floats]
+Reaches = list[Floats]
 
 
 class Audit(NamedTuple):
@@ -41,11 +45,19 @@ class Audit(NamedTuple):
     best_response_gain: float
 
 
-class Size(NamedTuple):
+class OddSize(NamedTuple):
     """A bet of so many pots, or all-in if that is infinite, less so many chips."""
 
     pots: float
     less: int = 0
+
+    @classmethod
+    def listed_in(cls, text: str) -> tuple["OddSize", ...]:
+        short, rest = _SHORT_OF_ALL_IN.findall(text), _SHORT_OF_ALL_IN.sub("", text).strip(", ")
+        sizes = read_sizes(rest).general if rest else ()
+        if sizes is None or any(size.unit != "pots" for size in sizes):
+            raise InputError(f"--opponent-bets takes sizes such as 33%,2,all-in-1, not {text!r}")
+        return (*(cls(size.amount) for size in sizes), *(cls(inf, int(less)) for less in short))
 
     def bet(self, betting: Betting) -> Move | None:
         bet, limits = betting.bet(self.pots), betting.bet_limits
@@ -58,7 +70,7 @@ class Game(NamedTuple):
     spot: Spot
     model: Model | None
     bets: tuple[float, ...] = (1.0,)  # ours
-    unexpected: tuple[Size, ...] = ()  # the opponent's, of which the agent is not told
+    unexpected: tuple[OddSize, ...] = ()  # the opponent's, of which the agent is not told
 
     def check(self) -> None:
         spot = self.spot
@@ -88,7 +100,7 @@ def audit(game: Game, settings: Settings, setup: Setup) -> Audit:
     """The mean over both seats. With no model, gains are against an equilibrium."""
     spot, seats = game.spot, []
     for us in (0, 1):
-        seat, start = Seat(game, us), (spot.root, spot.ranges[us], spot.ranges[1 - us])
+        seat, start = AuditedSeat(game, us), (spot.root, spot.ranges[us], spot.ranges[1 - us])
         seats.append(seat.measure(seat.plan(make_strategy(settings, game.model, setup, start))))
     won, conceded, best = np.mean(seats, axis=0).tolist()
     value = game_value(game)
@@ -109,7 +121,7 @@ def game_value(game: Game) -> float:
     return total
 
 
-class Seat:
+class AuditedSeat:
     """The whole game from a spot, with us in one seat and the model in the other."""
 
     def __init__(self, game: Game, us: int) -> None:
@@ -123,21 +135,21 @@ class Seat:
         else:
             solver.solve(ACCURACY[spot.root.street] * spot.root.pot, MOST_ITERATIONS)
 
-    def plan(self, strategy: Model) -> Plan:
+    def plan(self, strategy: Model) -> Reaches:
         root = self._spot.root
         return self._plan(self._us, strategy, NEGLIGIBLE * root.pot / root.table.effective_stack)
 
-    def measure(self, plan: Plan) -> tuple[float, float, float]:
+    def measure(self, plan: Reaches) -> tuple[float, float, float]:
         """What the plan wins from the model, a best response from it, and one from the model."""
         solver, us = self._solver, self._us
         self._adopt(us, plan)
         return solver.value(us), solver.value(1 - us, BEST), solver.value(us, BEST)
 
-    def _adopt(self, player: int, plan: Plan) -> None:
+    def _adopt(self, player: int, plan: Reaches) -> None:
         for street, reach in zip(self._streets, plan, strict=True):
             street.adopt(player, reach[len(street.tree.roots) :])
 
-    def _plan(self, player: int, model: Model, least: float) -> Plan:
+    def _plan(self, player: int, model: Model, least: float) -> Reaches:
         """Nodes that less than the share `least` of the player's range comes to are left out."""
         first, *rivers = self._streets
         held = normalised(self._solver.ranges[player])

@@ -140,7 +140,11 @@ class Match:
         settings: dict[str, object] = {"seed": self._seed}
         if isinstance(plays, Settings):
             settings = vars(plays) | {"model": public_name(plays.model)}
-            settings["weights_digest"] = (self._player.networks or Networks.load()).digest
+            networks = Networks.load(plays.weights)
+            settings |= {
+                "weights": plays.weights and networks.name,
+                "weights_digest": networks.digest,
+            }
         return SettingsLine(
             match=self._name,
             started=datetime.now(UTC).isoformat(timespec="seconds"),

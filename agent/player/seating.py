@@ -99,9 +99,7 @@ def player(
         model = load_model(settings.model, settings.answer_seconds)
         expects = Player(public_name(settings.model), model)
     networks = Networks.load(settings.weights) if settings.weights else None
-    if networks:  # the user's function travels inside them
-        settings = replace(settings, weights=networks.name)
-    return Player(settings.strategy, settings, expects, networks)
+    return Player(settings.strategy, replace(settings, weights=networks), expects, networks)
 
 
 def _spelled(spelling: Spelling, options: Options) -> tuple[Spelling, dict[str, Any]]:

@@ -1,20 +1,58 @@
 """Continual solving: from the start of the hand to a public state, one subgame after another."""
 
+from collections import OrderedDict
+from collections.abc import Sequence
+from weakref import WeakValueDictionary
+
 from agent.responses.belief import Belief
 from agent.responses.cdbr import cdbr
 from agent.responses.cdrnr import cdrnr
 from agent.responses.clock import Clock
-from agent.responses.memory import Memory
 from agent.responses.plan import Plan
 from agent.responses.setup import Setup
 from agent.responses.smoothing import anchors, borrow
 from agent.responses.solution import Solution
-from agent.responses.subgame import Entry, Subgame
+from agent.responses.subgame import Entrance, Subgame
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.rules import PREFLOP, Betting, Move
 
+_KEPT_FIRST, _KEPT_LATER = 64, 6  # every hand shares the solutions of the first street
+_Key = tuple[int, Betting, Cards]
 _LEAST_SECONDS = (0.02, 0.05, 0.02, 0.005)  # by street, to set a solve up
 _SELDOM = 0.25
+
+
+class Memory:
+    """Solutions by the state at their root: the latest, and those that a hand in play holds."""
+
+    def __init__(self, first_street: int) -> None:
+        self._first_street = first_street
+        self._alive: WeakValueDictionary[_Key, Solution] = WeakValueDictionary()
+        self._by_street: list[OrderedDict[_Key, Solution]] = [OrderedDict() for _ in BOARD_SIZES]
+
+    def latest(self, us: int, states: Sequence[Betting], board: Cards) -> Solution | None:
+        """The solution that starts furthest along this line of play."""
+        found = None
+        for state in states:
+            if solution := self._alive.get((us, state, board[: BOARD_SIZES[state.street]])):
+                found = self.keep(solution)
+        return found
+
+    def keep(self, solution: Solution) -> Solution:
+        game = solution.game
+        kept, key = self._by_street[game.root.street], (game.us, game.root, game.deal.board)
+        kept[key] = self._alive[key] = solution
+        kept.move_to_end(key)
+        if len(kept) > (_KEPT_FIRST if game.root.street == self._first_street else _KEPT_LATER):
+            kept.popitem(last=False)
+        return solution
+
+    def forget(self, hurried_only: bool = False) -> None:
+        for street, kept in enumerate(self._by_street):
+            for key in [key for key, each in kept.items() if each.hurried or not hurried_only]:
+                del kept[key]
+                if street == self._first_street:  # or a new hand would take it from an open one
+                    del self._alive[key]
 
 
 class ContinualResponse:
@@ -89,7 +127,7 @@ class ContinualResponse:
         board: Cards,
         belief: Belief,
         clock: Clock,
-        entry: Entry | None = None,
+        entry: Entrance | None = None,
     ) -> Solution:
         clock.need(_LEAST_SECONDS[root.street])
         board = board[: BOARD_SIZES[root.street]]

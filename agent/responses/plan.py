@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from agent.models.sizes import size_in_pots
 from agent.responses.belief import Belief
 from agent.responses.solution import Solution
-from agent.responses.subgame import Entry
-from agent.responses.translation import pseudo_harmonic
+from agent.responses.subgame import Entrance
 from hunl.hands import Floats
 from hunl.rules import Betting, Move
 
@@ -76,7 +77,7 @@ class Plan(NamedTuple):
             return bool(after.ours.sum() >= tuning.rare_for_us * before.ours.sum())
         return bool(after.opponent.sum() >= tuning.rare_for_opponent * before.opponent.sum())
 
-    def entered_by(self, move: Move) -> tuple[Belief, Entry]:
+    def entered_by(self, move: Move) -> tuple[Belief, Entrance]:
         """What a new subgame starts from, after any move of the opponent's."""
         game, betting = self.solution.game, self.betting
         model, trust = game.setup.model, game.model_at(betting)[1]
@@ -86,7 +87,7 @@ class Plan(NamedTuple):
             belief = replace(belief, modelled=belief.modelled * likelihood)
         alternative = self.solution.opponent_values(betting, belief).max(axis=0)
         pot, size = 2 * max(betting.spent), size_in_pots(betting, move)
-        return belief, Entry(self._likelihood(move), alternative, pot, size)
+        return belief, Entrance(self._likelihood(move), alternative, pot, size)
 
     def _likelihood(self, move: Move) -> Floats:
         """A move that the tree lacks is made with the hands that make its neighbours."""
@@ -94,3 +95,22 @@ class Plan(NamedTuple):
 
     def _doubting(self, trust: float) -> Belief:
         return self.belief.freed(max(1 - trust, _LEAST_DOUBT))
+
+
+def pseudo_harmonic(betting: Betting, move: Move, moves: tuple[Move, ...]) -> Floats:
+    """[move]: weights on its two neighbours in size (Ganzfried and Sandholm, 2013).
+
+    A check or call counts as a bet of nothing.
+    """
+    if move in moves:
+        return np.array([each == move for each in moves], np.float32)
+    rows = sorted(
+        (row for row, each in enumerate(moves) if each != "f"),
+        key=lambda row: size_in_pots(betting, moves[row]),
+    )
+    odds = [
+        -1 / (1 + size_in_pots(betting, each)) for each in (move, *(moves[row] for row in rows))
+    ]
+    weights = np.zeros(len(moves), np.float32)
+    weights[rows] = [np.interp(odds[0], odds[1:], one) for one in np.eye(len(rows))]
+    return weights

@@ -13,7 +13,7 @@ import numpy as np
 
 from agent.responses.belief import Belief
 from agent.responses.gadget import Gadget
-from agent.responses.subgame import Entry, Subgame
+from agent.responses.subgame import Entrance, Subgame
 from hunl.hands import Floats
 from hunl.solving.solver import Solver
 
@@ -26,7 +26,7 @@ _LEAST_MET = 1e-3
 class ResolvingGadget(Gadget):
     """Its tables have two rows: the hands expected before the move, and the rest that could be."""
 
-    def __init__(self, game: Subgame, entry: Entry, solver: Solver) -> None:
+    def __init__(self, game: Subgame, entry: Entrance, solver: Solver) -> None:
         deal, belief = game.deal, game.belief
         self._deal, self._entry, self._tuning = deal, entry, game.setup.tuning
         self._softness = self._tuning.entry_softness[game.root.street] * entry.pot

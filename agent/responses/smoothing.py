@@ -10,9 +10,8 @@ from math import log
 import numpy as np
 
 from agent.models.sizes import size_distance, size_in_pots
-from agent.responses.plan import Plan
+from agent.responses.plan import Plan, pseudo_harmonic
 from agent.responses.solution import Solution
-from agent.responses.translation import pseudo_harmonic
 from hunl.rules import RIVER, Move
 
 

@@ -21,7 +21,7 @@ from valuefn.leaves import NetworkLeaves
 _NEGLIGIBLE = 1e-4  # beside the model's weight, a free opponent this light is left out
 
 
-class Entry(NamedTuple):
+class Entrance(NamedTuple):
     """The free opponent's choice, for each hand, of whether to make the move into a subgame."""
 
     prior: Floats  # [1326]: how often the last solve suggests that it does
@@ -36,7 +36,7 @@ class Subgame:
     us: int
     root: Betting
     belief: Belief  # with an `entry`, its free parts are from before the move
-    entry: Entry | None
+    entry: Entrance | None
     has_free_opponent: bool
     tree: Tree
     deal: Deal
@@ -51,7 +51,7 @@ class Subgame:
         root: Betting,
         board: Cards,
         belief: Belief,
-        entry: Entry | None = None,
+        entry: Entrance | None = None,
     ) -> "Subgame":
         belief = belief.on(board)
         modelled = float(belief.modelled.sum())

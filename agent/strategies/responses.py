@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.responses.clock import Clock
 from agent.responses.continual import ContinualResponse
-from agent.strategies.expectation import values_against, values_holding
+from agent.responses.plan import Plan
 from agent.strategies.policy import Policy, Strategy
 from hunl.cards import Cards
 from hunl.hands import HAND_COUNT, Floats
@@ -43,3 +43,45 @@ class Responses(Strategy):
     def forget(self, hurried_only: bool = False) -> None:
         for _, response in self.parts:
             response.memory.forget(hurried_only)
+
+
+def values_holding(plan: Plan, hand: int) -> dict[Move, float]:
+    """Our chips after each move with that hand, against the opponent's range."""
+    values = plan.solution.our_values(plan.betting, plan.belief)
+    return dict(zip(plan.moves, values[:, hand].tolist(), strict=True))
+
+
+def values_against(plan: Plan, hand: int) -> dict[Move, float]:
+    """Our chips against that hand, over the hands with which we make each move. AIVAT uses it."""
+    solution, betting, belief = plan
+    game, lanes = solution.game, solution.game.tree.lanes
+    column = int(game.deal.compress_reach(np.eye(1, HAND_COUNT, hand, np.float32)[0]).argmax())
+    values, meets = (array[:, column] for array in solution.opponent_at_ends)
+
+    def expect(here: Betting, modelled: float, free: float) -> tuple[float, float]:
+        """Our counterfactual value, and the weight of our range that gets here."""
+        if here.action in lanes:
+            return -float(values[lanes[here.action]]), float(meets[lanes[here.action]])
+        node = game.tree.nodes[here.action]
+        children = [here.play(move) for move in node.moves]
+        if here.actor == game.us:
+            value, weight = np.sum([expect(child, modelled, free) for child in children], axis=0)
+            return value, weight
+        by_model, trust = game.model_at(here)
+        by_free = (free + modelled * (1 - trust) + 1e-9) * (
+            solution.solver.strategy(node)[:, column] + 1e-9
+        )
+        parts = np.array([modelled * trust * by_model[:, hand], by_free])
+        below = [
+            expect(child, *(part / part.sum()))
+            for child, part in zip(children, parts.T, strict=True)
+        ]
+        value, weight = parts.sum(axis=0) @ below / parts.sum()
+        return value, weight
+
+    shares = float(belief.modelled[hand]), float(belief.free[hand]) + 1e-12
+    expected = [expect(betting.play(move), *shares) for move in plan.moves]
+    # A move that we all but never make has no value that rounding has not swamped.
+    stack = betting.table.effective_stack
+    chips = [min(max(value / max(weight, 1e-12), -stack), stack) for value, weight in expected]
+    return dict(zip(plan.moves, chips, strict=True))

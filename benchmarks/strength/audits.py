@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.evaluation.audit import Game, Plan, Seat, game_value
+from agent.evaluation.audit import AuditedSeat, Game, Reaches, game_value
 from agent.models.load import load_model
 from agent.player.named import make_strategy
 from agent.player.settings import Settings
 from agent.responses.setup import Setup
-from agent.spots.files import Spot, read_spots
+from agent.spots.files import read_spots
+from agent.spots.spot import Spot
 from benchmarks.strength.work import Work
 from valuefn.networks import Networks
 
@@ -22,11 +23,13 @@ MIXED_P = (0, 0.01, 0.03, 0.1, 0.3, 0.6, 1)  # the two methods are the same at b
 Curves = dict[str, dict[float, np.ndarray]]  # by method and p: the audit's figures in % of the pot
 
 
-def _seats(spot: Spot, model: str, *chosen: Settings) -> Iterator[tuple[Seat, list[Plan]]]:
+def _seats(
+    spot: Spot, model: str, *chosen: Settings
+) -> Iterator[tuple[AuditedSeat, list[Reaches]]]:
     """Each seat, with a plan for each of the settings."""
     opponent, setup = load_model(model), Setup(Networks.load())
     for us in (0, 1):
-        seat, start = Seat(Game(spot, opponent), us), (spot.root, *spot.ranges[[us, 1 - us]])
+        seat, start = AuditedSeat(Game(spot, opponent), us), (spot.root, *spot.ranges[[us, 1 - us]])
         yield seat, [seat.plan(make_strategy(each, opponent, setup, start)) for each in chosen]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from phevaluator import evaluate_cards
 
-from agent.evaluation.audit import Game, Seat, Size, audit, game_value
+from agent.evaluation.audit import AuditedSeat, Game, OddSize, audit, game_value
 from agent.models.base import Model
 from agent.models.load import load_model
 from agent.player.settings import Settings
@@ -95,7 +95,7 @@ def brute_force(spot, menu, player, opposing, own=None):
 def test_the_audit_equals_brute_force(write, us, pure):
     [spot], model = read_spots(write()), load_model("call-raise")
     game = Game(spot, model)
-    menu, seat = game.menu(us), Seat(game, us)
+    menu, seat = game.menu(us), AuditedSeat(game, us)
     ours = RandomPlay(menu, pure)
     found = seat.measure(seat.plan(ours))
     expected = (
@@ -109,7 +109,7 @@ def test_the_audit_equals_brute_force(write, us, pure):
 def test_a_size_that_only_one_side_has_moves_the_games_value_its_way(write):
     [spot] = read_spots(write())
     assert game_value(Game(spot, None)) == 0
-    assert game_value(Game(spot, None, unexpected=(Size(0.3),))) < 0
+    assert game_value(Game(spot, None, unexpected=(OddSize(0.3),))) < 0
     assert game_value(Game(spot, None, (0.3, 1.0))) > 0
 
 
@@ -132,7 +132,7 @@ def test_p_trades_safety_for_gain(write):
 def test_nash_holds_against_sizes_that_it_does_not_expect(write):
     names = dict.fromkeys(("".join(card_names(hole)) for hole in HANDS), 1)
     [spot] = read_spots(write(board="Qs9s4d2hJs", pot=4000, range_oop=names, range_ip=names))
-    game = Game(spot, None, unexpected=(Size(1 / 3), Size(2), Size(np.inf, 1)))
+    game = Game(spot, None, unexpected=(OddSize(1 / 3), OddSize(2), OddSize(np.inf, 1)))
     assert "b17999" in game.menu(1)(spot.root)
     found = audit(game, Settings("nash"), Setup(Networks.load()))
     assert 0 < found.exploitability < 0.005 * spot.root.pot

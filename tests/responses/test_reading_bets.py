@@ -6,9 +6,9 @@ import pytest
 from agent.models.load import load_model
 from agent.responses.belief import Belief
 from agent.responses.continual import ContinualResponse
+from agent.responses.plan import pseudo_harmonic
 from agent.responses.setup import Setup
 from agent.responses.smoothing import anchors
-from agent.responses.translation import pseudo_harmonic
 from hunl.cards import parse_cards
 from hunl.evaluator import board_strengths
 from hunl.hands import hand_index, live
