@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from pokerkit import HandHistory
 
-from agent.histories import read_hands
+from agent.histories.reader import read_hands
 from tests.histories.samples import pokerkit_hands
 
 # Marlow, on the button, wins a showdown for 8.50 each; a bet of 2 that is not called wins 1.50.
@@ -86,6 +86,46 @@ def test_a_hand_from_both_sides_and_through_both_exports(report_on, text, ours, 
 )
 def test_a_wrong_result_is_not_taken_for_rake(summary, result):
     assert "replays to 850" in summary(hand(SHOWDOWN, **result))
+
+
+@pytest.mark.parametrize(
+    "header", ['["hand {}"]', "[ 'a, b {}' ]  # c", '[a."b\\" {}"]', "[[hands]]"]
+)
+def test_a_header_may_be_any_key(entries_of, header):
+    text = "".join(f"{header.format(n)}\n{hand(STEAL.format(n))}" for n in (1, 2, 3))
+    assert [each.hand.winnings for each in entries_of(text, player="Marlow")] == [50] * 3
+
+
+@pytest.mark.parametrize("result", [{}, {"winnings": "17, 0"}])
+def test_whoever_mucks_the_best_hand_loses(report_on, result):
+    text = hand(SHOWDOWN.replace("p2 sm AhQd, p1 sm QsTc", "p1 sm QsTc, p2 sm"), **result)
+    for player, net in (("Tindra", 8.5), ("Marlow", -8.5)):
+        out = f"{player}.phhs"
+        first = report_on({"a.phh": text}, "a.phh", "--player", player, "--phh", out)
+        assert first["money"] == report_on({}, out)["money"] == net
+
+
+@pytest.mark.parametrize(
+    ("text", "net"),
+    [
+        (hand(FOLD.replace("Jc9s2d", "Jc??2d")), 1.5),
+        (hand(FOLD.replace("Jc9s2d", "??????"), winnings="0, 2.85"), 1.35),
+        (hand(SHOWDOWN.replace("2h", "??"), winnings="17, 0"), -8.5),
+        (hand(FOLD.replace("cbr 2", "cbr 0.25")) + "min_bet = 0.25\n", 1.5),
+        (hand(STEAL.format(0.75)) + "min_bet = 0.25\n", 0.5),
+        (hand(FOLD) + "min_bet = 0.25\n", 1.5),
+        (hand(FOLD) + "min_bet = 1\n", 1.5),
+    ],
+    ids=lambda _: "",
+)
+def test_an_unknown_board_card_or_another_min_bet_costs_no_hand(summary, text, net):
+    found = summary(text)
+    assert (found["hands"], found["money"], found["mbb_per_hand"]) == (1, net, 2000 * net)
+
+
+def test_what_is_unknown_or_too_small_is_still_checked(summary):
+    assert "neither a result" in summary(hand(SHOWDOWN.replace("2h", "??")))
+    assert "too small" in summary(hand(FOLD.replace("cbr 2", "cbr 0.1")) + "min_bet = 0.25\n")
 
 
 def test_dollars_and_cents_are_one_table(summary):

@@ -1,8 +1,10 @@
 """One made-up hand in each site's words: Marlow bets three times, and wins 3.50 less rake."""
 
+import json
+
 import pytest
 
-from agent.histories.entries import Played
+from agent.histories.entries import CHIPS, Played, Remark, Unreadable
 from hunl.cards import card_names
 
 STARS = """\
@@ -140,6 +142,49 @@ IPOKER = """\
 <action no="10" player="Tin dra" type="0" sum="$0"/>
 <action no="9" player="Marlow" type="5" sum="$5"/></round></game></session>
 """
+# Marlow's queens hold, for 40 each.
+ALL_IN = (
+    STARS.partition("Marlow: raises")[0]
+    + """\
+Marlow: raises $49.50 to $50 and is all-in
+Tin dra: calls $39.50 and is all-in
+Uncalled bet ($10) returned to Marlow
+*** FLOP *** [Qh 9s 3d]
+*** TURN *** [Qh 9s 3d] [2c]
+*** RIVER *** [Qh 9s 3d 2c] [7h]
+*** SHOW DOWN ***
+Tin dra: shows [Js Jd] (a pair of Jacks)
+Marlow: shows [Ah Qd] (a pair of Queens)
+Marlow collected $79 from pot
+*** SUMMARY ***
+Total pot $80 | Rake $1
+"""
+)
+POKERBOTS = """\
+6.9630 MIT Pokerbots - A vs B, too
+
+Round #1, A (0), B, too (0)
+A posts the blind of 1
+B, too posts the blind of 2
+A dealt [Ah Qd]
+B, too dealt [Js Jd]
+A raises to 400
+B, too calls
+Flop [Qh 9s 3d], A (400), B, too (400)
+B, too checks
+A checks
+Turn [Qh 9s 3d 2c], A (400), B, too (400)
+River [Qh 9s 3d 2c 7h], A (400), B, too (400)
+A awarded 400
+B, too awarded -400
+"""
+
+
+def changed(text, *swaps):
+    for old, new in swaps:
+        assert old in text
+        text = text.replace(old, new)
+    return text
 
 
 @pytest.mark.parametrize(
@@ -168,14 +213,169 @@ def test_a_hand_that_a_site_wrote_twice_counts_once(report_on):
     [
         (STARS.replace("Hold'em No Limit", "Omaha Pot Limit"), "only no-limit hold'em"),
         (IPOKER.replace("Holdem NL", "Holdem L"), "only no-limit hold'em"),
-        (STARS.replace("*** HOLE", "Marlow: posts the ante $0.05\n*** HOLE"), "antes"),
+        (STARS.replace("*** HOLE", "Marlow: posts the ante $0.05\n*** HOLE"), "ante"),
+        (STARS.replace("*** HOLE", "Marlow: straddle $1\n*** HOLE"), "a straddle"),
         (STARS.partition("Uncalled")[0], "who took the pot"),
-        (STARS.replace("Seat 2: Tin dra ($40 in chips)\n", ""), "PokerKit cannot parse"),
-        (STARS.replace("collected $6.65", "collected $66.50"), "replays to 350"),
-        (STARS[1:] + STARS.partition("Table")[0], "line 1: the first line of this hand"),
-        (STARS.replace("PokerStars Hand", "Poker Hand"), "a site that PokerKit cannot parse"),
+        (STARS.replace("Seat 2: Tin dra ($40 in chips)\n", ""), "two seated players"),
+        (STARS.replace("collected $6.65", "collected $66.50"), "a pot of 7.00, but 66.5 is won"),
+        (STARS.replace("Rake $0.35", "Rake $0"), "6.65 is won and 0 is raked"),
+        (STARS.replace("Total pot $7", "Total pot $8"), "gives the pot as 8"),
+        (STARS.replace("bet ($5)", "bet ($4)"), "it returns 4, but 5"),
+        (STARS.replace("calls $2", "calls $3"), "a call brings a player to 3"),
+        (STARS.replace("Marlow collected", "Tin dra collected"), "wins by the fold"),
+        (ALL_IN.replace("Marlow collected", "Tin dra collected"), "wins by the cards"),
+        (ONGAME.replace("+$3.15", "+$3.50"), "give 'Marlow' +3.15, but it states +3.5"),
+        (IPOKER.replace('bet="$8.50"', 'bet="$9.50"'), "is said to bet 9.5"),
+        (STARS.replace("Seat ", "Platz "), "not in English"),
+        (STARS.replace("Hand #", "Main n°").replace("posts", "met"), "write it in English"),
+        (STARS[20:] + STARS.partition("Table")[0], "line 1: the first line of this hand"),
+        (STARS.replace("PokerStars Hand", "Round"), "a layout or a language that is not read"),
     ],
     ids=lambda value: value[-20:],
 )
 def test_what_cannot_be_read_gets_one_line(report_on, text, cause):
     assert cause in report_on({"a.txt": text})
+
+
+TAKE = "Marlow collected $79 from pot"
+AGAIN = "*** SECOND TURN *** [Qh 9s 3d] [Jc]\n*** SECOND RIVER *** [Qh 9s 3d Jc] [4h]\n"
+TWICE = changed(
+    ALL_IN,
+    ("*** SHOW", AGAIN + "*** SHOW"),
+    (TAKE, "Marlow collected $39.50 from pot\nTin dra collected $39.50 from pot"),
+)
+CASH_OUT = "{} cashed out the hand for ${} | Cash Out Fee $0.30"
+
+
+@pytest.mark.parametrize(
+    ("text", "ours", "theirs", "why"),
+    [
+        (ALL_IN, 39, -40, ""),
+        (TWICE, -0.5, -0.5, "run twice"),
+        (
+            changed(TWICE, ("Jc", "5c"), ("Tin dra collected", "Marlow collected")),
+            39,
+            -40,
+            "run twice",
+        ),
+        (changed(ALL_IN, (TAKE, CASH_OUT.format("Marlow", 34))), -6, -40, "cashed out"),
+        (changed(ALL_IN, (TAKE, f"{TAKE}\n{CASH_OUT.format('Tin dra', 44)}")), 39, 4, "cashed out"),
+        (
+            changed(
+                ALL_IN, (TAKE, f"{CASH_OUT.format('Marlow', 34)}\n{CASH_OUT.format('Tin dra', 44)}")
+            ),
+            *(-6, 4, "cashed out"),
+        ),
+        (
+            changed(ALL_IN, (TAKE, f"Marlow: Pays Cashout Risk ($45)\n{TAKE}")),
+            -6,
+            -40,
+            "cashed out",
+        ),
+        (
+            changed(ALL_IN, ("shows [Ah Qd]", "mucks hand"), ("Marlow coll", "Tin dra coll")),
+            *(-40, 39, "mucked"),
+        ),
+    ],
+    ids=lambda value: str(value)[-10:],
+)
+def test_a_result_that_one_board_does_not_give(entries_of, report_on, text, ours, theirs, why):
+    [played] = entries_of(text)
+    assert (played.hand.winnings, played.opponent_winnings) == (100 * ours, 100 * theirs)
+    assert (played.rake, played.off_the_cards) == (100, why)
+    first = report_on({"a.txt": text}, "a.txt", "--csv", "out.csv", "--phh", "out.phhs")
+    for found in (first, report_on({}, "out.csv"), report_on({}, "out.phhs")):
+        assert found["money"] == ours
+
+
+def test_each_board_must_be_won_by_its_cards(report_on):
+    assert "wins by the cards" in report_on({"a.txt": TWICE.replace("Jc", "5c")})
+
+
+@pytest.mark.parametrize(("header", "mark"), [(" - $40 Cap - ", ""), ("", ", and is capped")])
+def test_a_cap_is_an_all_in(entries_of, header, mark):
+    text = changed(
+        ALL_IN,
+        *((" USD)", f"{header} USD)"), ("$40 in", "$90 in"), (" and is all-in", mark)),
+        *(("$49.50 to $50", "$39.50 to $40"), ("Uncalled bet ($10) returned to Marlow\n", "")),
+    )
+    [played] = entries_of(text)
+    betting = played.hand.state.betting
+    assert (betting.action, betting.table.stacks) == ("b4000c", (4000, 4000))
+
+
+@pytest.mark.parametrize(
+    "prize",
+    [
+        "Marlow wins the $1.25 bounty for eliminating Tin dra",
+        "Marlow wins $2 for eliminating Tin dra and their own bounty increases by $2 to $6",
+        "Marlow wins the tournament and receives $15.00 - congratulations!",
+    ],
+)
+def test_a_tournaments_chips_are_no_money_and_its_prizes_no_chips(entries_of, prize):
+    text = changed(
+        ALL_IN.replace("$", "").replace(".25", "25").replace(".50", "50").replace("050", "50"),
+        *(
+            ("#11:", "#11: Tournament #7, $6+$1 USD"),
+            ("(50 in chips", "(5,000 in chips, $2 bounty"),
+        ),
+        *(("(40 in", "(4,000 in"), ("to 50", "to 5,000"), ("(10)", "(1,000)")),
+        *(("79 from pot", f"8,000 from pot\n{prize}"), ("80 | Rake 1", "8,000 | Rake 0")),
+    )
+    [played] = entries_of(text)
+    assert (played.hand.winnings, played.scale, played.currency) == (4000, 1, CHIPS)
+
+
+def test_a_later_hand_shows_whether_ipoker_counts_an_uncalled_bet_as_won(entries_of):
+    small = changed(IPOKER, ('"11"', '"10"'), ('sum="$5"', 'sum="$0.50"'), ("8.50", "4"))
+    small = small.replace("11.65", "6.90")
+    *_, played, remark = entries_of(small)
+    assert (played.hand.winnings, type(remark)) == (340, Remark)
+    for win, net in (("11.65", 290), ("6.65", 340)):
+        found = entries_of(small + IPOKER.replace("11.65", win))
+        assert [each.hand.winnings for each in found] == [net, 315]
+
+
+def test_pokerbots_logs_number_their_rounds_alike(entries_of):
+    found = entries_of(POKERBOTS + POKERBOTS.replace("7h", "8h"), player="B, too")
+    assert [each.hand.winnings for each in found if isinstance(each, Played)] == [-400, -400]
+    assert found[-1].hand.state.betting.action == "b400c"
+    bounty = entries_of(POKERBOTS.replace("d 400", "d 610").replace("-400", "-610"), player="A")
+    assert isinstance(bounty[-1], Unreadable)
+
+
+def test_a_hand_without_its_first_line_does_not_cost_the_one_before(entries_of):
+    first, second = entries_of(STARS + STARS[1:].replace("#", ""))
+    assert (first.hand.winnings, second.line) == (315, 29)
+
+
+def test_a_seat_that_is_not_dealt_in_leaves_the_hand_heads_up(entries_of):
+    text = STARS.replace("Marlow: posts", "Seat 3: Odo ($9 in chips) is sitting out\nMarlow: posts")
+    assert entries_of(text)[0].hand.winnings == 315
+    assert entries_of(text.replace("Marlow: raises", "Odo: folds\nMarlow: raises"))[0].other_game
+
+
+def close(found, expected, within):
+    if isinstance(expected, dict):
+        return all(close(found[key], value, within) for key, value in expected.items())
+    return abs(found - expected) <= within
+
+
+def test_the_reference_cases(shared, in_process):
+    folder = shared / "cases" / "sites"
+    wrong = []
+    for case in json.loads((folder / "expected.json").read_text()):
+        arguments = [
+            each.replace(name, str(folder / name)) if (folder / name).exists() else each
+            for each in case["args"]
+            for name in [each.removeprefix("@")]
+        ]
+        done = in_process(*arguments, "--json")
+        if done.returncode:
+            right = done.returncode == 2 and any(w in done.stderr for w in case.get("refused", ()))
+        else:
+            found, omitted = json.loads(done.stdout), case.get("may_omit", ())
+            expected = {k: v for k, v in case["expect"].items() if k in found or k not in omitted}
+            right = expected.keys() <= found.keys() and close(found, expected, case["within"])
+        wrong += [] if right else [case["name"]]
+    assert wrong == []

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import rtoml
 
-from agent.histories.entries import Entry, Skipped, Unreadable
+from agent.histories.entries import Entry, Played, Skipped, Unreadable
 from agent.histories.formats import phh_hand
 from agent.histories.formats.objects import check_nesting
 from agent.histories.text import MAX_LINE, Refused, Text
@@ -14,7 +14,8 @@ from hunl.errors import InputError
 EXPORT_VERSION = 1
 
 _SIGNS = re.compile(r"^[ \t]*(?:variant|starting_stacks)[ \t]*=", re.I | re.M)
-_HEADER = re.compile(r"""\[["']?[\w.\-]+["']?\]\s*(?:#.*)?""")
+# Any key, but no list: a comma may stand only between quotes.
+_HEADER = re.compile(r"""\[\[?(?:"(?:[^"\\]|\\.)*"|'[^']*'|[^"',\[\]])+\]\]?\s*(?:#.*)?""")
 _CENTS = re.compile(
     r"(?:cbr |(?:starting_stacks|straddles) *= *\[(?:[\w.]+, *)?)[0-9]+\.0*[1-9]", re.I
 )
@@ -39,7 +40,7 @@ def entries(text: Text, player: str | None) -> Iterator[Entry]:
             if isinstance(version, (int, float)) and version > EXPORT_VERSION:
                 raise Refused("it was exported by a newer Counterplay: upgrade to read it")
             played = phh_hand.played(text.name, number, values, player, in_cents)
-            yield played if headed else played._replace(loose=True)
+            yield played._replace(loose=not headed) if isinstance(played, Played) else played
         except Refused as error:
             raise text.refusal(number, str(error)) from None
         except InputError as error:

@@ -4,27 +4,40 @@ Heads-up, `p1` is the big blind, so `pN` is our position N − 1.
 """
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from agent.histories import fields as read
-from agent.histories.entries import Matchup, OtherGame, Played
+from agent.histories.entries import CHIPS, Matchup, OtherGame, Played, Reported
 from agent.histories.formats.imported import describe
+from agent.histories.records import ResultLine
 from agent.histories.replay import could_be_rake, replay
 from agent.histories.sides import our_position
-from hunl.cards import Cards, parse_cards
+from hunl.cards import DECK, Cards, parse_cards
 from hunl.errors import InputError
-from hunl.rules import MAX_CHIPS, Betting, Table
+from hunl.rules import MAX_CHIPS, Betting, Table, parse_action
 from hunl.state import watched
 
 # Chips to a unit of money. The first that makes every amount of a hand whole is taken.
 SCALES = (1, 100, 10_000, 1_000_000)
 
 _SEATS = {"p1": 0, "p2": 1}
+_UNSEEN = -1  # a card of the board that is written `??`
+_CODES = {"$": "USD", "€": "EUR", "£": "GBP", "₹": "INR"}
 
-_Move = tuple[str, str, float]  # who, `f`, `cc` or `cbr`, and the amount
+Wager = tuple[str, str, float]  # who, `f`, `cc` or `cbr`, and the amount
 _Nets = tuple[float, float]  # what each position won, in chips
+
+
+class Stated(NamedTuple):
+    """A table in its file's own money."""
+
+    stacks: tuple[float, float]  # by position; infinite where they are not known
+    blinds: tuple[float, float]
+    antes: tuple[float, float]  # each player's, and what the big blind pays beyond it
+    min_bet: float = math.inf
 
 
 @dataclass(slots=True)
@@ -33,56 +46,102 @@ class _Actions:
     shown: list[Cards | None] = field(default_factory=lambda: [None, None])  # () for `????`
     board: Cards = ()
     mucked: int | None = None
-    moves: list[_Move] = field(default_factory=list)
+    moves: list[Wager] = field(default_factory=list)
 
 
 def played(
-    source: str,
-    line: int,
-    values: dict[str, Any],
-    player: str | None,
-    in_cents: bool,
-    uncalled_won: bool | None = None,
-) -> Played:
+    source: str, line: int, values: dict[str, Any], player: str | None, in_cents: bool
+) -> Played | Reported:
     """`in_cents` makes a chip a cent even where all of this hand's amounts are whole.
 
-    `uncalled_won` says whether `winnings` include a bet that nobody called, if that is known.
+    Of a hand that no state of our rules can hold, only the result is kept.
     """
     if str(values.get("variant")).upper() != "NT":
         kind = OtherGame if values.get("variant") else InputError
         raise kind("only no-limit hold'em (variant 'NT') is read")
-    amounts = (*_pair(values, "starting_stacks"), *_pair(values, "blinds_or_straddles"))
+    stated = _stated(values)
     names = tuple(map(str, _pair(values, "players") if "players" in values else _SEATS))
-    if "antes" in values and any(_pair(values, "antes")):
-        raise InputError("antes are not supported")
     actions = _actions(values.get("actions"))
     seen = [seat for seat in (0, 1) if len(actions.dealt[seat]) == 2]
     hint = _SEATS.get(str(values.get("_hero")).lower(), seen[0] if len(seen) == 1 else None)
     seat = our_position(names, player, hint)
     holes = [actions.dealt[each] if each in seen else actions.shown[each] or () for each in (0, 1)]
-    betting, scale = _betting(
-        tuple(actions.moves), in_cents, len(actions.board) == 5, *map(_number, amounts)
-    )
-    nets = _stated_result(values, betting, scale, uncalled_won)
-    nets = nets or _shown_result(actions, holes, betting)
+    betting, scale = betting_of(tuple(actions.moves), stated, in_cents, len(actions.board) == 5)
+    nets = _stated_result(values, betting, scale) or _shown_result(actions, holes, betting)
     rake = max(0, round(-sum(nets), 6)) if nets else 0
     disputed = values.get("_disputed") is True
-    state = watched(betting, seat, holes[seat], actions.board)
+    board, unseen = actions.board, _UNSEEN in actions.board
+    if unseen:  # any other cards serve to check the rest of the hand
+        spare = (card for card in DECK if card not in board + holes[0] + holes[1])
+        board = tuple(next(spare) if card == _UNSEEN else card for card in board)
+    state = watched(betting, seat, holes[seat], board)
+    logged = [nets[seat]] if nets else []
+    # Whoever mucks loses, even with the best hand, so the cards cannot contradict that.
+    mucked = bool(nets and actions.mucked is not None and nets[actions.mucked] < 0)
     hand, by_equity, rake = replay(
-        state, holes[1 - seat], [nets[seat]] if nets else [], disputed, rake
+        state, () if unseen or mucked else holes[1 - seat], logged, disputed, rake
     )
+    matchup = Matchup(names[seat], names[1 - seat], describe(values.get("_settings")))
+    currency = _currency(values)
+    if why := "a card of the board is not known" if unseen else _beyond_our_rules(betting, stated):
+        result = ResultLine(
+            match="",
+            winnings=hand.winnings,
+            big_blind=betting.table.big_blind,
+            client_pos=1 if seat else 0,
+            reason=why,
+        )
+        return Reported(source, line, matchup, result, scale, currency)
+    off_the_cards = ""
+    if mucked and holes[1 - seat]:
+        hand = replace(hand, opponent_hole=holes[1 - seat])
+        if state.hole and replay(state, holes[1 - seat], [])[0].winnings * hand.winnings <= 0:
+            disputed, off_the_cards = True, "mucked"
     return Played(
         source,
         line,
         hand,
-        Matchup(names[seat], names[1 - seat], describe(values.get("_settings"))),
+        matchup,
         seat_known=not values.get("_seat_unknown"),
         at_expected_value=by_equity,
         disputed=disputed,
         server_aivat=read.estimate(values.get("_server_aivat")),
         rake=rake,
         scale=scale,
+        currency=currency,
+        off_the_cards=off_the_cards,
     )
+
+
+def currency_of(sign: str) -> str:
+    """One spelling for `$`, `USD` and `$ USD`."""
+    code = re.search("[A-Z]{3}", sign)
+    sign = sign.strip()
+    return code[0] if code else _CODES.get(sign, sign)
+
+
+def _currency(values: dict[str, Any]) -> str:
+    """Only a tournament has levels, and its currency is that of its prizes."""
+    sign = str(values.get("currency") or values.get("currency_symbol") or "")[:8]
+    return CHIPS if "level" in values else currency_of(sign)
+
+
+def _stated(values: dict[str, Any]) -> Stated:
+    first, second = map(_number, _pair(values, "starting_stacks"))
+    small, big = map(_number, _pair(values, "blinds_or_straddles"))
+    if "antes" in values and any(_pair(values, "antes")):
+        raise InputError("antes are not supported")
+    least = _number(values.get("min_bet") or math.inf)
+    return Stated((first, second), (min(small, big), max(small, big)), (0, 0), least)
+
+
+def _beyond_our_rules(betting: Betting, stated: Stated) -> str:
+    try:
+        if stated.min_bet < stated.blinds[1]:
+            parse_action(betting.action, betting.table)
+    except InputError:
+        return "its own min_bet allows a bet of less than the big blind"
+    return ""
 
 
 def _pair(values: dict[str, Any], key: str) -> list[Any]:
@@ -124,13 +183,16 @@ def _action(text: str) -> tuple[str, str, Cards | float]:
     """Who, what kind, and a move's amount or else the cards."""
     match text.partition("#")[0].lower().split():
         case "d", "db", cards:
-            return "", "db", _known(cards)
+            pairs = re.findall("..?", cards.replace("10", "t"))
+            return "", "db", tuple(_UNSEEN if "?" in c else parse_cards(c)[0] for c in pairs)
         case "d", "dh", "p1" | "p2" as who, cards:
             return who, "dh", _known(cards)
         case "p1" | "p2" as who, "cbr", *amount:
             return who, "cbr", float(read.reading("cbr", "".join(amount), "."))
         case "p1" | "p2" as who, "f" | "cc" as kind, *_:
             return who, kind, 0.0
+        case "p1" | "p2" as who, "sm", "-":  # the cards that were dealt
+            return who, "sm", ()
         case "p1" | "p2" as who, "sm", cards:
             return who, "sm", _known(cards)
         case "p1" | "p2" as who, "sm":
@@ -145,37 +207,42 @@ def _known(cards: str) -> Cards:
 
 
 @lru_cache(maxsize=4096)
-def _betting(
-    moves: tuple[_Move, ...], in_cents: bool, whole_board: bool, *amounts: float
+def betting_of(
+    moves: tuple[Wager, ...], stated: Stated, in_cents: bool, whole_board: bool
 ) -> tuple[Betting, int]:
-    """From the moves, two stacks and two blinds. With it comes the number of chips to a unit."""
-    if math.inf in amounts[2:]:
+    """With it comes the number of chips to a unit of money."""
+    forced = (*stated.blinds, *stated.antes)
+    if math.inf in forced:
         raise InputError("'inf' is not a blind")
-    scale = _scale({*amounts, *(move[2] for move in moves)} - {math.inf}, in_cents)
-    table = _table(scale, *amounts)
-    betting = _play(moves, table, scale)
-    if math.inf in amounts and whole_board and not (betting.over or betting.opened):
+    scale = _scale({*stated.stacks, *forced, *(move[2] for move in moves)} - {math.inf}, in_cents)
+    table, least = _table(scale, stated), stated.min_bet * scale
+    betting = _play(moves, table, scale, least)
+    if math.inf in stated.stacks and whole_board and not (betting.over or betting.opened):
         # The board ran out after a call, so that was all of a stack whose size was not known.
-        betting = _play(moves, replace(table, stacks=(betting.earlier, betting.earlier)), scale)
+        table = replace(table, stacks=(betting.earlier, betting.earlier))
+        betting = _play(moves, table, scale, least)
     return betting, scale
 
 
 @lru_cache(maxsize=64)
-def _table(scale: int, *amounts: float) -> Table:
-    first, second, *blinds = (MAX_CHIPS if a == math.inf else round(a * scale) for a in amounts)
-    return Table((first, second), min(blinds), max(blinds))
+def _table(scale: int, stated: Stated) -> Table:
+    amounts = (*stated.stacks, *stated.blinds)
+    first, second, small, big = (MAX_CHIPS if a == math.inf else round(a * scale) for a in amounts)
+    return Table((first, second), small, big)
 
 
 def _scale(amounts: set[float], in_cents: bool) -> int:
-    for scale in SCALES[in_cents:]:
+    for scale in SCALES[in_cents and max(amounts) * 100 < MAX_CHIPS :]:
         if all(amount % 1 == 0 or round(amount * scale, 4) % 1 == 0 for amount in amounts):
             return scale
     raise InputError(f"an amount has more than {len(str(SCALES[-1])) - 1} decimals")
 
 
-def _play(moves: tuple[_Move, ...], table: Table, scale: int) -> Betting:
+def _play(moves: tuple[Wager, ...], table: Table, scale: int, min_bet: float) -> Betting:
     betting = Betting.start(table)
     for who, kind, amount in moves:
+        if min_bet < table.big_blind and not betting.opened:
+            betting = betting._replace(increment=max(1, round(min_bet)))
         if kind == "cbr":
             size = round(amount * scale)
             if betting.earlier + size >= table.effective_stack and (limits := betting.bet_limits):
@@ -195,9 +262,7 @@ def _play(moves: tuple[_Move, ...], table: Table, scale: int) -> Betting:
     return betting
 
 
-def _stated_result(
-    values: dict[str, Any], betting: Betting, scale: int, uncalled_won: bool | None
-) -> _Nets | None:
+def _stated_result(values: dict[str, Any], betting: Betting, scale: int) -> _Nets | None:
     """Of several fields that state it, the one that shows the rake: some come from a replay."""
 
     def chips(key: str) -> _Nets:
@@ -212,7 +277,7 @@ def _stated_result(
         stated.append(chips("_results"))
     # PokerKit writes zeros where it did not find the winner.
     if "winnings" in values and any(taken := chips("winnings")):
-        stated.append(taken if min(taken) < 0 else _net_of_pot(taken, betting, uncalled_won))
+        stated.append(taken if min(taken) < 0 else _net_of_pot(taken, betting))
     if not stated:
         return None
     nets = stated[0]
@@ -224,10 +289,9 @@ def _stated_result(
     return round(nets[0], 6), round(nets[1], 6)
 
 
-def _net_of_pot(taken: _Nets, betting: Betting, uncalled_won: bool | None) -> _Nets:
+def _net_of_pot(taken: _Nets, betting: Betting) -> _Nets:
     stake = min(betting.spent)
-    if uncalled_won is None:
-        uncalled_won = round(sum(taken), 6) > 2 * stake  # more than the pot held
+    uncalled_won = round(sum(taken), 6) > 2 * stake  # more than the pot held
     paid = betting.spent if uncalled_won else (stake, stake)
     return taken[0] - paid[0], taken[1] - paid[1]
 

@@ -1,190 +1,116 @@
-"""The hand histories of poker sites. PokerKit parses each hand, which is then read as PHH."""
+"""The hand histories of poker sites: which site wrote a file, and where each hand begins."""
 
-import io
 import re
-import warnings
 from collections.abc import Iterator
-from contextlib import redirect_stderr
-from typing import Any, NamedTuple
+from decimal import Decimal
+from itertools import chain, islice
 
-from agent.histories import fields as read
-from agent.histories.entries import Copied, Entry, OtherGame, Skipped, Unreadable
-from agent.histories.formats import phh_hand
+from agent.histories.entries import Copied, Entry, Remark, Skipped, Unreadable
+from agent.histories.formats.sites_hand import SiteHand
+from agent.histories.formats.sites_layouts import SITES, Site
+from agent.histories.formats.sites_words import transcribe
 from agent.histories.text import MAX_LINE, Refused, Text
 from hunl.errors import InputError
+from hunl.rules import STANDARD, Table
 
-MAX_SITE_LINE = 1000  # characters; PokerKit's patterns take far too long on more
+LOOK_AHEAD = 200  # hands in which to find how a file counts a bet that nobody called
+MAX_SITE_LINE = 1000  # characters that are read of a line; only chat is longer
 
-
-class Site(NamedTuple):
-    name: str
-    parser: str  # a method of PokerKit's `HandHistory`
-    start: re.Pattern[str]  # of a hand's first line, with the hand's number
-    prefix: str = ""  # a line that PokerKit looks for, and that some files lack
-
-
-def _site(name: str, parser: str, start: str, prefix: str = "") -> Site:
-    return Site(name, parser, re.compile(rf"(?:^[ \t]*|(?<=>)){start}([\w-]+)", re.M), prefix)
-
-
-_IPOKER = _site("iPoker", "from_ipoker_network", r'<game gamecode="')
-_PARTY = _site("partypoker", "from_partypoker", r"\*{5} Hand History [Ff]or Game ", "Game #\n")
-SITES = (
-    _site("PokerStars", "from_pokerstars", r"PokerStars [\w ]*(?:Hand|Game) #"),
-    _site("Full Tilt", "from_full_tilt_poker", r"Full Tilt Poker Game #"),
-    _PARTY,
-    _IPOKER,
-    _site("Ongame", "from_ongame_network", r"\*{5} History for hand "),
-    _site("Absolute Poker", "from_absolute_poker", r"Stage #"),
-)
-
-_BLIND = re.compile(r"posts (?:the )?(?:small|big) blind|: (?:Small|Big) [Bb]lind ")
-_NO_LIMIT_HOLDEM = re.compile(
-    r"Hold'?em[^\n]{0,12}(?:No Limit|NL)|(?:No.Limit|NL)[^\n]{0,8}Hold'?em", re.I
-)
-_ANTE = re.compile(r'posts (?:the |an )?ante| antes | - Ante |<action [^>]*type="15"')
-_SEAT = re.compile(r"^Seat ([0-9]+)(?::| -) |<player [^>]*seat=\"([0-9]+)", re.M)
-_RETURNED = re.compile(r"^Uncalled bet | - returned ", re.M)
-_SMALL_SUITS = str.maketrans("CDHS", "cdhs")
-_CHAT = re.compile(r'.*? said, "')
-# What PokerKit's parsers miss at most sites: the cards dealt to us, and who took the pot.
-_DEALT = r"^(?:Dealt|Dealing) to {} ?:? ?\[([^\]]+)\]"
-_AMOUNT = r"\D?([0-9](?:[0-9.,]*[0-9])?)"
-_COLLECTED = (  # the first that names the player is taken
-    r"^{} (?:collected|Collects|cashed out the hand for|wins|ties for)"
-    r"(?! \S+ for eliminating)(?: the)?(?: main| side)?(?: pot)? \(?" + _AMOUNT,
-    r"^Seat [0-9]+: {} (?:\(.*\) )?collected \(" + _AMOUNT,
-    r"pot: \S+ won by (?:.*, )?{} \(" + _AMOUNT,
-    r'<player [^>]*name="{}"[^>]* win="' + _AMOUNT,
+_START = re.compile(r"(?:^[ \t]*|(?<=>))(?:" + "|".join(site.start for site in SITES) + ")", re.M)
+_BLIND = re.compile(r"posts (?:the |a )?(?:small|big|the) blind", re.I)
+_SUMMARY = re.compile(r"\W*summary\W*", re.I)
+# A blind in English, or in any language PokerStars' name or a flop between stars.
+_SOME_SITE = re.compile(
+    rf"{_BLIND.pattern}|(?::|has) small blind |^.{{0,30}}PokerStars|^\*\*.{{3,30}}\*\*.{{0,9}}\[",
+    re.I | re.M,
 )
 
 
 def recognise(head: str) -> Site | None:
-    return next((site for site in SITES if site.start.search(head)), None)
+    start = _START.search(head)
+    return start and _site_of(start)
 
 
 def check_not_another_site(text: Text) -> None:
-    if _BLIND.search(text.head) and "{" not in text.head:
-        names = ", ".join(site.name for site in SITES)
+    if _SOME_SITE.search(text.head) and "{" not in text.head:
+        names = ", ".join(dict.fromkeys(site.name for site in SITES))
         raise Refused(
-            f"{text.name} is the history of a site that PokerKit cannot parse ({names} are read): "
-            "convert it to PHH, or to PokerStars' format"
+            f"{text.name} is a site's history in a layout or a language that is not read: have "
+            f"the site write it in English, or convert it to PHH. These are read: {names}"
         )
 
 
-def entries(text: Text, site: Site, player: str | None) -> Iterator[Entry]:
-    # iPoker names the game once, above the hands.
-    game = re.search(r"<gametype>[^<]*", text.head)
-    numbers: set[str] = set()
-    repeats = 0
-    for line, lines in _hands(text, site):
-        start = site.start.match(lines[0])
-        if start is None:
-            torn = Unreadable(text.name, line, "the first line of this hand is missing or damaged")
-            yield torn if any(map(_BLIND.search, lines)) else Skipped(text.name, line)
+def entries(text: Text, site: Site, player: str | None, table: Table = STANDARD) -> Iterator[Entry]:
+    """The stacks of `table`, if it is not the standard one, stand for those that are not stated."""
+    found = _hands(text, site, None if table == STANDARD else table.stacks)
+    ahead = list(islice(found, LOOK_AHEAD))
+    shown = (hand.collects_uncalled for hand in ahead if isinstance(hand, SiteHand))
+    habit = next((each for each in shown if each is not None), site.collects_uncalled)
+    seen: set[int] = set()
+    repeats = guesses = 0
+    for hand in chain(ahead, found):
+        if not isinstance(hand, SiteHand):
+            yield hand
             continue
-        if start[1] in numbers:
+        habit = habit if hand.collects_uncalled is None else hand.collects_uncalled
+        try:
+            played = hand.played(text.name, player, bool(habit))
+        except Refused as error:
+            raise text.refusal(hand.line, str(error)) from None
+        except InputError as error:
+            yield Unreadable.of(text.name, hand.line, error)
+            continue
+        # A number alone is not enough: each log of a bot's match or a home game starts at 1.
+        state = played.hand.state
+        if (key := hash((hand.number, state.betting, state.board, state.hole))) in seen:
             repeats += 1
             continue
-        try:
-            if not _NO_LIMIT_HOLDEM.search(game[0] if game else "\n".join(lines[:5])):
-                raise OtherGame("only no-limit hold'em is read")
-            source = _tidied(site, lines)
-            values, in_cents = _as_phh(site, source)
-            uncalled_won = site is _PARTY or (False if _RETURNED.search(source) else None)
-            yield phh_hand.played(text.name, line, values, player, in_cents, uncalled_won)
-            numbers.add(start[1])
-        except Refused as error:
-            raise text.refusal(line, str(error)) from None
-        except InputError as error:
-            yield Unreadable.of(text.name, line, error)
+        seen.add(key)
+        guesses += habit is None and len(hand.readings) > 1
+        yield played
     if repeats:
         yield Copied(text.name, repeats, text.name)
+    if guesses:
+        words = "no hand shows whether its wins hold uncalled bets, so they were taken not to"
+        yield Remark(text.name, f"{words}; hands in which that matters: {guesses:,}")
 
 
-def _hands(text: Text, site: Site) -> Iterator[tuple[int, list[str]]]:
+def _site_of(start: re.Match[str]) -> Site:
+    return SITES[(start.lastindex or 0) - 1]
+
+
+def _hands(text: Text, site: Site, stacks: tuple[int, int] | None) -> Iterator[SiteHand | Entry]:
+    for line, lines in _blocks(text, site):
+        if start := _START.match(lines[0]):
+            try:
+                said = transcribe(_site_of(start), lines)
+                if site.depth:
+                    for at, seat in enumerate(said.seats):
+                        seat.stack = Decimal(stacks[at]) if stacks else site.depth * said.blinds[1]
+                yield SiteHand(said, start[start.lastindex or 0], line)
+            except InputError as error:
+                yield Unreadable.of(text.name, line, error)
+        elif any(map(_BLIND.search, lines)):
+            yield Unreadable(text.name, line, "the first line of this hand is missing or damaged")
+        else:
+            yield Skipped(text.name, line)
+
+
+def _blocks(text: Text, site: Site) -> Iterator[tuple[int, list[str]]]:
     """Each hand's lines, and the number of the first. What stands above the first hand is one."""
     first = size = 0
     lines: list[str] = []
-    numbered = text.lines()
-    if site is _IPOKER:  # PokerKit needs a line for each XML element
-        numbered = ((n, tag) for n, line in numbered for tag in re.split(r"(?<=>)\s*(?=<)", line))
-    for number, line in numbered:
-        if lines and site.start.match(line):
+    ended = False
+    for number, line in site.translated(text.lines()):
+        line = line.strip()
+        if lines and (_START.match(line) or (ended and _BLIND.search(line))):
             yield first, lines
-            lines, size = [], 0
-        if line.strip() and not _CHAT.match(line):
+            lines, size, ended = [], 0, False
+        if line:
             first, size = first if lines else number, size + len(line)
             if size > MAX_LINE:
                 raise text.too_long(first)
-            lines.append(line.strip().replace("Hold’em", "Hold'em"))  # noqa: RUF001
+            lines.append(line[:MAX_SITE_LINE])
+            ended = ended or bool(_SUMMARY.fullmatch(lines[-1]))
     if lines:
         yield first, lines
-
-
-def _tidied(site: Site, lines: list[str]) -> str:
-    if max(map(len, lines)) > MAX_SITE_LINE:
-        raise InputError(f"it has a line of over {MAX_SITE_LINE:,} characters")
-    if site is _IPOKER:
-        lines = list(_for_pokerkit(lines))
-    return "".join(f"{line} \n" for line in lines)  # some of PokerKit's patterns need the space
-
-
-def _for_pokerkit(elements: list[str]) -> Iterator[str]:
-    """iPoker lists a round's actions by player, and may write suits as capitals."""
-    actions: dict[int, str] = {}
-    for element in elements:
-        if numbered := re.match(r'<action [^>]*\bno="([0-9]+)"', element):
-            actions[int(numbered[1])] = element.replace('type="7"', 'type="3"')  # an all-in call
-            continue
-        if element.startswith("</round"):
-            yield from (actions.pop(number) for number in sorted(actions))
-        tag, end, cards = element.partition(">")
-        yield tag + end + cards.translate(_SMALL_SUITS) if tag.startswith("<cards") else element
-
-
-def _as_phh(site: Site, source: str) -> tuple[dict[str, Any], bool]:
-    """The hand's fields, and whether it was played for money."""
-    history = _parse(site, source)
-    if len(history.players) != 2:
-        raise OtherGame(f"it has {len(history.players)} players: only heads-up hands are read")
-    if _ANTE.search(source):
-        raise InputError("antes are not supported")
-    actions, winnings = list(history.actions), []
-    for seat, name in enumerate(map(re.escape, history.players), 1):
-        dealt = re.search(_DEALT.format(name), source, re.M)
-        if dealt and f"d dh p{seat} ????" in actions:
-            actions.insert(0, f"d dh p{seat} {re.sub('[ ,]', '', dealt[1])}")
-        found = (re.findall(pattern.format(name), source, re.M) for pattern in _COLLECTED)
-        winnings.append(
-            sum(read.reading("the pot", pot, ".") for pot in next(filter(None, found), []))
-        )
-    if not any(winnings):
-        raise InputError("it does not say who took the pot")
-    stacks = list(map(float, history.starting_stacks))
-    small, big = map(float, history.blinds_or_straddles)
-    values = {
-        "variant": history.variant,
-        # PokerKit gives what was posted, which from a short stack is less than the blind.
-        "blinds_or_straddles": [small, max(big, 2 * small) if big == stacks[0] else big],
-        "starting_stacks": stacks,
-        "actions": actions,
-        "players": history.players,
-        "winnings": winnings,
-    }
-    return values, bool((history.currency_symbol or "").strip())
-
-
-def _parse(site: Site, source: str) -> Any:
-    from pokerkit import HandHistory
-
-    parser = getattr(HandHistory, site.parser)
-    try:
-        # On a hand that it cannot parse, PokerKit prints a traceback before it raises.
-        with redirect_stderr(io.StringIO()), warnings.catch_warnings(action="ignore"):
-            return next(parser(f"{site.prefix}{source}\n\n\n", error_status=True))
-    except Exception as error:
-        kind = OtherGame if len(set(_SEAT.findall(source))) > 2 else InputError
-        cause = error.__context__ or error
-        why = f": {str(cause)[:80]}" if isinstance(cause, ValueError) else ""
-        raise kind(f"PokerKit cannot parse this {site.name} hand{why}") from None
