@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from hunl.errors import Failure, InputError
 
-Result = TypeVar("Result")
+_Done = TypeVar("_Done")
 
 logger = logging.getLogger(__name__)
 
@@ -62,7 +62,7 @@ class Cluster(Executor):
             logger.warning("The cluster has no workers left. Waiting for one to join.")
         self._threads = threads
 
-    def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
+    def submit(self, function: Callable[..., _Done], /, *args: Any, **kw: Any) -> Future[_Done]:
         if self._client.status != "running":
             raise Failure(SCHEDULER_LOST)
         # Dask would search bare arguments for tasks, and rebuild the tuples and dataclasses there.

@@ -16,11 +16,10 @@ from typing import Any, TypeVar
 
 from hunl.errors import Failure, InputError
 from plumbing.cluster import SCHEDULER_LOST, Cluster, connect
-from plumbing.machine import core_count as core_count
-from plumbing.machine import worker_count
+from plumbing.machine import core_count, worker_count
 
-Job = TypeVar("Job")
-Result = TypeVar("Result")
+_Job = TypeVar("_Job")
+_Done = TypeVar("_Done")
 
 JOBS_AHEAD = 8  # for each worker, so that one slow job does not leave the others idle
 MAX_LOSSES = 3  # a job that is lost this often is probably what kills its workers
@@ -60,14 +59,14 @@ def executor(workers: int | None = None, scheduler: str | None = None) -> Iterat
 
 
 def run_jobs(
-    executor: Executor, function: Callable[[Job], Result], jobs: Iterable[Job]
-) -> Iterator[tuple[Job, Result]]:
+    executor: Executor, function: Callable[[_Job], _Done], jobs: Iterable[_Job]
+) -> Iterator[tuple[_Job, _Done]]:
     """Each job with its result, once and in order. A job whose worker dies is run again.
 
     `function` must be importable by name, and should depend on its job alone.
     """
     waiting = iter(jobs)
-    flight: deque[tuple[Job, Future[Result]]] = deque()
+    flight: deque[tuple[_Job, Future[_Done]]] = deque()
     losses = 0
     while True:
         room = max(getattr(executor, "window", JOBS_AHEAD * core_count()) - len(flight), 0)
@@ -91,7 +90,7 @@ def run_jobs(
             yield flight.popleft()[0], result
 
 
-def _awaited(future: Future[Result], executor: Executor) -> Result:
+def _awaited(future: Future[_Done], executor: Executor) -> _Done:
     """A cluster's workers come and go: check them while waiting, and before a result counts."""
     while isinstance(executor, Cluster):
         with suppress(TimeoutError):
@@ -106,8 +105,8 @@ def _awaited(future: Future[Result], executor: Executor) -> Result:
 class _InProcess(Executor):
     window = 1
 
-    def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
-        future: Future[Result] = Future()
+    def submit(self, function: Callable[..., _Done], /, *args: Any, **kw: Any) -> Future[_Done]:
+        future: Future[_Done] = Future()
         try:
             future.set_result(function(*args, **kw))
         except Exception as error:
@@ -130,7 +129,7 @@ class ProcessPool(Executor):
     def _new_pool(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(self._workers, self._context, _follow, (self._their_end,))
 
-    def submit(self, function: Callable[..., Result], /, *args: Any, **kw: Any) -> Future[Result]:
+    def submit(self, function: Callable[..., _Done], /, *args: Any, **kw: Any) -> Future[_Done]:
         with _interrupts_blocked():
             try:
                 return self._pool.submit(function, *args, **kw)

@@ -7,17 +7,18 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from agent.evaluation.attacks.exploit import Outcome
-from agent.evaluation.attacks.learning.attacker import Generation
+from agent.evaluation.attacks.attacker import Generation
+from agent.evaluation.attacks.exploit import AttackOutcome
 from agent.evaluation.duels.duel import Duel
-from agent.evaluation.duels.figures import Figures, Rate
+from agent.evaluation.duels.figures import Figures
 from agent.evaluation.duels.players import Player
-from agent.evaluation.leaks.findings import Example
 from agent.evaluation.leaks.ledger import LEAST_WORTH, Leak
+from agent.evaluation.leaks.survey import Example
 from agent.player.settings import Settings
 from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, card_names
 from hunl.errors import printable
+from plumbing.estimates import Estimate
 
 CURVE_ROWS = 8
 FEW_SAMPLES = 10  # so few may have missed the rare large pots, and the interval with them
@@ -28,7 +29,7 @@ def duel_fields(duel: Duel, figures: Figures) -> dict[str, Any]:
     return figures.model_dump() | {"seed": duel.seed}
 
 
-def attack_fields(outcome: Outcome) -> dict[str, Any]:
+def attack_fields(outcome: AttackOutcome) -> dict[str, Any]:
     attack, questions = outcome.attack, outcome.questions
     fields = duel_fields(attack, outcome.figures) | {
         "method": attack.first.name,
@@ -49,7 +50,8 @@ def _leak_fields(leak: Leak) -> dict[str, Any]:
         "street": STREETS[leak.street],
         "action": example.betting.action,
         "what": f"{leak.what}.",
-        **leak.worth._asdict(),
+        "mbb_per_hand": leak.worth.mean,
+        "ci95": leak.worth.ci95,
         "board": card_names(example.board),
         "hole_cards": card_names(example.hole),
         "move": example.move,
@@ -68,7 +70,7 @@ def print_duel(duel: Duel, figures: Figures) -> None:
             )
 
 
-def print_attack(outcome: Outcome) -> None:
+def print_attack(outcome: AttackOutcome) -> None:
     console, attack = _console(), outcome.attack
     title = f"{attack.first.name} against {printable(attack.second.name)}"
     _print_figures(console, title, attack, outcome.figures)
@@ -89,7 +91,7 @@ def print_attack(outcome: Outcome) -> None:
         console.print(text)
 
 
-def print_side_by_side(outcomes: list[Outcome]) -> None:
+def print_side_by_side(outcomes: list[AttackOutcome]) -> None:
     console, table = _console(), Table(box=None, pad_edge=False)
     for title in ("Attack", "mbb/hand", "Samples", "Minutes"):
         table.add_column(title, justify="left" if title == "Attack" else "right")
@@ -112,7 +114,7 @@ def _print_learning(console: Console, file: Path, curve: list[Generation]) -> No
     console.print(f"To train it further: --attacker {printable(str(file))}\n", soft_wrap=True)
 
 
-def way_in_words(outcome: Outcome) -> str:
+def way_in_words(outcome: AttackOutcome) -> str:
     bound = "The figure is a lower bound on the bot's exploitability: a better attack may win more."
     if outcome.questions:
         fitted, measured = outcome.questions
@@ -161,5 +163,5 @@ def _print_figures(console: Console, title: str, duel: Duel, figures: Figures) -
         ("By seat:", figures.by_seat, figures.by_seat_ci95),
     )
     for name, means, widths in splits:
-        parts = (f"{key.replace('_', ' ')} {Rate(means[key], widths[key])}" for key in means)
+        parts = (f"{key.replace('_', ' ')} {Estimate(means[key], widths[key])}" for key in means)
         console.print(f"{name} {', '.join(parts)}", soft_wrap=True)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from agent.evaluation.attacks.learning import fitting, training
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from phevaluator import evaluate_cards
 from safetensors.numpy import load_file, save_file
 
 from agent.cli.shared import extras
-from agent.evaluation.attacks.learning import fitting, training
-from agent.evaluation.attacks.learning.attacker import Attacker
+from agent.evaluation.attacks.attacker import Attacker
 from agent.evaluation.duels import all_hands
 from agent.evaluation.duels.duel import Duel
 from agent.evaluation.duels.players import Player
@@ -22,8 +22,7 @@ from agent.models.base import Model
 from agent.models.fixed import FixedModel
 from agent.player.settings import Settings
 from agent.strategies.abr.guide import GAIN, Guide
-from agent.strategies.abr.search import Search
-from agent.strategies.abr.strategy import ApproximateBestResponse
+from agent.strategies.abr.search import ApproximateBestResponse, Search
 from hunl.cards import parse_cards
 from hunl.deal import Deal
 from hunl.equity import equity

@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
-from agent.evaluation.duels.lines import Line
-from agent.evaluation.leaks.classes import DRAW, MEDIUM, STRONG, WEAK, strengths_on
-from agent.evaluation.leaks.findings import findings
+from agent.evaluation.duels.all_hands import Branch
 from agent.evaluation.leaks.ledger import Ledger
 from agent.evaluation.leaks.locking import LockedStreet
+from agent.evaluation.leaks.survey import DRAW, MEDIUM, STRONG, WEAK, findings, strengths_on
 from agent.models.base import Model
 from hunl.cards import parse_cards
 from hunl.deal import Deal
@@ -19,7 +18,7 @@ from valuefn.networks import Networks
 
 BOARD = parse_cards("Kd9s5h3c2d")
 ROOT = parse_action("b200c/kk/kk/", Table((3000, 3000)))
-START = Line(ROOT, np.array([live(BOARD)] * 2, np.float32))
+START = Branch(ROOT, np.array([live(BOARD)] * 2, np.float32))
 STRENGTHS, NETWORKS = strengths_on(BOARD), Networks.load()
 
 

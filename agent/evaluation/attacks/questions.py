@@ -14,10 +14,10 @@ from math import inf, sqrt
 
 import numpy as np
 
+from agent.evaluation.duels.all_hands import Branch
 from agent.evaluation.duels.dealing import drawing, play_out
 from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel
 from agent.evaluation.duels.limit import Limit, Progress
-from agent.evaluation.duels.lines import Line
 from agent.evaluation.duels.players import Player
 from agent.models.bots.pace import Pace
 from agent.models.fitted.features.betting import all_in_share
@@ -88,7 +88,7 @@ def _scout(round_number: int, duel: Duel, number: int) -> list[tuple[str, float,
     """The attacker's moves in half a sample, as entries of `Habits`."""
     moves, seat = [], number % 2
 
-    def note(betting: Betting, move: Move, line: Line) -> None:
+    def note(betting: Betting, move: Move, line: Branch) -> None:
         if betting.actor == seat and move != "f":
             size = betting.pot_share(move) if move[0] == "b" else 0
             size = inf if size and size >= all_in_share(betting) else round(size, 2)

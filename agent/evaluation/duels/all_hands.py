@@ -8,28 +8,69 @@ out the luck of the cards. So the mean is unbiased, however poor the guesses are
 A player that is slow to answer is dealt only a few hands, each of which stands for many.
 """
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from math import comb
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from agent.evaluation.duels.lines import Line, follow
 from agent.models.base import Model
 from agent.models.bots.model import MOST_SIZES, BotModel
 from agent.models.fitted.features.strength import ANY, preflop_standing
-from hunl.cards import BOARD_SIZES, Cards
+from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.compiled.lanes import LANES
 from hunl.deal import Deal, from_lanes, to_lanes
-from hunl.hands import HAND_COUNT, Floats
+from hunl.hands import HAND_COUNT, Floats, live
 from hunl.rules import STANDARD, Betting, Move, Table
 from valuefn.networks import Networks
 
 LINES = (4, 1, 3)  # followed out of each street's solve
 RARE = (0.0005, 0.02, 0.02, 0.02)  # by street: below this share of the chips, a node is sampled
 
-Chips = NDArray[np.float64]
-OnMove = Callable[[Betting, Move, Line], None]  # given each move, and the line that it leads to
+ByStreet = NDArray[np.float64]
+OnMove = Callable[[Betting, Move, "Branch"], None]  # given each move, and the line that it leads to
+
+
+class Branch(NamedTuple):
+    """A line of betting with both players' ranges."""
+
+    betting: Betting
+    reach: Floats  # [seat, 1326]
+    weight: float = 1.0
+
+    @property
+    def chips(self) -> float:
+        """About how much rides on it."""
+        odds = self.reach.sum(axis=1, dtype=np.float64).prod()
+        return abs(self.weight) * float(odds) * self.betting.pot
+
+    def share(self, board: Cards) -> float:
+        """Its weight over the number of ways to deal both players' cards."""
+        left = len(DECK) - len(board)
+        return self.weight / (comb(left, 2) * comb(left - 2, 2))
+
+    def after(self, move: Move, odds: Floats) -> Self:
+        reach = self.reach.copy()
+        reach[self.betting.actor] *= odds
+        return self._replace(betting=self.betting.play(move), reach=reach)
+
+
+def follow(
+    lines: list[Branch], board: Cards, count: int, rng: np.random.Generator
+) -> Iterator[tuple[int, Branch, Cards]]:
+    """`count` of the lines that start the next street, evenly spaced by their chips.
+
+    Each comes with its number and a board of its own. One that comes q times on average has 1/q
+    of its weight, so a sum over these is, on average, the sum over all.
+    """
+    chips = np.array([line.chips for line in lines])
+    times = count * chips / chips.sum()
+    for number in np.cumsum(times)[:-1].searchsorted(np.arange(count) + rng.random()).tolist():
+        betting, reach, weight = lines[number]
+        cards = rng.permutation(np.setdiff1d(DECK, board)).tolist()
+        dealt = (*board, *cards)[: BOARD_SIZES[betting.street]]
+        yield number, Branch(betting, reach * live(dealt), weight / times[number]), dealt
 
 
 class Seat(NamedTuple):
@@ -47,10 +88,10 @@ class AllHands:
     ) -> None:
         self._seats, self._networks, self._rng, self._on_move = seats, networks, rng, on_move
 
-    def sample(self, table: Table = STANDARD) -> Chips:
+    def sample(self, table: Table = STANDARD) -> ByStreet:
         """Seat 0's chips a hand, by the street on which the betting ends."""
         reach = np.array([self._deal_hands(seat.dealt) for seat in self._seats])
-        return self._street(Line(Betting.start(table), reach), self._networks.deal(()))
+        return self._street(Branch(Betting.start(table), reach), self._networks.deal(()))
 
     def _deal_hands(self, count: int | None) -> Floats:
         """Evenly spaced in the order of strength, so that every sample has its share of each."""
@@ -62,9 +103,9 @@ class AllHands:
         reach[order[places.astype(int)]] = HAND_COUNT / count
         return reach
 
-    def _street(self, start: Line, deal: Deal) -> Chips:
+    def _street(self, start: Branch, deal: Deal) -> ByStreet:
         street, chips = start.betting.street, np.zeros(len(BOARD_SIZES))
-        ends: list[Line] = []
+        ends: list[Branch] = []
         rare = RARE[street] * start.chips
         self._grow(start, deal.board, rare, rare, ends)
         if not ends:  # the board has taken the few hands that a player was dealt
@@ -84,7 +125,9 @@ class AllHands:
             chips[street + 1] -= _checked_down([line], after)[0] + edge
         return chips
 
-    def _grow(self, line: Line, board: Cards, least: float, rare: float, ends: list[Line]) -> None:
+    def _grow(
+        self, line: Branch, board: Cards, least: float, rare: float, ends: list[Branch]
+    ) -> None:
         """Below `least` chips this node is sampled, and below `rare` those after it."""
         betting = line.betting
         if line.chips == 0:
@@ -109,7 +152,7 @@ class AllHands:
                 self._on_move(betting, move, after)
             self._grow(after, board, max(rare, least_bet * (move[0] == "b")), rare, ends)
 
-    def _play(self, line: Line, board: Cards) -> tuple[tuple[Move, ...], Floats]:
+    def _play(self, line: Branch, board: Cards) -> tuple[tuple[Move, ...], Floats]:
         model = self._seats[line.betting.actor].model
         if not isinstance(model, BotModel):
             return model.play(line.betting, board)
@@ -120,7 +163,7 @@ class AllHands:
         rows[:, held] = odds
         return moves, rows
 
-    def _edges(self, leaves: list[Line], deal: Deal) -> Chips:
+    def _edges(self, leaves: list[Branch], deal: Deal) -> ByStreet:
         """What the value network adds to equity, for the 16 leaves that matter most."""
         edges = np.zeros(len(leaves))
         if any(seat.dealt for seat in self._seats):
@@ -138,7 +181,7 @@ class AllHands:
         return edges
 
 
-def _checked_down(lines: list[Line], deal: Deal) -> Chips:
+def _checked_down(lines: list[Branch], deal: Deal) -> ByStreet:
     """Seat 0's chips from each line, if nobody bets again."""
     first, second = deal.compress_reach(np.array([line.reach for line in lines])).transpose(1, 0, 2)
     met, margins = (

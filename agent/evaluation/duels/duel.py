@@ -10,7 +10,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from agent.evaluation.duels.all_hands import AllHands, Chips, OnMove, Seat
+from agent.evaluation.duels.all_hands import AllHands, ByStreet, OnMove, Seat
 from agent.evaluation.duels.dealt_hands import dealt_hands
 from agent.evaluation.duels.figures import Figures
 from agent.evaluation.duels.limit import Limit, Progress
@@ -24,7 +24,7 @@ from hunl.rules import STANDARD, Table
 from plumbing.jobs import run_jobs
 from valuefn.networks import Networks, Tensors
 
-Result = TypeVar("Result")
+_Done = TypeVar("_Done")
 
 # Streams of chance: no two uses of a seed may share their cards.
 MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING, TRAINING, UPDATING, DEALING = range(8)
@@ -33,7 +33,7 @@ _worker = threading.local()  # a Dask worker may have several threads, and solve
 
 
 class Sample(NamedTuple):
-    mbb: Chips  # [the first player's seat, street]
+    mbb: ByStreet  # [the first player's seat, street]
     questions: int  # that bots were asked for it
 
 
@@ -72,7 +72,7 @@ class Duel:
         chips = [play(seat, self.rng(MEASURING, number, seat)) for seat in (0, 1)]
         return Sample(np.array(chips) * 1000 / self.table.big_blind, self._asked() - before)
 
-    def play(self, seat: int, rng: np.random.Generator, on_move: OnMove | None = None) -> Chips:
+    def play(self, seat: int, rng: np.random.Generator, on_move: OnMove | None = None) -> ByStreet:
         """Half a sample: the first player's chips in that seat, by street."""
         players = (self.second, self.first) if seat else (self.first, self.second)
         seats = [Seat(self.seating.model(player), player.dealt) for player in players]
@@ -83,7 +83,7 @@ class Duel:
     def in_order(self) -> bool:
         return Pace.IN_ORDER in (self.first.pace, self.second.pace)
 
-    def _deal(self, number: int, seat: int, rng: np.random.Generator) -> Chips:
+    def _deal(self, number: int, seat: int, rng: np.random.Generator) -> ByStreet:
         """As `play`, in dealt hands. Both seats of a sample get the same decks."""
         players = (self.second, self.first) if seat else (self.first, self.second)
         count, cards = min(each.dealt for each in players if each.dealt), self.rng(DEALING, number)
@@ -92,13 +92,13 @@ class Duel:
         return -chips if seat else chips
 
     def run(
-        self, pool: Executor, job: Callable[[Self, int], Result], numbers: Iterable[int]
-    ) -> Iterator[Result]:
+        self, pool: Executor, job: Callable[[Self, int], _Done], numbers: Iterable[int]
+    ) -> Iterator[_Done]:
         """In order. `job` must be importable by name."""
         return (result for _, result in run_jobs(pool, partial(_work, self, job), numbers))
 
     def measure(self, pool: Executor, limit: Limit, progress: Progress) -> Figures:
-        samples: list[Chips] = []
+        samples: list[ByStreet] = []
 
         def add(sample: Sample) -> None:
             samples.append(sample.mbb)
@@ -122,7 +122,7 @@ class Duel:
         return sum(bot.asked for bot in self.bots)
 
 
-def _work(duel: Duel, job: Callable[[Any, int], Result], number: int) -> Result:
+def _work(duel: Duel, job: Callable[[Any, int], _Done], number: int) -> _Done:
     """Each job brings a copy of the duel. The first is kept, with its solves and its bots."""
     if not hasattr(_worker, "duel") or _worker.duel.key != duel.key:
         _worker.duel = duel

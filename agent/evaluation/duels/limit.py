@@ -6,7 +6,7 @@ from itertools import count
 from math import inf
 from typing import TypeVar
 
-Result = TypeVar("Result")
+_Done = TypeVar("_Done")
 Progress = Callable[[str, float], None]  # what is going on, and the share of it that is done
 
 _LEAST = 2  # samples, however short the time: one has no interval
@@ -37,7 +37,7 @@ class Limit:
     def done(self, samples: float) -> float:
         return min(max(samples / (self.samples or inf), self.elapsed / self.seconds), 1)
 
-    def take(self, results: Iterable[Result], add: Callable[[Result], None]) -> None:
+    def take(self, results: Iterable[_Done], add: Callable[[_Done], None]) -> None:
         """Add results until the limit, or until a Ctrl-C that comes after the first."""
         taken = 0
         try:

@@ -12,7 +12,7 @@ from agent.player.settings import STRATEGIES, Settings
 from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning
 from agent.strategies.abr.guide import Guide
-from agent.strategies.abr.strategy import ApproximateBestResponse
+from agent.strategies.abr.search import ApproximateBestResponse
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
 from valuefn.networks import Networks

@@ -1,59 +1,171 @@
-"""Findings added up over samples, and read as leaks."""
+"""Findings added up over samples, and read as leaks in poker's words."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from heapq import nlargest
 
 import numpy as np
 
-from agent.evaluation.duels.figures import Rate
-from agent.evaluation.leaks.classes import STRENGTHS, SWAPS, Situation, size_faced
-from agent.evaluation.leaks.findings import LOG_SIZE, Case, Example, Finding, Sums
-from agent.evaluation.leaks.words import Fault, describe, fault_of
+from agent.evaluation.duels.figures import win_rate
+from agent.evaluation.leaks.survey import (
+    DRAW,
+    LOG_SIZE,
+    PLAYED,
+    SOUND,
+    STRENGTHS,
+    SWAPS,
+    WEAK,
+    Case,
+    Doubles,
+    Example,
+    Finding,
+    Juncture,
+    size_faced,
+)
+from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS
+from hunl.cards import STREETS
+from hunl.rules import PREFLOP
+from plumbing.estimates import Estimate
+
+_HANDS = ("strong hands", "medium hands", "draws", "weak hands")
+_MEANING = ("top pair or better", "a lower pair", "eight outs or more", "no pair")
+_PREFLOP_MEANING = ("the top 10%", "the top 10 to 50%", "", "the bottom 50%")
+_MOSTLY = 0.7  # of a leak's worth: hands of one strength that lose more are all that it names
+_ALIKE = 0.03  # between two frequencies: the misplay is then in which hands, not in how many
+_ALIKE_SIZES = 0.15  # the same, in the log of the size
 
 MOST_LEAKS = 6
 LEAST_WORTH = 5.0  # mbb/hand; the solves' own errors are about this large
 _EXAMPLES = 3
 
 
+class Misplay(Enum):
+    FOLDS = auto()
+    CALLS = auto()
+    BETS = auto()
+    BLUFFS = auto()
+    MISSES_BETS = auto()
+    MISSES_BLUFFS = auto()
+    SIZES = auto()
+
+
+# The kind of move that a misplay is about, and whether it is made too much.
+_ABOUT = {
+    Misplay.FOLDS: (FOLD, True),
+    Misplay.CALLS: (CALL, True),
+    Misplay.BETS: (BET, True),
+    Misplay.BLUFFS: (BET, True),
+    Misplay.MISSES_BETS: (BET, False),
+    Misplay.MISSES_BLUFFS: (BET, False),
+}
+
+
+def misplay_of(juncture: Juncture, swap: int, strength: int, bolder: bool) -> Misplay:
+    """`bolder` says that the second move of the swap is made in place of the first."""
+    timid, bold = SWAPS[swap]
+    bluff = strength in (DRAW, WEAK) and juncture.street != PREFLOP
+    if timid == bold:
+        return Misplay.SIZES
+    if bolder:
+        return Misplay.CALLS if bold == CALL else Misplay.BLUFFS if bluff else Misplay.BETS
+    return (
+        Misplay.FOLDS if timid == FOLD else Misplay.MISSES_BLUFFS if bluff else Misplay.MISSES_BETS
+    )
+
+
+def describe(juncture: Juncture, size: str, misplay: Misplay, lost: Doubles, moves: Doubles) -> str:
+    """`lost` is by strength, and `moves` as in a `Finding`."""
+    preflop, strength = juncture.street == PREFLOP, int(lost.argmax())
+    meaning = (_PREFLOP_MEANING if preflop else _MEANING)[strength]
+    hands = f"{_HANDS[strength]} (about {meaning})"
+    bet = "bet" if juncture.bets == 0 and not preflop else "raise"
+    where = _where(juncture, size)
+    if misplay is Misplay.SIZES:
+        return f"{where}, it {_sizes(bet, hands, moves[:, :, strength])}"
+
+    kind, too_much = _ABOUT[misplay]
+    verb = ("fold", "limp" if juncture.bets < 0 else "call", bet)[kind]
+    sign = 1 if too_much else -1
+    played, sound = _frequencies(moves[:, :, strength], kind)
+    if sign * (played - sound) < _ALIKE:
+        return f"{where}, it picks the wrong {hands} to {verb}{' with' * (kind != FOLD)}"
+    bluffing = misplay in (Misplay.BLUFFS, Misplay.MISSES_BLUFFS)
+    summary = f"{'bluff' if bluffing else verb}s too {'much' if too_much else 'little'}"
+    whole = _frequencies(moves.sum(axis=2), kind)
+    of, more = hands, ""
+    if lost[strength] < _MOSTLY * lost.sum() and sign * (whole[PLAYED] - whole[SOUND]) >= _ALIKE:
+        (played, sound), of, more = whole, "range", f", and it loses most with {hands}"
+    return (
+        f"{where}, it {summary}: it {verb}s {played:.0%} of its {of}, "
+        f"where sound play {verb}s {sound:.0%}{more}"
+    )
+
+
+def _where(juncture: Juncture, size: str) -> str:
+    street, bets = juncture
+    when = "Before the flop" if street == PREFLOP else f"On the {STREETS[street]}"
+    if bets < 0:
+        return f"{when}, first to act"
+    if bets == 0:
+        return f"{when}, {'after a limp' if street == PREFLOP else 'with no bet to face'}"
+    faced = ("raise", "re-raise") if street == PREFLOP else ("bet", "raise")
+    return f"{when}, facing {'an' if size == 'all-in' else 'a'} {size} {faced[bets - 1]}"
+
+
+def _frequencies(moves: Doubles, kind: int) -> Doubles:
+    """[played | sound]"""
+    return moves[:, kind] / np.maximum(moves[:, :KINDS].sum(axis=1), 1e-300)
+
+
+def _sizes(bet: str, hands: str, moves: Doubles) -> str:
+    played, sound = moves[:, LOG_SIZE] / np.maximum(moves[:, BET], 1e-300)
+    if abs(played - sound) < _ALIKE_SIZES:
+        return f"picks the wrong sizes to {bet} its {hands}"
+    return (
+        f"{bet}s too {'large' if played > sound else 'small'} with {hands}: typically "
+        f"{np.exp(played):.0%} of the pot, where sound play {bet}s {np.exp(sound):.0%}"
+    )
+
+
 @dataclass(frozen=True)
 class Leak:
     street: int
     what: str
-    worth: Rate
+    worth: Estimate
     examples: list[Example]  # the clearest first
 
 
 @dataclass
 class _Account:
-    """Of one situation, by the size of the bet that is faced."""
+    """Of one juncture, by the size of the bet that is faced."""
 
-    chips: dict[str, Sums] = field(default_factory=lambda: defaultdict(_cells))
-    moves: dict[str, Sums] = field(default_factory=lambda: defaultdict(_moves))
-    bolder: Sums = field(default_factory=lambda: _cells())
+    chips: dict[str, Doubles] = field(default_factory=lambda: defaultdict(_cells))
+    moves: dict[str, Doubles] = field(default_factory=lambda: defaultdict(_moves))
+    bolder: Doubles = field(default_factory=lambda: _cells())
     by_sample: dict[int, float] = field(default_factory=lambda: defaultdict(float))
     examples: dict[tuple[str, Case], list[tuple[float, Example]]] = field(default_factory=dict)
 
 
-def _cells() -> Sums:
+def _cells() -> Doubles:
     return np.zeros((len(SWAPS), len(STRENGTHS)))
 
 
-def _moves() -> Sums:
+def _moves() -> Doubles:
     return np.zeros((2, LOG_SIZE + 1, len(STRENGTHS)))
 
 
 class Ledger:
     def __init__(self, big_blind: int) -> None:
         self._mbb = 1000 / big_blind / 2  # a sample holds both seats
-        self._accounts: dict[Situation, _Account] = defaultdict(_Account)
+        self._accounts: dict[Juncture, _Account] = defaultdict(_Account)
         self._samples = 0
 
     def add(self, findings: list[Finding]) -> None:
         for finding in findings:
             account, size = (
-                self._accounts[Situation.of(finding.betting)],
+                self._accounts[Juncture.of(finding.betting)],
                 size_faced(finding.betting),
             )
             account.chips[size] += finding.chips
@@ -70,18 +182,18 @@ class Ledger:
     def leaks(self) -> list[Leak]:
         """The largest first."""
         found = [leak for each in self._accounts.items() for leak in self._leaks_in(*each)]
-        large = [leak for leak in found if leak.worth.mbb_per_hand >= LEAST_WORTH]
-        return nlargest(MOST_LEAKS, large, key=lambda leak: leak.worth.mbb_per_hand)
+        large = [leak for leak in found if leak.worth.mean >= LEAST_WORTH]
+        return nlargest(MOST_LEAKS, large, key=lambda leak: leak.worth.mean)
 
-    def _leaks_in(self, situation: Situation, account: _Account) -> Iterator[Leak]:
-        """Its price is split over the faults in proportion to what each loses."""
+    def _leaks_in(self, juncture: Juncture, account: _Account) -> Iterator[Leak]:
+        """Its price is split over the misplays in proportion to what each loses."""
         losses = np.maximum(np.sum(list(account.chips.values()), axis=0), 0)
         mbb = self._mbb * np.array([account.by_sample[n] for n in range(self._samples)])
-        faults: dict[Fault, Sums] = defaultdict(_cells)
+        misplays: dict[Misplay, Doubles] = defaultdict(_cells)
         for swap, strength in np.argwhere(losses).tolist():
-            fault = fault_of(situation, swap, strength, account.bolder[swap, strength] > 0)
-            faults[fault][swap, strength] = losses[swap, strength]
-        for fault, lost in faults.items():
+            misplay = misplay_of(juncture, swap, strength, account.bolder[swap, strength] > 0)
+            misplays[misplay][swap, strength] = losses[swap, strength]
+        for misplay, lost in misplays.items():
             size = max(account.chips, key=lambda size: account.chips[size][lost > 0].sum())
             by_strength = lost.sum(axis=0)
             strength = int(by_strength.argmax())
@@ -93,10 +205,10 @@ class Ledger:
                 )
             ]
             if cases:
-                what = describe(situation, size, fault, by_strength, account.moves[size])
-                worth = Rate.of(mbb * lost.sum() / losses.sum())
-                worth = worth._replace(ci95=worth.ci95 or None)  # the preflop is not sampled
-                yield Leak(situation.street, what, worth, [case for _, case in _clearest(cases)])
+                what = describe(juncture, size, misplay, by_strength, account.moves[size])
+                worth = win_rate(mbb * lost.sum() / losses.sum())
+                worth = replace(worth, ci95=worth.ci95 or None)  # the preflop is not sampled
+                yield Leak(juncture.street, what, worth, [case for _, case in _clearest(cases)])
 
 
 def _clearest(cases: list[tuple[float, Example]]) -> list[tuple[float, Example]]:

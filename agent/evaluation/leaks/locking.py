@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agent.evaluation.duels.lines import Line
+from agent.evaluation.duels.all_hands import Branch
 from agent.models.base import Model
 from agent.responses.menus import own_moves
 from hunl.cards import Cards
@@ -31,10 +31,10 @@ _LEAST_SHARED = 0.05  # pots: two smaller falls are not worth a solve to see wha
 _LIKE_THE_POT = (0.6, 1.6)  # a bot with no such size is compared with play that may bet the pot
 
 
-class Decision(NamedTuple):
+class LockedNode(NamedTuple):
     """One of the bot's nodes. The arrays are [move, 1326], or [seat, 1326] for the line's."""
 
-    line: Line
+    line: Branch
     moves: tuple[Move, ...]
     played: Floats
     sound: Floats  # how it should play here, given its play up to here
@@ -45,7 +45,7 @@ class Decision(NamedTuple):
 
 class Price(NamedTuple):
     chips: float  # a hand of the whole game, as the line's weight has it
-    decisions: list[Decision]  # that cost this much together
+    decisions: list[LockedNode]  # that cost this much together
 
 
 class _Own(NamedTuple):
@@ -58,7 +58,7 @@ class LockedStreet:
         self,
         bot: Model,
         seat: int,
-        start: Line,
+        start: Branch,
         board: Cards,
         networks: Networks,
         bets: tuple[float, ...],
@@ -92,7 +92,7 @@ class LockedStreet:
                 # A hand that its own play never brings here makes no mistake here.
                 played = np.where(self._ranges[action][0] > 0, self._own[action].strategy, sound)
                 decisions.append(
-                    Decision(
+                    LockedNode(
                         after[action]._replace(reach=reach),
                         node.moves,
                         played,
@@ -102,7 +102,7 @@ class LockedStreet:
                 )
             yield Price(share * falls[step], decisions)
 
-    def leaves(self) -> list[Line]:
+    def leaves(self) -> list[Branch]:
         """Where the bot's real play, against sound play, starts the next street."""
         lines = self._lines(self._solvers[-1], self._solvers[0])
         return [lines[leaf.betting.action] for leaf in self._tree.leaves]
@@ -165,7 +165,7 @@ class LockedStreet:
     def _strategy(self, solver: Solver, node: Node) -> Floats:
         return self._deal.expand(solver.strategy(node), 1 / len(node.moves))
 
-    def _lines(self, bots: Solver, attackers: Solver) -> dict[str, Line]:
+    def _lines(self, bots: Solver, attackers: Solver) -> dict[str, Branch]:
         """By action, when each player takes its strategy from its own solve."""
         lines = {self._start.betting.action: self._start}
         for action, node in self._tree.nodes.items():

@@ -33,7 +33,7 @@ _HOLES = [(_CARDS[high], _CARDS[low]) for high in range(52) for low in range(hig
 Rows = dict[str, "array[float]"]
 
 
-class Fault(Exception):
+class _Complaint(Exception):
     """What the bot did wrong, in words that follow its name."""
 
 
@@ -57,11 +57,13 @@ def load(file: Path, name: str) -> Any:
         ]
         choices = ", ".join([key for key in own if key[0] != "_"][:8]) or "no function or class"
         lack = f"is missing: {file.name} has no {name!r}" if name else "needs a :NAME after it"
-        raise Fault(f"{lack} (the file defines {choices})")
+        raise _Complaint(f"{lack} (the file defines {choices})")
     bot = getattr(module, name)
     bot = bot() if isinstance(bot, type) else bot
     if not callable(bot):
-        raise Fault(f"cannot be called: {name} must be a function, or have a __call__(self, state)")
+        raise _Complaint(
+            f"cannot be called: {name} must be a function, or have a __call__(self, state)"
+        )
     return bot
 
 
@@ -79,7 +81,7 @@ def one_by_one(bot: Any, state: dict[str, Any], holes: list[Any], progress: memo
                     rows[_named(move)] = array("d", bytes(8 * len(holes)))
                 rows[move][place] = odds
         except (AttributeError, TypeError, OverflowError):
-            raise Fault(
+            raise _Complaint(
                 f"returned {reprlib.repr(answer)}, not a move or a dict of move to probability"
             ) from None
     return rows
@@ -88,18 +90,18 @@ def one_by_one(bot: Any, state: dict[str, Any], holes: list[Any], progress: memo
 def all_at_once(bot: Any, state: dict[str, Any], holes: list[Any]) -> Rows:
     count, answer = len(holes), bot.many(state, holes)
     if not isinstance(answer, Mapping):
-        raise Fault(f"returned {reprlib.repr(answer)} from many, not a dict")
+        raise _Complaint(f"returned {reprlib.repr(answer)} from many, not a dict")
     rows: Rows = {}
     for move, odds in answer.items():
         try:
             rows[_named(move)] = array("d", _plain(odds))
         except (TypeError, ValueError, OverflowError):
-            raise Fault(
+            raise _Complaint(
                 f"returned {reprlib.repr({move: odds})} from many, "
                 "not a move with a sequence of probabilities"
             ) from None
         if len(rows[move]) != count:
-            raise Fault(
+            raise _Complaint(
                 f"returned {len(rows[move])} probabilities of {move!r} from many, for {count} hands"
             )
     return rows
@@ -137,7 +139,7 @@ def answer(bot: Any, question: dict[str, Any], progress: memoryview) -> Rows:
 
 def describe(error: BaseException, folder: Path) -> dict[str, str]:
     """The fault, and the last line of the user's own code on the way to it."""
-    if isinstance(error, Fault):
+    if isinstance(error, _Complaint):
         return {"fault": str(error), "where": ""}
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__]
     said = str(error)

@@ -1,17 +1,146 @@
-"""A bot that is a Python function or class."""
+"""A bot that is a Python function or class, and the process that holds it, seen from outside."""
 
+import json
+import mmap
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+import weakref
+from collections import deque
+from contextlib import suppress
 from math import comb
-from typing import Any
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from tempfile import NamedTemporaryFile
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from agent.models.bots import host
 from agent.models.bots.bot import Bot, Question
 from agent.models.bots.names import file_and_name
-from agent.models.bots.process import BotProcess, Late, Reply
 from hunl.cards import DECK
+from hunl.errors import printable
+
+_Reply = tuple[dict[str, Any], bytes]
+
+SHOWN_LINES = 20  # of what a bot prints; one that prints at each call would print millions
+_POLL_SECONDS = 0.05
+_LAST_WORDS_SECONDS = 2.0
 
 LOADING_ANSWERS = 3  # loading may take as long as this many answers
+
+
+class Late(Exception):
+    """One answer took too long. The text says where the bot was, if it could still tell."""
+
+
+class BotProcess:
+    """It ends when this object is dropped, and never outlives us."""
+
+    def __init__(self, file: Path, name: str) -> None:
+        with NamedTemporaryFile(prefix="counterplay-bot-", delete=False) as shared:
+            shared.write(bytes(2))
+            shared.flush()
+            self._progress = memoryview(mmap.mmap(shared.fileno(), 0)).cast("h")
+        self._progress_file = Path(shared.name)
+        self._child = child = subprocess.Popen(
+            [sys.executable, "-P", host.__file__, file, name, shared.name],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            # A bot that hashes its state must play alike in every worker.
+            env={"PYTHONHASHSEED": "0", **os.environ, "PYTHONIOENCODING": "utf-8:replace"},
+            start_new_session=True,  # Ctrl-C is for us
+        )
+        self.stop = weakref.finalize(self, _end, child, self._progress_file)
+        self._replies: SimpleQueue[_Reply | None] = SimpleQueue()
+        self._printed: deque[bytes] = deque([b""], maxlen=1)
+        self._echo = threading.Thread(
+            target=_echo, args=(child.stderr, file.name, self._printed), daemon=True
+        )
+        self._echo.start()
+        threading.Thread(target=_read, args=(child.stdout, self._replies), daemon=True).start()
+
+    @property
+    def place(self) -> int | None:
+        """Of the hand in work, among those of the question. None if all are."""
+        return None if self._progress[0] == host.ALL_HANDS else self._progress[0]
+
+    def send(self, question: dict[str, Any]) -> None:
+        assert self._child.stdin
+        self._progress[0] = 0
+        with suppress(OSError):  # if it has died, `reply` says how
+            self._child.stdin.write(json.dumps(question).encode() + b"\n")
+            self._child.stdin.flush()
+
+    def reply(self, seconds: float) -> _Reply:
+        """Wait for it, as long as no one hand takes more than `seconds`."""
+        place, since = self.place, time.monotonic()
+        while time.monotonic() - since < seconds:
+            with suppress(Empty):
+                reply = self._replies.get(timeout=_POLL_SECONDS)
+                self._forget_progress_file()
+                return reply or ({"fault": self._death(), "where": ""}, b"")
+            if self.place != place:
+                place, since = self.place, time.monotonic()
+        with suppress(Empty, OSError, ValueError):
+            self._child.send_signal(signal.SIGINT)
+            if last := self._replies.get(timeout=_LAST_WORDS_SECONDS):
+                raise Late(last[0].get("where", ""))
+        raise Late("")
+
+    def _forget_progress_file(self) -> None:
+        """Both sides have it open by the first reply, and a worker may exit with no clean-up."""
+        with suppress(OSError):
+            self._progress_file.unlink()
+
+    def _death(self) -> str:
+        self._echo.join(_LAST_WORDS_SECONDS)
+        self.stop()
+        status = self._child.returncode
+        how = f"({signal.strsignal(-status)})" if status < 0 else f"with exit status {status}"
+        last = self._printed[0].decode(errors="replace").strip().rpartition("\n")[2]
+        return f"died {how}" + (last and f", after printing {printable(last, 200)!r}")
+
+
+def _end(child: "subprocess.Popen[bytes]", progress_file: Path) -> None:
+    with suppress(OSError):
+        if hasattr(os, "killpg") and child.returncode is None:
+            os.killpg(child.pid, signal.SIGKILL)  # with any engine that the bot started
+    child.kill()
+    child.wait()
+    assert child.stdin
+    for close in (child.stdin.close, progress_file.unlink):
+        with suppress(OSError):
+            close()
+
+
+def _read(pipe: IO[bytes], replies: "SimpleQueue[_Reply | None]") -> None:
+    with pipe, suppress(ValueError):
+        for line in pipe:
+            head = json.loads(line)
+            replies.put((head, pipe.read(head.get("bytes", 0))))
+    replies.put(None)
+
+
+def _echo(pipe: IO[bytes], name: str, printed: "deque[bytes]") -> None:
+    """Show the first lines that a bot prints, and keep its last ones."""
+    with pipe:
+        for count in range(SHOWN_LINES + 1):
+            if not (line := pipe.readline(4096)):
+                return
+            printed.append(line)
+            words = printable(line.decode(errors="replace").rstrip())
+            with suppress(OSError, ValueError):
+                shown = words if count < SHOWN_LINES else "(the rest of its output is hidden)"
+                print(f"{printable(name)}: {shown}", file=sys.stderr)
+        while chunk := pipe.read1():  # type: ignore[attr-defined]
+            printed.append(chunk)
 
 
 class PythonBot(Bot):
@@ -47,7 +176,7 @@ class PythonBot(Bot):
         self._process = process
         return head["moves"], np.frombuffer(numbers).reshape(-1, count)
 
-    def _reply(self, process: BotProcess, question: Question | None) -> Reply:
+    def _reply(self, process: BotProcess, question: Question | None) -> _Reply:
         seconds = self.seconds if question else LOADING_ANSWERS * self.seconds
         try:
             head, numbers = process.reply(seconds)

@@ -8,18 +8,31 @@ the network.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agent.models.base import Model
-from agent.strategies.abr.features import Features, Observer
-from agent.strategies.abr.guide import GAIN, Guide, policy_outputs, pot_and_stack
+from agent.responses.clock import Clock
+from agent.strategies.abr.guide import (
+    GAIN,
+    Features,
+    Guide,
+    Observer,
+    policy_outputs,
+    pot_and_stack,
+)
 from agent.strategies.abr.pucb import draw, pucb
+from agent.strategies.policy import Policy, Strategy
+from agent.strategies.posterior import posterior
+from hunl.cards import Cards
 from hunl.compiled.jit import kernel
 from hunl.deal import Deal
 from hunl.hands import Floats, Ints
+from hunl.ranges import normalised
 from hunl.rules import Betting, Move
+from valuefn.networks import Networks
 
 ROUNDS, SIMULATIONS = 4, 6  # the simulations are for each hand, in each round
 _EXPLORATION = 1.0  # in the guide's units
@@ -28,7 +41,7 @@ _LEAST_STAKE = 0.02  # a leaf grows if its share of the simulations times its po
 
 
 @dataclass
-class Node:
+class SearchNode:
     betting: Betting
     reach: Floats  # [1326]: the opponent's
     ours: bool  # we are to move, on the street of the search
@@ -44,7 +57,7 @@ class Search:
     ) -> None:
         self._opponent, self._guide, self._us = opponent, guide, us
         self.deal, self._street, self._observer = deal, root.street, Observer(deal, us)
-        self.nodes: list[Node] = []
+        self.nodes: list[SearchNode] = []
         empty = np.zeros((0, deal.width), np.float32)
         self._ranges = self._met = self._margins = empty
         self.checked_down = self.values = self.visits = empty
@@ -59,7 +72,7 @@ class Search:
                 self._grow(number)
         self._evaluate()
 
-    def decision(self, betting: Betting) -> Node | None:
+    def decision(self, betting: Betting) -> SearchNode | None:
         """Our node with that betting, if the search has looked at its moves."""
         return next((n for n in self.nodes if n.children and n.betting == betting), None)
 
@@ -70,7 +83,9 @@ class Search:
         return self._observer.features(bettings, ranges, met, self._margins[numbers])
 
     def _add(self, betting: Betting, reach: Floats) -> None:
-        self.nodes.append(Node(betting, reach, self._open(betting) and betting.actor == self._us))
+        self.nodes.append(
+            SearchNode(betting, reach, self._open(betting) and betting.actor == self._us)
+        )
 
     def _open(self, betting: Betting) -> bool:
         return not betting.over and betting.street == self._street
@@ -114,7 +129,7 @@ class Search:
                 best_or_mean = values.max(0) if node.ours else (self._odds(number) * values).sum(0)
                 self.values[number] = best_or_mean
 
-    def _check_down(self, node: Node, margins: Floats) -> Floats:
+    def _check_down(self, node: SearchNode, margins: Floats) -> Floats:
         """Exact if the hand is over. Facing a bet, the better of folding and calling."""
         betting = node.betting
         if betting.folded:
@@ -122,7 +137,7 @@ class Search:
         chips = pot_and_stack(betting)[0] / 2 * margins
         return np.maximum(chips, -betting.spent[self._us]) if node.ours else chips
 
-    def _is_guided(self, node: Node) -> bool:
+    def _is_guided(self, node: SearchNode) -> bool:
         return bool(node.betting.bet_limits) and (node.ours or not self._open(node.betting))
 
     def _consult(self, numbers: list[int]) -> None:
@@ -190,3 +205,42 @@ def _simulate(
                 seen[node] += 1
                 node = chosen
             seen[node] += 1
+
+
+class ApproximateBestResponse(Strategy):
+    """ABR at the table: it searches, and takes the move with the highest value."""
+
+    bets = (1.0,)
+
+    def __init__(self, opponent: Model, guide: Guide, networks: Networks) -> None:
+        """Of `networks` it uses only the exact table of all-in equities before the flop."""
+        self._opponent, self._guide = opponent, guide
+        self._deal = lru_cache(maxsize=2)(networks.deal)
+        self._search = lru_cache(maxsize=64)(self._new_search)
+
+    def forget(self, hurried_only: bool = False) -> None:
+        self._search.cache_clear()
+
+    def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy:
+        search = self._covering(betting, board)
+        node = search.decision(betting)
+        assert node
+        best = search.values[node.children].argmax(axis=0)
+        chosen = np.eye(len(node.moves), dtype=np.float32)[:, best]
+        probabilities = search.deal.expand(chosen, 1 / len(node.moves))
+        return Policy(node.moves, probabilities, normalised(node.reach))
+
+    def _covering(self, betting: Betting, board: Cards) -> Search:
+        """The search of our last decision on this street if it got this far, or else a new one."""
+        earlier = [
+            before
+            for before, _ in betting.history()
+            if (before.street, before.actor) == (betting.street, betting.actor)
+        ]
+        if earlier and (search := self._covering(earlier[-1], board)).decision(betting):
+            return search
+        return self._search(betting, board)
+
+    def _new_search(self, betting: Betting, board: Cards) -> Search:
+        reach = posterior(self._opponent, 1 - betting.actor, betting, board)
+        return Search(self._opponent, self._guide, self._deal(board), betting.actor, betting, reach)

@@ -1,21 +1,60 @@
 """An ABR attacker as it is saved: its network, its replay buffer and its learning curve."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, Field, ValidationError
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
-from agent.evaluation.attacks.learning.replay import Replay
-from agent.strategies.abr.guide import WIDTHS, Guide
+from agent.strategies.abr.guide import (
+    CARD_FEATURES,
+    GAIN,
+    MATCHUP_FEATURES,
+    PUBLIC_FEATURES,
+    WIDTHS,
+    Guide,
+)
 from hunl.errors import InputError
 from plumbing.files import write_whole
 
+HANDS_A_STATE = 24  # they share one card's luck, so more states teach more than more hands
+CAPACITY = 24_000  # states
+
+_Numbers = NDArray[np.floating[Any]]
+
 ATTACKER_VERSION = 1
 _KEY = "counterplay_attacker"
+
+
+class ReplayBuffer(NamedTuple):
+    public: _Numbers  # [state, feature]
+    private: _Numbers  # [state, hand, feature]: of the cards, and then of the matchup
+    policies: _Numbers  # [state, hand, move]: shares of the visits; 0 at the end of a street
+    gains: _Numbers  # [state, hand], in chips
+    stakes: _Numbers  # [state, pot | stack]
+
+    @classmethod
+    def empty(cls) -> Self:
+        """It fixes the shapes, and the precision in which each part is kept."""
+        return cls(
+            np.zeros((0, PUBLIC_FEATURES), np.float16),
+            np.zeros((0, HANDS_A_STATE, CARD_FEATURES + MATCHUP_FEATURES), np.float16),
+            np.zeros((0, HANDS_A_STATE, GAIN), np.float16),
+            np.zeros((0, HANDS_A_STATE), np.float32),
+            np.zeros((0, 2), np.float32),
+        )
+
+    def extended(self, more: Sequence["ReplayBuffer"]) -> "ReplayBuffer":
+        """With the oldest states dropped."""
+        parts = zip(self, *more, strict=True)
+        return ReplayBuffer(
+            *(np.concatenate(each, dtype=each[0].dtype)[-CAPACITY:] for each in parts)
+        )
 
 
 class Generation(BaseModel):
@@ -37,12 +76,12 @@ class _Header(_Version):
 
 class Attacker(NamedTuple):
     guide: Guide
-    replay: Replay
+    replay: ReplayBuffer
     curve: list[Generation]
 
     @classmethod
     def untrained(cls, rng: np.random.Generator) -> Self:
-        return cls(Guide.untrained(rng), Replay.empty(), [])
+        return cls(Guide.untrained(rng), ReplayBuffer.empty(), [])
 
     def write(self, path: Path) -> None:
         weights, biases, stack_share = self.guide
@@ -68,7 +107,9 @@ class Attacker(NamedTuple):
             )
         damaged = InputError(f"the attacker in {path} is damaged")
         states = tensors.get("stakes", np.zeros(0)).shape[:1]
-        shapes = {name: states + part.shape[1:] for name, part in Replay.empty()._asdict().items()}
+        shapes = {
+            name: states + part.shape[1:] for name, part in ReplayBuffer.empty()._asdict().items()
+        }
         for layer, shape in enumerate(pairwise(WIDTHS)):
             shapes |= {f"weights_{layer}": shape, f"biases_{layer}": shape[1:]}
         finite = {name: each.shape for name, each in tensors.items() if np.isfinite(each).all()}
@@ -82,5 +123,5 @@ class Attacker(NamedTuple):
             [tensors[f"{kind}_{layer}"] for layer in range(len(WIDTHS) - 1)]
             for kind in ("weights", "biases")
         )
-        replay = Replay(*(tensors[name] for name in Replay._fields))
+        replay = ReplayBuffer(*(tensors[name] for name in ReplayBuffer._fields))
         return cls(Guide(weights, biases, header.stack_share), replay, header.curve)

@@ -1,1 +1,0 @@
-"""Training ABR's network on the results of its own searches."""
