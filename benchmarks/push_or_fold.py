@@ -18,7 +18,7 @@ from scipy.optimize import linprog
 from scipy.stats import sem, t
 
 from agent import Agent, Settings
-from agent.evaluation.duels.all_hands import AllHands, Seat
+from agent.evaluation.duels.all_hands import AllHands
 from agent.models.base import Model
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, HANDS
 from hunl.rules import PREFLOP, Betting, Table
@@ -112,7 +112,7 @@ class PushOrFold(Model):
 
 def played_out(agent, opponent, table, samples):
     rng, networks, results = np.random.default_rng(1), Networks.load(), []
-    seats = Seat(agent.strategy), Seat(opponent)
+    seats = agent.strategy, opponent
     ours, theirs = AllHands(seats, networks, rng), AllHands(seats[::-1], networks, rng)
     for _ in range(samples):
         results.append((ours.sample(table).sum() - theirs.sample(table).sum()) / 2)

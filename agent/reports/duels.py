@@ -10,8 +10,8 @@ from rich.text import Text
 from agent.evaluation.attacks.attacker import Generation
 from agent.evaluation.attacks.exploit import AttackOutcome
 from agent.evaluation.duels.duel import Duel
-from agent.evaluation.duels.figures import Figures
-from agent.evaluation.duels.players import Player
+from agent.evaluation.duels.duel import Figures
+from agent.player.seating import Player
 from agent.evaluation.leaks.ledger import LEAST_WORTH, Leak
 from agent.evaluation.leaks.survey import Example
 from agent.player.settings import Settings
@@ -63,9 +63,9 @@ def print_duel(duel: Duel, figures: Figures) -> None:
     console = _console()
     _print_figures(console, f"{_label(duel.first)} against {_label(duel.second)}", duel, figures)
     for player in (duel.first, duel.second):
-        if player.dealt:
+        if not duel.pace(player).asks_all:
             console.print(
-                f"{printable(player.name)} is slow, so it was dealt {player.dealt} hands "
+                f"{printable(player.name)} is slow, so it was dealt {duel.dealt} hands "
                 "in each seat of a sample, not all."
             )
 
@@ -123,7 +123,7 @@ def way_in_words(outcome: AttackOutcome) -> str:
             f"of its answers. The attack was then measured against the bot itself, on fresh dealt "
             f"hands, with {measured:,} more. {bound}"
         )
-    settings = outcome.attack.settings
+    settings = outcome.attack.settings(outcome.attack.first)
     near = settings.strategy == "cdbr" and not settings.look_past
     how = ", one street at a time" if near else ""
     return f"The bot was attacked through its own strategy{how}. {bound}"

@@ -22,14 +22,15 @@ import psutil
 
 from agent.evaluation.attacks.exploit import Attack
 from agent.evaluation.duels.duel import SURVEYING, Duel
-from agent.evaluation.duels.figures import Rate
-from agent.evaluation.duels.players import Player
+from agent.evaluation.duels.duel import win_rate
+from plumbing.estimates import Estimate
+from agent.player.seating import pair
 from agent.evaluation.leaks.ledger import Ledger
 from agent.models.bots.bot import Question
-from agent.player.settings import Settings
+from agent.models.bots.pace import Pace
 from benchmarks.bots.planted import LEAKS
 from benchmarks.strength.work import Work
-from clients.hosting.dealer import GUEST, DealtHand, HandSeed
+from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
 from hunl.cards import STREETS
 from hunl.hands import hand_index
 from hunl.rules import STANDARD, Table
@@ -48,12 +49,10 @@ def cpu_seconds() -> float:
 @cache
 def attack(bot: str, method: str, seed: int, table: Table = STANDARD) -> Attack:
     """As `counterplay exploit BOT --fast` sets it up."""
-    settings = Settings(method, seed=seed, answer_seconds=600)
-    victim = Player.other(bot, settings, slow=False)
-    return Attack.between(victim.attacker(settings), victim, settings, table)
+    return Attack.between(*pair(method, bot, {"answer_seconds": 600}), seed, table, slow=False)
 
 
-def samples(work: Work, name: str, make, count: int) -> Rate | None:
+def samples(work: Work, name: str, make, count: int) -> Estimate | None:
     def sample(number: int) -> list[float]:
         began = cpu_seconds()
         return [make().sample(number).mbb.sum() / 2, cpu_seconds() - began]
@@ -62,8 +61,8 @@ def samples(work: Work, name: str, make, count: int) -> Rate | None:
     if not (done := [each for each in done if each]):
         return None
     mbb, seconds = np.transpose(done)
-    print(f"{name}: {Rate.of(mbb)} from {len(mbb)} samples, {seconds.sum():.0f} core-seconds")
-    return Rate.of(mbb)
+    print(f"{name}: {win_rate(mbb)} from {len(mbb)} samples, {seconds.sum():.0f} core-seconds")
+    return win_rate(mbb)
 
 
 def slow(rival: str, seed: int) -> dict:
@@ -83,21 +82,20 @@ def function_of(bot: str):
 
 
 def dealt(rival: str, seed: int, chunk: int) -> list[float]:
-    """At our server's dealer, with both bots called directly: nothing is shared with `duel`."""
+    """At the dealer, with both bots called directly: nothing is shared with `duel`."""
 
-    def move(bot, state, rng):
+    def move(bot, rng, state):
         hands = np.array([hand_index(state.hole)])
         odds = function_of(bot)(Question(state.betting, state.board, hands, 0).fields(0))
         weights = np.array(list(odds.values()), float)
-        return SimpleNamespace(move=list(odds)[rng.choice(len(odds), p=weights / weights.sum())])
+        return list(odds)[rng.choice(len(odds), p=weights / weights.sum())]
 
     mbb = []
     for number in range(chunk * CHUNK, (chunk + 1) * CHUNK):
         cards = HandSeed(seed, number)
-        hand, rng = DealtHand(partial(move, rival), STANDARD, cards), cards.rng(GUEST)
-        while not hand.betting.over:
-            hand.act(move(CHEAP, hand.state(hand.guest), rng).move)
-        mbb.append(10 * hand.result(hand.guest).winnings)
+        movers = partial(move, CHEAP, cards.rng(GUEST)), partial(move, rival, cards.rng(HOUSE))
+        hand = DealtHand.of(STANDARD, cards).played_on(movers[:: -1 if cards.guest else 1])
+        mbb.append(10 * hand.result(cards.guest).winnings)
     return mbb
 
 
@@ -128,24 +126,20 @@ def main() -> None:
     row("cdbr", partial(attack, rival, "cdbr", seed), 40)
     row("lbr", partial(attack, rival, "lbr", seed), 24)
     if work.wants("slow") and (found := work.result("slow", partial(slow, rival, seed))):
-        rate = Rate(found["mbb_per_hand"], found["ci95"])
+        rate = Estimate(found["mbb_per_hand"], found["ci95"])
         cost = f"{found['questions']:,} questions, {found['core_seconds']:.0f} core-seconds"
         print(f"slow: {rate}, {cost}")
 
     def cheap_duel(slow: bool) -> Duel:
-        settings = Settings(seed=seed)
-        players = (
-            Player.named(CHEAP, settings, slow=False),
-            Player.named(rival, settings, slow=slow),
-        )
-        return Duel.between(*players, settings, STANDARD)
+        cheap, other = pair(CHEAP, rival, {})
+        return Duel(cheap, other, seed, paces={other: Pace.SLOW} if slow else {})
 
     row("dealt-duel", partial(cheap_duel, False), 60)
     row("dealt-duel-slow", partial(cheap_duel, True), 60)
     if work.wants("dealt-hands"):
         chunks = (work.result(f"hands-{n}", partial(dealt, rival, seed, n)) for n in range(90))
         if hands := [mbb for chunk in chunks for mbb in chunk or ()]:
-            print(f"dealt-hands: {Rate.of(hands)} from {len(hands):,} hands")
+            print(f"dealt-hands: {win_rate(hands)} from {len(hands):,} hands")
 
     for name in ("coin", "mixed"):
         short = Table((1000, 1000))

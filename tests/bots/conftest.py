@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from agent.evaluation.duels import all_hands, players
+from agent.evaluation.duels import all_hands, duel
 from agent.evaluation.leaks import locking, survey
 
 
@@ -68,4 +68,4 @@ def small_samples(monkeypatch):
     for module in (all_hands, survey):
         monkeypatch.setattr(module, "LINES", (1, 1, 1))
     monkeypatch.setattr(locking, "ITERATIONS", (30, 10, 10, 30))
-    monkeypatch.setitem(players.DEALT, players.Pace.SLOW, 8)
+    monkeypatch.setattr(duel, "DEALT", 8)

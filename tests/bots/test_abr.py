@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from agent.evaluation.attacks.learning import fitting, training
+from agent.evaluation.attacks import training
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from phevaluator import evaluate_cards
@@ -16,7 +16,7 @@ from agent.cli.shared import extras
 from agent.evaluation.attacks.attacker import Attacker
 from agent.evaluation.duels import all_hands
 from agent.evaluation.duels.duel import Duel
-from agent.evaluation.duels.players import Player
+from agent.player.seating import pair
 from agent.evaluation.leaks import locking, survey
 from agent.models.base import Model
 from agent.models.fixed import FixedModel
@@ -129,8 +129,7 @@ def attack(in_process, monkeypatch):
 
 
 def trained(file, opponent, generations, workers=1):
-    bot, lbr = Player.other(opponent, Settings()), Settings("lbr", seed=1)
-    duel = Duel.between(bot.attacker(lbr), bot, lbr, SHORT)
+    duel = Duel.between(*pair("lbr", opponent, {}), 1, SHORT)
     with executor(workers) as pool:
         return training.Training(file, generations).run(pool, duel, inf, lambda *_: None)
 
@@ -138,7 +137,7 @@ def trained(file, opponent, generations, workers=1):
 def test_from_nothing_it_learns_to_wait_for_the_river_against_a_caller(tmp_path, monkeypatch):
     """Every hand that is ahead gains by an all-in now, but nearly all gain more by waiting."""
     monkeypatch.setattr(training, "JOBS", 2)
-    monkeypatch.setattr(fitting, "_PASSES", 50)
+    monkeypatch.setattr(training, "_PASSES", 50)
     attacker, board = trained(tmp_path / "a", "always-call", 5), parse_cards("Jh7h2c")
     before, after = (
         ApproximateBestResponse(FixedModel("always-call"), guide, NETWORKS)

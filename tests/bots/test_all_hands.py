@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import t
 
-from agent.evaluation.duels.all_hands import AllHands, Seat
-from agent.evaluation.duels.figures import student
+from agent.evaluation.duels.all_hands import AllHands
 from agent.models.base import Model
 from hunl.deal import to_lanes
 from hunl.hands import CLASS_OF, HANDS
@@ -58,15 +57,10 @@ def test_the_mean_is_the_true_value(dealt, opens):
     players = BoardBlind(1), BoardBlind(-1, opens)
     value = exact(players, Betting.start(TABLE), np.ones((2, len(CLASS_OF)), np.float32))
     match = AllHands(
-        [Seat(players[0]), Seat(players[1], dealt)], NETWORKS, np.random.default_rng(0)
+        players, NETWORKS, np.random.default_rng(0), (None, dealt)
     )
     samples = np.array([match.sample(TABLE) for _ in range(8)])
     error = samples.sum(axis=1).std(ddof=1) / np.sqrt(len(samples))
     assert abs(samples.sum(axis=1).mean() - value.sum()) < 3 * error < abs(value.sum()) / 3
     errors = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
     assert (abs(samples.mean(axis=0) - value) < 4 * errors + 0.01).all()
-
-
-def test_students_quantile_is_scipys():
-    for freedom in (*range(1, 12), 30, 1000):
-        assert student(freedom) == pytest.approx(t.ppf(0.975, freedom), rel=0.002)

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agent.models.bots.errors import BotError
+from agent.models.bots.bot import BotError
 from agent.models.bots.model import MOST_SIZES, merge_sizes
 from agent.models.bots.names import absolute, public_name, short_name
 from agent.models.load import load_model

@@ -15,10 +15,12 @@ from math import inf, sqrt
 import numpy as np
 
 from agent.evaluation.duels.all_hands import Branch
-from agent.evaluation.duels.dealing import drawing, play_out
+from agent.evaluation.duels.dealt_hands import drawing
+from hunl.dealer import DealtHand
 from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel
-from agent.evaluation.duels.limit import Limit, Progress
-from agent.evaluation.duels.players import Player
+from agent.evaluation.duels.duel import Limit
+from plumbing.progress import Progress
+from agent.player.seating import Player
 from agent.models.bots.pace import Pace
 from agent.models.fitted.features.betting import all_in_share
 from agent.models.fitted.fit import fit
@@ -31,7 +33,6 @@ from hunl.state import Hand, State
 Habits = dict[str, dict[float, float]]
 
 ROUNDS = (0.15, 0.35, 0.65, 1.0)  # the share of the questions that has been asked after each
-_A_BOARD = {Pace.SLOW: 48, Pace.IN_ORDER: 48}  # questions: a board's features take time to work out
 _EXPLORING = 0.3  # of the partner's moves stay random, to find what the attack has missed
 _SCOUTS = 2  # samples of the attack, each round
 
@@ -43,7 +44,7 @@ def fit_model(
 
     It asks fewer than `questions` if they would take more than about `seconds`.
     """
-    began, each = time.monotonic(), _A_BOARD[duel.second.pace]
+    began, each = time.monotonic(), _a_board(duel)
     hands: list[Hand] = []
     habits: Habits = {}
     asked = boards = 0
@@ -70,6 +71,11 @@ def fit_model(
                 weights = habits.setdefault(shape, {})
                 weights[size] = weights.get(size, 0) + weight
     return model, asked
+
+
+def _a_board(duel: Duel) -> int:
+    """The questions on one board, whose features take time to work out."""
+    return max(duel.dealt // 2, 1)
 
 
 def _say_fitting(progress: Progress, stage: str, step: str, done: float) -> None:
@@ -101,9 +107,8 @@ def _scout(round_number: int, duel: Duel, number: int) -> list[tuple[str, float,
 
 def _spar(habits: Habits, duel: Duel, number: int) -> list[Hand]:
     """Hands on one board, as the partner saw them."""
-    rng, settings = duel.rng(QUESTIONING, number), duel.first.plays
-    assert isinstance(settings, Settings)
-    bot, deck = drawing(duel.seating.model(duel.second), rng), rng.permutation(DECK).tolist()
+    rng, settings = duel.rng(QUESTIONING, number), duel.settings(duel.first)
+    bot, deck = drawing(duel.model(duel.second), rng), rng.permutation(DECK).tolist()
     at_random = {0: 0.5, inf: 0.1} | {size: 0.4 / len(settings.bets) for size in settings.bets}
 
     def partner(state: State) -> Move:
@@ -116,10 +121,10 @@ def _spar(habits: Habits, duel: Duel, number: int) -> list[Hand]:
 
     hands: list[Hand] = []
     asked = 0
-    while asked < _A_BOARD[duel.second.pace]:
+    while asked < _a_board(duel):
         seat, cards = int(rng.integers(2)), tuple(rng.choice(deck[5:], 4, replace=False).tolist())
         movers = (bot, partner) if seat else (partner, bot)
-        start = Betting.start(duel.table)
-        hands.append(play_out(start, movers, (cards[:2], cards[2:]), tuple(deck[:5]), seat))
+        hand = DealtHand(Betting.start(duel.table), (cards[:2], cards[2:]), tuple(deck[:5]))
+        hands.append(hand.played_on(movers).result(seat))
         asked += _questions_in(hands[-1])
     return hands

@@ -16,7 +16,8 @@ import numpy as np
 
 from agent.evaluation.attacks.attacker import HANDS_A_STATE, Attacker, Generation, ReplayBuffer
 from agent.evaluation.duels.duel import TRAINING, UPDATING, Duel
-from agent.evaluation.duels.limit import Limit, Progress
+from agent.evaluation.duels.duel import Limit
+from plumbing.progress import Progress
 from agent.models.base import Model
 from agent.strategies.abr.guide import GAIN, Guide, policy_outputs, pot_and_stack
 from agent.strategies.abr.search import Search
@@ -91,8 +92,8 @@ def _generations(
 
 def _play(guide: Guide, generation: int, duel: Duel, job: int) -> Lessons:
     assert duel.first.expects
-    opponent, rng = duel.seating.model(duel.first.expects), duel.rng(TRAINING, generation, job)
-    return Episodes(opponent, guide, duel.seating.networks, rng).play(duel.table, HANDS_A_SEAT)
+    opponent, rng = duel.model(duel.first.expects), duel.rng(TRAINING, generation, job)
+    return Episodes(opponent, guide, duel.networks, rng).play(duel.table, HANDS_A_SEAT)
 
 
 class Episodes:

@@ -73,24 +73,22 @@ def follow(
         yield number, Branch(betting, reach * live(dealt), weight / times[number]), dealt
 
 
-class Seat(NamedTuple):
-    model: Model
-    dealt: int | None = None  # how many hands it holds in a sample, if not all
-
-
 class AllHands:
     def __init__(
         self,
-        seats: Sequence[Seat],
+        models: Sequence[Model],
         networks: Networks,
         rng: np.random.Generator,
+        dealt: Sequence[int | None] = (None, None),
         on_move: OnMove | None = None,
     ) -> None:
-        self._seats, self._networks, self._rng, self._on_move = seats, networks, rng, on_move
+        """By seat. `dealt` is how many hands each holds in a sample, if not all."""
+        self._models, self._dealt = models, dealt
+        self._networks, self._rng, self._on_move = networks, rng, on_move
 
     def sample(self, table: Table = STANDARD) -> ByStreet:
         """Seat 0's chips a hand, by the street on which the betting ends."""
-        reach = np.array([self._deal_hands(seat.dealt) for seat in self._seats])
+        reach = np.array([self._deal_hands(count) for count in self._dealt])
         return self._street(Branch(Betting.start(table), reach), self._networks.deal(()))
 
     def _deal_hands(self, count: int | None) -> Floats:
@@ -153,7 +151,7 @@ class AllHands:
             self._grow(after, board, max(rare, least_bet * (move[0] == "b")), rare, ends)
 
     def _play(self, line: Branch, board: Cards) -> tuple[tuple[Move, ...], Floats]:
-        model = self._seats[line.betting.actor].model
+        model = self._models[line.betting.actor]
         if not isinstance(model, BotModel):
             return model.play(line.betting, board)
         # Afresh, since an attacker that had seen the same draws would know the bot's coin flips.
@@ -166,7 +164,7 @@ class AllHands:
     def _edges(self, leaves: list[Branch], deal: Deal) -> ByStreet:
         """What the value network adds to equity, for the 16 leaves that matter most."""
         edges = np.zeros(len(leaves))
-        if any(seat.dealt for seat in self._seats):
+        if any(self._dealt):
             return edges  # it would take a few hands for a range that the other player knows
         chosen = np.argsort([-leaf.chips for leaf in leaves])[:LANES]
         lines = [leaves[number] for number in chosen]

@@ -1,33 +1,51 @@
 """A duel as numbered samples, each of which any worker can take and get the same result."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
+from itertools import count
+from math import inf
 from typing import Any, NamedTuple, Self, TypeVar
 from uuid import uuid4
 
 import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BaseModel
 
-from agent.evaluation.duels.all_hands import AllHands, ByStreet, OnMove, Seat
+from agent.evaluation.duels.all_hands import AllHands, ByStreet, OnMove
 from agent.evaluation.duels.dealt_hands import dealt_hands
-from agent.evaluation.duels.figures import Figures
-from agent.evaluation.duels.limit import Limit, Progress
-from agent.evaluation.duels.players import Player, Seating
+from agent.models.base import Model
 from agent.models.bots.bot import Bot
 from agent.models.bots.model import BotModel
-from agent.models.bots.pace import Pace
+from agent.models.bots.names import public_name
+from agent.models.bots.pace import Pace, pace_of
+from agent.player.agent import Agent
+from agent.player.named import make_strategy
+from agent.player.seating import Player, seat
 from agent.player.settings import Settings
 from agent.player.warm_up import warm_up
+from agent.responses.setup import Setup
+from agent.responses.tuning import Tuning
+from hunl.cards import STREETS
+from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
+from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
+from plumbing.estimates import Estimate
 from plumbing.jobs import run_jobs
-from valuefn.networks import Networks, Tensors
+from plumbing.progress import Progress
+from valuefn.networks import Networks
 
 _Done = TypeVar("_Done")
 
 # Streams of chance: no two uses of a seed may share their cards.
 MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING, TRAINING, UPDATING, DEALING = range(8)
+DEALT = 96  # hands in each seat of a sample, for a bot that cannot be asked about all
+_LEAST = 2  # samples, however short the time: one has no interval
+# Each runout asks a bot about every hand at some hundreds of nodes.
+_AGAINST_BOTS = Tuning(played_runouts=(6, 3, 5), exact_turn=False)
 
 _worker = threading.local()  # a Dask worker may have several threads, and solves cannot be shared
 
@@ -37,29 +55,151 @@ class Sample(NamedTuple):
     questions: int  # that bots were asked for it
 
 
+
+def win_rate(mbb: ArrayLike) -> Estimate:
+    """To a tenth of an mbb: the sums are in single precision."""
+    return Estimate.of(mbb).rounded(1)
+
+
+class Figures(BaseModel):
+    """What the first player wins. The streets sum to the whole, and the seats average to it."""
+
+    mbb_per_hand: float
+    ci95: float | None
+    samples: int
+    by_street: dict[str, float]
+    by_street_ci95: dict[str, float | None]
+    by_seat: dict[str, float]
+    by_seat_ci95: dict[str, float | None]
+
+    @classmethod
+    def of(cls, samples: Sequence[ByStreet]) -> "Figures":
+        """From mbb [seat, street]."""
+        mbb = np.array(samples)
+        streets = dict(zip(STREETS, map(win_rate, mbb.mean(axis=1).T), strict=True))
+        seats = dict(zip(("big_blind", "button"), map(win_rate, mbb.sum(axis=2).T), strict=True))
+        whole = win_rate(mbb.mean(axis=1).sum(axis=1))
+        return cls(
+            mbb_per_hand=whole.mean,
+            ci95=whole.ci95,
+            samples=len(samples),
+            by_street={name: rate.mean for name, rate in streets.items()},
+            by_street_ci95={name: rate.ci95 for name, rate in streets.items()},
+            by_seat={name: rate.mean for name, rate in seats.items()},
+            by_seat_ci95={name: rate.ci95 for name, rate in seats.items()},
+        )
+
+    @property
+    def rate(self) -> Estimate:
+        return Estimate(self.mbb_per_hand, self.ci95, self.samples)
+
+    @property
+    def so_far(self) -> str:
+        return f"{self.rate} mbb/hand from {self.samples:,} sample{'s' * (self.samples > 1)}"
+
+
+class Limit:
+    """So many samples or minutes, whichever ends first. The clock starts now."""
+
+    def __init__(self, samples: int | None, minutes: float | None) -> None:
+        self.samples = samples
+        self.seconds = inf if minutes is None else max(60 * minutes, 1e-9)  # none may be left
+        self._began, self.interrupted = time.monotonic(), False
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    def numbers(self) -> Iterable[int]:
+        return range(self.samples) if self.samples else count()
+
+    def in_time(self, numbers: Iterable[int]) -> Iterator[int]:
+        """Those that are asked for before the time is up, and at least the first."""
+        for number in numbers:
+            yield number
+            if self.elapsed > self.seconds:
+                return
+
+    def done(self, samples: float) -> float:
+        return min(max(samples / (self.samples or inf), self.elapsed / self.seconds), 1)
+
+    def take(self, results: Iterable[_Done], add: Callable[[_Done], None]) -> None:
+        """Add results until the limit, or until a Ctrl-C that comes after the first."""
+        taken = 0
+        try:
+            for result in results:
+                add(result)
+                taken += 1
+                if taken >= _LEAST and self.done(taken) == 1:
+                    break
+        except KeyboardInterrupt:
+            if not taken:
+                raise
+            self.interrupted = True
+
+
 @dataclass(frozen=True, eq=False)
 class Duel:
     first: Player
     second: Player
     seed: int
     table: Table = STANDARD
-    weights: dict[int, Tensors] | None = None  # of the value networks, if not the shipped ones
+    paces: dict[Player | None, Pace] = field(default_factory=dict)  # of those that are bots
+    dealt: int = DEALT
     key: str = field(init=False, default_factory=lambda: uuid4().hex)
 
     @classmethod
-    def between(cls, first: Player, second: Player, settings: Settings, table: Table) -> Self:
-        """With the settings' seed and value networks, which travel with it to the workers."""
-        assert settings.seed is not None
-        weights = Networks.load(settings.weights).tensors if settings.weights else None
-        return cls(first, second, settings.seed, table, weights)
-
-    @cached_property
-    def seating(self) -> Seating:
-        return Seating(Networks(self.weights) if self.weights else Networks.load())
+    def between(
+        cls,
+        first: Player,
+        second: Player,
+        seed: int,
+        table: Table = STANDARD,
+        slow: bool | None = None,
+    ) -> Self:
+        """A bot is timed, unless `slow` says what it is."""
+        models = [(each, each.plays) for each in (first, second) if isinstance(each.plays, Model)]
+        paces = {each: pace_of(model, table, slow) for each, model in models}
+        return cls(first, second, seed, table, {**paces}, DEALT)
 
     def __getstate__(self) -> dict[str, object]:
         """Without what has been worked out here."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def pace(self, player: Player | None) -> Pace:
+        return self.paces.get(player, Pace.QUICK)
+
+    @property
+    def in_order(self) -> bool:
+        return Pace.IN_ORDER in (self.pace(self.first), self.pace(self.second))
+
+    @cached_property
+    def networks(self) -> Networks:
+        return Networks.load()
+
+    @cached_property
+    def _made(self) -> dict[Player, Model]:
+        return {}
+
+    def model(self, player: Player) -> Model:
+        """A strategy that the other player attacks is made once, so the two share its solves."""
+        if isinstance(player.plays, Model):
+            return player.plays
+        if player not in self._made:
+            self._made[player] = self._strategy(player)
+        return self._made[player]
+
+    def _strategy(self, player: Player) -> Model:
+        expected = self.model(player.expects) if player.expects else None
+        tuning = _AGAINST_BOTS if isinstance(expected, BotModel) else Tuning()
+        setup = Setup(player.networks or self.networks, tuning=tuning)
+        return make_strategy(self.settings(player), expected, setup)
+
+    def settings(self, player: Player) -> Settings:
+        assert isinstance(player.plays, Settings)
+        # To look past the depth limit is to ask about many runouts that never come.
+        near = self.pace(player.expects) is Pace.SOLVING
+        return replace(player.plays, look_past=False) if near else player.plays
 
     def rng(self, stream: int, *numbers: int) -> np.random.Generator:
         return np.random.default_rng(
@@ -73,23 +213,19 @@ class Duel:
         return Sample(np.array(chips) * 1000 / self.table.big_blind, self._asked() - before)
 
     def play(self, seat: int, rng: np.random.Generator, on_move: OnMove | None = None) -> ByStreet:
-        """Half a sample: the first player's chips in that seat, by street."""
-        players = (self.second, self.first) if seat else (self.first, self.second)
-        seats = [Seat(self.seating.model(player), player.dealt) for player in players]
-        chips = AllHands(seats, self.seating.networks, rng, on_move).sample(self.table)
-        return -chips if seat else chips
-
-    @property
-    def in_order(self) -> bool:
-        return Pace.IN_ORDER in (self.first.pace, self.second.pace)
+        """Half a sample: the first player's chips in that seat."""
+        order = -1 if seat else 1
+        players = (self.first, self.second)[::order]
+        dealt = [None if self.pace(each).asks_all else self.dealt for each in players]
+        match = AllHands(list(map(self.model, players)), self.networks, rng, dealt, on_move)
+        return order * match.sample(self.table)
 
     def _deal(self, number: int, seat: int, rng: np.random.Generator) -> ByStreet:
         """As `play`, in dealt hands. Both seats of a sample get the same decks."""
-        players = (self.second, self.first) if seat else (self.first, self.second)
-        count, cards = min(each.dealt for each in players if each.dealt), self.rng(DEALING, number)
-        decks = [cards.permutation(52)[:9].tolist() for _ in range(count)]
-        chips = dealt_hands(list(map(self.seating.model, players)), self.table, decks, rng)
-        return -chips if seat else chips
+        order, cards = -1 if seat else 1, self.rng(DEALING, number)
+        decks = [cards.permutation(52)[:9].tolist() for _ in range(self.dealt)]
+        models = [self.model(self.first), self.model(self.second)][::order]
+        return order * dealt_hands(models, self.table, decks, rng)
 
     def run(
         self, pool: Executor, job: Callable[[Self, int], _Done], numbers: Iterable[int]
@@ -108,10 +244,18 @@ class Duel:
         limit.take(self.run(pool, Duel.sample, limit.numbers()), add)
         return Figures.of(samples)
 
+    def check_responses(self) -> None:
+        for each in (self.first, self.second):
+            if each.expects and not self.pace(each.expects).asks_all:
+                raise InputError(
+                    f"{each.expects.name} cannot be asked about every hand, as {each.name} needs: "
+                    "use `counterplay exploit`, which fits a model to it, or give --model"
+                )
+
     def warm_up(self) -> None:
         """Compile the solver here, or every worker would."""
         if any(isinstance(player.plays, Settings) for player in (self.first, self.second)):
-            warm_up(self.seating.networks, None, None)
+            warm_up(self.networks, None, None)
 
     @property
     def bots(self) -> list[Bot]:
@@ -130,3 +274,21 @@ def _work(duel: Duel, job: Callable[[Any, int], _Done], number: int) -> _Done:
     for bot in _worker.duel.bots:
         bot.rest()
     return result
+
+
+def adapted(
+    first: Player, second: Player, hands: int, seed: int, table: Table, progress: Progress
+) -> tuple[Player, Player]:
+    """The pair as it stands after the hands that `counterplay play` deals with that seed."""
+    agent, house = seat(first, second)
+    assert isinstance(agent, Agent)
+    for number in range(hands):
+        cards = HandSeed(seed, number)
+        seats = [(agent, cards.rng(GUEST)), (house, cards.rng(HOUSE))][:: -1 if cards.guest else 1]
+        movers = [lambda s, one=one, rng=rng: one.decide(s, rng).move for one, rng in seats]
+        agent.finish(DealtHand.of(table, cards).played_on(movers).result(cards.guest), True)
+        progress(f"Adapting: {number + 1:,} of {hands:,} hands", (number + 1) / hands)
+    settings, model = agent.standing
+    trusted = Player(public_name(settings.model), model) if model and settings.p else None
+    standing = replace(first, plays=settings, expects=trusted)
+    return standing, replace(second, expects=standing) if second.expects is first else second

@@ -8,7 +8,7 @@ from heapq import nlargest
 
 import numpy as np
 
-from agent.evaluation.duels.figures import win_rate
+from agent.evaluation.duels.duel import win_rate
 from agent.evaluation.leaks.survey import (
     DRAW,
     LOG_SIZE,

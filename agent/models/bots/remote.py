@@ -41,10 +41,8 @@ class RemoteBot(Bot):
         try:
             reply = self._transport.request("POST", body=question.fields(place))
         except Fault as fault:
-            late = str(fault).startswith("no reply")
-            raise self.error(
-                self.too_late if late else f"failed: {fault}", question, place
-            ) from None
+            words = self.too_late if fault.timed_out else f"failed: {fault}"
+            raise self.error(words, question, place) from None
         move = reply.get("move") if isinstance(reply, dict) else None
         if not isinstance(move, str):
             fault_words = 'which has no "move"'

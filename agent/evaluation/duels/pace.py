@@ -1,3 +1,0 @@
-"""Moved."""
-
-from agent.models.bots.pace import Pace as Pace
