@@ -1,6 +1,5 @@
 """`counterplay duel`."""
 
-from dataclasses import replace
 from json import dumps
 from typing import Annotated
 
@@ -22,7 +21,7 @@ def duel(
     options: Options,
     table: Table,
     a: Annotated[str, Argument(help=f"{PLAYERS}. The agent's options apply to it.")],
-    b: Annotated[str, Argument(help="The same. With no --model, cdbr and lbr attack the other player.")],
+    b: Annotated[str, Argument(help="The same. With no --model, cdbr and lbr attack the other.")],
     samples: Samples = None,
     minutes: Annotated[
         float | None, Option(help=f"Stop after this long. Default, without --samples: {MINUTES:g}.")

@@ -9,11 +9,10 @@ from rich.text import Text
 
 from agent.evaluation.attacks.attacker import Generation
 from agent.evaluation.attacks.exploit import AttackOutcome
-from agent.evaluation.duels.duel import Duel
-from agent.evaluation.duels.duel import Figures
-from agent.player.seating import Player
+from agent.evaluation.duels.duel import Duel, Figures
 from agent.evaluation.leaks.ledger import LEAST_WORTH, Leak
 from agent.evaluation.leaks.survey import Example
+from agent.player.seating import Player
 from agent.player.settings import Settings
 from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, card_names

@@ -15,25 +15,23 @@ import sys
 from functools import cache, partial
 from math import ceil
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import psutil
 
 from agent.evaluation.attacks.exploit import Attack
-from agent.evaluation.duels.duel import SURVEYING, Duel
-from agent.evaluation.duels.duel import win_rate
-from plumbing.estimates import Estimate
-from agent.player.seating import pair
+from agent.evaluation.duels.duel import SURVEYING, Duel, win_rate
 from agent.evaluation.leaks.ledger import Ledger
 from agent.models.bots.bot import Question
 from agent.models.bots.pace import Pace
+from agent.player.seating import pair
 from benchmarks.bots.planted import LEAKS
 from benchmarks.strength.work import Work
-from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
 from hunl.cards import STREETS
+from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
 from hunl.hands import hand_index
 from hunl.rules import STANDARD, Table
+from plumbing.estimates import Estimate
 
 HERE = Path(__file__).parent
 CHEAP = f"{HERE.parents[1] / 'examples' / 'many_bot.py'}:Bot"

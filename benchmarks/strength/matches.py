@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from functools import cache, partial
 from math import ceil
 from pathlib import Path
@@ -14,13 +13,8 @@ import numpy as np
 
 from agent.evaluation.duels.duel import Duel
 from agent.player.seating import pair
-from plumbing.estimates import Estimate, unpaired_difference
-from agent.player.settings import Settings
-from agent.responses.setup import Setup
-from agent.responses.tuning import Tuning
 from benchmarks.strength.work import Work
-from hunl.rules import STANDARD
-from valuefn.networks import Networks
+from plumbing.estimates import Estimate, unpaired_difference
 
 CLONE, HALF_A, HALF_B = "slumbot-clone", "half-a", "half-b"
 AS_CLONE = f"cdrnr --model {CLONE}"
@@ -110,7 +104,9 @@ def dealt(work: Work, scale: float, seed: int) -> None:
                 work.result(f"{name}-{seed}-{n}", partial(_play, options, seed * 10_000 + n)) or []
             )
         if hands:
-            raw, aivat = (Estimate.of([10 * hand[key] for hand in hands]) for key in ("winnings", "aivat"))
+            raw, aivat = (
+                Estimate.of([10 * hand[key] for hand in hands]) for key in ("winnings", "aivat")
+            )
             decisions = [decision for hand in hands for decision in hand["decisions"]]
             seconds = [decision["seconds"] for decision in decisions]
             print(

@@ -6,21 +6,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from agent.evaluation.attacks import training
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from phevaluator import evaluate_cards
 from safetensors.numpy import load_file, save_file
 
 from agent.cli.shared import extras
+from agent.evaluation.attacks import training
 from agent.evaluation.attacks.attacker import Attacker
 from agent.evaluation.duels import all_hands
 from agent.evaluation.duels.duel import Duel
-from agent.player.seating import pair
 from agent.evaluation.leaks import locking, survey
 from agent.models.base import Model
 from agent.models.fixed import FixedModel
-from agent.player.settings import Settings
+from agent.player.seating import pair
 from agent.strategies.abr.guide import GAIN, Guide
 from agent.strategies.abr.search import ApproximateBestResponse, Search
 from hunl.cards import parse_cards

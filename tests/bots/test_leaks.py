@@ -82,7 +82,7 @@ def test_a_planted_leak_comes_first_with_an_example_of_it(equilibrium, leak, wor
     ledger.add([each for price in both for each in findings(price, BOARD, STRENGTHS, rng)])
     first = ledger.leaks()[0]
     assert first.what.startswith("On the river") and words in first.what
-    assert first.worth.mbb_per_hand <= 10 * sum(max(price.chips, 0) for price in both) / 2 + 0.1
+    assert first.worth.mean <= 10 * sum(max(price.chips, 0) for price in both) / 2 + 0.1
     example = first.examples[0]
     assert example.move[0] == move and bot.hands[hand_index(example.hole)]
 

@@ -1,18 +1,15 @@
 """What `duel` and `exploit` share: when to stop, and the progress bar."""
 
 import secrets
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from math import inf
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from agent.cli.shared.extras import require
 from agent.player.settings import Options
-from hunl.errors import Failure, InputError, printable
+from hunl.errors import Failure, InputError
 from plumbing.jobs import check_workers
 from plumbing.progress import Progress, progress_bar, say_compiling
 

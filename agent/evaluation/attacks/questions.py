@@ -16,18 +16,15 @@ import numpy as np
 
 from agent.evaluation.duels.all_hands import Branch
 from agent.evaluation.duels.dealt_hands import drawing
-from hunl.dealer import DealtHand
-from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel
-from agent.evaluation.duels.duel import Limit
-from plumbing.progress import Progress
-from agent.player.seating import Player
-from agent.models.bots.pace import Pace
+from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel, Limit
 from agent.models.fitted.features.betting import all_in_share
 from agent.models.fitted.fit import fit
-from agent.player.settings import Settings
+from agent.player.seating import Player
 from hunl.cards import DECK
+from hunl.dealer import DealtHand
 from hunl.rules import Betting, Move
 from hunl.state import Hand, State
+from plumbing.progress import Progress
 
 # By the betting without its sizes: the weight on each size in pots, 0 being a check or call.
 Habits = dict[str, dict[float, float]]

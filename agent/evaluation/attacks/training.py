@@ -15,9 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agent.evaluation.attacks.attacker import HANDS_A_STATE, Attacker, Generation, ReplayBuffer
-from agent.evaluation.duels.duel import TRAINING, UPDATING, Duel
-from agent.evaluation.duels.duel import Limit
-from plumbing.progress import Progress
+from agent.evaluation.duels.duel import TRAINING, UPDATING, Duel, Limit
 from agent.models.base import Model
 from agent.strategies.abr.guide import GAIN, Guide, policy_outputs, pot_and_stack
 from agent.strategies.abr.search import Search
@@ -27,6 +25,7 @@ from hunl.errors import Failure
 from hunl.hands import HAND_COUNT, HANDS, Floats, Ints, live
 from hunl.ranges import normalised, uniform
 from hunl.rules import Betting, Table
+from plumbing.progress import Progress
 from valuefn.networks import Networks
 
 JOBS, HANDS_A_SEAT = 12, 4  # in a generation, and in a job

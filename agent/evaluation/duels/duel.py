@@ -24,13 +24,13 @@ from agent.models.bots.names import public_name
 from agent.models.bots.pace import Pace, pace_of
 from agent.player.agent import Agent
 from agent.player.named import make_strategy
-from agent.player.seating import Player, seat
+from agent.player.seating import Player, deal_hand, seat
 from agent.player.settings import Settings
 from agent.player.warm_up import warm_up
 from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning
 from hunl.cards import STREETS
-from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
+from hunl.dealer import HandSeed
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
 from plumbing.estimates import Estimate
@@ -53,7 +53,6 @@ _worker = threading.local()  # a Dask worker may have several threads, and solve
 class Sample(NamedTuple):
     mbb: ByStreet  # [the first player's seat, street]
     questions: int  # that bots were asked for it
-
 
 
 def win_rate(mbb: ArrayLike) -> Estimate:
@@ -283,10 +282,8 @@ def adapted(
     agent, house = seat(first, second)
     assert isinstance(agent, Agent)
     for number in range(hands):
-        cards = HandSeed(seed, number)
-        seats = [(agent, cards.rng(GUEST)), (house, cards.rng(HOUSE))][:: -1 if cards.guest else 1]
-        movers = [lambda s, one=one, rng=rng: one.decide(s, rng).move for one, rng in seats]
-        agent.finish(DealtHand.of(table, cards).played_on(movers).result(cards.guest), True)
+        hand, _ = deal_hand(agent, house, table, HandSeed(seed, number))
+        agent.finish(hand, True)
         progress(f"Adapting: {number + 1:,} of {hands:,} hands", (number + 1) / hands)
     settings, model = agent.standing
     trusted = Player(public_name(settings.model), model) if model and settings.p else None

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agent.models.bots.errors import BotError
+from agent.models.base import ModelError
 from hunl.cards import DECK, Cards, card_names
 from hunl.dealer import DealtHand
 from hunl.errors import InputError
@@ -20,6 +20,10 @@ from hunl.state import State
 ANSWER_SECONDS = 20.0
 _ROUNDING = 0.015  # by which probabilities may miss a sum of 1, as three times 0.33 does
 _TRIAL_SECONDS, _LEAST_TRIAL_HANDS = 2.0, 4  # in which a bot is tried for a memory
+
+
+class BotError(ModelError, InputError):
+    """One line that names the bot, what it did, and the state that it was asked about."""
 
 
 class Question(NamedTuple):
