@@ -2,29 +2,73 @@
 
 import json as jsonlib
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from agent.cli.shared.groups import option_group
 from agent.cli.shared.loading import loading
-from agent.cli.shared.options import Json, Memory, Weights
-from agent.cli.shared.spots import spot_options
+from agent.cli.shared.options import Force, Json, Memory, Weights
 from hunl.errors import InputError, printable
-from plumbing.progress import progress_bar, say_compiling
+from plumbing.progress import error_console
 
 if TYPE_CHECKING:
-    from agent.spots.spot import Spot
     from agent.spots.views import StreetView
 
-_NEEDED = {"board": "--board", "pot": "--pot", "range_oop": "--oop", "range_ip": "--ip"}
-_SMALL_TREE = 0.005  # GB: a solve that is over in about a second
+Texts = list[str] | None
 
 
-@spot_options
+def _spot(
+    board: Annotated[str | None, Option(help="Three to five cards: Js4h2d7c9s.")] = None,
+    pot: Annotated[str | None, Option(metavar="CHIPS", help="The chips in the middle.")] = None,
+    effective_stack: Annotated[
+        str | None, Option(metavar="CHIPS", help="The chips behind.")
+    ] = None,
+    stack: Annotated[
+        str | None,
+        Option(
+            metavar="CHIPS",
+            help="Or what each began the hand with: half the pot more. Default: 200 big blinds.",
+        ),
+    ] = None,
+    oop: Annotated[
+        str | None,
+        Option(metavar="RANGE", help="The first player's range: QQ+,A5s-A2s,KQo:0.5, or @FILE."),
+    ] = None,
+    ip: Annotated[str | None, Option(metavar="RANGE", help="The second player's range.")] = None,
+    bets: Annotated[
+        Texts,
+        Option(
+            metavar="SIZES",
+            help="Bet sizes: 33%,0.75,all-in, or none. Repeat it as turn=... for one street. "
+            "Default: 1,all-in.",
+        ),
+    ] = None,
+    raises: Annotated[
+        Texts,
+        Option(metavar="SIZES", help="Raise sizes, the same way, or 2.5x. Default: 1,all-in."),
+    ] = None,
+    bets_oop: Annotated[Texts, Option(metavar="SIZES", help="--bets for OOP alone.")] = None,
+    bets_ip: Annotated[Texts, Option(metavar="SIZES", help="--bets for IP alone.")] = None,
+    max_raises: Annotated[int | None, Option(help="The most raises on a street.")] = None,
+    big_blind: Annotated[
+        str | None, Option(metavar="CHIPS", help="The least bet. Default: no least.")
+    ] = None,
+    lock: Annotated[
+        Texts,
+        Option(
+            metavar="LINE=RANGE",
+            help="Those hands make the line's last move: b1000c=KK,QQ:0.5. Can be repeated.",
+        ),
+    ] = None,
+) -> dict[str, object]:
+    return {name: value for name, value in locals().items() if value not in (None, [])}
+
+
+@option_group("given", _spot)
 def solve(
-    fields: dict[str, object],
+    given: dict[str, object],
     spots: Annotated[
         str | None, Argument(help="A JSON file of spots; see docs/solving.md.", metavar="FILE")
     ] = None,
@@ -37,6 +81,7 @@ def solve(
     html: Annotated[
         Path | None, Option(metavar="FILE", help="Write a page on which to explore the solution.")
     ] = None,
+    force: Force = False,
     explore: Annotated[
         bool, Option("--explore", help="After the solve, show each line that you type.")
     ] = False,
@@ -64,102 +109,43 @@ def solve(
         --oop AA,QQ --ip KK --bets 50%,all-in
     """
     with loading():
-        from concurrent.futures import ThreadPoolExecutor
+        from agent.api.solve import Limits, check_page, solve_each, spots_given
+        from agent.reports.spot import size_in_words, summary_in_words
+        from agent.spots.solve import tree_size
 
-        from rich.console import Console
-
-        from agent.reports.outputs import check_outputs, writing
-        from agent.reports.page.spot import page_data, render_spots
-        from agent.reports.spot import print_node, size_in_words, summary_in_words
-        from agent.spots.files import naming
-        from agent.spots.lines import decision_after
-        from agent.spots.results import first_street, node, summary
-        from agent.spots.solve import LEAVES, check_memory, solve_spot, tree_size, warm_up
-        from agent.spots.views import StreetView
-        from hunl.compiled.jit import noticing_compilation
-        from hunl.range_notation import parse_range
-        from plumbing.machine import core_count
-        from valuefn.networks import Networks
-
-    if leaves not in LEAVES:
-        raise InputError(f"--leaves is one of {', '.join(LEAVES)}, not {leaves!r}")
-    if not 0.001 <= accuracy <= 100:
-        raise InputError(f"--accuracy is a % of the pot from 0.001 to 100, not {accuracy}")
-    if html:
-        check_outputs({"--html": html}, [spots] if spots else [])
-    with naming("--hands"):
-        listed = None if hands is None else parse_range(hands).weights
-    exact, threads = leaves == "exact", threads or core_count()
-    networks = Networks.load(weights) if leaves == "net" else None
-
-    with ExitStack() as stack:
-        stack.enter_context(noticing_compilation(say_compiling))
-        with loading():
-            found = _read(spots, fields)
-        if explore and len(found) > 1:
-            raise InputError(f"--explore takes one spot, and {spots} has {len(found)}")
-        asked = []
-        for spot in found:
-            with naming("--line" if len(found) == 1 else f"--line, in {spot.name[:60]}"):
-                asked.append(decision_after(spot, line or "", exact))
-        if dry_run:
-            for spot in found:
-                size = tree_size(spot, spot.menu, exact)
-                figures = {"name": spot.name, **size._asdict()}
-                print(jsonlib.dumps(figures) if json else size_in_words(spot, size))
-            return
-        sizes = [check_memory(spot, spot.menu, memory, exact) for spot in found]
-        page = stack.enter_context(writing(html)) if html else None
-        pool = stack.enter_context(ThreadPoolExecutor(threads)) if threads > 1 else None
-        with loading():
-            warm_up(found, leaves, networks)
-
-        pages = []
-        for spot, size, shown in zip(found, sizes, asked, strict=True):
-            first = solution = None  # frees the last spot's memory
-            if size.decisions[1:] or size.gigabytes > _SMALL_TREE:
-                print(size_in_words(spot, size), file=sys.stderr, flush=True)
-            with progress_bar() as progress:
-                solution = solve_spot(spot, accuracy, leaves, networks, pool, iterations, progress)
-            result, first = summary(solution), StreetView.of(solution)
-            if result.get("exploitability_pct", 0) > accuracy:
-                print(f"{printable(spot.name)} stopped short of that accuracy.", file=sys.stderr)
-            if json:
-                more = {} if line is None else {"node": node(first.at(shown))}
-                warnings = {"warnings": spot.warnings} if spot.warnings else {}
-                print(jsonlib.dumps(result | first_street(first) | more | warnings), flush=True)
-            else:
-                print(summary_in_words(spot, result), flush=True)
-                if len(found) == 1 or (line, hands) != (None, None):
-                    print_node(first.at(shown), listed, Console())
-            if page:
-                pages.append(page_data(first, result, line or "", 1 / len(found)))
-        if page:
-            page.write(render_spots(pages))
-    if html:
-        print(f"Wrote {html}", file=sys.stderr)
-    if explore and first:
-        _explore(first, json)
-
-
-def _read(path: str | None, fields: dict[str, object]) -> list["Spot"]:
-    from agent.spots.files import read_spot, read_spots
-
-    given = [option for field, option in _NEEDED.items() if field in fields]
-    if path is not None and given:
-        raise InputError(f"give a file of spots, or {given[0]} and the rest of one spot, not both")
-    if path is None and len(given) < len(_NEEDED):
-        missing = ", ".join(option for option in _NEEDED.values() if option not in given)
-        raise InputError(f"give a file of spots, or one spot: it needs {missing}")
-    spots = [read_spot("spot", fields)] if path is None else read_spots(path, fields)
+        found = spots_given(spots, given)
+    console = error_console()
     concerned: dict[str, list[str]] = {}
-    for spot in spots:
+    for spot in found:
         for warning in spot.warnings:
             concerned.setdefault(warning, []).append(spot.name)
     for warning, names in concerned.items():
-        where = f" (in {', '.join(names)})" if len(names) < len(spots) else ""
-        print(f"warning: {printable(warning + where)}", file=sys.stderr)
-    return spots
+        where = f" (in {', '.join(names)})" if len(names) < len(found) else ""
+        console.print(f"warning: {printable(warning + where)}")
+    if explore and len(found) > 1:
+        raise InputError(f"--explore takes one spot, and {spots} has {len(found)}")
+    if dry_run:
+        for spot in found:
+            size = tree_size(spot, spot.menu, leaves == "exact")
+            figures = {"name": spot.name, **size._asdict()}
+            print(jsonlib.dumps(figures) if json else size_in_words(spot, size))
+        return
+
+    if html:
+        check_page(html, force, spots)
+    limits = Limits(accuracy, iterations, leaves, threads, memory, weights)
+    first = None
+    for result in solve_each(found, limits, line, hands, html, console):
+        if json:
+            print(jsonlib.dumps(result.to_dict()), flush=True)
+        elif len(found) == 1 or (line, hands) != (None, None):
+            result.show()
+        else:
+            print(summary_in_words(result.spot, result.summary), flush=True)
+        first = result.first if explore else None
+        del result  # frees its memory for the next spot
+    if first:
+        _explore(first, json)
 
 
 def _explore(first: "StreetView", json: bool) -> None:

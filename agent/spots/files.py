@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, ValidationError
 
 from agent.histories.text import Text
+from agent.spots.lines import split_last_move
 from agent.spots.locks import read_locks
 from agent.spots.spot import DEFAULT_SIZES, Spot, TreeSizes
 from agent.spots.stakes import SpotStakes, with_amounts_read
@@ -22,6 +23,7 @@ from hunl.rules import PREFLOP
 from hunl.sizes import Sizes, read_sizes
 
 MAX_CHARACTERS = 200_000_000
+_FIELD_OF_OPTION = {"oop": "range_oop", "ip": "range_ip", "lock": "locks"}
 
 
 class SpotRecord(SpotStakes):
@@ -108,7 +110,7 @@ def _board(written: str | list[str]) -> Cards:
 
 def read_spots(path: str, overrides: Mapping[str, object] | None = None) -> list[Spot]:
     """`{"spots": [...]}`, a list of spots, or one spot. Fields beside `spots` are defaults."""
-    text = read_text(path)
+    text = _read_text(path)
     try:
         content = json.loads(text, object_pairs_hook=_fields)
     except (ValueError, RecursionError) as error:
@@ -134,7 +136,38 @@ def read_spots(path: str, overrides: Mapping[str, object] | None = None) -> list
     return spots
 
 
-def read_text(path: str) -> str:
+def fields_of_options(options: Mapping[str, object]) -> dict[str, object]:
+    """A command's options or a function's keywords, as the fields that a file would hold."""
+    fields = {}
+    for name, value in options.items():
+        field = _FIELD_OF_OPTION.get(name, name)
+        if field not in SpotRecord.model_fields:
+            raise InputError(f"solve has no option {name!r}")
+        if value is not None:
+            fields[field] = _locks(value) if field == "locks" else _or_its_file(value)
+    return fields
+
+
+def _or_its_file(value: object) -> object:
+    return _read_text(value[1:]) if isinstance(value, str) and value.startswith("@") else value
+
+
+def _locks(given: object) -> object:
+    """From `LINE=RANGE`, or a list of those. A dict is as a file has it."""
+    if not isinstance(given, str | list | tuple):
+        return given
+    locks: dict[str, dict[str, str]] = {}
+    for option in [given] if isinstance(given, str) else given:
+        line, equals, hands = str(option).partition("=")
+        before, move = split_last_move(line)
+        if not equals or not move:
+            raise InputError(f"--lock takes a line and a range, as in b1000c=KK, not {option!r}")
+        moves = locks.setdefault(before, {})
+        moves[move] = f"{moves.get(move, '')} {_or_its_file(hands)}"
+    return locks
+
+
+def _read_text(path: str) -> str:
     text = ""
     for chunk in Text(path).chunks():
         text += chunk

@@ -54,11 +54,11 @@ def tree_size(spot: Spot, menu: Menu, exact: bool = True) -> TreeSize:
 
 
 def check_memory(
-    spot: Spot, menu: Menu, gigabytes: float | None = None, exact: bool = True
+    spot: Spot, menu: Menu, gigabytes: float | None = None, exact: bool = True, taken: float = 0
 ) -> TreeSize:
     """Refuse a spot whose solve will not fit in that much memory (default: what is free)."""
     size = tree_size(spot, menu, exact)
-    room = free_bytes() / 1e9 if gigabytes is None else gigabytes
+    room = (free_bytes() / 1e9 if gigabytes is None else gigabytes) - taken
     if size.gigabytes > room:
         raise InputError(
             f"{spot.name} needs {size.gigabytes:.3g} GB of memory, and there is {room:.3g} GB: "

@@ -252,7 +252,7 @@ def test_bad_spots_name_the_cause(solve, changes, cause):
         (("--line", "kk/As", "--leaves", "equity"), "only with --leaves exact"),
         (("--board", "AsKsQs"), "not both"),
         (("--lock", "KK"), "a line and a range"),
-        (("--html", "spots.json"), "would overwrite"),
+        (("--html", "spots.json"), "will not overwrite"),
     ],
 )
 def test_bad_options_name_the_cause(solve, options, cause):
