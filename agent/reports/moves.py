@@ -22,9 +22,9 @@ def move_in_words(
         return printable(move, 30)
     if move[0] != "b":
         return {"f": "Fold", "k": "Check", "c": f"Call {amount(betting.to_call)}"}[move]
+    if is_all_in(betting, move):  # what the other player cannot match is never at stake
+        return f"All-in {amount(betting.table.effective_stack - betting.earlier)}"
     size = amount(int(move[1:]))
-    if is_all_in(betting, move):
-        return f"All-in {size}"
     return f"Raise to {size}" if betting.to_call or betting.street == PREFLOP else f"Bet {size}"
 
 

@@ -5,7 +5,7 @@ the roots. The tables of several boards may be stacked, one board's blocks after
 [group of ends, hand, lane], the layout in which they are valued.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,6 @@ from hunl.compiled.lanes import (
     load_block,
     maximum,
     prefetch,
-    scratch_blocks,
     splat_block,
     store,
 )
@@ -81,13 +80,21 @@ def discounts(iteration: int) -> Walk:
 
 
 @inlined
+def _room(size: int) -> Floats:
+    """Aligned, not cleared, and on the heap: a thread's stack may be too small for a large tree."""
+    raw = np.empty(size + BLOCK, np.float32)
+    start = -np.int64(raw.ctypes.data) // 4 % BLOCK
+    return raw[start : start + size]
+
+
+@inlined
 def _free_weight(table: Floats, pins: Floats, at: int) -> Block:
     return if_positive(0 - load_block(pins, at), maximum(load_block(table, at), WEIGHT_FLOOR), 0)
 
 
 @inlined
 def _split_within_pins(
-    table: Floats, pins: Floats, base: int, first: int, last: int, here: Block, reach: Any
+    table: Floats, pins: Floats, base: int, first: int, last: int, here: Block, reach: Floats
 ) -> None:
     """Pinned moves take their shares of `here`, and the free ones divide what is left."""
     left, total = splat_block(1), splat_block(0)
@@ -101,7 +108,7 @@ def _split_within_pins(
 
 @inlined
 def _value_within_pins(
-    table: Floats, pins: Floats, base: int, first: int, last: int, best: bool, values: Any
+    table: Floats, pins: Floats, base: int, first: int, last: int, best: bool, values: Floats
 ) -> tuple[Block, Block]:
     """The value of a node, and that of the choice among its free moves."""
     left, highest = splat_block(1), splat_block(-np.inf)
@@ -125,7 +132,7 @@ def forward(side: Side, board: int, roots: Floats, walk: Walk, ends: Floats) -> 
     blocks, root_count, _ = roots.shape
     moves = table.shape[1]
     sequences = root_count + moves
-    reach = scratch_blocks(sequences + 1)
+    reach = _room((sequences + 1) * BLOCK)
     store(reach, sequences, splat_block(0))
     for block in range(hands[0] // BLOCK, hands[1] // BLOCK):
         base = (board * blocks + block) * moves - root_count
@@ -168,7 +175,7 @@ def backward(side: Side, board: int, ends: Floats, walk: Walk, weight: float, ou
     hands, spans, locked, end_sequences, _, regret_weights, regrets, average, _, _, pins = side
     table = regrets if walk.mode == LEARN else average
     blocks, moves, sequences = ends.shape[1] // BLOCK, table.shape[1], len(regret_weights)
-    values = scratch_blocks(sequences + 1)
+    values = _room((sequences + 1) * BLOCK)
     for block in range(hands[0] // BLOCK, hands[1] // BLOCK):
         base = (board * blocks + block + 1) * moves - sequences
         for s in range(sequences + 1):
@@ -221,9 +228,7 @@ def river_passes(
     `boards` is [board, 2]: its number in the stacked tables and in `slots`, and its weight.
     """
     size = len(stakes) * len(roots) * BLOCK * LANES
-    raw = np.empty(size + BLOCK, np.float32)
-    start = -np.int64(raw.ctypes.data) // 4 % BLOCK
-    ends = raw[start : start + size].reshape(len(stakes), len(roots) * BLOCK, LANES)
+    ends = _room(size).reshape(len(stakes), len(roots) * BLOCK, LANES)
     for i in range(len(boards)):
         board = boards[i, 0]
         forward(other, board, roots, walk, ends)

@@ -12,7 +12,7 @@ from hunl.rules import RIVER, Betting, Move
 
 Menu = Callable[[Betting], tuple[Move, ...]]
 
-MAX_SEQUENCES = 30_000  # the kernels keep a block for each on the stack
+MAX_SEQUENCES = 30_000  # a larger tree comes from a slip, and takes long even to grow
 
 
 class Node(NamedTuple):

@@ -10,9 +10,10 @@ from agent.histories.formats.imported import state_to_play
 from agent.player.decision import Decision
 from agent.player.settings import Settings
 from agent.reports.advice import print_advice
+from agent.reports.moves import move_in_words
 from agent.spots.states import assumptions, states_and_warnings
 from hunl.hands import CLASS_OF
-from hunl.rules import STANDARD, Table
+from hunl.rules import STANDARD, Table, parse_action
 
 STATE = {
     "action": "b200c/kk/kk/kb400",
@@ -108,3 +109,8 @@ def test_other_names_are_honoured_and_unknown_ones_are_named_once(tmp_path):
     states, [warning] = states_and_warnings(tmp_path / "states", STANDARD)
     assert [state.betting.table for state in states] == [Table((3000, 5000), 25, 50)] * 3
     assert "'note'" in warning
+
+
+def test_an_all_in_is_labelled_with_what_is_at_stake():
+    assert move_in_words(parse_action("", Table((130, 5000))), "b200") == "All-in 130"
+    assert move_in_words(parse_action("ck/", Table((5000, 900))), "b4900") == "All-in 800"

@@ -11,13 +11,14 @@ from agent.cli.commands import app
 NAME = "</script><img src=x onerror=window.ran=1>$data"
 RIVER = {"name": NAME, "board": "Js4h2d7c9s", "range_oop": "AA,QQ", "range_ip": "KK", NAME: 1}
 TURN = {"board": "Qc7c5d2d", "range_oop": "AKs,QJs,88", "range_ip": "KQs,JTs,TT"}
+LOCKED = RIVER | {"name": "locked", "locks": {"": {"b1000": "QQ:0.25,AsAh"}}}
 
 
 @pytest.fixture(scope="module")
 def opened(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("page")
     spots = {"pot": 1000, "effective_stack": 1000, "bets": "50%,a", "raises": []}
-    (folder / "spots.json").write_text(json.dumps(spots | {"spots": [RIVER, TURN]}))
+    (folder / "spots.json").write_text(json.dumps(spots | {"spots": [RIVER, TURN, LOCKED]}))
     address = (folder / "page.html").as_uri()
     options = [f"{folder}/spots.json", "--html", f"{folder}/page.html", "--accuracy", "0.02"]
     CliRunner().invoke(app, ["solve", *options, "--threads", "1"], catch_exceptions=False)
@@ -113,3 +114,29 @@ def test_a_river_card_shows_what_the_command_prints(page, solved):
     for name, hand in hands.items():
         assert hand["value"] == pytest.approx(node["values"]["oop"][name], abs=0.06)
         assert hand["equity"] == pytest.approx(node["equity"]["oop"][name], abs=6e-4)
+
+
+def test_locks_are_listed_and_marked(page):
+    assert page.locator("#grid .locked").count() == 0 and page.is_hidden("#locks")
+    page.select_option("#spots", index=2)
+    page.wait_for_selector("#grid .locked")
+    assert words(page, "#locks") == "Locks 🔒 At the start, OOP, All-in 1,000: AsAh, QQ 25%"
+    assert page.locator("#combinations td:has-text('🔒')").count() == 7
+    assert "locked" in words(page, "#path")
+
+
+def test_the_end_of_a_line_offers_the_way_back(page):
+    page.evaluate("go('b1000c')")
+    pick(page, "#notice >> text=Back to the last decision", "#turn >> text=IP to act")
+
+
+def test_it_fits_a_phone(page):
+    wide, too_wide = page.viewport_size, "(each) => each.scrollWidth > each.clientWidth"
+    page.set_viewport_size({"width": 375, "height": 700})
+    for line, part in (("", ".side .scroll"), ("kb500c", "#runouts")):
+        page.evaluate(f"go('{line}', 1)")
+        page.wait_for_function(
+            f"() => view.spot === data.spots[1] && view.steps.at(-1).line === '{line}'"
+        )
+        assert not any(page.eval_on_selector(each, too_wide) for each in ("html", part))
+    page.set_viewport_size(wide)

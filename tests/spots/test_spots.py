@@ -1,5 +1,7 @@
 import json
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -261,3 +263,15 @@ def test_bad_options_name_the_cause(solve, options, cause):
 
 def test_what_a_spot_lacks_is_named(solve):
     assert "it needs --pot, --ip" in refusal(solve("--board", "Js4h2d7c9s", "--oop", "AA"))
+
+
+def test_a_large_tree_needs_no_large_stack():
+    sizes = {"bets": "10%,25%,33%,50%,75%,100%,150%,a", "raises": "33%,50%,75%,100%,a"}
+    spot = read_spot("", POLAR | sizes | {"pot": 550, "effective_stack": 19725})
+    solve_spot(read_spot("", POLAR), 100)  # compiling does need one
+    usual = threading.stack_size(512 * 1024)
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            assert thread.submit(solve_spot, spot, 0.1, most=5).result().solver.iterations == 5
+    finally:
+        threading.stack_size(usual)

@@ -1,6 +1,7 @@
 // One player's range at one decision: the 13×13 grid, and the table of single combinations.
 
 const percent = (share, digits = 1) => (share === null ? "–" : `${number(100 * share, digits)}%`);
+const LOCK = "🔒";
 const holeOf = (hand) => [hand.slice(0, 2), hand.slice(2)];
 
 /** Bands of the moves' colours, each as wide as its share. */
@@ -25,6 +26,7 @@ function combinations(node, seat, decimals) {
     equity: over(player.equities[at], 1000),
     value: over(player.values[at], 10 ** decimals),
     strategy: moves.map((move) => move.strategy[at] / 1000),
+    pinned: moves.map((move) => Boolean(move.pinned?.[at])),
     moveValues: moves.map((move) => over(move.values[at], 10 ** decimals)),
   }));
 }
@@ -69,6 +71,7 @@ function rangeCells(hands, moves, board, mode, chips) {
     fill.style.height = `${mode === "Strategy" ? Math.max(100 * filled, 6) : 100}%`;
     made.prepend(painted("fill faded", background), fill);
     made.append(element("span", "", figure));
+    made.classList.toggle("locked", held.some((hand) => hand.pinned.includes(true)));
     made.title = [
       `${name}: equity ${percent(equity)}, value ${chips(values[cell])}`,
       ...moves.map((move, at) => `${move.words}: ${percent(shares[at])}`),
@@ -82,12 +85,12 @@ function combinationTable(table, hands, moves, heaviest, chips, order, onSort) {
   const moveColumn = (move, at) => ({
     name: [painted("swatch", move.colour), move.words.replace(/ \(.*|(?<=Raise) to/g, "")],
     figure: (hand) => hand.strategy[at],
-    cell: (hand) => element("span", "", percent(hand.strategy[at], 0),
+    cell: (hand) => element("span", "", (hand.pinned[at] ? `${LOCK} ` : "") + percent(hand.strategy[at], 0),
       element("small", hand.moveValues[at] === Math.max(...hand.moveValues) ? "best" : "", chips(hand.moveValues[at]))),
   });
   const columns = [
     { name: ["Hand"], figure: (hand) => -hand.cell, cell: (hand) => cards(holeOf(hand.name)) },
-    { name: ["Weight"], figure: (hand) => hand.weight, cell: (hand) => number(hand.weight * heaviest, 2) },
+    { name: ["Weight"], kind: "weight", figure: (hand) => hand.weight, cell: (hand) => number(hand.weight * heaviest, 2) },
     { name: ["Equity"], figure: (hand) => hand.equity, cell: (hand) => percent(hand.equity) },
     { name: ["Value"], figure: (hand) => hand.value, cell: (hand) => chips(hand.value) },
     ...moves.map(moveColumn),
@@ -96,15 +99,15 @@ function combinationTable(table, hands, moves, heaviest, chips, order, onSort) {
   const heads = columns.map((column, at) => {
     const label = button("", "", () => onSort(at));
     label.append(...column.name);
-    const head = element("th", "", label);
+    const head = element("th", column.kind, label);
     if (column === sorted) head.setAttribute("aria-sort", "descending");
     return head;
   });
-  const mix = (hand) => (moves.length ? [element("td", "", painted("mix", bands(moves, hand.strategy)))] : []);
+  const mix = (hand) => (moves.length ? [element("td", "play", painted("mix", bands(moves, hand.strategy)))] : []);
   const rows = [...hands].sort((one, other) => sorted.figure(other) - sorted.figure(one)).map((hand) => {
-    const [first, ...rest] = columns.map((column) => element("td", "", column.cell(hand)));
+    const [first, ...rest] = columns.map((column) => element("td", column.kind, column.cell(hand)));
     return element("tr", "", first, ...mix(hand), ...rest);
   });
-  if (moves.length) heads.splice(1, 0, element("th", "", "Play"));
+  if (moves.length) heads.splice(1, 0, element("th", "play", "Play"));
   table.replaceChildren(element("thead", "", element("tr", "", ...heads)), element("tbody", "", ...rows));
 }

@@ -70,7 +70,7 @@ async function followAddress() {
 function showSpot(spot) {
   view.spot = spot;
   const accuracy = "exploitability_pct" in spot
-    ? `exploitability ${number(spot.exploitability_pct, 3)}% of the pot${spot.locked ? " within the locks" : ""}`
+    ? `exploitability ${number(spot.exploitability_pct, 3)}% of the pot${spot.locks.length ? " within the locks" : ""}`
     : "solved to the end of the street";
   const stakes = `Pot ${amount(spot.pot)}, ${amount(spot.behind)} behind`;
   byId("title").textContent = spot.name === "spot" ? stakes : `${spot.name}: ${stakes.toLowerCase()}`;
@@ -78,6 +78,9 @@ function showSpot(spot) {
     `OOP's value ${signed(spot.value_oop, spot.decimals)} · ${accuracy} · ${number(spot.iterations)} iterations`;
   document.title = `${spot.board.join(" ")} · Counterplay solver`;
   byId("spots").selectedIndex = data.spots.indexOf(spot);
+  byId("locks").hidden = !spot.locks.length;
+  byId("locks").replaceChildren(element("b", "", "Locks"), ...spot.locks.map(({ line, words }) =>
+    button(`${LOCK} ${line ? `After ${line}` : "At the start"}, ${words}`, "", () => go(line))));
   byId("problems").hidden = !spot.warnings.length;
   byId("problems").replaceChildren(...spot.warnings.map((warning) => element("li", "", warning)));
 }
@@ -93,13 +96,19 @@ function showStep(at) {
   byId("node").hidden = !step.node;
   byId("notice").hidden = Boolean(step.node);
   if (step.node) showNode();
-  else byId("notice").replaceChildren(...notice(step));
+  else byId("notice").replaceChildren(...notice(step), waysBack(at));
+}
+
+function waysBack(at) {
+  const last = view.steps.slice(0, at).findLast((step) => step.node);
+  const back = button("← Back to the last decision", "", () => go(last.line));
+  return element("div", "buttons", ...(last ? [back, button("To the start", "", () => go(""))] : []));
 }
 
 function pathStep({ kind, node, taken, dealt }, at) {
   const street = STREETS[view.spot.board.length + dealt.length - 1];
   const name = node ? SEATS[node.actor] : { card: street, missing: "Left out" }[kind] ?? "End";
-  const head = button(name + (node?.locked ? " (locks)" : ""), "who", () => showStep(at));
+  const head = button(name + (node?.locked ? ` ${LOCK} locked` : ""), "who", () => showStep(at));
   if (!node) {
     const card = button("", "", () => showStep(at));
     card.append(cards(taken ? [taken] : []));
@@ -114,8 +123,8 @@ function pathStep({ kind, node, taken, dealt }, at) {
 
 function notice({ kind, line, dealt }) {
   const say = (title, ...words) => [element("h2", "", title), element("p", "hint", ...words)];
-  if (kind === "fold") return say(`${SEATS[view.steps[view.at - 1].node.actor]} folds`, "The hand is over. Pick an earlier move above.");
-  if (kind === "showdown") return say("Showdown", "The betting is over. Pick an earlier move above.");
+  if (kind === "fold") return say(`${SEATS[view.steps[view.at - 1].node.actor]} folds`, "The hand is over, and so is this line.");
+  if (kind === "showdown") return say("Showdown", "The betting is over, and so is this line.");
   if (kind === "missing") return say("This decision was left out, to keep the page small", "Solve again with ", element("code", "", `--line ${line}`), " to put it on the page, or with ", element("code", "", "--explore"), " to look at any line.");
   if (!view.spot.goesOn) return say("The solve stops here", "Later streets are solved with ", element("code", "", "--leaves exact"), ".");
   const board = [...view.spot.board, ...dealt];
@@ -184,7 +193,8 @@ function showNode() {
   byId("grid").replaceChildren(
     rangeCells(view.hands, view.moves, [...view.spot.board, ...dealt], view.mode, valueWriter(node, view.seat)));
   const waiting = view.mode === "Strategy" && !view.moves.length;
-  byId("grid-key").textContent = waiting ? "A cell is as full as its hands are likely to be here." : MODES[view.mode];
+  byId("grid-key").textContent = (waiting ? "A cell is as full as its hands are likely to be here." : MODES[view.mode]) +
+    (node.locked && view.moves.length ? ` ${LOCK} marks locked hands.` : "");
   showCombinations();
 }
 

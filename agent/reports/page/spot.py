@@ -10,15 +10,16 @@ import numpy as np
 from pydantic_core import to_json
 
 from agent.reports.page.assemble import assemble
-from agent.reports.spot import RARE, decimals, labels
+from agent.reports.spot import RARE, SEATS, decimals, labels
 from agent.spots.lines import Line, follow
 from agent.spots.spot import Spot
 from agent.spots.views import Doubles, NodeView, StreetView
 from hunl.cards import DECK, Cards, card_names
 from hunl.errors import printable
-from hunl.hands import HAND_COUNT
+from hunl.hands import CLASS_OF, HAND_COUNT, class_name
 from hunl.range_notation import hand_name
 from hunl.sizes import behind
+from hunl.solving.kernels import FREE
 
 FIGURES_BUDGET = 6_000_000  # about 12 MB of the page
 _THOUSANDTHS = 1000
@@ -52,13 +53,31 @@ def page_data(
         "pot": spot.units.chips(spot.root.pot),
         "behind": spot.units.chips(behind(spot.root)),
         "decimals": decimals(spot),
-        "locked": bool(spot.locks),
+        "locks": list(_locks(first)),
         "goesOn": first.goes_on,
         "warnings": [printable(warning) for warning in spot.warnings],
         "start": steps[-1].written(spot),
         "streets": streets,  # by the cards dealt; the page unpacks one when it is asked for
         "runouts": runouts,
     }
+
+
+def _locks(first: StreetView) -> Iterator[dict[str, str]]:
+    """Each locked move, with its hands: a whole class goes by the class's name."""
+    for action, pins in first.spot.locks.items():
+        view = first.node(action)
+        held = view.hands(view.actor)
+        for label, shares in zip(labels(view.spot, view.line.betting), pins, strict=True):
+            names = {}
+            for hand in sorted(held, key=lambda hand: (CLASS_OF[hand], -hand)):
+                if (share := shares[hand]) != FREE:
+                    alike = (CLASS_OF[hand] == CLASS_OF) & (view.spot.weights[view.actor] > 0)
+                    whole = (shares[alike] == share).all()
+                    name = class_name(CLASS_OF[hand]) if whole else hand_name(hand)
+                    names[name if share == 1 else f"{name} {share:.0%}"] = None
+            if names:
+                words = f"{SEATS[view.actor]}, {label.words}: {printable(', '.join(names), 160)}"
+                yield {"line": view.line.written(view.spot), "words": words}
 
 
 def _streets(
@@ -116,6 +135,7 @@ def _node(view: NodeView) -> tuple[str, dict[str, Any]]:
         }
         for player, hands in enumerate(held)
     ]
+    pins = spot.locks.get(betting.action)
     frequencies, means = view.frequencies, view.mean(actor, view.move_values)
     moves = [
         {
@@ -125,6 +145,7 @@ def _node(view: NodeView) -> tuple[str, dict[str, Any]]:
             "value": means[row],
             "strategy": _whole(view.strategy[row, held[actor]] * _THOUSANDTHS),
             "values": _whole(view.move_values[row, held[actor]] * scale),
+            **({} if pins is None else {"pinned": (pins[row, held[actor]] != FREE).tolist()}),
         }
         for row, (move, label) in enumerate(zip(view.moves, labels(spot, betting), strict=True))
     ]
@@ -133,7 +154,7 @@ def _node(view: NodeView) -> tuple[str, dict[str, Any]]:
         "opens": not betting.opened,
         "pot": chips(betting.pot),
         "chance": view.chance,
-        "locked": betting.action in spot.locks,
+        "locked": pins is not None,
         "players": players,
         "moves": moves,
     }
