@@ -2,26 +2,25 @@
 
 import json as jsonlib
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from agent.cli.shared.loading import loading
-from agent.cli.shared.options import Json, agent_options
+from agent.cli.shared.options import Json, player_options
 from agent.cli.shared.tables import table_options
-from agent.player.settings import Settings
+from agent.player.settings import Options
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
 from plumbing.progress import say_compiling
 
 
-@agent_options
+@player_options
 @table_options
 def advise(
-    settings: Settings,
+    options: Options,
     table: Table,
     file: Annotated[
         Path | None, Argument(help="States, one JSON object a line; - is standard input.")
@@ -44,22 +43,24 @@ def advise(
     else:
         raise InputError("give a file of states, or --action, --hole and --board, not both")
 
-    if settings.learn or settings.adapt:
-        option = "--learn" if settings.learn else "--adapt"
+    learning = [name for name in ("learn", "adapt") if options.get(name)]
+    if learning:
         print(
-            f"warning: {option} does nothing here, as advise sees no finished hand. "
+            f"warning: --{learning[0]} does nothing here, as advise sees no finished hand. "
             "Fit a model with `counterplay model fit`, and give it as --model.",
             file=sys.stderr,
         )
     with loading():
         from agent.player.agent import Agent
+        from agent.player.seating import player
         from agent.spots.states import assumptions
 
-        agent = Agent(replace(settings, learn=False, adapt=False))
+        agent = player(None, {**options, "learn": False, "adapt": False}).seated()
+        assert isinstance(agent, Agent)
         agent.warm_up(say_compiling)
 
     for number, state in enumerate(states):
-        decision, assumes = agent.decide(state), assumptions(settings, state)
+        decision, assumes = agent.decide(state), assumptions(agent.settings, state)
         if json:
             answer = {
                 name: getattr(decision, name) for name in ("move", "probabilities", "seconds")

@@ -80,7 +80,7 @@ def _assumed(assumes: Mapping[str, Any], table: rules.Table) -> str:
     )
     if assumes["p"]:
         whom = _IMITATED.get(assumes["model"], "that model")
-        words += f"\nSo it exploits {whom}; for anyone else, use --strategy nash."
+        words += f"\nSo it exploits {whom}, and the values are what it expects to win from it."
     return words
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from agent.histories.entries import Skipped
 from agent.histories.fields import Fields, field_names, fields_of
 from agent.histories.reader import read_states
+from agent.models.bots.names import public_name
 from agent.player.settings import Settings
 from clients.messages import StateMessage, field_warnings, table_fields, table_of
 from hunl.errors import InputError
@@ -46,7 +47,7 @@ def _read_fields(record: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
 
 def assumptions(settings: Settings, state: State) -> dict[str, Any]:
     """The model and p as the strategy uses them: `nash` has no model, and `cdbr` no doubt."""
-    model = "none" if settings.strategy == "nash" else settings.model
+    model = "none" if settings.strategy == "nash" else public_name(settings.model)
     p = 0.0 if model == "none" else settings.p if settings.strategy in ("cdrnr", "cdbr-ne") else 1.0
     table = table_fields(state.betting.table)
     return {"strategy": settings.strategy, "model": model, "p": p, **table}

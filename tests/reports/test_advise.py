@@ -21,7 +21,7 @@ STATE = {
     "hole_cards": ["As", "Ks"],
     "board": ["Qs", "Js", "Ts", "2d", "7h"],
 }
-QUICK = ("--strategy", "nash", "--model", "none", "--seed", 1)
+QUICK = ("--seed", 1)
 
 
 @pytest.mark.parametrize("hole", ["AsTd", "as td", "AS,10D", "A♠ 10♦", "A♠️T♦️"])
@@ -68,11 +68,11 @@ def test_the_advice_reads_without_colour():
     made = replace(made, values={"c": 600, "b1600": 812.3})
     console = Console(file=io.StringIO(), color_system=None)
     state = state_to_play(STATE, STANDARD)
-    print_advice(state, made, assumptions(Settings(), state), console)
+    print_advice(state, made, assumptions(Settings(model="slumbot-clone"), state), console)
     shown = " ".join(console.file.getvalue().split())
     assert "pot 800 (8 bb), 400 (4 bb) to call" in shown
     assert "Raise to 1,600 (16 bb) b1600 +812.3 +8.12 75.0%" in shown
-    assert "strategy cdrnr, model slumbot-clone, p 0.995, stacks of 20,000 (200 bb)" in shown
+    assert "strategy cdrnr, model slumbot-clone, p 0.9, stacks of 20,000 (200 bb)" in shown
     assert "exploits our imitation of Slumbot" in shown
     assert "Play: Raise to 1,600 (b1600), in 0.50 s" in shown
     assert "AA█ AKs AQs" in shown
@@ -114,3 +114,13 @@ def test_other_names_are_honoured_and_unknown_ones_are_named_once(tmp_path):
 def test_an_all_in_is_labelled_with_what_is_at_stake():
     assert move_in_words(parse_action("", Table((130, 5000))), "b200") == "All-in 130"
     assert move_in_words(parse_action("ck/", Table((5000, 900))), "b4900") == "All-in 800"
+
+
+def test_with_no_opponent_named_the_worst_hand_is_not_raised(in_process):
+    answer = json.loads(in_process("advise", "--hole", "7h2c", "--big-blind", 2, "--json").stdout)
+    assert answer["probabilities"].get("b6", 0) < 0.5
+    assert answer["assumes"] == {"strategy": "nash", "model": "none", "p": 0} | {
+        "stack": 400,
+        "small_blind": 1,
+        "big_blind": 2,
+    }
