@@ -6,7 +6,7 @@ is the player's total on this street.
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from hunl.errors import InputError
@@ -22,21 +22,43 @@ _TOKEN = re.compile(r"b[0-9]*|/+|.", re.DOTALL)
 
 @dataclass(frozen=True)
 class Table:
-    """Stacks by position, and blinds. A player whose stack is below the blind posts all of it."""
+    """Stacks by position, blinds and antes. A player who is short of those posts all that it has.
+
+    The big blind's ante makes the same game as one in which it hands the button half of that sum,
+    and both then ante a half. The betting counts it so, which keeps every stake even.
+    """
 
     stacks: tuple[int, int] = (20_000, 20_000)
     small_blind: int = 50
     big_blind: int = 100
+    ante: int = 0  # from each player
+    big_blind_ante: int = 0  # from the big blind alone
 
     def __post_init__(self) -> None:
         if not 0 < self.small_blind <= self.big_blind:
             raise InputError("the small blind must be above 0 and at most the big blind")
         if not all(0 < stack <= MAX_CHIPS for stack in self.stacks):
             raise InputError(f"each stack must be between 1 and {MAX_CHIPS}")
+        if not all(0 <= ante <= MAX_CHIPS for ante in (self.ante, self.big_blind_ante)):
+            raise InputError(f"an ante must be between 0 and {MAX_CHIPS}")
 
-    @property
+    @cached_property
+    def dead(self) -> int:
+        """What the big blind can pay of its own ante."""
+        return max(min(self.big_blind_ante, self.stacks[0] - self.ante), 0)
+
+    @cached_property
+    def in_play(self) -> tuple[int, int]:
+        """The most that each position's `spent` can come to."""
+        return self.stacks[0] - self.dead + self.dead // 2, self.stacks[1] + self.dead // 2
+
+    @cached_property
     def effective_stack(self) -> int:
-        return min(self.stacks)
+        return min(self.in_play)
+
+    def handed(self, position: int) -> int:
+        """What a position wins in any case, beside its stake: half of the big blind's ante."""
+        return self.dead // 2 * (1 if position else -1)
 
 
 STANDARD = Table()
@@ -49,8 +71,8 @@ class Betting(NamedTuple):
     action: str  # with a slash after each finished street, unless the hand is over
     street: int  # the one being bet, or on which the betting ended
     actor: int  # who moves next; once the hand is over, who moved last
-    spent: tuple[int, int]  # in the whole hand, by position
-    earlier: int  # what each player put in on earlier streets
+    spent: tuple[int, int]  # in the whole hand, by position; see `Table` for antes
+    earlier: int  # what each player put in on earlier streets, and as an ante
     increment: int  # the least that a raise adds
     opened: bool  # someone has moved on this street
     over: bool
@@ -58,9 +80,10 @@ class Betting(NamedTuple):
     @classmethod
     def start(cls, table: Table = STANDARD) -> "Betting":
         """After the blinds. If they leave nothing to decide, the hand is already at a showdown."""
-        posted = (min(table.big_blind, table.stacks[0]), min(table.small_blind, table.stacks[1]))
+        ante, (first, second) = table.ante + table.dead // 2, table.in_play
+        posted = min(ante + table.big_blind, first), min(ante + table.small_blind, second)
         over = min(posted) >= table.effective_stack
-        return cls(table, "", PREFLOP, 1, posted, 0, table.big_blind, False, over)
+        return cls(table, "", PREFLOP, 1, posted, ante, table.big_blind, False, over)
 
     @classmethod
     def at_start_of(cls, street: int, spent: int, table: Table, action: str = "") -> "Betting":
@@ -69,11 +92,15 @@ class Betting(NamedTuple):
 
     @property
     def pot(self) -> int:
-        return self.spent[0] + self.spent[1]
+        return self.spent[0] + self.spent[1] + self.table.dead % 2
+
+    def left(self, position: int) -> int:
+        """The chips that a position has yet to put in."""
+        return self.table.in_play[position] - self.spent[position]
 
     @property
     def to_call(self) -> int:
-        return min(max(self.spent), self.table.stacks[self.actor]) - self.spent[self.actor]
+        return min(max(self.spent), self.table.in_play[self.actor]) - self.spent[self.actor]
 
     @property
     def folded(self) -> bool:
@@ -98,7 +125,7 @@ class Betting(NamedTuple):
         top = max(self.spent)
         if self.over or top >= self.table.effective_stack:
             return None
-        most = self.table.stacks[self.actor]
+        most = self.table.in_play[self.actor]
         return min(top + self.increment, most) - self.earlier, most - self.earlier
 
     def bet(self, pots: float) -> Move | None:
@@ -131,12 +158,18 @@ class Betting(NamedTuple):
         if move in ("f", "c") and not self.to_call:
             raise InputError(f"there is no bet to {'call' if move == 'c' else 'fold to'}")
         if move == "f":
-            return self._replace(action=self.action + move, over=True)
+            return self.replay(move)
         if move in ("k", "c"):
             return self._check_or_call(move)
         if _BET.fullmatch(move):
             return self._raise(move)
         raise InputError(f"{move[:20]!r} is not one move: f, k, c or b<N>")
+
+    def replay(self, move: Move) -> "Betting":
+        """`play` for a move that was made: poker sites let a player fold when checking is free."""
+        if move == "f" and not self.over:
+            return self._replace(action=self.action + move, over=True)
+        return self.play(move)
 
     def history(self) -> list[tuple["Betting", Move]]:
         """Every move so far, with the betting before it."""
@@ -144,14 +177,25 @@ class Betting(NamedTuple):
         betting = Betting.start(self.table)
         for move in _TOKEN.findall(self.action.replace("/", "")):
             steps.append((betting, move))
-            betting = betting.play(move)
+            betting = betting.replay(move)
         return steps
 
-    def payoff(self, position: int, comparison: int = 0) -> int:
-        """Net chips of a finished hand. At a showdown `comparison` is +1 if that position wins."""
+    def stake(self, position: int, comparison: int = 0) -> int:
+        """What a finished hand wins, apart from `Table.handed`, which no move can change.
+
+        At a showdown `comparison` is +1 if that position wins.
+        """
         if self.folded:
-            return min(self.spent) * (-1 if position == self.actor else 1)
+            comparison = -1 if position == self.actor else 1
         return min(self.spent) * comparison
+
+    def payoff(self, position: int, comparison: int = 0) -> int:
+        """Net chips of a finished hand."""
+        stake = self.stake(0, -comparison if position else comparison)
+        # An ante's odd chip stays with the big blind, unless that loses.
+        lost = self.actor == 0 if self.folded else comparison == (1 if position else -1)
+        chips = stake + self.table.handed(0) - self.table.dead % 2 * lost
+        return -chips if position else chips
 
     def _spend(self, total: int) -> tuple[int, int]:
         return (self.spent[0], total) if self.actor else (total, self.spent[1])
@@ -186,7 +230,7 @@ class Betting(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def parse_action(action: str, table: Table = STANDARD) -> Betting:
+def parse_action(action: str, table: Table = STANDARD, free_folds: bool = False) -> Betting:
     """Replay an action string. The last slash, or those after a called all-in, may be left out."""
     betting = Betting.start(table)
     slashes = RIVER if betting.over else 0  # how many may come next
@@ -199,7 +243,7 @@ def parse_action(action: str, table: Table = STANDARD) -> Betting:
                 continue
             if slashes and not betting.over:
                 raise InputError("a slash is missing at the end of a street")
-            before, betting = betting, betting.play(token)
+            before, betting = betting, (betting.replay if free_folds else betting.play)(token)
             slashes = (RIVER if betting.showdown else betting.street) - before.street
     except InputError as error:
         where = f"after {betting.action[-60:]!r}" if betting.action else "at its start"

@@ -112,7 +112,8 @@ def luck_and_result(
     end = state.betting
     if end.folded:
         return luck, end.payoff(us)
-    return luck, min(end.spent) * _margin(state.board_on(end.street), ours, theirs, preflop)
+    margin = _margin(state.board_on(end.street), ours, theirs, preflop)
+    return luck, min(end.spent) * margin + (end.payoff(us, 1) + end.payoff(us, -1)) / 2
 
 
 def _deal_luck(theirs: Cards, preflop: Deal, big_blind: int) -> float:

@@ -47,8 +47,10 @@ class Responses(Strategy):
 
 def values_holding(plan: Plan, hand: int) -> dict[Move, float]:
     """Our chips after each move with that hand, against the opponent's range."""
-    values = plan.solution.our_values(plan.betting, plan.belief)
-    return dict(zip(plan.moves, values[:, hand].tolist(), strict=True))
+    betting = plan.betting
+    values = plan.solution.our_values(betting, plan.belief)[:, hand]
+    values = values + betting.table.handed(betting.actor)
+    return dict(zip(plan.moves, values.tolist(), strict=True))
 
 
 def values_against(plan: Plan, hand: int) -> dict[Move, float]:

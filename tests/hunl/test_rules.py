@@ -1,4 +1,5 @@
 import gzip
+import os
 import random
 
 import pytest
@@ -96,8 +97,16 @@ def _referee(table, cards):
     by_hand = (Automation.HOLE_DEALING, Automation.BOARD_DEALING, Automation.CARD_BURNING)
     automatic = tuple(each for each in Automation if each not in by_hand)
     blinds = (table.small_blind, table.big_blind)
+    antes = (table.ante, table.ante + table.big_blind_ante)  # like the blinds, the small one first
     state = NoLimitTexasHoldem.create_state(
-        automatic, True, 0, blinds, table.big_blind, table.stacks, 2, mode=Mode.TOURNAMENT
+        automatic,
+        not table.big_blind_ante,
+        antes,
+        blinds,
+        table.big_blind,
+        table.stacks,
+        2,
+        mode=Mode.TOURNAMENT,
     )
     for hole in (cards[:2], cards[2:4]):
         state.deal_hole("".join(card_names(hole)))
@@ -117,6 +126,8 @@ def _play_beside_pokerkit(table, rng):
     while not betting.over:
         assert betting.actor == referee.actor_index
         assert betting.to_call == referee.checking_or_calling_amount
+        assert betting.pot == referee.total_pot_amount
+        assert [betting.left(0), betting.left(1)] == referee.stacks
         limits = betting.bet_limits
         assert (limits is not None) == referee.can_complete_bet_or_raise_to()
         moves = [betting.check_or_call] * 4 + ["f"] * bool(betting.to_call)
@@ -152,6 +163,20 @@ def test_agrees_with_pokerkit_on_generated_hands():
 @given(st.tuples(st.integers(1, 14), st.integers(1, 14)), st.integers(1, 5), st.integers(0, 99))
 def test_agrees_with_pokerkit_when_a_stack_is_short_of_a_blind(stacks, small_blind, seed):
     _play_beside_pokerkit(Table(stacks, small_blind, 6), random.Random(seed))
+
+
+def test_agrees_with_pokerkit_with_antes():
+    rng = random.Random(2)
+    for _ in range(int(os.environ.get("HANDS_WITH_ANTES", 500))):
+        big = rng.choice([2, 10, 100])
+        stacks = [rng.randint(1, big * rng.choice([3, 30, 200])) for _ in range(2)]
+        antes = rng.choice([(rng.randint(1, big), 0), (0, rng.randint(1, 2 * big))])
+        _play_beside_pokerkit(Table(tuple(stacks), rng.choice([1, big // 2]), big, *antes), rng)
+
+
+def test_a_history_may_hold_a_fold_where_checking_was_free():
+    betting = parse_action("b300c/kf", free_folds=True)
+    assert (betting.payoff(0), betting.history()[-1][1]) == (300, "f")
 
 
 @pytest.mark.parametrize("stacks", [(30, 5000), (5000, 30), (30, 40)])
