@@ -166,6 +166,8 @@ def solve_each(
             console.print(f"{printable(spot.name)} stopped short of that accuracy.")
         if html:
             pages.append(page_data(result.first, result.summary, line or "", 1 / len(spots)))
+            if len(pages) == len(spots):  # now, in case nobody reads the last result to its end
+                write_whole(html, render_spots(pages))
         return result
 
     pages: list[dict[str, Any]] = []
@@ -173,7 +175,5 @@ def solve_each(
         if console and (len(spots) == 1 or size.decisions[1:] or size.gigabytes > _SMALL_TREE):
             console.print(size_in_words(spot, size))
         yield solved(spot)
-    if html:
-        write_whole(html, render_spots(pages))
-        if console:
-            console.print(f"Wrote {html}")
+    if html and console:
+        console.print(f"Wrote {html}")

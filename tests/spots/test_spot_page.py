@@ -120,8 +120,8 @@ def test_locks_are_listed_and_marked(page):
     assert page.locator("#grid .locked").count() == 0 and page.is_hidden("#locks")
     page.select_option("#spots", index=2)
     page.wait_for_selector("#grid .locked")
-    assert words(page, "#locks") == "Locks 🔒 At the start, OOP, All-in 1,000: AsAh, QQ 25%"
-    assert page.locator("#combinations td:has-text('🔒')").count() == 7
+    assert words(page, "#locks") == "Locks ◆ At the start, OOP, All-in 1,000: AsAh, QQ 25%"
+    assert page.locator("#combinations td:has-text('◆')").count() == 7
     assert "locked" in words(page, "#path")
 
 

@@ -1,7 +1,7 @@
 // One player's range at one decision: the 13×13 grid, and the table of single combinations.
 
 const percent = (share, digits = 1) => (share === null ? "–" : `${number(100 * share, digits)}%`);
-const LOCK = "🔒";
+const LOCK = "◆";
 const holeOf = (hand) => [hand.slice(0, 2), hand.slice(2)];
 
 /** Bands of the moves' colours, each as wide as its share. */
@@ -90,7 +90,7 @@ function combinationTable(table, hands, moves, heaviest, chips, order, onSort) {
   });
   const columns = [
     { name: ["Hand"], figure: (hand) => -hand.cell, cell: (hand) => cards(holeOf(hand.name)) },
-    { name: ["Weight"], kind: "weight", figure: (hand) => hand.weight, cell: (hand) => number(hand.weight * heaviest, 2) },
+    { name: ["Weight"], figure: (hand) => hand.weight, cell: (hand) => number(hand.weight * heaviest, 2) },
     { name: ["Equity"], figure: (hand) => hand.equity, cell: (hand) => percent(hand.equity) },
     { name: ["Value"], figure: (hand) => hand.value, cell: (hand) => chips(hand.value) },
     ...moves.map(moveColumn),
@@ -99,15 +99,15 @@ function combinationTable(table, hands, moves, heaviest, chips, order, onSort) {
   const heads = columns.map((column, at) => {
     const label = button("", "", () => onSort(at));
     label.append(...column.name);
-    const head = element("th", column.kind, label);
+    const head = element("th", "", label);
     if (column === sorted) head.setAttribute("aria-sort", "descending");
     return head;
   });
-  const mix = (hand) => (moves.length ? [element("td", "play", painted("mix", bands(moves, hand.strategy)))] : []);
+  const mix = (hand) => (moves.length ? [element("td", "", painted("mix", bands(moves, hand.strategy)))] : []);
   const rows = [...hands].sort((one, other) => sorted.figure(other) - sorted.figure(one)).map((hand) => {
-    const [first, ...rest] = columns.map((column) => element("td", column.kind, column.cell(hand)));
+    const [first, ...rest] = columns.map((column) => element("td", "", column.cell(hand)));
     return element("tr", "", first, ...mix(hand), ...rest);
   });
-  if (moves.length) heads.splice(1, 0, element("th", "play", "Play"));
+  if (moves.length) heads.splice(1, 0, element("th", "", "Play"));
   table.replaceChildren(element("thead", "", element("tr", "", ...heads)), element("tbody", "", ...rows));
 }

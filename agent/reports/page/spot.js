@@ -68,7 +68,7 @@ async function followAddress() {
 }
 
 function showSpot(spot) {
-  view.spot = spot;
+  Object.assign(view, { spot, cell: null });
   const accuracy = "exploitability_pct" in spot
     ? `exploitability ${number(spot.exploitability_pct, 3)}% of the pot${spot.locks.length ? " within the locks" : ""}`
     : "solved to the end of the street";
