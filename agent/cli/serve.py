@@ -7,16 +7,19 @@ from typing import Annotated
 
 from typer import Option
 
-from agent.cli.shared.options import adapting_options
+from agent.cli.shared.options import player_options
 from agent.cli.shared.tables import table_options
-from agent.player.settings import Settings
+from agent.player.settings import Options
 from hunl.rules import Table
+from plumbing.progress import error_console, say_compiling, warnings_on
+
+_SHARED = ("seconds", "weights", "answer_seconds", "lbr_streets")  # by the house
 
 
-@adapting_options
+@player_options
 @table_options
 def serve(
-    settings: Settings,
+    options: Options,
     table: Table,
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
     host: Annotated[
@@ -37,38 +40,28 @@ def serve(
     ] = True,
 ) -> None:
     """Serve the agent: a table at /, moves at /move, Slumbot's protocol at /slumbot/api/."""
-    from rich.console import Console
-
     from agent.match.log import MatchLog
-    from agent.match.places.seating import warm_up
-    from agent.match.progress import warnings_on
+    from agent.player.seating import warm_up
     from agent.serving.app import make_app
-    from agent.serving.guest_log import GuestLog
     from agent.serving.guests import Guests
-    from agent.serving.house import make_agents, seat_house
+    from agent.serving.house import seat_house
+    from agent.serving.log import GuestLog
     from clients.hosting.gate import SLUMBOT_PREFIX, check_exposure
     from clients.hosting.server import listen, make_server, url_of
 
     check_exposure(host, token)
-    console = Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
-    agent, adapting = make_agents(settings)
-    house = seat_house(agent, adapting, opponent, logged=log is not None)
+    console, seed = error_console(), options.get("seed")
+    house = agent = seat_house(None, options)
+    if opponent:
+        house = seat_house(opponent, {name: options[name] for name in _SHARED if name in options})
     with ExitStack() as held:
         held.enter_context(warnings_on(console))
         listener = held.enter_context(listen(host, port))
-        guest_log = None
-        if log:
-            guest_log = GuestLog(held.enter_context(closing(MatchLog(log))), house, settings.seed)
-        guests = held.enter_context(closing(Guests(house, table, settings.seed, guest_log)))
-        warm_up(agent, house.player, *filter(None, [adapting]))
-        app = make_app(
-            agent,
-            guests,
-            new_agent=adapting.for_another_opponent if adapting else None,
-            seed=settings.seed,
-            access_token=token,
-            baseline=baseline,
-        )
+        guest_log = GuestLog(log and held.enter_context(closing(MatchLog(log))), house, seed)
+        guests = held.enter_context(closing(Guests(house, table, seed, guest_log)))
+        seated = [each.seat() for each in (agent, house) if each.seat]
+        warm_up(*seated, on_compile=say_compiling)
+        app = make_app(agent, guests, seed=seed, access_token=token, baseline=baseline)
         # A service manager's stop is a Ctrl-C too, so that unfinished hands reach the log.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         url = url_of(listener)

@@ -1,19 +1,18 @@
 """The whole server, put together around an agent and the player in the house's seat."""
 
-from collections.abc import Callable
 from importlib.metadata import version
 
-from fastapi import FastAPI, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 
-from agent.match.hand import Contestant
-from agent.player.agent import Agent
+from agent.models.base import ModelError
 from agent.serving.guests import Guests
+from agent.serving.house import House
 from agent.serving.moves import move_routes
+from agent.serving.slumbot_api import slumbot_api
 from agent.serving.table import table_routes
 from clients.hosting import limits
-from clients.hosting.gate import install_gate
-from clients.hosting.slumbot_api import slumbot_api
+from clients.hosting.gate import error_reply, install_gate
 from clients.messages import MAX_ACTION_LENGTH
 
 _DESCRIPTION = f"""
@@ -27,15 +26,14 @@ The agent remembers the {limits.MAX_OPPONENTS} opponents that were named last.
 
 
 def make_app(
-    agent: Contestant,
+    agent: House,
     guests: Guests,
     *,
-    new_agent: Callable[[], Agent] | None = None,
     seed: int | None = None,
     access_token: str | None = None,
     baseline: bool = True,
 ) -> FastAPI:
-    """`agent` answers `/move`, or one from `new_agent` where the opponent is named."""
+    """`agent` answers `/move`."""
     # Every link is relative, so that the server works under any prefix that a proxy gives it.
     app = FastAPI(
         title="Counterplay",
@@ -49,11 +47,15 @@ def make_app(
     install_gate(app, access_token)
     queue = limits.WorkQueue()
 
+    @app.exception_handler(ModelError)
+    async def model_failed(request: Request, error: ModelError) -> Response:
+        return error_reply(502, f"The agent's model failed: {error}")  # not the caller's fault
+
     @app.api_route("/docs", methods=["GET", "HEAD"], include_in_schema=False)
     async def docs() -> Response:
         return get_swagger_ui_html(openapi_url="openapi.json", title="Counterplay")
 
-    app.include_router(move_routes(agent, new_agent, queue, guests.table, seed))
+    app.include_router(move_routes(agent, queue, guests.table, seed))
     app.include_router(slumbot_api(guests, queue, access_token, baseline))
     app.include_router(table_routes(guests, queue))
     return app

@@ -41,7 +41,7 @@ _CATEGORIES = (
 )
 
 
-class Option(BaseModel):
+class WeighedMove(BaseModel):
     label: str
     kind: str  # f, k, c or b
     probability: float
@@ -54,7 +54,7 @@ class Explanation(BaseModel):
     board: list[str]
     label: str
     why: str
-    options: list[Option]
+    options: list[WeighedMove]
     range: list[float] | None  # the person's, as the house saw it: 169 cells
 
 
@@ -75,7 +75,7 @@ def explain(decision: Decision, final: State) -> Explanation:
     board = final.board_on(betting.street)
     values = decision.values or {}
     options = [
-        Option(
+        WeighedMove(
             label=move_in_words(betting, move),
             kind=move[0],
             probability=probability,

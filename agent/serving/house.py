@@ -1,50 +1,68 @@
-"""Who sits in the house's seat, opposite the server's guests."""
+"""The server's players, and the agent of its own that each opponent meets."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, replace
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 
-from agent.match.hand import Decider
 from agent.models.bots.names import public_name, short_name
-from agent.player.agent import Agent, make_opponent
-from agent.player.settings import Settings
+from agent.player.agent import Agent
+from agent.player.options import split_options
+from agent.player.seating import Contestant, player
+from agent.player.settings import Options, Settings
+from clients.hosting.limits import MAX_OPPONENTS
+
+_KEEPING_SOLVES = 8  # agents; solves take several times the memory of what an agent has learned
 
 
 @dataclass(frozen=True)
-class HouseSeat:
-    player: Decider
+class House:
     name: str
+    shared: Contestant  # for a state that names no opponent
+    seat: Callable[[], Contestant] | None = None  # makes one for each opponent
+    adapts: bool = False
     settings: dict[str, object] = field(default_factory=dict)  # those that were chosen
-    # If given, each guest meets an agent from here in the place of `player`.
-    new_agent: Callable[[], Agent] | None = None
-    learner: Agent | None = None  # `player`, if it learns from all the guests together
 
 
-def make_agents(settings: Settings) -> tuple[Agent, Agent | None]:
-    """The agent for a state that names no opponent, and the one that adapts, if any does."""
-    if not settings.adapt:
-        return Agent(settings), None
-    agent = Agent(replace(settings, adapt=False, learn=False, expect_model=False))
-    return agent, Agent(settings, agent.model)
-
-
-def seat_house(
-    agent: Agent, adapting: Agent | None, opponent: str | None, logged: bool
-) -> HouseSeat:
-    """The player named `opponent`, or else the agent."""
-    name = short_name(opponent) if opponent else f"Counterplay ({agent.settings.strategy})"
-    if adapting and not opponent:
-        return HouseSeat(agent, name, _chosen(adapting.settings), adapting.for_another_opponent)
-    player = make_opponent(opponent, agent.settings, agent) if opponent else agent
-    if not isinstance(player, Agent):
-        return HouseSeat(player, name)
-    if player.settings.learn:
-        return HouseSeat(player, name, _chosen(player.settings), learner=player)
-    # A hand's AIVAT value needs an agent that played no other hand meanwhile.
-    new_agent = player.for_another_opponent if logged else None
-    return HouseSeat(player, name, _chosen(player.settings), new_agent)
+def seat_house(spelling: str | None, options: Options) -> House:
+    """`None` spells our agent."""
+    spelled = player(spelling, options, stranger=True)
+    shared = first = spelled.seated()
+    if not isinstance(first, Agent):
+        return House(short_name(spelled.name), shared)
+    if spelled.learns:
+        own = split_options(spelling or "")[1]
+        fixed = {**options, **own, "adapt": False, "learn": False}
+        shared = player(spelling and spelled.name, fixed).seated()
+    name = spelled.name if spelling else f"Counterplay ({spelled.name})"
+    return House(name, shared, first.for_another_opponent, spelled.learns, _chosen(first.settings))
 
 
 def _chosen(settings: Settings) -> dict[str, object]:
-    defaults = asdict(Settings(settings.strategy, seed=settings.seed))
-    values = asdict(settings) | {"model": public_name(settings.model)}
+    defaults = vars(Settings(settings.strategy, seed=settings.seed))
+    values = vars(settings) | {"model": public_name(settings.model)}
     return {name: value for name, value in values.items() if value != defaults[name]}
+
+
+@dataclass
+class Opponent:
+    agent: Contestant
+    hands: int = 0
+
+
+class Opponents:
+    """Not thread-safe. The one who has been away longest is forgotten first."""
+
+    def __init__(self, house: House) -> None:
+        self._seat = house.seat or (lambda: house.shared)
+        self._known: OrderedDict[Hashable, Opponent] = OrderedDict()
+
+    def __getitem__(self, key: Hashable) -> Opponent:
+        if key not in self._known:
+            self._known[key] = Opponent(self._seat())
+            if len(self._known) > MAX_OPPONENTS:
+                self._known.popitem(last=False)
+        self._known.move_to_end(key)
+        for idle in list(self._known.values())[:-_KEEPING_SOLVES]:
+            if isinstance(idle.agent, Agent):
+                idle.agent.strategy.forget()
+        return self._known[key]

@@ -1,19 +1,16 @@
 """The agent as a bot in someone's own server: it is asked for moves, and told how hands ended."""
 
 import zlib
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from agent.histories.records import TrustRecord
-from agent.match.hand import Contestant, trust_of
-from agent.models.base import ModelError
-from agent.player.agent import Agent
-from agent.serving.opponents import Opponents
-from clients.hosting.limits import Refusal, WorkQueue
+from agent.match.hand import trust_of
+from agent.serving.house import House, Opponents
+from clients.hosting.limits import WorkQueue
 from clients.messages import (
     HandMessage,
     StateMessage,
@@ -24,8 +21,6 @@ from clients.outcome import disputed
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
-
-Result = TypeVar("Result")
 
 _STATE = {
     "action": "b200c/kb200",
@@ -66,22 +61,9 @@ class HandReply(BaseModel):
     warnings: list[str] | None = None
 
 
-def move_routes(
-    agent: Contestant,
-    new_agent: Callable[[], Agent] | None,
-    queue: WorkQueue,
-    table: Table,
-    seed: int | None,
-) -> APIRouter:
-    """`new_agent` makes one that adapts, for each opponent that is named."""
+def move_routes(house: House, queue: WorkQueue, table: Table, seed: int | None) -> APIRouter:
     router = APIRouter(tags=["Moves"])
-    opponents = Opponents(new_agent) if new_agent else None
-
-    async def think(work: Callable[[], Result]) -> Result:
-        try:
-            return await queue.run(work)
-        except ModelError as error:  # the caller did nothing wrong
-            raise Refusal(502, f"The agent's model failed: {error}") from None
+    opponents = Opponents(house) if house.adapts else None
 
     @router.post("/move", response_model_exclude_none=True, openapi_extra=_takes(MoveRequest))
     async def move(body: dict[str, Any]) -> MoveReply:
@@ -93,12 +75,12 @@ def move_routes(
             warnings.append(_NOT_ADAPTING.format("'opponent'"))
 
         def decide() -> MoveReply:
-            player = opponents[name].agent if name and opponents else agent
+            player = opponents[name].agent if name and opponents else house.shared
             decision = player.decide(state, _rng(state, seed))
             more = {"trust": trust_of(player), "warnings": warnings or None}
             return MoveReply.model_validate(vars(decision) | more)
 
-        return await think(decide)
+        return await queue.run(decide)
 
     @router.post("/hand", response_model_exclude_none=True, openapi_extra=_takes(HandRequest))
     async def hand(body: dict[str, Any]) -> HandReply:
@@ -117,12 +99,13 @@ def move_routes(
 
         def learn() -> HandReply:
             opponent = opponents[name]
-            opponent.finish(hand)
+            opponent.agent.finish(hand, None)
+            opponent.hands += 1
             return HandReply(
                 hands=opponent.hands, trust=trust_of(opponent.agent), warnings=warnings or None
             )
 
-        return await think(learn)
+        return await queue.run(learn)
 
     return router
 

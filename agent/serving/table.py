@@ -6,11 +6,9 @@ from importlib.resources import files
 from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
-from agent.player.decision import Decision
-from agent.serving.guests import Guests
+from agent.serving.guests import Guests, Session
 from agent.serving.view import TableView, state_name, view
 from clients.hosting.limits import WorkQueue
-from clients.hosting.sessions import Session
 
 _FILES = {
     "/": ("index.html", "text/html"),
@@ -46,7 +44,7 @@ def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
     for path, (name, media_type) in _FILES.items():
         router.add_api_route(path, _page_file(name, media_type), methods=["GET", "HEAD"])
 
-    def answer(body: PageRequest, step: Callable[[Session[Decision]], object] | None) -> TableView:
+    def answer(body: PageRequest, step: Callable[[Session], object] | None) -> TableView:
         """Takes the step only in the state that the page showed. Else the page catches up."""
         notice = None
         if body.token not in guests:
@@ -56,12 +54,12 @@ def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
                 step(session)
             else:
                 notice = _STALE
-        hand = session.hand or guests.deal(session.token)[1]
+        hand = session.hand or guests.deal(session)
         return view(session, hand, guests).model_copy(update={"notice": notice})
 
     @router.post("/table/new_hand")
     async def new_hand(body: PageRequest) -> TableView:
-        return await queue.run(lambda: answer(body, lambda session: guests.deal(session.token)))
+        return await queue.run(lambda: answer(body, guests.deal))
 
     @router.post("/table/look")
     async def look(body: PageRequest) -> TableView:

@@ -2,13 +2,9 @@
 
 from pydantic import BaseModel
 
-from agent.histories.records import TrustRecord
-from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
 from agent.serving.explain import Explanation, explain, hand_name, read_in_words
-from agent.serving.guests import Guests
-from clients.hosting.dealer import DealtHand
-from clients.hosting.sessions import Session
+from agent.serving.guests import GuestHand, Guests, Session
 from hunl.cards import BOARD_SIZES, STREETS, card_names
 from hunl.hands import CLASS_OF, hand_index
 from hunl.rules import Betting
@@ -16,7 +12,7 @@ from hunl.rules import Betting
 _PRESETS = {"½ pot": 0.5, "¾ pot": 0.75, "Pot": 1.0, "All-in": float("inf")}
 
 
-class Frame(BaseModel):
+class TableFrame(BaseModel):
     """The table just after a move, or after the blinds."""
 
     street: str
@@ -28,7 +24,7 @@ class Frame(BaseModel):
     stacks: tuple[int, int]
 
 
-class Turn(BaseModel):
+class Offer(BaseModel):
     to_call: int
     bet: int  # what the person has in on this street
     verb: str
@@ -37,7 +33,7 @@ class Turn(BaseModel):
     step: int
 
 
-class Result(BaseModel):
+class Reveal(BaseModel):
     winnings: int
     showdown: bool
     house_hole: list[str]
@@ -59,44 +55,43 @@ class TableView(BaseModel):
     hole: list[str]
     holds: str
     board: list[str]
-    frames: list[Frame]
-    turn: Turn | None
-    result: Result | None  # nothing that the house knows leaves the server before this
+    frames: list[TableFrame]
+    turn: Offer | None
+    result: Reveal | None  # nothing that the house knows leaves the server before this
     hands: int
     total: int
 
 
-def state_name(session: Session[Decision]) -> str:
-    return f"{session.next_hand}:{session.hand.betting.action if session.hand else '-'}"
+def state_name(session: Session) -> str:
+    return f"{session.next_hand}:{session.hand.dealt.betting.action if session.hand else '-'}"
 
 
-def view(session: Session[Decision], hand: DealtHand[Decision], guests: Guests) -> TableView:
-    state = hand.state(hand.guest)
-    betting = state.betting
+def view(session: Session, hand: GuestHand, guests: Guests) -> TableView:
+    state, betting, guest = hand.state, hand.dealt.betting, hand.seed.guest
     return TableView(
         token=session.token,
         at=state_name(session),
-        house=guests.house_name,
+        house=guests.house.name,
         number=session.next_hand,
-        button=hand.guest == 1,
+        button=guest == 1,
         big_blind=betting.table.big_blind,
-        stacks=(betting.table.stacks[hand.guest], betting.table.stacks[1 - hand.guest]),
+        stacks=(betting.table.stacks[guest], betting.table.stacks[1 - guest]),
         hole=card_names(sorted(state.hole, reverse=True)),
         holds=hand_name(state.hole, state.board),
         board=card_names(state.board),
-        frames=_frames(betting, hand.guest),
+        frames=_frames(betting, guest),
         turn=None if betting.over else _turn(betting),
-        result=_result(hand, guests.trusted.get(hand)) if betting.over else None,
+        result=_result(hand) if betting.over else None,
         hands=session.hands,
         total=session.total,
     )
 
 
-def _frames(betting: Betting, guest: int) -> list[Frame]:
-    def frame(before: Betting, after: Betting, yours: bool | None, label: str) -> Frame:
+def _frames(betting: Betting, guest: int) -> list[TableFrame]:
+    def frame(before: Betting, after: Betting, yours: bool | None, label: str) -> TableFrame:
         ours, theirs = after.spent[guest], after.spent[1 - guest]
         stacks = after.table.stacks
-        return Frame(
+        return TableFrame(
             street=STREETS[before.street],
             yours=yours,
             label=label,
@@ -116,11 +111,11 @@ def _frames(betting: Betting, guest: int) -> list[Frame]:
     return frames
 
 
-def _turn(betting: Betting) -> Turn:
+def _turn(betting: Betting) -> Offer:
     limits = betting.bet_limits
     moves = {label: betting.bet(pots) for label, pots in _PRESETS.items()}
     sizes = {label: int(move[1:]) for label, move in moves.items() if move}
-    return Turn(
+    return Offer(
         to_call=betting.to_call,
         bet=betting.spent[betting.actor] - betting.earlier,
         verb="Raise to" if max(betting.spent) > betting.earlier else "Bet",
@@ -130,14 +125,14 @@ def _turn(betting: Betting) -> Turn:
     )
 
 
-def _result(hand: DealtHand[Decision], trust: TrustRecord | None) -> Result:
-    yours, house = hand.state(hand.guest), hand.state(1 - hand.guest)
-    return Result(
-        winnings=int(hand.result(hand.guest).winnings),
-        showdown=hand.betting.showdown,
+def _result(hand: GuestHand) -> Reveal:
+    yours, house = hand.state, hand.dealt.state(1 - hand.seed.guest)
+    return Reveal(
+        winnings=int(hand.dealt.result(yours.position).winnings),
+        showdown=hand.dealt.betting.showdown,
         house_hole=card_names(sorted(house.hole, reverse=True)),
         house_holds=hand_name(house.hole, house.board),
         your_cell=int(CLASS_OF[hand_index(yours.hole)]),
-        belief=read_in_words(trust) if trust else None,
-        explanations=[explain(decision, house) for decision in hand.choices],
+        belief=read_in_words(hand.trust) if hand.trust else None,
+        explanations=[explain(decision, house) for decision in hand.decisions],
     )

@@ -1,1 +1,1 @@
-"""The servers we host: a dealer, Slumbot's protocol in front of it, and the limits on both."""
+"""What any server of ours needs: a socket, a gate for requests, and limits."""

@@ -4,6 +4,7 @@ import asyncio
 import base64
 import hmac
 import json
+from urllib.parse import urlsplit
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -13,7 +14,6 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from clients.addresses import is_loopback
 from clients.hosting.limits import BODY_SECONDS, MAX_BODY_BYTES, Refusal
-from clients.hosting.origins import check_origin
 from hunl.errors import InputError, printable
 
 SLUMBOT_PREFIX = "/slumbot/api"
@@ -21,6 +21,7 @@ OLD_SLUMBOT_PREFIX = "/api"  # which Slumbot's older clients call
 MIN_TOKEN_LENGTH = 8
 
 NO_ACCESS = "This server needs its access token"
+_DEFAULT_PORTS = {"http": 80, "https": 443}
 
 
 def check_exposure(host: str, access_token: str | None) -> None:
@@ -48,7 +49,7 @@ async def _handle(request: Request, error: Exception) -> Response:
         # Never the offending value: it may be a password, or something that JSON cannot hold.
         first = error.errors()[0]
         where = next((part for part in first["loc"][1:] if isinstance(part, str)), "body")
-        return _error(400 if _is_slumbots(request.scope) else 422, f"{where}: {first['msg']}")
+        return error_reply(400 if _is_slumbots(request.scope) else 422, f"{where}: {first['msg']}")
     if isinstance(error, HTTPException):
         hints = {
             404: f"there is no {printable(request.scope['path'], 80)}; see /docs. "
@@ -56,15 +57,15 @@ async def _handle(request: Request, error: Exception) -> Response:
             405: f"use {(error.headers or {}).get('Allow')}",
         }
         hint = hints.get(error.status_code)
-        return _error(error.status_code, f"{error.detail}: {hint}" if hint else error.detail)
-    return _error(error.status if isinstance(error, Refusal) else 422, str(error))
+        return error_reply(error.status_code, f"{error.detail}: {hint}" if hint else error.detail)
+    return error_reply(error.status if isinstance(error, Refusal) else 422, str(error))
 
 
 def _is_slumbots(scope: Scope) -> bool:
     return scope["path"].startswith((f"{SLUMBOT_PREFIX}/", f"{OLD_SLUMBOT_PREFIX}/"))
 
 
-def _error(status: int, reason: str) -> Response:
+def error_reply(status: int, reason: str) -> Response:
     headers = {
         401: {"WWW-Authenticate": 'Basic realm="Counterplay: the password is the access token"'},
         503: {"Retry-After": "1"},
@@ -84,7 +85,7 @@ class _Gate:
             self._admit(scope)
             unread = [await _read_body(Headers(scope=scope), receive)]
         except Refusal as refusal:
-            return await _error(refusal.status, str(refusal))(scope, receive, send)
+            return await error_reply(refusal.status, str(refusal))(scope, receive, send)
 
         async def replay() -> Message:
             return {"type": "http.request", "body": unread.pop()} if unread else await receive()
@@ -133,3 +134,49 @@ async def _read_body(headers: Headers, receive: Receive) -> bytes:
                     return body
     except TimeoutError:
         raise Refusal(408, f"The body must arrive within {BODY_SECONDS:g} s") from None
+
+
+def check_origin(scope: Scope, any_name: bool) -> None:
+    """Keeps other web sites, open in the user's browser, away from this server.
+
+    A site can point a name of its own at this machine, so `any_name` needs an access token.
+    """
+    headers = Headers(scope=scope)
+    host, origin = headers.get("host", "localhost"), headers.get("origin")
+    try:
+        hostname = urlsplit(f"//{host}").hostname
+        same = origin is None or _same_origin(origin, host, scope)
+    except ValueError:
+        raise Refusal(400, "The Host or Origin header is not valid") from None
+    if not same:
+        raise Refusal(
+            403,
+            f"Requests from other sites are refused: the Origin {printable(origin or '', 80)} does "
+            f"not match the Host {printable(host, 80)}. A proxy must pass on the browser's Host "
+            "header (nginx: proxy_set_header Host $http_host)",
+        )
+    if origin is not None and headers.get("sec-fetch-site") in ("same-site", "cross-site"):
+        raise Refusal(
+            403,
+            "Requests from other sites are refused: the browser says that the page at "
+            f"{printable(origin, 80)} has another port or scheme than this server",
+        )
+    if not any_name and not is_loopback(hostname):
+        raise Refusal(
+            403,
+            "Without an access token, ask for this server as 127.0.0.1, not as the Host "
+            f"{printable(host, 80)}. Behind a proxy, start serve with --token",
+        )
+
+
+def _same_origin(origin: str, host: str, scope: Scope) -> bool:
+    page, asked = urlsplit(origin), urlsplit(f"//{host}")
+    if page.scheme not in _DEFAULT_PORTS or page.hostname != asked.hostname:
+        return False
+    port = page.port or _DEFAULT_PORTS[page.scheme]
+    if asked.port is not None:
+        return port == asked.port
+    # nginx's `Host $host` drops the port, and then only the browser's Sec-Fetch-Site can tell.
+    # But a browser that reaches us on port 80 leaves it out too.
+    _, our_port = scope.get("server") or (None, None)
+    return page.port is None or our_port != _DEFAULT_PORTS["http"]

@@ -13,7 +13,7 @@ MAX_SESSIONS = 1000
 MAX_OPPONENTS = 32  # that the agent adapts to at its tables, and as many again by name
 IDLE_SECONDS = 600.0  # after which a session in mid-hand may lose its place to a new one
 
-Result = TypeVar("Result")
+_T = TypeVar("_T")
 
 
 class Refusal(Exception):
@@ -31,7 +31,7 @@ class WorkQueue:
         self._thread = ThreadPoolExecutor(1, "thinking")
         self._waiting = 0
 
-    async def run(self, work: Callable[[], Result]) -> Result:
+    async def run(self, work: Callable[[], _T]) -> _T:
         if self._waiting >= MAX_QUEUE:
             raise Refusal(503, f"The queue is full ({MAX_QUEUE} requests): try again shortly")
         self._waiting += 1

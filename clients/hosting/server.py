@@ -1,8 +1,6 @@
-"""Running an app: in the foreground, or on a thread at a free loopback port."""
+"""Running an app at a socket."""
 
 import socket
-import threading
-from typing import Any, Self
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -29,7 +27,7 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def make_server(app: ASGIApp, **options: Any) -> uvicorn.Server:
+def make_server(app: ASGIApp) -> uvicorn.Server:
     config = uvicorn.Config(
         app,
         log_config=None,
@@ -38,25 +36,5 @@ def make_server(app: ASGIApp, **options: Any) -> uvicorn.Server:
         ws="none",
         limit_concurrency=MAX_CONNECTIONS,
         timeout_graceful_shutdown=5,
-        **options,
     )
     return uvicorn.Server(config)
-
-
-class LoopbackServer:
-    def __init__(self, app: ASGIApp, port: int = 0, **options: Any) -> None:
-        listener = listen("127.0.0.1", port)
-        self.url = url_of(listener)
-        self._server = make_server(app, **options)
-        self._thread = threading.Thread(target=self._server.run, args=([listener],), daemon=True)
-        self._thread.start()
-
-    def close(self) -> None:
-        self._server.should_exit = self._server.force_exit = True
-        self._thread.join()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()

@@ -16,20 +16,18 @@ from phevaluator import evaluate_cards
 
 from agent.models.load import load_model
 from agent.player.seat import ModelPlayer
-from agent.serving.app import make_app
 from agent.serving.guests import Guests
-from agent.serving.house import HouseSeat
+from agent.serving.house import House
+from agent.serving.log import GuestLog
 from clients.addresses import parse_server
-from clients.hosting.gate import check_exposure
+from clients.hosting.gate import check_exposure, check_origin
 from clients.hosting.limits import MAX_BODY_BYTES, MAX_QUEUE, MAX_SESSIONS, Refusal
-from clients.hosting.origins import check_origin
-from clients.hosting.server import LoopbackServer
-from clients.hosting.sessions import Sessions
 from clients.http.transport import Transport
 from clients.slumbot import Login, SlumbotClient
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table, parse_action
 from tests.clients.players import OddSizes, caller
+from tests.serving import servers
 
 STATE = {
     "action": "b200c/kb200",
@@ -63,9 +61,8 @@ class Guest:
 @contextmanager
 def serving(house=None, agent=None, table=STANDARD, **options):
     house = ModelPlayer(load_model(house)) if house else OddSizes()
-    guests = Guests(HouseSeat(house, "test"), table, seed=options.get("seed"))
-    with LoopbackServer(make_app(agent or OddSizes(), guests, **options)) as server:
-        yield Guest(server.url)
+    with servers.serving(house, agent or OddSizes(), table=table, **options) as http:
+        yield Guest(str(http.base_url))
 
 
 @pytest.fixture(scope="module")
@@ -259,15 +256,18 @@ def test_past_the_queue_comes_503_while_the_page_still_loads():
 
 
 def test_full_sessions_give_way_only_between_hands_or_when_idle():
-    sessions = Sessions(OddSizes(fold=0).decide)
-    guests = [sessions.deal(None)[0] for _ in range(MAX_SESSIONS)]
+    house = House("test", OddSizes(fold=0))
+    sessions = Guests(house, STANDARD, None, GuestLog(None, house, None))
+    guests = [sessions.open() for _ in range(MAX_SESSIONS)]
+    for each in guests:
+        sessions.deal(each)
     with pytest.raises(Refusal) as refusal:
-        sessions.deal(None)
+        sessions.open()
     assert refusal.value.status == 503
     guests[3].last_seen -= 3600
     while guests[5].open_hand:
-        sessions.act(guests[5], guests[5].hand.betting.check_or_call)
-    sessions.deal(None), sessions.deal(None)
+        sessions.act(guests[5], guests[5].hand.dealt.betting.check_or_call)
+    sessions.deal(sessions.open()), sessions.open()
     assert [each.number for each in guests if each.token not in sessions] == [3, 5]
 
 

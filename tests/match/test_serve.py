@@ -5,10 +5,7 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
-import typer
-from typer.testing import CliRunner
 
-from agent.cli.serve import serve
 from clients.addresses import parse_server
 from clients.http.transport import Transport
 from clients.messages import read_hand
@@ -42,6 +39,7 @@ def test_eight_clients_get_legal_moves_and_a_slumbot_client_gets_a_log(start, tm
         assert "Counterplay" in http.get("/").text
         for action, reply in zip(actions, replies, strict=True):
             assert parse_action(action).play(reply.json()["move"])
+            assert len(reply.json()["probabilities"]) > 1  # the agent's, and not the house's
             assert reply.json()["move"] != "f" and "fallback" not in reply.json()
         client = SlumbotClient(Transport(parse_server(url[0] + "/api"), 120), Table((1500, 1500)))
         outcome = client.play_hand(caller)
@@ -51,18 +49,3 @@ def test_eight_clients_get_legal_moves_and_a_slumbot_client_gets_a_log(start, tm
     assert "Traceback" not in server.communicate(timeout=60)[1] and server.returncode == 0
     _, hand, unfinished = map(json.loads, (tmp_path / "a.jsonl").read_text().splitlines())
     assert read_hand(hand) == outcome.hand and unfinished["reason"] == "the server was stopped"
-
-
-def test_the_opponent_at_the_table_does_not_change_the_model_behind_move(monkeypatch):
-    chosen = []
-    monkeypatch.setattr(
-        "agent.serving.house.make_agents", lambda settings: chosen.append(settings) or 1 / 0
-    )
-    app = typer.Typer()
-    app.command()(serve)
-    CliRunner().invoke(app, ["--opponent", "always-call"])
-    CliRunner().invoke(app, ["--p", "0.5"])
-    assert [(each.model, each.adapt) for each in chosen] == [
-        ("slumbot-clone", True),
-        ("slumbot-clone", False),
-    ]

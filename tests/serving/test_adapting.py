@@ -1,19 +1,14 @@
 """`POST /move` and `POST /hand` with a named opponent."""
 
 from contextlib import contextmanager
-from unittest.mock import Mock
 
-import httpx
 import pytest
 
 from agent.player.settings import Settings
-from agent.serving.app import make_app
-from agent.serving.guests import Guests
-from agent.serving.house import HouseSeat, make_agents, seat_house
-from agent.serving.opponents import Opponents
+from agent.serving.house import House, Opponents, seat_house
 from clients.hosting.limits import MAX_OPPONENTS
-from clients.hosting.server import LoopbackServer
 from tests.clients.players import OddSizes
+from tests.serving import servers
 
 STATE = {"action": "b200", "client_pos": 0, "hole_cards": "QsJd"}
 HAND = STATE | {"action": "b200f", "winnings": -100}
@@ -22,7 +17,7 @@ HAND = STATE | {"action": "b200f", "winnings": -100}
 class Recording(OddSizes):
     def __init__(self):
         super().__init__()
-        self.asked, self.shown, self.strategy = 0, [], Mock()
+        self.asked, self.shown = 0, []
 
     def decide(self, state, rng):
         self.asked += 1
@@ -34,11 +29,7 @@ class Recording(OddSizes):
 
 @contextmanager
 def serving(agent, new_agent):
-    app = make_app(agent, Guests(HouseSeat(agent, "house")), new_agent=new_agent)
-    with (
-        LoopbackServer(app) as server,
-        httpx.Client(base_url=server.url, timeout=120, trust_env=False) as http,
-    ):
+    with servers.serving(House("house", agent, new_agent, adapts=bool(new_agent))) as http:
         yield lambda path, body: http.post(path, json=body).json()
 
 
@@ -51,7 +42,7 @@ def test_each_name_has_its_own_agent_and_no_name_has_the_shared_one():
         hidden = HAND | {"opponent": "ann"}
         assert [post("/hand", each)["hands"] for each in (shown, hidden, shown)] == [1, 2, 3]
     assert [agent.asked for agent in (*made, shared)] == [3, 2, 1]
-    assert [agent.shown for agent in (*made, shared)] == [[False, True, False], [], []]
+    assert [agent.shown for agent in (*made, shared)] == [[None] * 3, [], []]
 
 
 @pytest.mark.parametrize(
@@ -79,23 +70,37 @@ def test_a_server_that_does_not_adapt_says_so():
 
 
 def test_the_opponent_who_has_been_away_longest_is_forgotten():
-    opponents = Opponents(Recording)
+    opponents = Opponents(House("house", None, Recording))
     first, second, *_ = [opponents[number] for number in range(MAX_OPPONENTS)]
     assert opponents[0] is first
     assert opponents["newcomer"].hands == 0
     assert opponents[0] is first and opponents[1] is not second
-    assert second.agent.strategy.forget.called and not opponents[1].agent.strategy.forget.called
 
 
 def test_the_agent_comes_to_trust_a_model_of_a_caller_and_of_nobody_else():
-    agent, adapting = make_agents(Settings(adapt=True))
-    assert agent.trust is None and agent.settings == Settings()
-    house = seat_house(agent, adapting, None, logged=False)
-    assert house.new_agent().trust is not house.new_agent().trust
+    house = seat_house(None, {})
+    assert house.shared.trust is None and house.shared.settings == Settings("nash")
+    assert house.seat().trust is not house.seat().trust
     called = {"action": "b900c/kb2000c/kb6000c/kk", "client_pos": 1, "winnings": 8900}
     called |= {"hole_cards": "AsAd", "board": "Jh8c3dKs4h", "opponent": "ann"}
-    with serving(agent, adapting.for_another_opponent) as post:
+    with serving(house.shared, house.seat) as post:
         for shown in ("7c2d", "9d2s", "6c2h", "Tc5d", "Qc2s", "7d5s", "9s5c", "Td6s"):
             trust = post("/hand", called | {"bot_hole_cards": shown})["trust"]
         other = post("/move", STATE | {"action": "b20000", "opponent": "bob"})["trust"]
     assert trust["model"] == "always-call" and trust["p"] > 0 == other["p"]
+
+
+@pytest.mark.parametrize(
+    ("options", "unnamed", "adapts"),
+    [
+        ({"adapt": True}, ("nash", "none", 0), True),
+        ({"learn": True}, ("nash", "none", 0), True),
+        ({"adapt": False}, ("nash", "none", 0), False),
+        ({"p": 0.5}, ("cdrnr", "slumbot-clone", 0.5), False),
+        ({"model": "always-call", "adapt": True}, ("cdrnr", "always-call", 0.995), True),
+    ],
+)
+def test_a_move_with_no_opponent_is_nashs_unless_the_owner_chose(options, unnamed, adapts):
+    house = seat_house(None, options)
+    settings = house.shared.settings
+    assert ((settings.strategy, settings.model, settings.p), house.adapts) == (unnamed, adapts)

@@ -1,10 +1,8 @@
 """The guests' log, and the user's bot in the house's seat."""
 
 import json
-from contextlib import closing, contextmanager
 from pathlib import Path
 
-import httpx
 import pytest
 import typer
 from typer.testing import CliRunner
@@ -12,32 +10,20 @@ from typer.testing import CliRunner
 from agent.cli.report import report
 from agent.match.log import MatchLog
 from agent.models.bots.bot import BotError
-from agent.player.agent import Agent
-from agent.player.settings import Settings
-from agent.serving.app import make_app
-from agent.serving.guest_log import GuestLog
-from agent.serving.guests import Guests
-from agent.serving.house import HouseSeat, seat_house
+from agent.serving.house import House, seat_house
 from clients.addresses import parse_server
-from clients.hosting.server import LoopbackServer
 from clients.http.transport import Transport
 from clients.slumbot import Login, SlumbotClient
 from hunl.errors import Failure
 from hunl.rules import STANDARD, Table
 from tests.clients.players import OddSizes, caller, odd_sizes
+from tests.serving import servers
 
 ACCESS = "open-sesame"
 
 
-@contextmanager
-def serving(house, path, table=STANDARD, agent=None, **options):
-    with (
-        closing(MatchLog(path)) as log,
-        closing(Guests(house, table, 1, GuestLog(log, house, 1))) as guests,
-        LoopbackServer(make_app(agent or OddSizes(), guests, **options)) as server,
-        httpx.Client(base_url=server.url, timeout=60, trust_env=False) as http,
-    ):
-        yield http
+def serving(house, path, table=STANDARD, **options):
+    return servers.serving(house, table=table, log=path, seed=1, **options)
 
 
 def client_of(http, table=STANDARD, login=None):
@@ -61,7 +47,7 @@ def reported(path):
 )
 def test_the_report_gives_each_guest_what_they_won_at_any_depth(tmp_path, table):
     path, won = tmp_path / "guests.jsonl", {"ann": 0, "guest": 0}
-    with serving(HouseSeat(OddSizes(), "house"), path, table, baseline=False) as http:
+    with serving(OddSizes(), path, table, baseline=False) as http:
         clients = {
             "ann": client_of(http, table, Login("ann", "pw")),
             "guest": client_of(http, table),
@@ -89,7 +75,7 @@ def test_a_stored_log_of_guests_opens():
 
 def test_hands_that_a_guest_drops_are_logged_without_the_houses_cards_or_any_secret(tmp_path):
     path = tmp_path / "guests.jsonl"
-    with serving(HouseSeat(OddSizes(0, 0), "house"), path, access_token=ACCESS) as http:
+    with serving(OddSizes(0, 0), path, access_token=ACCESS) as http:
         token = http.post("/api/login", json={"username": ACCESS, "password": ACCESS}).json()
         http.post("/api/new_hand", json=token)
         http.post("/api/act", json=token | {"incr": "b700"})
@@ -103,7 +89,7 @@ def test_hands_that_a_guest_drops_are_logged_without_the_houses_cards_or_any_sec
 
 def test_the_report_charges_a_guest_who_forfeits_what_the_server_did(tmp_path):
     path, token = tmp_path / "guests.jsonl", None
-    with serving(HouseSeat(OddSizes(), "house"), path, baseline=False) as http:
+    with serving(OddSizes(), path, baseline=False) as http:
         for _ in range(20):
             token = http.post("/api/new_hand", json={"token": token}).json()["token"]
             http.post("/api/act", json={"token": token, "incr": "c"})
@@ -118,7 +104,7 @@ def test_a_log_that_cannot_be_written_costs_no_reply_and_no_hand(tmp_path, monke
         raise Failure("the disk is full")
 
     monkeypatch.setattr(MatchLog, "append", full)
-    with serving(HouseSeat(OddSizes(), "house"), tmp_path / "guests.jsonl") as http:
+    with serving(OddSizes(), tmp_path / "guests.jsonl") as http:
         hand = client_of(http).play_hand(caller).hand
     assert f'"action":"{hand.state.betting.action}"' in caplog.text
 
@@ -137,7 +123,7 @@ def test_each_guest_has_an_agent_whose_aivat_value_is_the_guests_loss(tmp_path):
             return hand.winnings + 1
 
     path = tmp_path / "guests.jsonl"
-    with serving(HouseSeat(OddSizes(), "house", new_agent=Counting), path) as http:
+    with serving(House("house", OddSizes(), Counting), path) as http:
         first, second = client_of(http), client_of(http)
         hands = [client.play_hand(caller).hand for client in (first, second, first)]
     assert [[hand.opponent_hole for hand in agent.hands] for agent in agents] == [
@@ -154,7 +140,7 @@ def test_a_bot_that_fails_voids_the_hand_and_plays_the_next(tmp_path):
         "    assert state['to_call'] < 500, 'too rich'\n"
         "    return 'c' if state['to_call'] else 'k'\n"
     )
-    house = seat_house(Agent(Settings("nash", model="none")), None, f"{bot}:act", logged=True)
+    house = seat_house(f"{bot}:act", {})
     with serving(house, path) as http:
         view = http.post("/table/look", json={}).json()
         token = {"token": view["token"]}
@@ -172,6 +158,6 @@ def test_a_model_that_fails_is_not_the_callers_fault(tmp_path):
         def decide(self, state, rng):
             raise BotError("mine.py:act crashed")
 
-    with serving(HouseSeat(OddSizes(), "house"), tmp_path / "log.jsonl", agent=Broken()) as http:
+    with serving(OddSizes(), tmp_path / "log.jsonl", agent=Broken()) as http:
         reply = http.post("/move", json={"action": "", "client_pos": 1, "hole_cards": "AsKd"})
     assert reply.status_code == 502 and "mine.py:act crashed" in reply.json()["error_msg"]

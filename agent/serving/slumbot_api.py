@@ -3,10 +3,9 @@
 from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
 
-from clients.hosting.dealer import Choice, DealtHand
+from agent.serving.guests import GuestHand, Guests, Session
 from clients.hosting.gate import NO_ACCESS, OLD_SLUMBOT_PREFIX, SLUMBOT_PREFIX, is_access_token
 from clients.hosting.limits import Refusal, WorkQueue
-from clients.hosting.sessions import Session, Sessions
 from clients.messages import TableMessage
 from hunl.cards import card_names
 from hunl.errors import InputError, printable
@@ -52,22 +51,19 @@ class SlumbotReply(BaseModel):
 
 
 def slumbot_api(
-    sessions: Sessions[Choice],
-    queue: WorkQueue,
-    access_token: str | None = None,
-    baseline: bool = False,
+    guests: Guests, queue: WorkQueue, access_token: str | None, baseline: bool
 ) -> APIRouter:
     """With `baseline`, the house also plays each finished hand against itself, as Slumbot does."""
     router = APIRouter(tags=["Slumbot's protocol"])
 
     def admit(request: Request, token: str | None) -> None:
-        if not request.state.admitted and token not in sessions:
+        if not request.state.admitted and token not in guests:
             raise Refusal(401, f"{NO_ACCESS}: log in with it as the password")
 
-    def reply(session: Session[Choice], hand: DealtHand[Choice], old_action: str) -> SlumbotReply:
+    def reply(session: Session, hand: GuestHand, old_action: str) -> SlumbotReply:
         fields = _reply(session, hand, old_action)
-        if baseline and hand.betting.over:
-            fields.baseline_winnings = sessions.baseline(hand)
+        if baseline and hand.dealt.betting.over:
+            fields.baseline_winnings = guests.baseline(hand)
             session.baseline_total += fields.baseline_winnings or 0
             fields.session_baseline_total = session.baseline_total
         return fields
@@ -80,7 +76,7 @@ def slumbot_api(
         # The name goes into the log, which is no place for the token.
         name = body.username.replace(access_token, "") if access_token else body.username
         guest = printable(name, MAX_NAME_LENGTH).strip() or None
-        return SlumbotReply(token=(await queue.run(lambda: sessions.open(guest))).token)
+        return SlumbotReply(token=(await queue.run(lambda: guests.open(guest))).token)
 
     @router.post("/new_hand", response_model_exclude_none=True)
     async def new_hand(body: NewHandRequest, request: Request) -> SlumbotReply:
@@ -88,11 +84,11 @@ def slumbot_api(
         admit(request, body.token)
 
         def deal() -> SlumbotReply:
-            session, hand = sessions.deal(body.token)
-            dealt = reply(session, hand, "")
+            session = guests.get(body.token) if body.token in guests else guests.open()
+            dealt = reply(session, guests.deal(session), "")
             dealt.token = session.token
-            if sessions.table != STANDARD:
-                dealt.table = TableMessage.of_table(sessions.table)
+            if guests.table != STANDARD:
+                dealt.table = TableMessage.of_table(guests.table)
             return dealt
 
         return await queue.run(deal)
@@ -103,10 +99,10 @@ def slumbot_api(
         admit(request, body.token)
 
         def play() -> SlumbotReply:
-            session = sessions.get(body.token)
+            session = guests.get(body.token)
             before = _action(session.hand) if session.hand else ""
             try:
-                hand = sessions.act(session, body.incr)
+                hand = guests.act(session, body.incr)
             except InputError as error:
                 reason = "Bet size too small" if "is too small" in str(error) else str(error)
                 return SlumbotReply(old_action=before, error_msg=reason)
@@ -120,14 +116,14 @@ def slumbot_api(
     return both
 
 
-def _action(hand: DealtHand[Choice]) -> str:
+def _action(hand: GuestHand) -> str:
     """After a called all-in, Slumbot writes a slash for each street that is left."""
-    betting = hand.betting
+    betting = hand.dealt.betting
     return betting.action + "/" * (RIVER - betting.street if betting.showdown else 0)
 
 
-def _reply(session: Session[Choice], hand: DealtHand[Choice], old_action: str) -> SlumbotReply:
-    state = hand.state(hand.guest)
+def _reply(session: Session, hand: GuestHand, old_action: str) -> SlumbotReply:
+    state = hand.state
     reply = SlumbotReply(
         old_action=old_action,
         action=_action(hand),
@@ -136,7 +132,7 @@ def _reply(session: Session[Choice], hand: DealtHand[Choice], old_action: str) -
         board=card_names(state.board),
     )
     if state.betting.over:
-        result = hand.result(hand.guest)
+        result = hand.dealt.result(state.position)
         reply.winnings = winnings = int(result.winnings)
         reply.bot_hole_cards = card_names(result.opponent_hole or ())
         reply.won_pot = state.betting.pot * ((winnings > 0) - (winnings < 0))

@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-from datetime import UTC, datetime
 from functools import lru_cache
 
 from agent.histories.records import (
@@ -13,9 +12,10 @@ from agent.histories.records import (
     ResultLine,
     SettingsLine,
     TrustRecord,
+    now,
 )
 from agent.match.log import MatchLog
-from agent.serving.house import HouseSeat
+from agent.serving.house import House
 from clients.hosting.limits import MAX_SESSIONS
 from hunl.errors import Failure
 from hunl.state import Hand, State
@@ -28,7 +28,7 @@ UNNAMED = "guest"
 class GuestLog:
     """All the sessions of one name are one match, which begins with their first hand."""
 
-    def __init__(self, log: MatchLog, house: HouseSeat, seed: int | None) -> None:
+    def __init__(self, log: MatchLog | None, house: House, seed: int | None) -> None:
         self._log, self._house_name = log, house.name
         self._settings = {f"opponent_{name}": value for name, value in house.settings.items()}
         self._settings["seed"] = seed
@@ -40,10 +40,14 @@ class GuestLog:
         self._append(HandLine.of_hand(hand, match=self._match_of(guest), aivat=aivat, trust=trust))
 
     def forfeited(self, guest: str | None, state: State, chips: int) -> None:
-        fields = {"big_blind": state.betting.table.big_blind, "client_pos": state.position}
-        fields |= {"winnings": -chips}
-        words = {"match": self._match_of(guest), "reason": FORFEITED}
-        self._append(ResultLine.model_validate(fields | words))
+        line = ResultLine(
+            match=self._match_of(guest),
+            winnings=-chips,
+            big_blind=state.betting.table.big_blind,
+            client_pos=1 if state.position else 0,
+            reason=FORFEITED,
+        )
+        self._append(line)
 
     def dropped(self, guest: str | None, state: State, reason: str) -> None:
         match, at_stake = self._match_of(guest), min(state.betting.spent)
@@ -52,7 +56,7 @@ class GuestLog:
     def _begin_match(self, guest: str | None) -> str:
         line = SettingsLine(
             match=secrets.token_hex(6),
-            started=datetime.now(UTC).isoformat(timespec="seconds"),
+            started=now(),
             opponent=self._house_name,
             settings=self._settings,
             bot=guest or UNNAMED,
@@ -63,6 +67,7 @@ class GuestLog:
     def _append(self, line: LogLine) -> None:
         """A full disk must not cost a guest the reply."""
         try:
-            self._log.append(line)
+            if self._log:
+                self._log.append(line)
         except Failure as failure:
             logger.warning("%s. This line is not in it:\n%s", failure, line.model_dump_json())
