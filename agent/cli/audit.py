@@ -60,7 +60,7 @@ def audit(
             raise InputError(f"{spots} has no spot to audit: none is on the {street}")
         for warning in dict.fromkeys(warning for spot in found for warning in spot.warnings):
             print(f"warning: {printable(warning)}", file=sys.stderr)
-        games = [auditing.Game(spot, model, settings.bets, sizes) for spot in chosen]
+        games = [auditing.Game(spot, model, settings.sizing, sizes) for spot in chosen]
         for game in games:
             game.check()
             check_memory(game.spot, game.menu(0), memory)

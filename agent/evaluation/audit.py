@@ -9,8 +9,8 @@ import numpy as np
 from agent.models.base import Model
 from agent.player.named import make_strategy
 from agent.player.settings import Settings
-from agent.responses.menus import own_moves
 from agent.responses.setup import Setup
+from agent.responses.sizing import PAPERS_SIZING, Sizing
 from agent.spots.solve import exact_solver
 from agent.spots.spot import Spot
 from hunl.cards import DECK
@@ -69,7 +69,7 @@ class Game(NamedTuple):
 
     spot: Spot
     model: Model | None
-    bets: tuple[float, ...] = (1.0,)  # ours
+    sizing: Sizing = PAPERS_SIZING  # ours
     unexpected: tuple[OddSize, ...] = ()  # the opponent's, of which the agent is not told
 
     def check(self) -> None:
@@ -87,7 +87,7 @@ class Game(NamedTuple):
 
         def menu(betting: Betting) -> tuple[Move, ...]:
             if betting.actor == us:
-                return own_moves(betting, self.bets)
+                return self.sizing(betting)
             boards = [spot.board] if betting.street == spot.root.street else rivers
             listed = (move for board in boards if model for move in model.moves(betting, board))
             unexpected = filter(None, (size.bet(betting) for size in self.unexpected))

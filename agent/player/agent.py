@@ -161,7 +161,9 @@ def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> 
     if name == "lbr":
         victim = AsItStands(agent or Agent(settings))
         networks = Networks.load(settings.weights)
-        return ModelPlayer(LocalBestResponse(victim, networks, (1.0,), settings.lbr_streets))
+        return ModelPlayer(
+            LocalBestResponse(victim, networks, Settings().sizing, settings.lbr_streets)
+        )
     if name in STRATEGIES:
         return Agent(Settings(name, seconds=settings.seconds, weights=settings.weights))
     return ModelPlayer(load_model(name, settings.answer_seconds))

@@ -23,7 +23,7 @@ def make_strategy(
     start: tuple[Betting, Floats, Floats] | None = None,
 ) -> Strategy:
     """`start` begins the game at a later street, with our range and the opponent's."""
-    base = replace(base, look_past=settings.look_past, bets=settings.bets)
+    base = replace(base, look_past=settings.look_past, sizing=settings.sizing)
 
     def response(p: float, confidence: bool = False) -> ContinualResponse:
         setup = replace(base, confidence=False)
@@ -36,7 +36,7 @@ def make_strategy(
     if settings.strategy == "lbr":
         if model is None:
             raise InputError("lbr needs an opponent model: give --model")
-        return LocalBestResponse(model, base.networks, settings.bets, settings.lbr_streets)
+        return LocalBestResponse(model, base.networks, settings.sizing, settings.lbr_streets)
     if settings.strategy == "cdbr-ne" and model:
         return Responses((settings.p, response(1)), (1 - settings.p, response(0)))
     if settings.strategy == "cdrnr":

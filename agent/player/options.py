@@ -53,7 +53,16 @@ def given_options(
         bool | None, Option(help="Value leaves by how the model plays later streets (on).")
     ] = None,
     bets: Annotated[
-        str | None, Option(help="Our own bet sizes in pots, beside pot and all-in: 0.5 or 0.5,2.")
+        list[str] | None,
+        Option(
+            metavar="SIZES",
+            help="Our bet sizes: natural; more beside pot and all-in, as 50%,2; or a street's "
+            "whole list, as flop=33%,75%,all-in. Can be repeated.",
+        ),
+    ] = None,
+    raises: Annotated[
+        list[str] | None,
+        Option(metavar="SIZES", help="Our raise sizes: 2.5x,all-in, or preflop=2.5x,all-in."),
     ] = None,
     seconds: Annotated[float | None, Option(help="Time limit of one decision.")] = None,
     weights: Weights = None,
@@ -71,13 +80,6 @@ def given_options(
 ) -> dict[str, Any]:
     """Those that were given, as `Settings` takes them."""
     given = {name: value for name, value in locals().items() if value is not None}
-    if bets is not None:
-        try:
-            given["bets"] = tuple(sorted({1.0, *map(float, bets.replace(",", " ").split())}))
-        except ValueError:
-            raise InputError(
-                f"--bets takes shares of the pot, such as 0.5,2, not {bets!r}"
-            ) from None
     if lbr_streets is not None:
         given["lbr_streets"] = tuple(lbr_streets.lower().replace(",", " ").split())
     Settings(**given)  # refuses what is wrong before any work is done

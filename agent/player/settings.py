@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agent.models.bots.names import is_bot
+from agent.responses.sizing import Sizing, sizing_of, spelled
 from hunl.cards import STREETS
 from hunl.errors import InputError
 
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
 
 STRATEGIES = ("cdrnr", "cdbr", "cdbr-ne", "nash", "lbr")
 CLONE = "slumbot-clone"
-MAX_BET_SIZES = 4
 # The default p. The last tenth pays only if the model is exactly right, which one that was fitted
 # to hands never is, and it lets an attacker win twenty times as much.
 FITTED_P, EXACT_P = 0.9, 0.995
@@ -34,7 +34,9 @@ class Settings:
     confidence: bool = True  # pass what the model is unsure of to the free opponent
     learn: bool = False
     look_past: bool = True  # value leaves by how the model plays later streets
-    bets: tuple[float, ...] = (1.0,)  # our sizes in pots, beside all-in
+    # Our sizes in pots, beside all-in; "natural"; or lists by street, as a text or a dict.
+    bets: Any = (1.0,)
+    raises: Any = None
     seconds: float | None = None  # the time limit of a decision
     weights: "WeightsSpec" = None  # the value function, if not the shipped networks
     seed: int | None = None
@@ -55,7 +57,18 @@ class Settings:
         decide("model", "none" if self.strategy == "nash" else CLONE)
         fitted = learns or _is_fitted(self.model)
         decide("p", 0.0 if self.strategy == "nash" else FITTED_P if fitted else EXACT_P)
+        if isinstance(self.bets, list | tuple) and all(
+            isinstance(b, int | float) for b in self.bets
+        ):
+            object.__setattr__(self, "bets", tuple(self.bets))
+        else:
+            object.__setattr__(self, "bets", spelled(self.bets) or Settings.bets)
+        object.__setattr__(self, "raises", spelled(self.raises, raising=True) or None)
         self._check()
+
+    @property
+    def sizing(self) -> Sizing:
+        return sizing_of(self.bets, self.raises)
 
     def _check(self) -> None:
         if self.strategy not in STRATEGIES:
@@ -64,10 +77,7 @@ class Settings:
             raise InputError(f"--adapt chooses the p of cdrnr, so it cannot play {self.strategy}")
         if not 0 <= self.p <= 1:
             raise InputError(f"p must be between 0 and 1, not {self.p}")
-        if len(self.bets) > MAX_BET_SIZES or not all(0.1 <= size <= 100 for size in self.bets):
-            raise InputError(
-                f"give at most {MAX_BET_SIZES} bet sizes, the pot included, of 0.1 to 100 pots"
-            )
+        sizing_of(self.bets, self.raises)
         if self.seconds is not None and not self.seconds > 0:
             raise InputError(f"the time limit must be above 0 seconds, not {self.seconds}")
         if not self.answer_seconds > 0:

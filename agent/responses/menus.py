@@ -1,15 +1,13 @@
 """Which moves a subgame's tree holds."""
 
 from agent.responses.setup import Setup
+from agent.responses.sizing import Sizing, sizing_of
 from hunl.cards import Cards
 from hunl.rules import Betting, Move
 
-_BETS_WITH_EVERY_SIZE = 2  # after a bet and a raise, added sizes only swell the tree
 
-
-def own_moves(betting: Betting, bets: tuple[float, ...]) -> tuple[Move, ...]:
-    early = betting.street_action.count("b") < _BETS_WITH_EVERY_SIZE
-    return betting.menu(bets if early else (1.0,))
+def own_moves(betting: Betting, bets: "Sizing | tuple[float, ...]") -> tuple[Move, ...]:
+    return (bets if isinstance(bets, Sizing) else sizing_of(bets, None))(betting)
 
 
 class Menus:
@@ -24,20 +22,22 @@ class Menus:
     ) -> None:
         self._setup, self._us, self._board, self._free = setup, us, board, free
         cautious = setup.cautious(root.table)
-        self._free_bets = setup.tuning.free_bets[root.street] if cautious else (1.0,)
+        self._free_sizing = sizing_of(
+            setup.tuning.free_bets[root.street] if cautious else (1.0,), None
+        )
         self._trust = {root.action: 1.0} if modelled else {}
         self.modelled: dict[Betting, tuple[Move, ...]] = {}  # where the model is trusted to play
 
     def __call__(self, betting: Betting) -> tuple[Move, ...]:
         setup, trust = self._setup, self._trust.get(betting.action, 0.0)
         if betting.actor == self._us:
-            moves = trusted = own_moves(betting, setup.bets)
+            moves = trusted = setup.sizing(betting)
         else:
             trust, trusted = trust and trust * setup.trust(betting), ()
             if setup.model and trust >= setup.tuning.least_trust:
                 trusted = self.modelled[betting] = setup.model.moves(betting, self._board)
             free = self._free or not trusted
-            open_to_it = own_moves(betting, self._free_bets) if free else (betting.check_or_call,)
+            open_to_it = self._free_sizing(betting) if free else (betting.check_or_call,)
             moves = tuple(dict.fromkeys((*open_to_it, *trusted)))
         self._trust.update((betting.action + move, trust) for move in trusted)
         return moves

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from agent.models.base import Model
+from agent.responses.sizing import PAPERS_SIZING, Sizing
 from agent.responses.tuning import Tuning
 from hunl.rules import Betting, Table
 from valuefn.leaves import Watch
@@ -16,7 +17,7 @@ class Setup:
     p: float = 0.0  # the weight on the model
     confidence: bool = True  # pass what the model is unsure of to the free opponent
     look_past: bool = True
-    bets: tuple[float, ...] = (1.0,)
+    sizing: Sizing = PAPERS_SIZING
     tuning: Tuning = field(default_factory=Tuning)
     watch: Watch | None = None  # training listens here to what the networks are asked
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from agent.models.base import Model
 from agent.responses.clock import Clock
+from agent.responses.sizing import Sizing
 from agent.strategies.policy import Policy, Strategy
 from agent.strategies.posterior import posterior
 from hunl.cards import STREETS, Cards
@@ -22,9 +23,9 @@ class LocalBestResponse(Strategy):
     """
 
     def __init__(
-        self, model: Model, networks: Networks, bets: tuple[float, ...], streets: tuple[str, ...]
+        self, model: Model, networks: Networks, sizing: Sizing, streets: tuple[str, ...]
     ) -> None:
-        self._model, self.bets, self._streets = model, bets, streets
+        self._model, self.sizing, self._streets = model, sizing, streets
         self._deal = lru_cache(maxsize=2)(networks.deal)
 
     def forget(self, hurried_only: bool = False) -> None:

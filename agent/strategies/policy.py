@@ -9,6 +9,7 @@ import numpy as np
 from agent.models.base import Model
 from agent.responses.clock import Clock
 from agent.responses.menus import own_moves
+from agent.responses.sizing import PAPERS_SIZING, Sizing
 from hunl.cards import Cards
 from hunl.hands import Floats
 from hunl.rules import Betting, Move
@@ -28,7 +29,7 @@ class Policy:
 class Strategy(Model):
     """A strategy is a model too, so it can take a seat, be responded to, or be attacked."""
 
-    bets: tuple[float, ...]
+    sizing: Sizing = PAPERS_SIZING
 
     @abstractmethod
     def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy: ...
@@ -38,7 +39,7 @@ class Strategy(Model):
         """Drop what was worked out earlier, or only what a time limit cut short."""
 
     def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
-        return own_moves(betting, self.bets)
+        return own_moves(betting, self.sizing)
 
     def play(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
         policy = self.policy(betting, board)

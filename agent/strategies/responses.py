@@ -23,7 +23,7 @@ class Responses(Strategy):
 
     def __init__(self, *parts: tuple[float, ContinualResponse]) -> None:
         self.parts = [(weight, response) for weight, response in parts if weight > 0]
-        self.bets = self.parts[0][1].setup.bets
+        self.sizing = self.parts[0][1].setup.sizing
 
     def policy(self, betting: Betting, board: Cards, clock: Clock | None = None) -> Policy:
         clock = clock or Clock()

@@ -4,7 +4,7 @@
 
 A ROW is the start of a row's name. The "other-" rows need the two models that
 benchmarks/opponent/halves.py fits to disjoint hands.
-The "earlier-nash" row needs --earlier tests/fixtures/1. Several copies may run, on different rows.
+Several copies may run, on different rows.
 Results are kept in --work by name alone: empty it when the agent or the models change.
 """
 
@@ -20,7 +20,6 @@ def main() -> None:
     parser.add_argument("spots", type=Path)
     parser.add_argument("rows", nargs="*", default=[""])
     parser.add_argument("--halves", nargs=2, default=(None, None))
-    parser.add_argument("--earlier", help="a folder of the first release's value networks")
     parser.add_argument("--scale", type=float, default=1, help="times each match's length")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--work", type=Path, default=Path("runs/strength"))
@@ -30,8 +29,7 @@ def main() -> None:
     given = parser.parse_args()
     given.work.mkdir(parents=True, exist_ok=True)
     work = Work(given.work, tuple(given.rows), given.report)
-    names = matches.HALF_A, matches.HALF_B, matches.EARLIER
-    files = dict(zip(names, (*given.halves, given.earlier), strict=True))
+    files = dict(zip((matches.HALF_A, matches.HALF_B), given.halves, strict=True))
     matches.all_hands(work, files, given.scale, given.seed)
     matches.dealt(work, given.scale, given.seed)
     curves = audits.table(work, given.spots, given.spot)

@@ -110,7 +110,7 @@ def test_a_size_that_only_one_side_has_moves_the_games_value_its_way(write):
     [spot] = read_spots(write())
     assert game_value(Game(spot, None)) == 0
     assert game_value(Game(spot, None, unexpected=(OddSize(0.3),))) < 0
-    assert game_value(Game(spot, None, (0.3, 1.0))) > 0
+    assert game_value(Game(spot, None, Settings(bets=(0.3, 1.0)).sizing)) > 0
 
 
 def test_p_trades_safety_for_gain(write):

@@ -24,8 +24,6 @@ SHOWS = {
 
 
 class PushOrFold(Strategy):
-    bets = ()
-
     def policy(self, betting, board, clock=None):
         strong = strength().astype(np.float32)
         moves = ("f", betting.bet(np.inf) or "c")
