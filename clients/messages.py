@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Collection, Mapping
+from operator import not_
 from typing import Annotated, Self, TypeVar
 
 from pydantic import BaseModel, Field, StrictInt, ValidationError
@@ -24,16 +25,21 @@ _DERIVED = ("pot", "to_call", "min_raise_to", "max_raise_to")
 _STACK_WORDS = {"stack|chip": "write stack, the chips that each player began the hand with"}
 _BLIND_WORDS = {"blind|^[sb]b$|stake": "write small_blind and big_blind"}
 _OTHER_GAMES = {
-    "ante|straddle": "only games without antes and straddles are played",
+    "ante": "write ante for what each player pays, and big_blind_ante for the big blind's own",
+    "straddle": "only games without straddles are played",
     "rake": "rake is not modelled",
     "(bet|raise)_(sizes|sizing)": "the agent's own bet sizes are set with --bets",
 }
+_ANTES = ("ante", "big_blind_ante")
+_Ante = Annotated[int, Field(exclude_if=not_)]
 
 
 class TableMessage(BaseModel):
     stack: int | tuple[int, int]
     small_blind: int
     big_blind: int
+    ante: _Ante = 0
+    big_blind_ante: _Ante = 0
 
     @classmethod
     def of_table(cls, table: Table) -> Self:
@@ -42,7 +48,8 @@ class TableMessage(BaseModel):
 
 def table_fields(table: Table) -> dict[str, object]:
     stack = table.stacks[0] if len(set(table.stacks)) == 1 else table.stacks
-    return {"stack": stack, "small_blind": table.small_blind, "big_blind": table.big_blind}
+    antes = {name: getattr(table, name) for name in _ANTES if getattr(table, name)}
+    return {"stack": stack, "small_blind": table.small_blind, "big_blind": table.big_blind, **antes}
 
 
 class StateMessage(BaseModel):
@@ -53,6 +60,8 @@ class StateMessage(BaseModel):
     stack: int | tuple[int, int] = STANDARD.stacks[0]
     small_blind: int = STANDARD.small_blind
     big_blind: int = STANDARD.big_blind
+    ante: _Ante = 0
+    big_blind_ante: _Ante = 0
 
     @classmethod
     def of(cls, state: State, **more: object) -> Self:
@@ -69,7 +78,8 @@ class StateMessage(BaseModel):
 
     def state(self) -> State:
         stacks = (self.stack, self.stack) if isinstance(self.stack, int) else self.stack
-        betting = parse_action(self.action, Table(stacks, self.small_blind, self.big_blind))
+        table = Table(stacks, self.small_blind, self.big_blind, self.ante, self.big_blind_ante)
+        betting = parse_action(self.action, table)
         return State(
             betting, self.client_pos, parse_cards(self.hole_cards), parse_cards(self.board)
         )
@@ -153,7 +163,8 @@ def table_of(fields: Mapping[str, object], default: Table = STANDARD) -> Table:
                 raise InputError(f"blinds and {name} disagree: give one of them")
         small, big = pair
     stacks = [each for each in (stack, fields.get("stacks")) if each is not None] or [None]
-    table, *others = {table_with(each, small, big, default) for each in stacks}
+    antes = fields.get("ante"), fields.get("big_blind_ante")
+    table, *others = {table_with(each, small, big, default, *antes) for each in stacks}
     if others:
         raise InputError("stacks and stack disagree: give one of them")
     return table
@@ -170,7 +181,9 @@ def _read(
         if isinstance(cards := ours.get(name), str):
             ours[name] = card_names(parse_cards(cards))
     try:
-        return kind.model_validate(ours | table_fields(table_of(fields, table))), warnings
+        return kind.model_validate(
+            ours | dict(TableMessage.of_table(table_of(fields, table)))
+        ), warnings
     except ValidationError as error:
         raise one_line(error) from None
 

@@ -15,8 +15,6 @@ Stacks = Chips | Sequence[Chips]  # each player's, or the big blind's and the bu
 
 USUAL_DEPTH = STANDARD.effective_stack // STANDARD.big_blind
 
-_FIELDS = ("stack", "small_blind", "big_blind")
-_OPTIONS = ("--stack", "--small-blind", "--big-blind")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 
 
@@ -25,12 +23,14 @@ def read_table(
     small_blind: Chips | None = None,
     big_blind: Chips | None = None,
     game: str | PathLike[str] | None = None,
+    ante: Chips | None = None,
+    big_blind_ante: Chips | None = None,
 ) -> Table:
     """The table of a command's options, or of a function's keywords."""
     if game is None:
-        return table_with(stack, small_blind, big_blind, names=_OPTIONS)
-    if (stack, small_blind, big_blind) != (None, None, None):
-        raise InputError("give --game, or --stack and the blinds, not both")
+        return table_with(stack, small_blind, big_blind, STANDARD, ante, big_blind_ante, True)
+    if any(each is not None for each in (stack, small_blind, big_blind, ante, big_blind_ante)):
+        raise InputError("give --game, or --stack, the blinds and antes, not both")
     return read_game(Path(game))
 
 
@@ -39,22 +39,35 @@ def table_with(
     small_blind: object,
     big_blind: object,
     default: Table = STANDARD,
-    names: tuple[str, str, str] = _FIELDS,
+    ante: object = None,
+    big_blind_ante: object = None,
+    options: bool = False,
 ) -> Table:
     """What is None comes from `default`, but another big blind takes with it the small blind, and
-    stacks of the usual depth."""
-    big = default.big_blind if big_blind is None else read_chips(names[2], big_blind)
-    if small_blind is not None:
-        small = read_chips(names[1], small_blind, big)
-    else:
-        small = default.small_blind if big == default.big_blind else max(big // 2, 1)
+    stacks of the usual depth. Errors name the fields, or else the `options`."""
+
+    def name(field: str) -> str:
+        return f"--{field.replace('_', '-')}" if options else field
+
+    def chips(field: str, written: object, otherwise: int) -> int:
+        return otherwise if written is None else read_chips(name(field), written, big)
+
+    big = default.big_blind if big_blind is None else read_chips(name("big_blind"), big_blind)
+    small = default.small_blind if big == default.big_blind else max(big // 2, 1)
     if stack is not None:
-        stacks = [read_chips(names[0], each, big) for each in _one_or_two(names[0], stack, big)]
+        written = _one_or_two(name("stack"), stack, big)
+        stacks = [read_chips(name("stack"), each, big) for each in written]
     elif set(default.stacks) == {USUAL_DEPTH * default.big_blind}:
         stacks = [min(USUAL_DEPTH * big, MAX_CHIPS)]
     else:
         stacks = list(default.stacks)
-    return Table((stacks[0], stacks[-1]), small, big)
+    return Table(
+        (stacks[0], stacks[-1]),
+        chips("small_blind", small_blind, small),
+        big,
+        chips("ante", ante, default.ante),
+        chips("big_blind_ante", big_blind_ante, default.big_blind_ante),
+    )
 
 
 def _one_or_two(name: str, written: object, big_blind: int) -> Sequence[object]:

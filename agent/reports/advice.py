@@ -74,9 +74,12 @@ def _moves(betting: Betting, decision: Decision) -> Table:
 
 def _assumed(assumes: Mapping[str, Any], table: rules.Table) -> str:
     stacks = " and ".join(_amount(stack, table.big_blind) for stack in dict.fromkeys(table.stacks))
+    antes = {"ante": table.ante, "big blind's ante": table.big_blind_ante}
     words = (
         f"\nAssumed: strategy {assumes['strategy']}, model {printable(assumes['model'])}, "
-        f"p {assumes['p']:g},\nstacks of {stacks}, blinds {table.small_blind}/{table.big_blind}."
+        f"p {assumes['p']:g},\nstacks of {stacks}, blinds {table.small_blind}/{table.big_blind}"
+        + "".join(f", {name} {chips:,}" for name, chips in antes.items() if chips)
+        + "."
     )
     if assumes["p"]:
         whom = _IMITATED.get(assumes["model"], "that model")

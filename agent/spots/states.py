@@ -8,7 +8,7 @@ from agent.histories.fields import Fields, field_names, fields_of
 from agent.histories.reader import read_states
 from agent.models.bots.names import public_name
 from agent.player.settings import Settings
-from clients.messages import StateMessage, field_warnings, table_fields, table_of
+from clients.messages import StateMessage, TableMessage, field_warnings, table_fields, table_of
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import State
@@ -20,7 +20,7 @@ def states_and_warnings(path: str | PathLike[str], table: Table) -> tuple[list[S
 
     def checked(record: dict[str, Any]) -> Fields:
         found = _read_fields(record, warnings)
-        return found | table_fields(table_of(found, table))
+        return found | dict(TableMessage.of_table(table_of(found, table)))
 
     found = read_states(path, table, checked)
     states = [each for each in found if isinstance(each, State)]

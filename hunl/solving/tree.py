@@ -76,7 +76,7 @@ class Tree:
         self.fold_payoffs = np.zeros((2, self.group_count, LANES), np.float32)
         for lane, (betting, _) in self.ends.items():
             if betting.folded:
-                self.fold_payoffs[0].flat[lane] = betting.payoff(0)
+                self.fold_payoffs[0].flat[lane] = betting.stake(0)
             else:
                 self.stakes.flat[lane] = min(betting.spent)
         self.fold_payoffs[1] = -self.fold_payoffs[0]

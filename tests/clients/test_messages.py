@@ -12,6 +12,7 @@ STATE = {"action": "b200", "client_pos": 0, "hole_cards": ["As", "Ad"]}
     ("fields", "table"),
     [
         ({"stacks": [900, 5000]}, Table((900, 5000))),
+        ({"ante": 10, "big_blind_ante": "1bb"}, Table(ante=10, big_blind_ante=100)),
         ({"stacks": 900}, Table((900, 900))),
         ({"stacks": [900, 900], "stack": 900}, Table((900, 900))),
         ({"blinds": [20, 10]}, Table((4000, 4000), 10, 20)),
@@ -32,10 +33,7 @@ def test_other_spellings_are_honoured(fields, table):
         {"blinds": "50/100"},
         {"blinds": [1, 2], "big_blind": 100},
         *({name: 900} for name in ("effective_stack", "startingStacks", "Stack", "hero_chips")),
-        *(
-            {name: 20}
-            for name in ("ante", "antes", "straddle", "rake", "bb", "bigBlind", "big_blnd")
-        ),
+        *({name: 20} for name in ("antes", "straddle", "rake", "bb", "bigBlind", "big_blnd")),
         {"bet_sizes": [0.5]},
         {"boards": ["Jh", "8c", "3d"]},
     ],
@@ -49,7 +47,6 @@ def test_a_field_that_would_change_the_answer_is_refused_by_name(fields):
     "fields",
     [
         *({name: "7h2c"} for name in ("token", "old_action", "bot_hole_cards", "street")),
-        {"ante": 0},
         {"is_big_blind": True},
         {"pot_size": 300},
         {"min_raise": 300},

@@ -39,7 +39,7 @@ def test_cards_as_people_type_them(hole):
         ({"hole_cards": ["As", "Qs"]}, "Qs appears twice"),
         ({"board": ["Qs", "Js", "Ts"]}, "the river has 5"),
         ({"hole_cards": None}, "no hole_cards"),
-        ({"ante": 10}, "'ante'"),
+        ({"straddle": 10}, "'straddle'"),
         ({"effective_stack": 900}, "'effective_stack'"),
         ({"stack": 900, "stacks": [800, 800]}, "disagree"),
     ],
@@ -124,3 +124,10 @@ def test_with_no_opponent_named_the_worst_hand_is_not_raised(in_process):
         "small_blind": 1,
         "big_blind": 2,
     }
+
+
+@pytest.mark.parametrize("antes", [{"ante": 10}, {"big_blind_ante": 100}])
+def test_a_fold_loses_the_antes_too(in_process, antes):
+    answer = json.loads(in_process("advise", "-", "--json", input=json.dumps(STATE | antes)).stdout)
+    assert answer["values"]["f"] == pytest.approx(-200 - sum(antes.values()), abs=1)
+    assert antes.items() <= answer["assumes"].items()

@@ -1,4 +1,4 @@
-"""The options that set stacks and blinds."""
+"""The options that set stacks, blinds and antes."""
 
 from pathlib import Path
 from typing import Annotated
@@ -22,11 +22,15 @@ def _table(
         str | None, Option(metavar="CHIPS", help="Default: half the big blind.")
     ] = None,
     big_blind: Annotated[str | None, Option(metavar="CHIPS", help="Default: 100.")] = None,
+    ante: Annotated[str | None, Option(metavar="CHIPS", help="Paid by each player.")] = None,
+    big_blind_ante: Annotated[
+        str | None, Option(metavar="CHIPS", help="Paid by the big blind alone.")
+    ] = None,
     game: Annotated[
         Path | None, Option(metavar="FILE", help="Take stacks and blinds from an ACPC game file.")
     ] = None,
 ) -> Table:
-    return read_table(stack, small_blind, big_blind, game)
+    return read_table(stack, small_blind, big_blind, game, ante, big_blind_ante)
 
 
 table_options = option_group("table", _table)
