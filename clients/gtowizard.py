@@ -18,15 +18,7 @@ from clients.http.backoff import Backoff, Stopping
 from clients.http.faults import Fault
 from clients.http.transport import Transport
 from clients.messages import one_line
-from clients.outcome import (
-    Abandoned,
-    CardsShown,
-    Finished,
-    Outcome,
-    Unreplayed,
-    disputed,
-    move_made,
-)
+from clients.outcome import Abandoned, Finished, Outcome, Unreplayed, disputed, move_made
 from hunl.cards import parse_cards
 from hunl.dealer import Mover
 from hunl.errors import Failure, InputError
@@ -187,16 +179,11 @@ _UNAUTHORISED, _CONFLICT, _TOO_MANY = 401, 409, 429
 class GtoWizardClient:
     def __init__(self, transport: Transport, backoff: Backoff, key_advice: str) -> None:
         self._transport, self._backoff, self._key_advice = transport, backoff, key_advice
-        self._cards = CardsShown()
         self._some_may_be_open = True
         self._dealt = False
         self._abandoned = 0
         self._at_work_until = 0.0  # the server may be, on a request that we saw fail
         self._thinking_until = 0.0  # the same, on one whose reply we did not wait for
-
-    @property
-    def shows_cards(self) -> bool:
-        return self._cards.always
 
     def hands_counted(self) -> int | None:
         """How many of our hands the server has in its totals; None if it does not say."""
@@ -212,7 +199,6 @@ class GtoWizardClient:
             raise Failure(
                 f"{self._transport.name} gave no result for the last {self._abandoned} hands"
             )
-        self._cards.new_hand()
         try:
             seen: _Seen | Abandoned | None = self._next_hand()
             while isinstance(seen, _OurTurn):
@@ -220,8 +206,6 @@ class GtoWizardClient:
         except Stopping:
             return None
         self._abandoned = self._abandoned + 1 if isinstance(seen, Abandoned) else 0
-        if isinstance(seen, Finished):
-            self._cards.observe(seen.hand)
         return seen
 
     def _next_hand(self) -> _Seen | None:

@@ -1,15 +1,13 @@
 """What every client offers a match: one hand at a time, finished or abandoned."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 from hunl.cards import Cards
+from hunl.dealer import Mover
 from hunl.evaluator import compare
 from hunl.rules import Move
 from hunl.state import Hand, State
-
-Player = Callable[[State], Move]
 
 STOPPED = "stopped by the user"
 
@@ -54,35 +52,12 @@ Outcome = Finished | Unreplayed | Abandoned
 
 
 class Client(Protocol):
-    @property
-    def shows_cards(self) -> bool:
-        """The opponent's, after folds too: as was known before the last hand was dealt."""
-
-    def play_hand(self, player: Player) -> Outcome | None:
+    def play_hand(self, player: Mover) -> Outcome | None:
         """The next hand, or None if there is none. A `KeyboardInterrupt` abandons the hand.
 
         Raises `Failure` when the match cannot go on, but never while a hand is unreported: an
         error of the player's abandons the hand, and is raised by the next call.
         """
-
-
-class CardsShown:
-    """Whether a server shows the opponent's cards after folds: not until it has been seen to.
-
-    AIVAT corrects a hand only if its cards would have been shown however it ended. That choice must
-    not depend on the hand itself, so what a hand tells us counts only from the next deal on.
-    """
-
-    def __init__(self, known: bool = False) -> None:
-        self.always = self._seen = known
-        self._hidden = False
-
-    def new_hand(self) -> None:
-        self.always = self._seen and not self._hidden
-
-    def observe(self, hand: Hand) -> None:
-        self._hidden |= hand.opponent_hole is None
-        self._seen |= hand.state.betting.folded
 
 
 def settle(state: State, opponent_hole: Cards | None) -> int | None:

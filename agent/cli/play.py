@@ -57,7 +57,9 @@ def play(
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    timeout: Annotated[float, Option(help="Seconds to wait for an HTTP reply.")] = 60.0,
+    timeout: Annotated[
+        float | None, Option(help="Seconds to wait for a reply. Default: 60, or 180 at GTO Wizard.")
+    ] = None,
     patience: Annotated[float, Option(help="Seconds of outage to sit through.")] = 600.0,
     login: Annotated[
         bool,

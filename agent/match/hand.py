@@ -18,7 +18,7 @@ from agent.histories.records import (
 from agent.models.bots.names import public_name
 from agent.player.agent import Agent
 from agent.player.decision import Decision
-from agent.player.seating import Contestant as Contestant
+from agent.player.seating import Contestant
 from clients.outcome import Abandoned, Client, Outcome, Unreplayed
 from hunl.rules import Move
 from hunl.state import Hand, State
@@ -26,11 +26,12 @@ from hunl.state import Hand, State
 logger = logging.getLogger(__name__)
 
 
-Decider = Contestant
-
-
 def play_hand(
-    client: Client, agent: Contestant, rng: np.random.Generator, match: str
+    client: Client,
+    agent: Contestant,
+    rng: np.random.Generator,
+    match: str,
+    shown: bool | None = None,
 ) -> PlayedLine | None:
     """None when the server has no more hands."""
     decisions: list[Decision] = []
@@ -42,7 +43,7 @@ def play_hand(
     outcome = client.play_hand(player)
     if outcome is None:
         return None
-    return line_of(outcome, decisions, agent, client.shows_cards or None, match)
+    return line_of(outcome, decisions, agent, shown, match)
 
 
 def line_of(

@@ -1,5 +1,6 @@
 """The match log on disk: whole lines only, whatever happens to this process or another."""
 
+import json
 import os
 import re
 import select
@@ -7,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from agent.histories.records import LOG_VERSION, LogLine
 from hunl.errors import Failure, InputError
@@ -106,3 +108,22 @@ class MatchLog:
             raise InputError(f"{self.path} is not a match log, so nothing is added to it")
         if version and int(version[1]) > LOG_VERSION:
             raise InputError(f"{self.path} was written by a newer Counterplay: use another --log")
+
+
+def earlier_lines(log: Path, server: str) -> Iterator[dict[str, Any]]:
+    """Of the matches at that server, settings included. What cannot be read is passed over."""
+    if not log.is_file():
+        return
+    matches = set()
+    with log.open("rb") as lines:
+        for text in lines:
+            try:
+                line = json.loads(text)
+            except (ValueError, RecursionError):
+                continue
+            if not isinstance(line, dict) or not isinstance(line.get("match"), str):
+                continue
+            if (line.get("type"), line.get("opponent")) == ("settings", server):
+                matches.add(line["match"])
+            if line["match"] in matches:
+                yield line

@@ -2,13 +2,14 @@
 
 import logging
 import os
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from types import FrameType
 
 from agent.evaluation.beliefs import belief_in_words
 from agent.evaluation.summary import Tally
 from agent.histories.records import AbandonedLine, EndLine, HandLine, MissingLine, PlayedLine
-from agent.match.interrupts import Interrupts
 from agent.match.log import MatchLog
 from agent.match.places.visit import Batches
 from agent.match.watch import OpponentWatch
@@ -16,6 +17,57 @@ from hunl.errors import Failure
 from plumbing.progress import Progress
 
 logger = logging.getLogger(__name__)
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+
+
+class Interrupts:
+    """Ctrl-C: the first finishes the hand, the second stops at once. Neither can tear the log."""
+
+    def __init__(self) -> None:
+        self._first: int | None = None
+        self.urgent = False
+        self._allowed = False
+
+    def stopping(self) -> bool:
+        return self._first is not None
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """Being terminated, or losing the terminal, counts as a second Ctrl-C."""
+
+        def handle(number: int, frame: FrameType | None) -> None:
+            self.urgent = self.stopping() or number != signal.SIGINT
+            self._first = self._first or number
+            if not self.urgent:
+                with suppress(OSError):  # a handler must not enter a write that is under way
+                    os.write(2, b"Finishing this hand. Ctrl-C again stops at once.\n")
+            elif self._allowed:
+                self._allowed = False
+                raise KeyboardInterrupt
+
+        numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+        before = {number: signal.getsignal(number) for number in numbers}
+        for number in numbers:
+            # Under nohup, hang-ups are ignored and must stay so.
+            if number == signal.SIGINT or before[number] != signal.SIG_IGN:
+                signal.signal(number, handle)
+        try:
+            yield
+        finally:
+            for number in numbers:
+                signal.signal(number, before[number])
+
+    @contextmanager
+    def allowed(self) -> Iterator[None]:
+        """The only place where a signal raises `KeyboardInterrupt`."""
+        self._allowed = True
+        try:
+            if self.urgent:
+                raise KeyboardInterrupt
+            yield
+        finally:
+            self._allowed = False
 
 
 def run_match(
@@ -28,7 +80,7 @@ def run_match(
     interrupts: Interrupts,
 ) -> None:
     """However it ends, `tally` holds just the hands that reached the log."""
-    with interrupts.caught(_say_finishing), ExitStack() as ending:
+    with interrupts.caught(), ExitStack() as ending:
         if watch:
             ending.callback(watch.save)
         while (batch := _next(batches, interrupts)) is not None:
@@ -55,12 +107,6 @@ def so_far(tally: Tally, hands: int | None) -> tuple[str, float]:
     if trust := tally.beliefs.latest:
         words += f"; {belief_in_words(trust)}"
     return words, raw.hands / hands if hands else 0
-
-
-def _say_finishing() -> None:
-    """Called from a signal handler, which must not enter a write that is under way."""
-    with suppress(OSError):
-        os.write(2, b"Finishing this hand. Ctrl-C again stops at once.\n")
 
 
 def _next(batches: Batches, interrupts: Interrupts) -> Sequence[PlayedLine] | None:

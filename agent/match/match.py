@@ -14,10 +14,8 @@ from rich.text import Text
 
 from agent.evaluation.summary import Tally
 from agent.histories.records import PlayedLine, SettingsLine
-from agent.match.earlier import earlier_lines
-from agent.match.interrupts import Interrupts
-from agent.match.log import MatchLog
-from agent.match.loop import run_match
+from agent.match.log import MatchLog, earlier_lines
+from agent.match.loop import Interrupts, run_match
 from agent.match.places import gtowizard, remote
 from agent.match.places.local import LocalMatch
 from agent.match.places.remote import Remote

@@ -21,8 +21,6 @@ _KEEP_ALIVE = {"TCP_KEEPIDLE": 60, "TCP_KEEPALIVE": 60, "TCP_KEEPINTVL": 15, "TC
 class AcpcClient:
     """Connects at once, but greets the dealer only at the first hand: that wait is not timed."""
 
-    shows_cards = False
-
     def __init__(self, host: str, port: int, table: Table = STANDARD) -> None:
         if table.effective_stack <= table.big_blind:
             raise InputError("at an ACPC dealer each stack must be above the big blind")

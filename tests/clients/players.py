@@ -14,7 +14,7 @@ class OddSizes:
     def __init__(self, fold=0.15, bet=0.35, seconds=0.0):
         self.fold, self.bet, self.seconds = fold, bet, seconds
 
-    def decide(self, state, rng):
+    def decide(self, state, rng, seconds=0):
         state.check_our_turn()
         time.sleep(self.seconds)
         betting, draw = state.betting, rng.random()

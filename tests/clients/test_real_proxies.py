@@ -8,11 +8,7 @@ from urllib.parse import urljoin
 import pytest
 import requests
 
-from agent.serving.app import make_app
-from agent.serving.guests import Guests
-from agent.serving.house import HouseSeat
 from clients.addresses import parse_server
-from clients.hosting.server import LoopbackServer
 from clients.http.backoff import Backoff
 from clients.http.faults import Fault
 from clients.http.transport import Transport
@@ -21,6 +17,7 @@ from hunl.errors import Failure
 from tests.clients.mocks import FaultyDealer, HttpMock
 from tests.clients.players import OddSizes, caller
 from tests.clients.proxies import FAR, Certificates, nginx, tinyproxy, unheard_port, use_proxy
+from tests.serving.servers import serving
 
 ACCESS = "open-sesame"
 DOCS = Path(__file__).resolve().parents[2] / "docs/serving.md"
@@ -88,8 +85,6 @@ def test_a_bad_certificate_behind_tinyproxy_stops_at_once(tls, tmp_path, monkeyp
 def behind_nginx(folder, tls, host="$http_host", access_token=ACCESS):
     """The block in the docs, with this test's ports and certificate. Yields the table's address."""
     documented = re.search(r"```nginx\n(.*?)```", DOCS.read_text(encoding="utf-8"), re.DOTALL)[1]
-    house = OddSizes(fold=0, bet=0)
-    app = make_app(house, Guests(HouseSeat(house, "test")), access_token=access_token)
 
     def block(port):
         text = documented
@@ -97,14 +92,17 @@ def behind_nginx(folder, tls, host="$http_host", access_token=ACCESS):
             "listen 8443": f"listen 127.0.0.1:{port}",
             "/etc/ssl/poker.crt": tls.pem,
             "/etc/ssl/poker.key": tls.pem,
-            "http://127.0.0.1:8000": server.url,
+            "http://127.0.0.1:8000": str(http.base_url).rstrip("/"),
             "Host $http_host": f"Host {host}",
         }.items():
             assert old in text
             text = text.replace(old, new)
         return text
 
-    with LoopbackServer(app) as server, nginx(folder, block) as port:
+    with (
+        serving(OddSizes(fold=0, bet=0), access_token=access_token) as http,
+        nginx(folder, block) as port,
+    ):
         yield f"https://127.0.0.1:{port}/poker/"
 
 

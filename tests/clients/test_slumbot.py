@@ -221,20 +221,6 @@ def test_a_bet_that_the_server_changes_is_followed_and_marked():
     assert "did not take" in line.decisions[0].fallback
 
 
-def test_cards_count_as_shown_only_from_the_hand_after_a_fold_showed_them():
-    all_in = {**FOLDED, "action": "b20000c", "board": BOARD, "winnings": 20000}
-    hidden = {**WALK, "bot_hole_cards": None}
-    hands = all_in, WALK, all_in, hidden, WALK, WALK
-
-    def beliefs(**known):
-        with HttpMock(script(*hands)) as server:
-            client = connect(server.url, **known)
-            return [client.play_hand(folder) and client.shows_cards for _ in hands]
-
-    assert beliefs(known_to_show_cards=False) == [False, False, True, True, False, False]
-    assert beliefs(known_to_show_cards=True) == [True, True, True, True, False, False]
-
-
 def test_a_players_failure_abandons_the_hand_and_then_stops_the_match():
     def broken(state):
         raise InputError("the bot crashed")

@@ -12,7 +12,6 @@ import pytest
 from fastapi import FastAPI
 
 from clients.addresses import parse_server, parse_url
-from clients.hosting.server import LoopbackServer
 from clients.http.backoff import Backoff
 from clients.http.environment import proxy_for
 from clients.http.faults import Fault, retry_after
@@ -30,6 +29,7 @@ from tests.clients.proxies import (
     unheard_port,
     use_proxy,
 )
+from tests.serving.servers import LoopbackServer
 
 
 @pytest.fixture(scope="module")

@@ -13,8 +13,6 @@ from tests.clients.players import OddSizes
 
 
 class TakesNoRaises:
-    shows_cards = False
-
     def play_hand(self, player):
         hole = parse_cards("AsKd")
         player(State(parse_action(""), 1, hole, ()))

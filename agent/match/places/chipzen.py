@@ -8,11 +8,12 @@ from itertools import count
 from urllib.parse import SplitResult, quote
 
 from agent.histories.records import EndLine, HandLine, MissingLine, PlayedLine, ResultLine
-from agent.match.earlier import earlier_lines
-from agent.match.hand import Contestant, line_of
+from agent.match.hand import line_of
+from agent.match.log import earlier_lines
 from agent.match.places.remote import Remote
 from agent.match.places.visit import Batches, Sitting, Visit
 from agent.player.decision import Decision
+from agent.player.seating import Contestant
 from clients.chipzen.books import (
     HandOver,
     MatchOver,

@@ -4,10 +4,10 @@ from contextlib import closing
 from pathlib import Path
 
 from agent.histories.records import MissingLine
-from agent.match.earlier import earlier_lines
-from agent.match.hand import Contestant
+from agent.match.log import earlier_lines
 from agent.match.places.remote import Remote, play_at
 from agent.match.places.visit import Batches, Sitting, Visit
+from agent.player.seating import Contestant
 from clients.gtowizard import KEY_HEADER, MAX_REPLY_BYTES, REPLY_SECONDS, GtoWizardClient
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport

@@ -7,8 +7,9 @@ from pathlib import Path
 from urllib.parse import SplitResult
 
 from agent.histories.records import AbandonedLine
-from agent.match.hand import Contestant, play_hand
+from agent.match.hand import play_hand
 from agent.match.places.visit import Batches, Sitting, Visit
+from agent.player.seating import Contestant
 from clients.acpc.client import AcpcClient
 from clients.addresses import is_slumbot, parse_server, protocol_of, public_name
 from clients.http.backoff import Backoff
@@ -101,17 +102,17 @@ def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
         transport = Transport(address, remote.timeout or REPLY_SECONDS, remote.certificates)
         held.enter_context(closing(transport))
         login, backoff = remote.credentials(), Backoff(remote.patience, visit.stopping)
-        client = SlumbotClient(transport, visit.table, login, backoff, is_slumbot(address))
-    return Sitting(play_at(client, agent, visit))
+        client = SlumbotClient(transport, visit.table, login, backoff)
+    return Sitting(play_at(client, agent, visit, is_slumbot(address) or None))
 
 
-def play_at(client: Client, agent: Contestant, visit: Visit) -> Batches:
+def play_at(client: Client, agent: Contestant, visit: Visit, shown: bool | None = None) -> Batches:
     """Until enough hands are finished, the server has no more, or the user wants to stop."""
     finished = 0
     for number in count():
         if finished == visit.hands or visit.stopping():
             return
-        line = play_hand(client, agent, HandSeed(visit.seed, number).rng(GUEST), visit.match)
+        line = play_hand(client, agent, HandSeed(visit.seed, number).rng(GUEST), visit.match, shown)
         if line is None:
             return
         yield [line]

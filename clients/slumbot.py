@@ -9,7 +9,7 @@ from clients.http.backoff import Backoff, Stopping
 from clients.http.faults import Fault
 from clients.http.transport import Transport
 from clients.messages import MAX_ACTION_LENGTH, TableMessage, one_line
-from clients.outcome import STOPPED, Abandoned, CardsShown, Finished, disputed, move_made
+from clients.outcome import STOPPED, Abandoned, Finished, disputed, move_made
 from hunl.cards import parse_cards
 from hunl.dealer import Mover
 from hunl.errors import Failure, InputError
@@ -93,10 +93,8 @@ class SlumbotClient:
         table: Table = STANDARD,
         login: Login | None = None,
         backoff: Backoff | None = None,
-        known_to_show_cards: bool = False,
     ) -> None:
         self.token: str | None = None
-        self._cards = CardsShown(known_to_show_cards)
         self._transport, self._table, self._login = transport, table, login
         self._backoff = backoff or Backoff()
         self._unanswered = self._abandoned = self._wrong = self._refusals = 0
@@ -105,13 +103,8 @@ class SlumbotClient:
         if login:
             transport.secrets.keep(login.password)
 
-    @property
-    def shows_cards(self) -> bool:
-        return self._cards.always
-
     def play_hand(self, player: Mover) -> Finished | Abandoned | None:
         self._check_health()
-        self._cards.new_hand()
         turn = self._new_hand()
         while isinstance(turn, State):
             outcome = self._take_turn(turn, player)
@@ -123,7 +116,6 @@ class SlumbotClient:
                 # A hand that was over at once says nothing about whether moves get through.
                 self._abandoned = 0
         if turn:
-            self._cards.observe(turn.hand)
             self._wrong = 0 if turn.expected_winnings is None else self._wrong + 1
         return turn
 

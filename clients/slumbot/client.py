@@ -1,3 +1,0 @@
-from clients.slumbot import Login, SlumbotClient
-
-__all__ = ["Login", "SlumbotClient"]
