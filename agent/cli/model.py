@@ -3,21 +3,21 @@
 import json as json_format
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from agent.cli.shared.options import Json
+from agent.cli.shared.options import Force, Json
 from agent.cli.shared.tables import table_options
-from agent.player.settings import Settings
-from hunl.errors import InputError, printable
+from agent.player.settings import CLONE
+from hunl.errors import printable
 from hunl.rules import Table
+from plumbing.progress import progress_bar
 
 if TYPE_CHECKING:
-    from agent.histories.entries import Entry
     from agent.models.scoring import Score
-    from hunl.state import Hand
 
 model_app = Typer(
     help="Fit an opponent model to hands, or check one against them.",
@@ -26,13 +26,13 @@ model_app = Typer(
 )
 
 Files = Annotated[list[Path], Argument(help="Match logs or imported hands, as `report` reads.")]
-Player = Annotated[
+OurSide = Annotated[
     str | None,
     Option(metavar="NAME", help="Our side, in files that name both. The other is modelled."),
 ]
 Named = Annotated[str, Option(help="slumbot-clone, a fixed opponent or a model file.")]
 
-_MOST_WARNINGS = 10
+_say = partial(print, file=sys.stderr)
 
 
 @model_app.command()
@@ -41,52 +41,34 @@ def fit(
     table: Table,
     files: Files,
     out: Annotated[Path, Option(metavar="FILE", help="The model file to write.")],
-    model: Annotated[
-        str, Option("--model", "--from", help="Continue from slumbot-clone or a model file.")
-    ] = "none",
-    player: Player = None,
+    model: Annotated[str, Option(help="Continue from slumbot-clone or a model file.")] = "none",
+    player: OurSide = None,
+    pool: Annotated[bool, Option("--pool", help="Fit one model to several opponents.")] = False,
     seed: Annotated[int, Option(min=0, help="The same seed and hands give the same model.")] = 0,
+    force: Force = False,
     json: Json = False,
 ) -> None:
     """Fit a model of the opponent. Hands in which its cards stayed hidden count too."""
-    from rich.console import Console
-    from rich.progress import Progress
+    from agent.api import fit as api
 
-    from agent.models.fitted.files import check_destination, write_model
-    from agent.models.fitted.fit import fit as fit_model
-    from agent.models.fitted.model import NetworkModel
-    from agent.models.load import load_model
-
-    start = None if model == "none" else load_model(model)
-    if start and not isinstance(start, NetworkModel):
-        raise InputError(f"cannot continue from {model!r}: only a fitted network can be continued")
-    check_destination(out)
-    hands = [hand for _, hand in _numbered(files, player, table, to_learn=True)]
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Starting", total=1)
-        fitted, figures = fit_model(
-            hands,
-            start,
-            seed,
-            lambda stage, done: bar.update(task, description=stage, completed=done),
+    with progress_bar() as progress:
+        result = api.fit(
+            *files,
+            out=out,
+            model=model,
+            player=player,
+            pool=pool,
+            seed=seed,
+            force=force,
+            progress=progress,
+            say=_say,
+            table=table,
         )
-    write_model(fitted, out)
+    _say(f"Wrote {printable(str(out))}")
     if json:
-        print(figures.model_dump_json())
-        return
-    print(
-        f"Fitted {figures.decisions:,} decisions in {figures.hands:,} hands, "
-        f"{figures.hidden_decisions:,} of them with hidden cards."
-    )
-    print("Log-loss of fold / call / bet, in nats a decision:")
-    print(f"  before fitting         {figures.start_log_loss:.3f}")
-    print(f"  on the fitted hands    {figures.log_loss:.3f}")
-    if figures.held_out_log_loss is not None:
-        print(f"  held out, in a trial   {figures.held_out_log_loss:.3f}")
-    if figures.start_fits is False:
-        print("This opponent does not play like the starting model, whose evidence was dropped.")
-    print(f"Wrote {printable(str(out))}")
+        print(json_format.dumps(result.to_dict()))
+    else:
+        result.show()
 
 
 @model_app.command()
@@ -94,19 +76,20 @@ def fit(
 def predict(
     table: Table,
     files: Files,
-    model: Named = Settings.model,
-    player: Player = None,
+    model: Named = CLONE,
+    player: OurSide = None,
     json: Json = False,
 ) -> None:
     """What the model expects at each of the opponent's decisions, given its cards.
 
     Where they stayed hidden, this is the mean over the range that its earlier moves imply.
     """
+    from agent.api.fit import numbered_hands
     from agent.models import scoring
     from agent.models.load import load_model
 
     loaded = load_model(model)
-    for number, hand in _numbered(files, player, table):
+    for number, hand in numbered_hands(files, player, table, _say):
         for betting, move, _, chances in scoring.predict(loaded, hand):
             confidence = loaded.confidence(betting)
             if json:
@@ -125,16 +108,17 @@ def predict(
 def score(
     table: Table,
     files: Files,
-    model: Named = Settings.model,
-    player: Player = None,
+    model: Named = CLONE,
+    player: OurSide = None,
     json: Json = False,
 ) -> None:
     """The model's log-loss and calibration on hands. Use hands that it was not fitted to."""
+    from agent.api.fit import numbered_hands
     from agent.models import scoring
     from agent.models.load import load_model
 
     loaded = load_model(model)
-    result = scoring.score(loaded, (hand for _, hand in _numbered(files, player, table)))
+    result = scoring.score(loaded, (hand for _, hand in numbered_hands(files, player, table, _say)))
     print(result.model_dump_json() if json else "\n".join(_score_lines(result)))
 
 
@@ -156,42 +140,3 @@ def _score_lines(result: "Score") -> Iterator[str]:
             f"{name:<18}{each.decisions:>10,}{each.predicted:>11.1%}{each.observed:>10.1%}"
             f"{f'± {each.ci95:.1%}':>11}"
         )
-
-
-def _numbered(
-    files: list[Path], player: str | None, table: Table, to_learn: bool = False
-) -> Iterator[tuple[int, "Hand"]]:
-    """The hands, counted from 0. One that cannot be read keeps its number and earns a warning."""
-    from agent.histories.entries import Copied, Remark, Unreadable
-    from agent.histories.reader import hands_of, read_entries
-
-    def checked() -> Iterator["Entry"]:
-        for entry in read_entries(files, player, table):
-            if to_learn and _is_gto_wizards(entry):
-                raise InputError(
-                    f"{entry.source}: GTO Wizard's terms forbid training or tuning on its hands"
-                )
-            if isinstance(entry, Copied | Remark):
-                print(printable(f"note: {entry}", 500), file=sys.stderr)
-            yield entry
-
-    unreadable: list[Unreadable] = []
-    count = 0
-    for count, hand in enumerate(hands_of(checked(), unreadable.append), 1):
-        yield count - 1 + len(unreadable), hand
-    if not count:
-        cause = f" ({unreadable[0]})" if unreadable else ""
-        raise InputError(f"found no finished hand to use{cause}")
-    for each in unreadable[:_MOST_WARNINGS]:
-        print(f"warning: left out {printable(str(each))}", file=sys.stderr)
-    if len(unreadable) > _MOST_WARNINGS:
-        print(f"warning: {len(unreadable):,} hands were left out in all", file=sys.stderr)
-
-
-def _is_gto_wizards(entry: "Entry") -> bool:
-    """By its match's settings, or in an export by the score that only that server gives."""
-    from agent.histories.entries import Played, Started
-
-    if isinstance(entry, Started):
-        return entry.service == "gtowizard"
-    return isinstance(entry, Played) and entry.server_aivat is not None

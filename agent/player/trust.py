@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pydantic import BaseModel, FiniteFloat, NonNegativeInt, ValidationError
 
 from agent.models.base import Model
+from agent.models.bots.names import public_name
 from agent.models.fitted.files import read_model, read_notes, write_model
 from agent.models.fitted.model import NetworkModel
 from agent.models.load import MODEL_NAMES, load_model
@@ -53,16 +54,17 @@ class Trust:
         self._settings = settings
         self._bankroll = Bankroll.opened_with()
         self._undecided = 0  # hands in a row after which the leader was in doubt
-        known = {settings.model: model} if model else {}
+        given = public_name(settings.model)  # it is saved and logged, so it may hold no login
+        known = {given: model} if model else {}
         if settings.adapt:
             known = {name: load_model(name) for name in MODEL_NAMES if name not in known} | known
-            favourite = settings.model if model and settings.expect_model else None
+            favourite = given if model and settings.expect_model else None
             self.candidates = Candidates(known, favourite)
             self._bankroll = Bankroll.opened_with(KEPT if favourite else 0.0)
         elif isinstance(model, NetworkModel):
             self.candidates = Candidates({}, LEARNED, Learner.of(model))
         else:
-            self.candidates = Candidates(known, settings.model if model else None)
+            self.candidates = Candidates(known, given if model else None)
         self._take_stance()
 
     def observe(self, hand: Hand, chips: float) -> None:

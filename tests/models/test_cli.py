@@ -6,7 +6,9 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
+from agent.api.fit import fit
 from agent.cli.model import model_app
+from agent.histories.records import HandLine, SettingsLine
 from clients.messages import HandMessage
 from hunl.errors import InputError
 from tests.models.players import calls, prods, seated
@@ -71,3 +73,37 @@ def test_a_file_without_hands_is_bad_input(tmp_path):
     (tmp_path / "empty.jsonl").touch()
     with pytest.raises(InputError):
         run("score", tmp_path / "empty.jsonl")
+
+
+def logged(path, opponent, hands):
+    lines = [SettingsLine(match=opponent, started="", opponent=opponent, settings={})]
+    lines += [HandLine.of_hand(hand, match=opponent) for hand in hands]
+    path.write_text("".join(line.model_dump_json() + "\n" for line in lines))
+    return path
+
+
+def test_fit_refuses_two_opponents_unless_told_to_pool_them(deal, tmp_path):
+    hands, out = deal(prods, calls, 5), tmp_path / "m"
+    logs = logged(tmp_path / "a", "ann", hands[:3]), logged(tmp_path / "b", "bob", hands[3:])
+    with pytest.raises(InputError, match=r"2 opponents: ann \(3\), bob \(2\).*--pool"):
+        run("fit", *logs, "--out", out)
+    assert not out.exists()
+    printed = json.loads(run("fit", *logs, "--out", out, "--pool", "--json").stdout)
+    assert printed["hands"] == 5 and printed == fit(*logs, pool=True, out=out).to_dict()
+
+
+def test_fit_replaces_what_a_match_has_learned_only_by_force(deal, tmp_path, request):
+    log, out = write(tmp_path / "hands.jsonl", deal(prods, calls, 2)), tmp_path / "m"
+    learned = (request.config.rootpath / "tests/fixtures/2/adapted.safetensors").read_bytes()
+    out.write_bytes(learned)
+    with pytest.raises(InputError, match="what a match has learned"):
+        run("fit", log, "--out", out)
+    assert out.read_bytes() == learned
+    run("fit", log, "--out", out, "--force")
+    assert out.read_bytes() != learned
+
+
+def test_a_refusal_repeats_no_login(tmp_path):
+    with pytest.raises(InputError, match="cannot continue") as refusal:
+        fit(tmp_path / "hands.jsonl", model="http://me:secret@127.0.0.1:1/act")
+    assert "secret" not in str(refusal.value)

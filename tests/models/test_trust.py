@@ -13,7 +13,7 @@ from hunl.errors import InputError
 from hunl.rules import parse_action
 from tests.models.players import calls, prods, seated
 
-ADAPT = Settings(adapt=True)
+ADAPT = Settings(p=0.995, adapt=True)
 
 
 def folds_to_the_flop_bet(state, rng):
@@ -28,7 +28,7 @@ def watched(trust, hands, chips=0):
 
 def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
     assert Trust(ADAPT, clone).stance.p == 0
-    expecting = Trust(Settings(adapt=True, expect_model=True), clone)
+    expecting = Trust(Settings(p=0.995, adapt=True, expect_model=True), clone)
     assert expecting.stance == ("slumbot-clone", clone, 0.995, False)
 
 
@@ -75,7 +75,7 @@ def test_safe_play_keeps_its_solves_while_the_model_goes_on_learning(deal):
 
 
 def test_a_twin_of_the_right_model_casts_no_doubt_on_it(deal):
-    twin = Settings(adapt=True, model="twin")
+    twin = Settings(p=0.995, adapt=True, model="twin")
     trust = Trust(twin, load_model("always-call"))
     assert watched(trust, deal(prods, calls, 30))[1] == 0.995
     assert trust.candidates.posterior <= 0.5
@@ -124,3 +124,11 @@ def test_an_agent_resumes_where_another_stood(deal, tmp_path):
     write_model(read_model(tmp_path / "saved"), tmp_path / "damaged", notes)
     with pytest.raises(InputError, match="not what an adapting agent saved"):
         other.resume(tmp_path / "damaged")
+
+
+def test_a_login_in_a_models_address_is_not_saved(deal, tmp_path):
+    settings = Settings(adapt=True, model="http://me:secret@127.0.0.1:1/act", expect_model=True)
+    trust = Trust(settings, load_model("always-call"))
+    assert "secret" not in watched(trust, deal(prods, calls, 2))[0]
+    trust.save(tmp_path / "saved")
+    assert b"secret" not in (tmp_path / "saved").read_bytes()

@@ -1,6 +1,5 @@
 """Model files: safetensors, with the format version and the kind of model in the metadata."""
 
-import os
 from dataclasses import astuple, fields
 from math import prod
 from pathlib import Path
@@ -38,19 +37,13 @@ class _Header(BaseModel):
     notes: dict[str, Any] | None = None
 
 
-def check_destination(path: Path) -> None:
-    """Refuse, before any long work, a place where a model cannot or should not be written."""
-    if path.exists() and not path.is_file():
-        raise InputError(f"cannot write the model to {path}: it is not a file")
-    if path.exists() and path.stat().st_size:
-        # With `--out logs/*`, the shell makes the first log the output.
-        try:
-            read_model(path)
-        except InputError as error:
-            raise InputError(f"will not overwrite it: {error}") from None
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write the model to {path}: {folder} is not a writable folder")
+def unless_fitted(path: Path) -> str | None:
+    """The objection to replacing a file with a new model. One that was fitted can be made again."""
+    try:
+        read_model(path)
+    except InputError:
+        return "is not a model file that this Counterplay reads"
+    return "holds what a match has learned" if read_notes(path) else None
 
 
 def write_model(

@@ -33,7 +33,7 @@ _FOLD_SHARPNESS = 0.9
 _ASIDE = 5  # the trial run leaves out one hand in this many
 
 
-class Figures(BaseModel):
+class FitFigures(BaseModel):
     """Losses are of fold / call / bet, in nats a decision."""
 
     hands: int
@@ -50,7 +50,7 @@ def fit(
     start: Model | None = None,
     seed: int = 0,
     progress: Progress = lambda stage, done: None,
-) -> tuple[NetworkModel, Figures]:
+) -> tuple[NetworkModel, FitFigures]:
     """A model of the opponent in these hands, continuing from `start` if there is one."""
     if isinstance(start, CorrectedModel):
         return _learn_on(hands, start, progress)
@@ -101,7 +101,7 @@ def fit(
         held_out = unseen.log_loss(finish(trial, *trust))
     every = Examples.join(parts)
     network = finish(train(every, "Fitting"), *trust)
-    figures = Figures(
+    figures = FitFigures(
         hands=len(hands),
         decisions=len(every),
         hidden_decisions=int(every.hidden.sum()),
@@ -115,7 +115,7 @@ def fit(
 
 def _learn_on(
     hands: Sequence[Hand], start: CorrectedModel, progress: Progress
-) -> tuple[NetworkModel, Figures]:
+) -> tuple[NetworkModel, FitFigures]:
     """A model that was learned during play goes on in the same way."""
     candidates = Candidates({}, LEARNED, Learner.of(start))
     for count, hand in enumerate(hands, 1):
@@ -123,7 +123,7 @@ def _learn_on(
         progress("Fitting", count / len(hands))
     model = candidates.learner.model()
     before, after = score(start, hands), score(model, hands)
-    return model, Figures(
+    return model, FitFigures(
         hands=len(hands),
         decisions=after.decisions,
         hidden_decisions=after.hidden_decisions,
