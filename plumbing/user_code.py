@@ -74,21 +74,26 @@ class UserFunction:
             raise self.error(f"raised {type(error).__name__}{where}: {error}") from error
 
 
-def _makeup(function: Callable[..., Any]) -> list[object]:
-    """Its source, and the plain values that it was made with or reads: what a notebook changes."""
+def _makeup(function: Callable[..., Any], depth: int = 3) -> list[object]:
+    """Its file or notebook cell, its helpers, and the plain values that it holds or reads."""
     if isinstance(function, partial):
         return [*_makeup(function.func), function.args, function.keywords]
     held = dict(getattr(getattr(function, "__self__", function), "__dict__", {}))
     code = function if inspect.isroutine(function) else type(function).__call__
-    parts: list[object] = [getattr(code, "__defaults__", None)]
+    parts: list[object] = []
     with suppress(TypeError):  # it is not written in Python
         seen = inspect.getclosurevars(code)
         held |= {**seen.globals, **seen.nonlocals}
         try:
-            parts.append(inspect.getsource(code))
+            parts += [code.__defaults__, inspect.findsource(code)]
         except OSError:
-            parts += [code.__code__.co_code, code.__code__.co_consts]
-    return [*parts, sorted(pair for pair in held.items() if isinstance(pair[1], int | float | str))]
+            parts += [code.__defaults__, code.__code__.co_code, code.__code__.co_consts]
+    for _, value in sorted(held.items()):
+        if isinstance(value, int | float | str):
+            parts.append(value)
+        elif depth and inspect.isfunction(value):
+            parts.append(_makeup(value, depth - 1))
+    return parts
 
 
 def _digest(parts: list[object]) -> str:

@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
@@ -24,56 +24,82 @@ SmallGame = Annotated[
 ]
 OurSeat = Annotated[int, Option(min=0, max=1, help="Our seat.")]
 Seed = Annotated[int, Option(min=0, help="For the methods that sample or learn.")]
+Depth = Annotated[int, Option(help="Actions looked at after our own, chance's included.")]
+GadgetName = Annotated[
+    str, Option(help="For cdrnr: full, full-path, resolving, max-margin or sequential.")
+]
+ValueName = Annotated[
+    str, Option(help="The value function at the depth limit: lp, cfr:ITERATIONS or net.")
+]
+StepIterations = Annotated[int, Option(help="Of CFR+ in each step, unless --value is lp.")]
+Simulations = Annotated[
+    int | None, Option(help="In each search. Default: 10000 for ismcts-br, 800 for abr.")
+]
+Epsilon = Annotated[float, Option(help="How much brs may lose, in the game's units.")]
+FromDepth = Annotated[int, Option(min=0, help="How deep brs starts to use --epsilon.")]
+SplitTies = Annotated[bool, Option("--split-ties", help="Let lbr count a tie as half a win.")]
+
+_OPPONENTS = "uniform, cfr:ITERATIONS, random:SEED, FILE.py:NAME or a saved OpenSpiel policy."
+_METHODS = "br, cdbr, cdbr-ne, cdrnr, rnr, bne, ses, lbr, brs, ismcts-br, abr or FILE.py:NAME."
 
 
 @lab.command()
 def respond(
     game: SmallGame,
-    opponent: Annotated[str, Option(help="uniform, cfr:ITERATIONS or random:SEED.")],
-    method: Annotated[
-        str, Option(help="br, cdbr, cdbr-ne, cdrnr, rnr, bne, ses, lbr, brs, ismcts-br or abr.")
-    ],
-    depth: Annotated[int, Option(help="Actions looked at after our own, chance's included.")] = 1,
+    opponent: Annotated[str, Option(help=_OPPONENTS)],
+    method: Annotated[str, Option(help=_METHODS)],
+    depth: Depth = 1,
     p: Annotated[
         float, Option("--p", help="Weight on the opponent: 0 ignores it, 1 trusts it fully.")
     ] = 0.5,
     seat: OurSeat = 0,
-    gadget: Annotated[
-        str, Option(help="For cdrnr: full, full-path, resolving, max-margin or sequential.")
-    ] = "full",
-    value: Annotated[
-        str, Option(help="The value function at the depth limit: lp, cfr:ITERATIONS or net.")
-    ] = "lp",
-    iterations: Annotated[int, Option(help="Of CFR+ in each step, unless --value is lp.")] = 200,
-    simulations: Annotated[
-        int | None, Option(help="In each search. Default: 10000 for ismcts-br, 800 for abr.")
-    ] = None,
-    epsilon: Annotated[float, Option(help="How much brs may lose, in the game's units.")] = 0.0,
-    from_depth: Annotated[int, Option(min=0, help="How deep brs starts to use --epsilon.")] = 0,
-    split_ties: Annotated[
-        bool, Option("--split-ties", help="Let lbr count a tie as half a win.")
-    ] = False,
+    gadget: GadgetName = "full",
+    value: ValueName = "lp",
+    iterations: StepIterations = 200,
+    simulations: Simulations = None,
+    epsilon: Epsilon = 0.0,
+    from_depth: FromDepth = 0,
+    split_ties: SplitTies = False,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
     """Respond to a fixed opponent, and measure the response exactly."""
-    require("lab")
-    if method == "abr" or value == "net":
-        require("train")
-    from agent.lab import exact, methods
-    from agent.lab.game.games import load
-    from agent.lab.policies import fixed_strategy
+    arguments = _checked(locals(), [method])
+    from agent.api import lab as api
 
-    options = methods.Options(
-        depth, p, gadget, value, iterations, simulations, epsilon, from_depth, split_ties, seed
-    )
-    tree = load(game)
-    model = fixed_strategy(tree, 1 - seat, opponent)
-    response = methods.respond(tree, seat, model, method, options)
-    figures = exact.score(tree, seat, response.strategy, model)._asdict()
-    if response.visited is not None:
-        figures |= {"histories_visited": response.visited, "histories": len(tree.parent)}
-    _show(figures, as_json)
+    _show(api.respond(**arguments).to_dict(), as_json)
+
+
+@lab.command()
+def sweep(
+    game: SmallGame,
+    opponent: Annotated[list[str], Option(help=f"One or more, with commas: {_OPPONENTS}")],
+    method: Annotated[list[str], Option(help=f"One or more, with commas: {_METHODS}")],
+    p: Annotated[str, Option("--p", help="Weights on the opponent.")] = "0,0.1,0.3,0.5,0.7,0.9,1",
+    csv: Annotated[Path | None, Option(help="Save each point here, and resume from it.")] = None,
+    plot: Annotated[Path | None, Option(help="Draw the figure, as .pdf, .svg or .png.")] = None,
+    depth: Depth = 1,
+    seat: OurSeat = 0,
+    gadget: GadgetName = "full",
+    value: ValueName = "lp",
+    iterations: StepIterations = 200,
+    simulations: Simulations = None,
+    epsilon: Epsilon = 0.0,
+    from_depth: FromDepth = 0,
+    split_ties: SplitTies = False,
+    seed: Seed = 0,
+    force: Annotated[bool, Option("--force", help="Start afresh, and replace any file.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Measure methods against opponents as p changes, and draw gain against exploitability."""
+    arguments = _checked(locals(), ",".join(method).replace(" ", "").split(","))
+    from agent.api import lab as api
+
+    with progress_bar() as progress:
+        result = api.sweep(**arguments, progress=progress)
+    print(json.dumps(result.to_dict()) if as_json else result)
+    for path in filter(None, (csv, plot)):
+        _tell(f"Wrote {path}")
 
 
 @lab.command("cfr-f")
@@ -117,6 +143,9 @@ def reproduce(
             "ismcts, abr, cfr-uct or goofspiel6. Default: all."
         ),
     ] = None,
+    game: Annotated[
+        str | None, Option(help="Run on this game alone. Default: the papers'.")
+    ] = None,
     out: Annotated[Path, Option(help="The folder for results and plots.")] = Path("runs/lab"),
     force: Annotated[
         bool, Option("--force", help="Run finished parts again, and replace any file.")
@@ -127,7 +156,7 @@ def reproduce(
     require("lab")
     from agent.lab.reproduce import run
 
-    names = list(dict.fromkeys(parts or run.PARTS))
+    names = list(dict.fromkeys(parts or run.parts_on(game)))
     if set(names) & set(run.NEURAL):
         try:
             require("train")
@@ -137,7 +166,7 @@ def reproduce(
             _tell(f"skipping {' and '.join(run.NEURAL)}: {missing}")
             names = [name for name in names if name not in run.NEURAL]
     with progress_bar() as progress:
-        finished = run.reproduce(out, names, progress, force=force)
+        finished = run.reproduce(out, names, game, progress, force=force)
     if as_json:
         print(json.dumps({name: results.model_dump() for name, results in finished.items()}))
     else:
@@ -146,13 +175,18 @@ def reproduce(
     _tell(f"tables and plots are in {out}")
 
 
+def _checked(given: dict[str, Any], methods: list[str]) -> dict[str, Any]:
+    """A command's options as its function's keywords, once the extras that they need are there."""
+    require("lab")
+    if "abr" in methods or given["value"] == "net":
+        require("train")
+    return {name: option for name, option in given.items() if name != "as_json"}
+
+
 def _show(figures: dict[str, float | None], as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(figures))
-        return
-    for name, figure in figures.items():
-        shown = "undefined" if figure is None else f"{round(figure, 6) + 0:.7g}"
-        print(f"{name.replace('_', ' '):<26}{shown}")
+    from agent.api.lab import listed
+
+    print(json.dumps(figures) if as_json else listed(figures))
 
 
 def _tell(line: str) -> None:

@@ -1,8 +1,8 @@
-"""The responses by name, as `counterplay lab respond` offers them."""
+"""The responses by name, and the user's own."""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,14 @@ from agent.lab.continual.values import LimitValues, limited_cfr
 from agent.lab.game.tree import GameTree
 from agent.lab.game.treeplex import Doubles
 from agent.lab.lbr import local_best_response
-from agent.lab.policies import numbered
+from agent.lab.policies import as_policy, numbered, strategy_of
 from agent.lab.search.brs import pruned_best_response
 from agent.lab.search.mcts import MAX_SIMULATIONS, IsmctsBr
 from hunl.errors import InputError
+from plumbing.user_code import UserFunction, names_code
 
 METHODS = ("br", "cdbr", "cdbr-ne", "cdrnr", "rnr", "bne", "ses", "lbr", "brs", "ismcts-br", "abr")
+WEIGHTED = ("cdbr-ne", "cdrnr", "rnr", "ses")  # those that read p
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,22 @@ class Response(NamedTuple):
     visited: int | None = None  # histories, where the method counts them
 
 
-def respond(tree: GameTree, seat: int, model: Doubles, method: str, options: Options) -> Response:
+def method_of(given: Any) -> str | UserFunction:
+    if callable(given) or names_code(given):
+        return UserFunction(given)
+    if given not in METHODS:
+        raise InputError(f"unknown method {given!r}: use {', '.join(METHODS)} or FILE.py:NAME")
+    return str(given)
+
+
+def respond(
+    tree: GameTree, seat: int, model: Doubles, method: str | UserFunction, options: Options
+) -> Response:
     p, depth = options.p, options.depth
     match method:
+        case UserFunction():
+            policy = method(tree.game, as_policy(tree, 1 - seat, model), p, seat)
+            strategy = strategy_of(tree, seat, policy, f"what {method.name} returned")
         case "br":
             strategy = exact.best_response(tree, seat, model)
         case "bne":
@@ -99,7 +114,7 @@ def respond(tree: GameTree, seat: int, model: Doubles, method: str, options: Opt
             learner.learn()
             strategy = learner.strategy()
         case _:
-            raise InputError(f"unknown method {method!r}: use {', '.join(METHODS)}")
+            raise ValueError(method)
     return Response(strategy)
 
 

@@ -4,9 +4,11 @@ import pytest
 from typer.testing import CliRunner
 
 from agent.cli.lab import lab
+from agent.lab import sweep
+from agent.lab.game.games import load
 from agent.lab.methods import METHODS
 from agent.lab.reproduce import responses, run, searches
-from hunl.errors import InputError
+from hunl.errors import Failure, InputError
 from plumbing.estimates import Estimate
 
 KUHN = ["respond", "--game", "kuhn", "--opponent", "uniform", "--method"]
@@ -67,7 +69,7 @@ def test_cfr_f_repeats_with_its_seed():
 
 def test_reproduce_caches_repairs_and_refuses_newer_files(tmp_path, monkeypatch):
     command, saved = ("reproduce", "counterexamples", "--out", tmp_path), "counterexamples.json"
-    runs, load = [], responses.load
+    runs = []
     monkeypatch.setattr(responses, "load", lambda game: runs.append(game) or load(game))
     first, _ = invoke(*command)
     assert "| resolving  | -3.5 |" in (tmp_path / "results.md").read_text()
@@ -105,10 +107,30 @@ def test_reproduce_replaces_its_own_listing_until_the_user_writes_in_it(tmp_path
     assert "My notes" not in listing.read_text()
 
 
-def test_every_plot_is_drawn(tmp_path, monkeypatch):
-    from agent.lab.game.games import load
+def test_reproduce_keeps_each_game_as_it_is_finished(tmp_path, monkeypatch):
+    def load_or_stop(game):
+        if game == "goofspiel5":
+            raise Failure("stopped")
+        return load("kuhn")
 
-    for module in (responses, searches):
+    monkeypatch.setattr(sweep, "load", load_or_stop)
+    monkeypatch.setattr(responses, "FEW", ["cfr:2", "random:0"])
+    monkeypatch.setattr(responses, "WEIGHTS", (0.5,))
+    with pytest.raises(Failure, match="stopped"):
+        invoke("reproduce", "tradeoff", "--out", tmp_path)
+    assert (tmp_path / "lab-tradeoff.png").exists()
+    assert len(sweep.read_points(tmp_path / "tradeoff-leduc.csv")) == 10
+    monkeypatch.setattr(run, "PLOTS", {})
+    found, _ = invoke("reproduce", "--game", "kuhn", "--out", tmp_path)
+    assert list(found) == ["table1", "tradeoff"]
+    assert {row[0] for row in found["tradeoff"]["tables"][1]["rows"]} == {"kuhn"}
+    assert "| leduc | CDRNR" in (tmp_path / "results.md").read_text()
+    with pytest.raises(InputError, match="pruning runs on leduc alone"):
+        invoke("reproduce", "pruning", "--game", "kuhn", "--out", tmp_path)
+
+
+def test_every_plot_is_drawn(tmp_path, monkeypatch):
+    for module in (responses, searches, sweep):
         monkeypatch.setattr(module, "load", lambda _: load("kuhn"))
     monkeypatch.setattr(responses, "FEW", ["cfr:2", "random:0"])
     monkeypatch.setattr(responses, "WEIGHTS", (0.5,))
@@ -116,5 +138,5 @@ def test_every_plot_is_drawn(tmp_path, monkeypatch):
         searches, "cfr_f", lambda tree, seat, *_, **__: tree.treeplexes[seat].uniform()
     )
     monkeypatch.setattr(searches, "response_value", lambda *_, **__: Estimate(0.1, 0.01))
-    invoke("reproduce", "tradeoff", "lbr", "cfr-uct", "--out", tmp_path)
+    invoke("reproduce", "tradeoff", "lbr", "cfr-uct", "--game", "leduc", "--out", tmp_path)
     assert {path.name for path in tmp_path.glob("*.png")} == set(run.PLOTS)

@@ -58,9 +58,26 @@ EXAMPLES = {
 }
 
 
+# By the id of an OpenSpiel game, which cannot be hashed. The game is kept so that its id lasts.
+_known: dict[int, tuple[Any, GameTree]] = {}
+
+
+def load(game: Any) -> GameTree:
+    """One of our names, or any small two-player zero-sum OpenSpiel game, or its string."""
+    if isinstance(game, str):
+        tree = _named(game)
+        return _known.setdefault(id(tree.game), (tree.game, tree))[1]
+    if not isinstance(game, pyspiel.Game):
+        raise InputError(f"a game is a name or a pyspiel.Game, not a {type(game).__name__}")
+    if id(game) not in _known:
+        in_turns = game.get_type().dynamics == pyspiel.GameType.Dynamics.SEQUENTIAL
+        _check(str(game), game)
+        _known[id(game)] = game, build(game) if in_turns else load(str(game))
+    return _known[id(game)][1]
+
+
 @cache
-def load(name: str) -> GameTree:
-    """One of our names, or the string of any small two-player zero-sum OpenSpiel game."""
+def _named(name: str) -> GameTree:
     if name in EXAMPLES:
         return build(pyspiel.load_efg_game(EXAMPLES[name]))
     spec = OPENSPIEL.get(name, name)

@@ -1,6 +1,9 @@
 """The experiments of *Continual Depth-limited Responses*. We sit in seat 0."""
 
+import re
 from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
 
 import numpy as np
 
@@ -22,11 +25,11 @@ from agent.lab.game.treeplex import Doubles
 from agent.lab.methods import Options, respond
 from agent.lab.policies import fixed_strategy, refereed_value
 from agent.lab.reproduce.results import OnStage, Tabulation
+from agent.lab.sweep import WEIGHTS, sweep
 
 CFR = [f"cfr:{iterations}" for iterations in (1, 2, 3, 5, 8, 13, 21, 34, 55, 100, 300, 1000)]
 RANDOM = [f"random:{seed}" for seed in range(10)]
 FEW = ["cfr:2", "cfr:5", "cfr:13", "cfr:34", *RANDOM[:4]]
-WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)
 
 _CDBR = {f"CDBR{depth}": ("cdbr", Options(depth=depth)) for depth in (1, 3, 5)}
 # Table 1: CDBR1, CDBR3, CDBR5 and BNE, in percent of the best response's gain.
@@ -38,7 +41,7 @@ _PUBLISHED = {
 }
 
 
-def table1(progress: OnStage, games: tuple[str, ...]) -> list[Tabulation]:
+def table1(progress: OnStage, game: str) -> list[Tabulation]:
     best = Tabulation(
         title="Best response's gain against uniform", columns=["game", "ours", "OpenSpiel"]
     )
@@ -46,40 +49,37 @@ def table1(progress: OnStage, games: tuple[str, ...]) -> list[Tabulation]:
         title="Table 1: percent of that gain", columns=["game", "method", "ours", "published"]
     )
     methods = _CDBR | {"BNE": ("bne", Options())}
-    for game in games:
-        progress(game)
-        tree = load(game)
-        model = fixed_strategy(tree, 1, "uniform")
-        most = gain(tree, 0, best_response(tree, 0, model), model)
-        best.add(game, most, refereed_value(tree, 0, model) - game_value(tree, 0))
-        for name, published in zip(methods, _PUBLISHED[game], strict=True):
-            progress(f"{game}, {name}")
-            gained = gain(tree, 0, respond(tree, 0, model, *methods[name]).strategy, model)
-            shares.add(game, name, round(100 * gained / most, 1), published)
+    tree = load(game)
+    model = fixed_strategy(tree, 1, "uniform")
+    most = gain(tree, 0, best_response(tree, 0, model), model)
+    best.add(game, most, refereed_value(tree, 0, model) - game_value(tree, 0))
+    for name, published in zip_longest(methods, _PUBLISHED.get(game, ())):
+        progress(name)
+        gained = gain(tree, 0, respond(tree, 0, model, *methods[name]).strategy, model)
+        shares.add(game, name, round(100 * gained / most, 1) if most > 1e-9 else None, published)
     return [best, shares]
 
 
-def tradeoff(progress: OnStage) -> list[Tabulation]:
+def tradeoff(progress: OnStage, game: str, folder: Path, force: bool) -> list[Tabulation]:
     """Figure 5: gain and exploitability as p goes from 0 to 1."""
     columns = ["game", "opponent", "method", "p", "gain", "exploitability"]
     points = Tabulation(title="Gain and exploitability", columns=columns, plotted=True)
-    for game in ("leduc", "goofspiel5"):
-        tree = load(game)
-        for name, model in _models(tree, FEW):
-            progress(f"{game}, {name}")
-            runs = [(m, p) for m in ("cdrnr", "rnr", "cdbr-ne", "ses") for p in WEIGHTS]
-            for method, p in [*runs, ("bne", 0.0)]:
-                strategy = respond(tree, 0, model, method, Options(p=p)).strategy
-                points.add(game, name, method.upper(), p, *_measured(tree, strategy, model))
+    methods = "cdrnr", "rnr", "cdbr-ne", "ses", "bne"
+    path = folder / f"tradeoff-{re.sub(r'[^A-Za-z0-9]+', '-', game)}.csv"
+    for method, opponent, p, gained, lost, *_ in sweep(
+        game, FEW, methods, WEIGHTS, 0, Options(), path, force, lambda words, _: progress(words)
+    ):
+        if method != "bne" or p == WEIGHTS[0]:
+            points.add(game, opponent, method.upper(), p, gained, lost)
 
     means = Tabulation(
         title="Means over 4 CFR and 4 random opponents, at p = 0.5",
         columns=["game", "method", "gain", "exploitability"],
     )
     halfway = [row for row in points.rows if row[3] == 0.5 or row[2] == "BNE"]
-    for game_, method_ in dict.fromkeys((row[0], row[2]) for row in halfway):
-        rows = [row[4:] for row in halfway if (row[0], row[2]) == (game_, method_)]
-        means.add(game_, method_, *np.array(rows).mean(0).round(3).tolist())
+    for name in map(str.upper, methods):
+        rows = [row[4:] for row in halfway if row[2] == name]
+        means.add(game, name, *np.array(rows).mean(0).round(3).tolist())
     return [points, means]
 
 
@@ -132,23 +132,22 @@ def imperfect_values(progress: OnStage) -> list[Tabulation]:
     return [table]
 
 
-def gadgets(progress: OnStage) -> list[Tabulation]:
+def gadgets(progress: OnStage, game: str) -> list[Tabulation]:
     """Which gadgets keep to Theorem 5.3: exploitability ≤ gain × p / (1 − p)."""
     table = Tabulation(
         title="CDRNR by gadget, over 8 opponents and p = 0, 0.1, 0.3 and 0.5",
         columns=["game", "gadget", "mean gain", "mean exploitability", "worst excess over bound"],
     )
-    for game in ("goofspiel4", "liars-dice"):
-        tree = load(game)
-        for gadget in (*FULL, *LOCAL):
-            progress(f"{game}, {gadget}")
-            runs = []
-            for _, model in _models(tree, FEW):
-                for p in WEIGHTS[:4]:
-                    gained, lost = _measured(tree, cdrnr(tree, 0, model, 1, p, gadget), model)
-                    runs.append((gained, lost, max(0, lost - gained * p / (1 - p))))
-            means, worst = np.mean(runs, 0), np.max(runs, 0)
-            table.add(game, gadget, *np.round([means[0], means[1], worst[2]], 4).tolist())
+    tree = load(game)
+    for gadget in (*FULL, *LOCAL):
+        progress(gadget)
+        runs = []
+        for _, model in _models(tree, FEW):
+            for p in WEIGHTS[:4]:
+                gained, lost = _measured(tree, cdrnr(tree, 0, model, 1, p, gadget), model)
+                runs.append((gained, lost, max(0, lost - gained * p / (1 - p))))
+        means, worst = np.mean(runs, 0), np.max(runs, 0)
+        table.add(game, gadget, *np.round([means[0], means[1], worst[2]], 4).tolist())
     return [table]
 
 

@@ -48,6 +48,13 @@ class Results(_Versioned):
     cpu_seconds: float
     tables: list[Tabulation]
 
+    def on(self, game: str | None) -> "Results":
+        """With the rows of that game alone, or all for None."""
+        copy = self.model_copy(deep=True)
+        for table in copy.tables:
+            table.rows = [row for row in table.rows if game in (None, row[0])]
+        return copy
+
 
 def read(path: Path) -> Results | None:
     """A finished part, or None if the file is missing or damaged."""

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from agent.lab.plots import PLOTS, check_figure, save_figure
 from agent.lab.reproduce import responses, results, searches
-from agent.lab.reproduce.plots import PLOT_MARK, PLOTS
-from agent.lab.reproduce.results import OnStage, Results, Tabulation
+from agent.lab.reproduce.results import Results, Tabulation
 from hunl.errors import InputError
-from plumbing.files import check_output, unless_marked, write_whole, writing_bytes
+from plumbing.files import check_output, write_whole
 from plumbing.progress import Progress
 
-PARTS: dict[str, Callable[[OnStage], list[Tabulation]]] = {
+PARTS: dict[str, Callable[..., list[Tabulation]]] = {
     "counterexamples": responses.counterexamples,
-    "table1": partial(responses.table1, games=("leduc", "goofspiel4", "goofspiel5")),
+    "table1": responses.table1,
     "lbr": responses.against_lbr,
     "cdbrnn": responses.cdbrnn,
     "tradeoff": responses.tradeoff,
@@ -25,44 +25,82 @@ PARTS: dict[str, Callable[[OnStage], list[Tabulation]]] = {
     "ismcts": searches.ismcts_error,
     "abr": searches.abr,
     "cfr-uct": searches.cfr_uct,
-    "goofspiel6": partial(responses.table1, games=("goofspiel6",)),
+    "goofspiel6": partial(responses.table1, game="goofspiel6"),
 }
+# The parts that run on any game, with the papers' games. Their tables' first column is the game.
+_ANY_GAME = {
+    "table1": ("leduc", "goofspiel4", "goofspiel5"),
+    "tradeoff": ("leduc", "goofspiel5"),
+    "gadgets": ("goofspiel4", "liars-dice"),
+    "abr": ("leduc", "goofspiel4", "goofspiel5"),
+}
+_NOT_LEDUC = {"counterexamples": ("coin", "pennies"), "goofspiel6": ("goofspiel6",)}
 NEURAL = ("cdbrnn", "abr")
 _SIGNATURE = "\n<!-- counterplay lab reproduce, version 1, "
 
 
+def parts_on(game: str | None) -> list[str]:
+    """Those that the papers run on a game; on any other, the two that compare the responses."""
+    return [name for name in PARTS if game in (None, *_games(name))] or ["table1", "tradeoff"]
+
+
+def _games(part: str) -> tuple[str, ...]:
+    return (_ANY_GAME | _NOT_LEDUC).get(part, ("leduc",))
+
+
 def reproduce(
-    folder: Path, names: list[str], progress: Progress, *, force: bool = False
+    folder: Path, names: list[str], game: str | None, progress: Progress, *, force: bool = False
 ) -> dict[str, Results]:
-    """The named parts' results. Each is saved in `folder` as soon as it is finished."""
+    """The named parts' results. A game's are saved and drawn in `folder` as soon as they exist."""
     for name in names:
         if name not in PARTS:
             raise InputError(f"unknown part {name!r}: use {', '.join(PARTS)}")
+        if name not in _ANY_GAME and game not in (None, *_games(name)):
+            raise InputError(f"the part {name} runs on {' and '.join(_games(name))} alone")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is not a folder")
     finished = {name: saved for name in PARTS if (saved := results.read(folder / f"{name}.json"))}
     _check_outputs(folder, names, finished, force)
 
-    for number, name in enumerate(names):
+    parts = dict(PARTS)
+    parts["tradeoff"] = partial(responses.tradeoff, folder=folder, force=force)
+    tasks = [
+        (name, each)
+        for name in names
+        for each in (((game,) if game else _games(name)) if name in _ANY_GAME else (None,))
+    ]
+    for number, (name, each) in enumerate(tasks):
 
         def report(stage: str, number: int = number) -> None:
-            progress(f"[{number + 1}/{len(names)}] {names[number]}: {stage}", number / len(names))
+            task = " on ".join(filter(None, tasks[number]))
+            progress(f"[{number + 1}/{len(tasks)}] {task}: {stage}", number / len(tasks))
 
-        if name in finished and not force:
+        if name in finished and finished[name].on(each).tables[0].rows and not force:
             continue
         began = time.process_time()
-        tables = PARTS[name](report)
-        seconds = round(time.process_time() - began, 1)
-        finished[name] = Results(version=results.VERSION, cpu_seconds=seconds, tables=tables)
+        tables = parts[name](report, each) if each else parts[name](report)
+        seconds = time.process_time() - began
+        if each and name in finished:
+            seconds += finished[name].cpu_seconds
+            for table, before in zip(tables, finished[name].tables, strict=True):
+                table.rows[:0] = [row for row in before.rows if row[0] != each]
+        finished[name] = Results(
+            version=results.VERSION, cpu_seconds=round(seconds, 1), tables=tables
+        )
         write_whole(folder / f"{name}.json", finished[name].model_dump_json())
+        _draw(folder, finished, name)
+    _draw(folder, finished)
+    return {name: finished[name].on(game if name in _ANY_GAME else None) for name in names}
 
-    parts = {name: finished[name].tables for name in PARTS if name in finished}
-    for file, (part, draw) in PLOTS.items():
-        if part in parts:
-            with writing_bytes(folder / file) as picture:
-                draw(parts).savefig(picture, format="png", metadata={"Software": PLOT_MARK})
+
+def _draw(folder: Path, finished: dict[str, Results], changed: str | None = None) -> None:
+    """The listing, and the plots that are missing or show the part that has changed."""
     write_whole(folder / "results.md", _signed(_listing(finished)))
-    return {name: finished[name] for name in names}
+    parts = {name: saved.tables for name, saved in finished.items()}
+    for file, (part, draw) in PLOTS.items():
+        stale = changed and part == {"cdbrnn": "lbr"}.get(changed, changed)
+        if part in parts and (stale or not (folder / file).exists()):
+            save_figure(draw(parts), folder / file)
 
 
 def _listing(finished: dict[str, Results]) -> str:
@@ -85,9 +123,10 @@ def _check_outputs(
 
     check_output(folder / "results.md", unless_listing, force=force)
     for name in names:
-        if force or name not in finished:
-            check_output(folder / f"{name}.json", results.unless_torn, force=force)
+        objection = (lambda _: None) if name in finished else results.unless_torn
+        check_output(folder / f"{name}.json", objection, force=force)
     for file, (part, _) in PLOTS.items():
-        if part in finished or part in names:
-            mark = "Matplotlib" if part in finished else PLOT_MARK
-            check_output(folder / file, unless_marked(mark), force=force)
+        if part in finished:  # 0.2.0 drew it with no mark of ours
+            check_figure(folder / file, force, "Matplotlib")
+        elif part in names:
+            check_figure(folder / file, force)

@@ -74,24 +74,24 @@ def ismcts_error(progress: OnStage) -> list[Tabulation]:
     return [table]
 
 
-def abr(progress: OnStage) -> list[Tabulation]:
+def abr(progress: OnStage, game: str) -> list[Tabulation]:
     from agent.lab.search.abr import LearningSearch
 
     table = Tabulation(
         title="ABR against uniform: percent of the best response's gain",
         columns=["game", "untrained", "ABR", "network alone", "published", "CPU seconds"],
     )
-    for game, published in {"leduc": 98, "goofspiel4": 97, "goofspiel5": 95}.items():
-        progress(game)
-        tree, began = load(game), time.process_time()
-        model = fixed_strategy(tree, 1, "uniform")
-        learner = LearningSearch(tree, 0, model, seed=0)
-        untrained = learner.strategy()
-        learner.learn()
-        strategies = untrained, learner.strategy(), learner.policy_alone()
-        shares = (score(tree, 0, each, model).percent_of_best_response for each in strategies)
-        rounded = (share and round(share, 1) for share in shares)
-        table.add(game, *rounded, published, round(time.process_time() - began))
+    published = {"leduc": 98, "goofspiel4": 97, "goofspiel5": 95}.get(game)
+    progress("learning")
+    tree, began = load(game), time.process_time()
+    model = fixed_strategy(tree, 1, "uniform")
+    learner = LearningSearch(tree, 0, model, seed=0)
+    untrained = learner.strategy()
+    learner.learn()
+    strategies = untrained, learner.strategy(), learner.policy_alone()
+    shares = (score(tree, 0, each, model).percent_of_best_response for each in strategies)
+    rounded = (share and round(share, 1) for share in shares)
+    table.add(game, *rounded, published, round(time.process_time() - began))
     return [table]
 
 

@@ -1,19 +1,82 @@
-"""The plots, drawn from the experiments' tables."""
+"""The figures of a sweep and of the papers' experiments."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from agent.lab.reproduce.results import Tabulation
+from hunl.errors import InputError
+from plumbing.files import check_output, unless_marked, writing_bytes
 
 Parts = dict[str, list[Tabulation]]
 Records = list[dict[str, Any]]
 
-PLOT_MARK = "Counterplay, with Matplotlib"
+_MARK = "Counterplay, with Matplotlib"
+_MARKED_AS = {".pdf": "Creator", ".svg": "Creator", ".png": "Software"}
+_MARKERS = "os^vD*PX"  # for print without colour
 _FAMILIES = {"cfr": "CFR opponents", "random": "random opponents"}
 _MEASURES = ("gain", "exploitability")
+
+
+def check_figure(path: Path, force: bool, mark: str = _MARK) -> None:
+    if path.suffix.lower() not in _MARKED_AS:
+        raise InputError(f"a figure's name ends in .pdf, .svg or .png, and {path} does not")
+    check_output(path, unless_marked(mark), force=force)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Text stays text, in fonts that publishers accept."""
+    kind = path.suffix.lower()
+    with rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}), writing_bytes(path) as file:
+        figure.savefig(file, format=kind[1:], metadata={_MARKED_AS[kind]: _MARK})
+
+
+def sweep_figure(records: Records, game: str) -> Figure:
+    figure = Figure(figsize=(6.4, 4.8), dpi=120, layout="constrained")
+    opponents = list(_groups(records, "opponent"))
+    against = opponents[0] if len(opponents) == 1 else f"{len(opponents)} opponents"
+    _curves(figure.subplots(), records, f"{game}, against {against}")
+    return figure
+
+
+def _curves(plot: Any, records: Records, title: str) -> None:
+    """Each method's means over the opponents as p rises, with their standard errors."""
+    plot.set_xscale("symlog", linthresh=0.1)
+    curves, methods = [], _groups(records, "method")
+    for number, points in enumerate(methods.values()):
+        by_p = dict(sorted(_groups(points, "p").items()))
+        figures = np.array(
+            [[_column(at, name) for at in by_p.values()] for name in _MEASURES[::-1]]
+        )
+        places, opponents = figures.mean(axis=2), figures.shape[2]
+        moves = np.ptp(places, axis=1).max() > 1e-9
+        style = {"marker": _MARKERS[number % len(_MARKERS)], "markersize": 4 if moves else 7}
+        [line] = plot.plot(*places, linestyle="-" if moves else "", **style)
+        if opponents > 1:
+            x, y = figures.std(axis=2, ddof=1) / opponents**0.5
+            plot.errorbar(*places, y, x, "none", ecolor=line.get_color(), lw=0.6, alpha=0.4)
+        curves.append((line, list(by_p) if moves else []))
+    plot.set(xlabel="exploitability", ylabel="gain")
+    plot.set_xlim(-0.01, 1.3 * max(plot.dataLim.x1, 0.01))
+    plot.set_title(title, parse_math=False)
+    key = "labels: p" + "\nbars: standard error" * (opponents > 1)
+    lines = [line for line, _ in curves]
+    legend = plot.legend(lines, methods, fontsize=7, loc="upper left", title=key, title_fontsize=7)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    # A label that would cover another is left out, as where a curve stands still.
+    plot.autoscale_view(scalex=False)
+    taken, to_axes = [np.full(2, np.inf)], plot.transScale + plot.transLimits
+    for line, weights in curves:
+        for p, place in zip(weights, line.get_xydata(), strict=False):
+            if (abs(taken - to_axes.transform(place)) > (0.04, 0.025)).any(axis=1).all():
+                taken.append(to_axes.transform(place))
+                style = {"color": line.get_color(), "size": 7, "textcoords": "offset points"}
+                plot.annotate(f"{p:g}", place, (3, -8), **style)
 
 
 def tradeoff(parts: Parts) -> Figure:
@@ -21,19 +84,14 @@ def tradeoff(parts: Parts) -> Figure:
     figure, axes = _grid(len(games), len(_FAMILIES))
     for row, (game, records) in zip(axes, games.items(), strict=True):
         for plot, (family, title) in zip(row, _FAMILIES.items(), strict=True):
-            for method, points in _groups(_family(records, family), "method").items():
-                by_p = _groups(points, "p").values()
-                x, y = ([np.mean(_column(at, name)) for at in by_p] for name in _MEASURES[::-1])
-                plot.plot(x, y, "k*" if method == "BNE" else ".-", label=method)
-            plot.set_xscale("symlog", linthresh=0.1)
-            plot.set(title=f"{game}, {title}", xlabel="exploitability", ylabel="gain", xlim=-0.01)
-    axes[0, 0].legend()
+            _curves(plot, _family(records, family), f"{game}, {title}")
     return figure
 
 
 def by_opponent(parts: Parts) -> Figure:
-    leduc = _groups(parts["tradeoff"][0].records(), "game")["leduc"]
-    halfway = [each for each in leduc if each["p"] == 0.5 or each["method"] == "BNE"]
+    games = _groups(parts["tradeoff"][0].records(), "game")
+    game = "leduc" if "leduc" in games else next(iter(games))
+    halfway = [each for each in games[game] if each["p"] == 0.5 or each["method"] == "BNE"]
     figure, axes = _grid(1, len(_MEASURES))
     for plot, measure in zip(axes[0], _MEASURES, strict=True):
         methods = _groups(halfway, "method")
@@ -44,7 +102,7 @@ def by_opponent(parts: Parts) -> Figure:
                 places + shift / 6, _column(points, measure), 1 / 6, color=colour, label=method
             )
             plot.set_xticks(places, _column(points, "opponent"), rotation=45)
-        plot.set(title=f"leduc, p = 0.5: {measure}")
+        plot.set(title=f"{game}, p = 0.5: {measure}")
     axes[0, 0].legend(loc=(0.17, 0.5), fontsize="small")
     return figure
 
