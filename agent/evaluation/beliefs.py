@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pydantic import BaseModel, Field
 
 from agent.histories.records import TrustRecord
-from agent.models.online.candidates import LEARNED
+from agent.models.fitted.candidates import LEARNED
 from hunl.errors import printable
 
 KEPT_SPELLS = 6

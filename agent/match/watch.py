@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from agent.models.fitted.candidates import Candidates
 from agent.models.load import MODEL_NAMES
-from agent.models.online.candidates import Candidates
 from agent.player.agent import Agent
 from agent.player.settings import Settings
 from hunl.errors import Failure, InputError

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from agent.models.base import Model
+from agent.models.fitted.holdings import could_hold, opponents_moves, over_holdings
 from agent.models.fitted.sizes import BET, KINDS, move_kind
 from agent.models.sizes import size_distance
 from hunl.cards import STREETS
 from hunl.errors import InputError
-from hunl.hands import hand_index, live
 from hunl.rules import Betting, Move
 from hunl.state import Hand
+from plumbing.estimates import Z95
 
 KIND_NAMES = ("fold", "call", "bet")
 _ALIKE = log(2.2)
@@ -37,25 +38,17 @@ class Prediction(NamedTuple):
 
 def predict(model: Model, hand: Hand) -> Iterator[Prediction]:
     """Each of the opponent's decisions, given its cards, or else the range that it has shown."""
-    state = hand.state
-    if hand.opponent_hole:
-        held = np.array([hand_index(hand.opponent_hole)])
-    else:
-        held = np.flatnonzero(live(state.hole + state.board))
-    reach = np.ones(len(held))
-    for betting, move in state.betting.history():
-        if betting.actor == state.position:
-            continue
-        board = state.board_on(betting.street)
-        moves = model.moves(betting, board)
-        stand_in = _stand_in(betting, move, moves)
-        rows = model.probabilities([betting], board)[:, held]
-        chances = rows @ reach
+    # What won a showdown was not known when the moves were made.
+    held = could_hold(hand, by_result=False)
+    logs = np.zeros(len(held))
+    for betting, move, board in opponents_moves(hand):
+        moves, rows = model.play(betting, board)
+        stand_in, rows = _stand_in(betting, move, moves), rows[:, held]
+        chances = rows @ over_holdings(logs)[1]
         chances /= chances.sum()
         yield Prediction(betting, move, stand_in, dict(zip(moves, chances.tolist(), strict=True)))
         alike = [each == stand_in if stand_in else each[0] == move[0] for each in moves]
-        reach *= rows[alike].sum(axis=0) + _FLOOR
-        reach /= reach.sum()
+        logs += np.log(rows[alike].sum(axis=0) + _FLOOR)
 
 
 def _stand_in(betting: Betting, move: Move, moves: tuple[Move, ...]) -> Move | None:
@@ -149,5 +142,5 @@ def _deciles(name: str, chances: NDArray[np.float64], made: NDArray[np.bool_]) -
                 decisions=len(inside),
                 predicted=inside.mean(),
                 observed=made[tenths == tenth].mean(),
-                ci95=1.96 * np.sqrt(np.abs(inside * (1 - inside)).sum()) / len(inside),
+                ci95=Z95 * np.sqrt(np.abs(inside * (1 - inside)).sum()) / len(inside),
             )

@@ -8,12 +8,12 @@ from pydantic import BaseModel, FiniteFloat, NonNegativeInt, ValidationError
 
 from agent.models.base import Model
 from agent.models.bots.names import public_name
+from agent.models.fitted.candidates import LEAD, LEARNED, Candidates
+from agent.models.fitted.corrections import CorrectedModel
 from agent.models.fitted.files import read_model, read_notes, write_model
+from agent.models.fitted.learner import Learner
 from agent.models.fitted.model import NetworkModel
 from agent.models.load import MODEL_NAMES, load_model
-from agent.models.online.candidates import LEAD, LEARNED, Candidates
-from agent.models.online.learner import Learner
-from agent.models.online.model import CorrectedModel
 from agent.player.bankroll import KEPT, Bankroll
 from agent.player.settings import Settings
 from hunl.errors import InputError

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from agent.histories import read_hands
+from agent.histories.reader import read_hands
 from hunl.state import Hand
 
 FOLDS = 7

@@ -15,12 +15,12 @@ from intervals import compared, mean
 from trees import fit_trees, plain_log_loss
 
 from agent.models.base import Model
+from agent.models.fitted.candidates import Candidates
 from agent.models.fitted.features.strength import ANY, preflop_standing, standing
 from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit
 from agent.models.fitted.sizes import FOLD, SIZE_NAMES, size_class
 from agent.models.load import load_model
-from agent.models.online.candidates import Candidates
 from agent.models.scoring import Score, predict, score
 from hunl.cards import BOARD_SIZES, STREETS
 from hunl.evaluator import card_bits

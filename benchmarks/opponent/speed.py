@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.histories import read_hands
+from agent.histories.reader import read_hands
 from agent.models.load import load_model
 from agent.player.settings import Settings
 from agent.player.trust import Trust

@@ -4,6 +4,7 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.metrics import log_loss
 
+from agent.models.fitted.candidates import blank_learner
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import Examples
 from agent.models.fitted.features.hands import HAND_FEATURES
@@ -12,7 +13,6 @@ from agent.models.fitted.network import Batch
 from agent.models.fitted.sizes import BET, KINDS
 from agent.models.fitted.training import Rehearsal
 from agent.models.fitted.trees import LEAF, Forest, TreeModel
-from agent.models.online.candidates import blank_learner
 from hunl.state import Hand
 
 Gates = tuple[tuple[int, int], ...]  # features of 0 or 1, each with the value that it must have

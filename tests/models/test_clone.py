@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agent.models.fitted.sizes import Sizes
+from agent.models.fitted.sizes import BetTally
 from agent.models.fitted.training import random_move
 from agent.models.load import load_model
 from hunl.cards import BOARD_SIZES, parse_cards
@@ -79,7 +79,7 @@ def test_a_size_is_as_narrow_as_it_is_well_known(clone):
     same, one_more, pot, pot_and_one = likeness("", "b200", "b200", "b201", "b300", "b301")
     assert same == 1 > one_more > 0.8
     assert pot_and_one < pot < 1e-3
-    unseen = Sizes().resemblance(parse_action(""), "b200", "b300")
+    unseen = BetTally().resemblance(parse_action(""), "b200", "b300")
     assert 0.2 < unseen < 0.5
 
 

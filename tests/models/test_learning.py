@@ -4,16 +4,17 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
+from agent.models.fitted.candidates import LEARNED, Candidates, blank_learner
 from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit
+from agent.models.fitted.gaussian import Gaussian, observe
+from agent.models.fitted.learner import Learner
 from agent.models.load import MODEL_NAMES, load_model
-from agent.models.online.candidates import LEARNED, Candidates, blank_learner
-from agent.models.online.gaussian import Gaussian, observe
-from agent.models.online.learner import Learner
-from agent.models.scoring import score
+from agent.models.scoring import predict, score
 from hunl.cards import parse_cards
 from hunl.hands import CLASS_OF, HANDS, hand_index, live
 from hunl.rules import parse_action
+from hunl.state import Hand, State
 from tests.models.players import calls, prods, seated
 
 RIVER_BET, BOARD = parse_action("ck/kk/kk/b200"), parse_cards("Kh8c3d6sJh")
@@ -122,3 +123,18 @@ def test_a_learner_starts_afresh_when_the_opponent_changes(deal):
         candidates.observe(hand)
     assert candidates.fresh_starts == 1
     assert candidates.learner.model().probabilities([parse_action("b300")], ())[0].mean() > 0.85
+
+
+def test_the_evidence_for_a_model_is_bayes_rule():
+    """`call-raise` checks half of the time, so each check doubles the odds on `always-call`."""
+    known = {name: load_model(name) for name in ("always-call", "call-raise")}
+    candidates = Candidates(known, None)
+    candidates.scores = {LEARNED: -1000.0, "always-call": 0.0, "call-raise": 0.0}
+    candidates.observe(Hand(State(parse_action("ck/kk/kk/kk"), 1, (0, 1), BOARD), 100, (2, 3)))
+    assert candidates.leader == "always-call"
+    assert candidates.posterior == pytest.approx(16 / 17, abs=1e-4)
+
+
+def test_a_fold_where_checking_was_free_teaches_nothing(clone):
+    hand = Hand(State(parse_action("cf", free_folds=True), 1, (0, 1), ()), 100, (2, 3))
+    assert blank_learner().observe(hand) == 0 and not list(predict(clone, hand))

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from agent.models.fitted.examples import CANDIDATES, Examples, could_hold, hand_classes
+from agent.models.fitted.examples import CANDIDATES, Examples, hand_classes
 from agent.models.fitted.features.betting import betting_features
 from agent.models.fitted.features.hands import hand_features
+from agent.models.fitted.holdings import could_hold
 from agent.models.fitted.model import nuts
 from agent.models.fitted.network import Batch, Network
 from agent.models.fitted.sizes import BET, KINDS, possible

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agent.models.fitted.features.betting import all_in_share, faced_share, raises
-from agent.models.fitted.sizes import BET, FOLD, Sizes, move_kind
+from agent.models.fitted.holdings import opponents_moves
+from agent.models.fitted.sizes import BET, FOLD, BetTally, move_kind
 from hunl.hands import Floats
 from hunl.rules import Betting
 from hunl.state import Hand
@@ -61,22 +62,21 @@ def _borrowed(counts: NDArray[np.float64]) -> float:
 class Evidence:
     """The opponent's decisions, counted by cell, and its bet sizes."""
 
-    def __init__(self, counts: Floats | None = None, sizes: Sizes | None = None) -> None:
+    def __init__(self, counts: Floats | None = None, sizes: BetTally | None = None) -> None:
         self.counts = np.zeros(SHAPE, np.float32) if counts is None else counts
-        self.sizes = sizes or Sizes()
+        self.sizes = sizes or BetTally()
 
     def add(self, hand: Hand) -> None:
-        for betting, move in hand.state.betting.history():
-            if betting.actor != hand.state.position:
-                kind = move_kind(move)
-                marked = kind == (FOLD if betting.to_call else BET)
-                self.counts[(*_cell(betting), int(marked))] += 1 if hand.opponent_hole else _HIDDEN
-                if kind == BET:
-                    self.sizes.add(betting, move)
+        for betting, move, _ in opponents_moves(hand):
+            kind = move_kind(move)
+            marked = kind == (FOLD if betting.to_call else BET)
+            self.counts[(*_cell(betting), int(marked))] += 1 if hand.opponent_hole else _HIDDEN
+            if kind == BET:
+                self.sizes.add(betting, move)
         self.__dict__.pop("_support", None)
 
     def copy(self) -> "Evidence":
-        return Evidence(self.counts.copy(), Sizes(self.sizes.tally))
+        return Evidence(self.counts.copy(), BetTally(self.sizes.tally))
 
     def plus(self, other: "Evidence", weight: float) -> "Evidence":
         counts = self.counts + np.float32(weight) * other.counts

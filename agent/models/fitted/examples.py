@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from agent.models.fitted.features.betting import BETTING_FEATURES, betting_features
 from agent.models.fitted.features.hands import EQUITY, HAND_FEATURES, hand_features
+from agent.models.fitted.holdings import could_hold, opponents_moves, over_holdings
 from agent.models.fitted.network import POSTFLOP, Batch, Network, log_softmax
 from agent.models.fitted.sizes import BET, KINDS, OUTPUTS, move_kind, possible, size_class
 from hunl.cards import Cards
-from hunl.evaluator import board_strengths
-from hunl.hands import CLASS_OF, HAND_COUNT, Floats, Ints, hand_index, live
+from hunl.hands import CLASS_OF, HAND_COUNT, Floats, Ints
 from hunl.rules import Betting, Move
 from hunl.state import Hand
 
@@ -31,25 +31,6 @@ def target(betting: Betting, move: Move) -> Floats:
     if out[BET]:
         out[KINDS + size_class(betting, move)] = 1
     return out
-
-
-def could_hold(hand: Hand) -> Ints:
-    """The hands that the opponent may have held. Cards mucked at a showdown must fit its result."""
-    if hand.opponent_hole:
-        return np.array([hand_index(hand.opponent_hole)])
-    state = hand.state
-    allowed = live(state.hole + state.board)
-    if (
-        state.hole
-        and state.betting.showdown
-        and abs(hand.winnings) in (0, min(state.betting.spent))
-    ):
-        strengths = board_strengths(state.board)
-        fits = allowed & (
-            np.sign(strengths[hand_index(state.hole)] - strengths) == np.sign(hand.winnings)
-        )
-        allowed = fits if fits.any() else allowed
-    return np.flatnonzero(allowed)
 
 
 @dataclass(frozen=True)
@@ -74,9 +55,8 @@ class Examples:
         rng: np.random.Generator,
         features: Callable[[Cards], Floats] = hand_features,
     ) -> Self:
-        state = hand.state
-        steps = [step for step in state.betting.history() if step[0].actor != state.position]
-        boards = [state.board_on(betting.street) for betting, _ in steps]
+        moves = opponents_moves(hand)
+        steps, boards = [each[:2] for each in moves], [each[2] for each in moves]
         seen = {board: features(board) for board in dict.fromkeys(boards)}
         held = could_hold(hand)
         if steps and not hand.opponent_hole:
@@ -114,8 +94,7 @@ class Examples:
         shown = self._batch(self._first_rows())[np.flatnonzero(~self.hidden)]
         total = float((network.log_probabilities(shown) * shown.targets).sum())
         if self.hidden.any():
-            summed = np.logaddexp.reduce(self._candidate_scores(network), axis=1)
-            total += float((summed - np.log(CANDIDATES)).sum())
+            total += float(over_holdings(self._candidate_scores(network))[0].sum())
         return -total
 
     def log_loss(self, network: Network) -> float:

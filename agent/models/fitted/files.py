@@ -11,14 +11,13 @@ from pydantic import BaseModel, ValidationError
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
+from agent.models.fitted.corrections import LAYOUTS, CorrectedModel, Corrections
 from agent.models.fitted.evidence import SHAPE, Evidence
+from agent.models.fitted.gaussian import Gaussian
 from agent.models.fitted.model import FittedModel, NetworkModel
 from agent.models.fitted.network import SHAPES, Network
-from agent.models.fitted.sizes import Sizes
+from agent.models.fitted.sizes import BetTally
 from agent.models.fitted.trees import Forest, TreeModel
-from agent.models.online.corrections import LAYOUTS, Corrections
-from agent.models.online.gaussian import Gaussian
-from agent.models.online.model import CorrectedModel
 from hunl.errors import InputError
 from plumbing.files import write_whole
 
@@ -116,7 +115,7 @@ def _evidence(tensors: _Tensors) -> Evidence:
     _check(np.isfinite(counts).all() and (counts >= 0).all())
     _check((sizes >= 0).all() and np.isfinite(sizes[:, ::2]).all())
     tally = {(int(kind), share): count for kind, share, count in sizes.tolist()}
-    return Evidence(counts.reshape(SHAPE), Sizes(tally))
+    return Evidence(counts.reshape(SHAPE), BetTally(tally))
 
 
 def _network(tensors: _Tensors) -> Network:

@@ -1,6 +1,6 @@
 """Fitting a network to a batch of hands."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
 from math import ceil, sqrt
 
@@ -8,19 +8,18 @@ import numpy as np
 from pydantic import BaseModel
 
 from agent.models.base import Model
+from agent.models.fitted.candidates import LEARNED, Candidates, blank_learner
+from agent.models.fitted.corrections import CorrectedModel
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import Examples
+from agent.models.fitted.learner import Learner
 from agent.models.fitted.model import NetworkModel, features_of
 from agent.models.fitted.network import Batch, Network
 from agent.models.fitted.training import Rehearsal, Trainer
-from agent.models.online.candidates import LEARNED, Candidates, blank_learner
-from agent.models.online.learner import Learner
-from agent.models.online.model import CorrectedModel
 from agent.models.scoring import score
 from hunl.errors import InputError
 from hunl.state import Hand
-
-Progress = Callable[[str, float], object]  # the stage, and the share of it that is done
+from plumbing.progress import Progress, unseen
 
 _EPOCHS, _RATE = 30, 3e-3
 _DECAY = 0.3  # at 100,000 decisions; fewer are held closer to the start
@@ -49,7 +48,7 @@ def fit(
     hands: Sequence[Hand],
     start: Model | None = None,
     seed: int = 0,
-    progress: Progress = lambda stage, done: None,
+    progress: Progress = unseen,
 ) -> tuple[NetworkModel, FitFigures]:
     """A model of the opponent in these hands, continuing from `start` if there is one."""
     if isinstance(start, CorrectedModel):
@@ -94,11 +93,9 @@ def fit(
     if aside := len(parts) // _ASIDE:
         parts = [parts[index] for index in rng.permutation(len(parts))]
         trial = train(Examples.join(parts[aside:]), "Trial run")
-        unseen = Examples.join(parts[:aside])
-        trust = min(
-            product(_SHARES, _SHARPNESS), key=lambda each: unseen.loss(temper(trial, *each))
-        )
-        held_out = unseen.log_loss(finish(trial, *trust))
+        later = Examples.join(parts[:aside])
+        trust = min(product(_SHARES, _SHARPNESS), key=lambda each: later.loss(temper(trial, *each)))
+        held_out = later.log_loss(finish(trial, *trust))
     every = Examples.join(parts)
     network = finish(train(every, "Fitting"), *trust)
     figures = FitFigures(

@@ -23,7 +23,7 @@ _NUTS_HOLD = np.float32(6)  # off the fold's logit: the nuts are too rare to lea
 _LEAST = np.float32(1e-6)  # keeps the solver's products of probabilities clear of denormals
 
 
-class Menu(NamedTuple):
+class Listing(NamedTuple):
     """The moves listed at a node, and the two outputs whose difference is each row's logit.
 
     The rows are folding against calling, betting against calling, and each size against the first.
@@ -50,11 +50,11 @@ class FittedModel(Model):
     def resemblance(self, betting: Betting, bet: Move, listed: Move) -> float:
         return self.evidence.sizes.resemblance(betting, bet, listed)
 
-    def _make_menu(self, betting: Betting) -> Menu:
+    def _make_menu(self, betting: Betting) -> Listing:
         bets = self.evidence.sizes.bets(betting)
         fold = ("f",) if betting.to_call else ()
         sizes = [KINDS + size for size in bets.values()]
-        return Menu(
+        return Listing(
             (*fold, betting.check_or_call, *bets),
             [FOLD] * len(fold) + [BET if bets else CALL] + sizes,
             [CALL] * (len(fold) + 1) + sizes[:1] * len(sizes),
@@ -78,7 +78,7 @@ class NetworkModel(FittedModel):
         return shares_of(*self.logits(bettings, board), board)
 
     def logits(self, bettings: Sequence[Betting], board: Cards) -> tuple[Floats, Ints]:
-        """The rows of their `Menu`s, and [node, (folds, moves)]."""
+        """The rows of their `Listing`s, and [node, (folds, moves)]."""
         layers, shapes = zip(*map(self._last_layer, bettings), strict=True)
         counts = np.array(shapes)
         return _logits(self._embedding(board), np.concatenate(layers), counts), counts
@@ -108,7 +108,7 @@ def nuts(board: Cards) -> Ints:
 
 
 def shares_of(logits: Floats, counts: Ints, board: Cards) -> Floats:
-    """Turn the rows of `Menu`s into probabilities, in place. `counts` is [node, (folds, moves)]."""
+    """Turn `Listing` rows into probabilities, in place. `counts` is [node, (folds, moves)]."""
     folds = (np.cumsum(counts[:, 1]) - counts[:, 1])[counts[:, 0] > 0]
     logits[folds[:, None], nuts(board)] -= _NUTS_HOLD
     np.exp(np.clip(logits, -_LOGIT_LIMIT, _LOGIT_LIMIT, out=logits), out=logits)

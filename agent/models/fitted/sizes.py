@@ -51,7 +51,7 @@ def _node_kind(betting: Betting) -> int:
     return 8 * betting.street + 2 * (3 if limped else level) + (all_in_share(betting) < _SHORT)
 
 
-class Sizes:
+class BetTally:
     """A tally of bets by kind of node and share of the pot; an all-in's share is infinite."""
 
     def __init__(self, tally: dict[tuple[int, float], float] | None = None) -> None:
@@ -64,9 +64,9 @@ class Sizes:
         self.tally[key] = self.tally.get(key, 0) + 1
         self._usual.clear()
 
-    def plus(self, other: "Sizes", weight: float) -> "Sizes":
+    def plus(self, other: "BetTally", weight: float) -> "BetTally":
         weighted = Counter({key: weight * count for key, count in other.tally.items()})
-        return Sizes(dict(Counter(self.tally) + weighted))
+        return BetTally(dict(Counter(self.tally) + weighted))
 
     def bets(self, betting: Betting) -> dict[Move, int]:
         """The bets to list here, smallest first, with their classes: at least one if legal."""

@@ -1,23 +1,29 @@
-"""What a correction to a model can depend on: products of the betting and the hand.
+"""A network's play with learned corrections, whose terms are products of the betting and the hand.
 
 Terms run from habits that hold everywhere to those of one kind of line. A few hands settle the
 first, and the last start near zero, so the same model learns fast and goes on learning.
 Files of learned models depend on this layout.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from math import log, log2
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.features.betting import all_in_share, faced_share, raises
 from agent.models.fitted.features.hands import DEVIATION, EQUITY, HOLE, IMPROVES
-from agent.models.fitted.model import features_of
-from agent.models.fitted.sizes import OVERBET
+from agent.models.fitted.gaussian import Gaussian, Independent
+from agent.models.fitted.model import NetworkModel, features_of, shares_of
+from agent.models.fitted.network import Network
+from agent.models.fitted.sizes import KINDS, OVERBET, SIZE_NAMES
 from hunl.cards import Cards
-from hunl.hands import CLASS_COUNT, HAND_COUNT, Floats, Ints, live
+from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, Floats, Ints, live
 from hunl.rules import PREFLOP, Betting
+
+SURE = 7.0  # the network's logits are cut off here, so that a few hands can overturn them
 
 _KNOTS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.96, 1], np.float32)[:, None]
 _SIZES = np.log([0.15, 0.33, 0.6, 1, 2, 5, 15, 50])  # faced, in pots
@@ -92,11 +98,6 @@ CLASS_SHAPE = (2, 4, 2, 2, CLASS_COUNT)
 CLASS_DEVIATION = 1.3
 
 
-def preflop_line(betting: Betting) -> tuple[int, int, int]:
-    """Its place along the middle axes of `CLASS_SHAPE`."""
-    return min(raises(betting), 3), betting.actor, int(faced_share(betting) > OVERBET)
-
-
 class Layout(NamedTuple):
     """Each weight multiplies one line term by one hand term, and has a prior deviation."""
 
@@ -153,3 +154,101 @@ SIZES = _layout(
         "pot": {ONE: 0.5},
     }
 )
+
+
+# A decision is a fold or not, then a bet or not, then a size. Each has weights of its own.
+FOLDING, BETTING, FIRST_SIZE = range(3)
+LAYOUTS = (MOVES, MOVES, *[SIZES] * len(SIZE_NAMES))
+
+
+class Corrections(NamedTuple):
+    """What has been learned of an opponent: a posterior over every weight."""
+
+    heads: list[Gaussian]  # they go with `LAYOUTS`
+    classes: Independent  # of `CLASS_SHAPE`
+
+    @classmethod
+    def prior(cls, doubt: float) -> "Corrections":
+        """`doubt` scales every deviation."""
+        variances = np.full(CLASS_SHAPE, (doubt * CLASS_DEVIATION) ** 2, np.float32)
+        heads = [Gaussian.prior(doubt * each.deviations) for each in LAYOUTS]
+        return cls(heads, Independent(np.zeros_like(variances), variances))
+
+    def copy(self) -> "Corrections":
+        return Corrections([each.copy() for each in self.heads], self.classes.copy())
+
+    def by_class(self, head: int, betting: Betting) -> Independent | None:
+        """A weight for each starting hand, where there are such."""
+        if betting.street > PREFLOP or head >= FIRST_SIZE:
+            return None
+        line = min(raises(betting), 3), betting.actor, int(faced_share(betting) > OVERBET)
+        return self.classes.part((head, *line))
+
+
+def softplus(logits: Floats) -> Floats:
+    return np.log1p(np.exp(np.minimum(logits, 30)))
+
+
+def _kind_heads(betting: Betting) -> list[int]:
+    return [FOLDING] * (betting.to_call > 0) + [BETTING]
+
+
+class CorrectedModel(NetworkModel):
+    def __init__(
+        self,
+        network: Network,
+        evidence: Evidence,
+        corrections: Corrections,
+        boldness: float = 1.0,
+        guarded: bool = False,
+    ) -> None:
+        """It plays by the means of `corrections`.
+
+        A `guarded` one has no confidence in its answer to an overbet.
+        """
+        super().__init__(network, evidence)
+        self.corrections, self._boldness, self._guarded = corrections, boldness, guarded
+        self._rows = lru_cache(maxsize=8192)(self._make_rows)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = self.network, self.evidence, self.corrections, self._boldness, self._guarded
+        return type(self), parts
+
+    def confidence(self, betting: Betting) -> float:
+        if self._guarded and faced_share(betting) > OVERBET:
+            return 0.0
+        return self.evidence.confidence(betting, self._boldness)
+
+    def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
+        if not bettings:
+            return np.empty((0, HAND_COUNT), np.float32)
+        logits, counts = self.logits(bettings, board)
+        corrections = np.concatenate([self._rows(betting) for betting in bettings])
+        firsts = np.cumsum(counts[:, 1]) - counts[:, 1]
+        # The network sets a fold against a call, and the corrections against a call or raise.
+        folds = firsts[(counts[:, 0] > 0) & (counts[:, 1] > 2)]
+        logits[folds] -= softplus(logits[folds + 1])
+        np.clip(logits, -SURE, SURE, out=logits)
+        logits *= corrections[:, BASE, None]
+        logits += corrections[:, :BASE] @ hand_terms(board)
+        if not board:
+            self._correct_classes(logits, bettings, firsts)
+        logits[folds] += softplus(logits[folds + 1])
+        return shares_of(logits, counts, board)
+
+    def _correct_classes(self, logits: Floats, bettings: Sequence[Betting], firsts: Ints) -> None:
+        for betting, first in zip(bettings, firsts, strict=True):
+            for row, head in enumerate(_kind_heads(betting), first):
+                if classes := self.corrections.by_class(head, betting):
+                    logits[row] += classes.mean[CLASS_OF]
+
+    def _make_rows(self, betting: Betting) -> Floats:
+        """[row of the menu, HAND_TERMS + 1]. The last column multiplies the network's logit."""
+        menu = self._menu(betting)
+        sizes = [FIRST_SIZE + output - KINDS for output in menu.outputs if output >= KINDS]
+        heads = _kind_heads(betting) + sizes
+        rows = np.empty((len(heads), HAND_TERMS + 1), np.float32)
+        for row, head in zip(rows, heads, strict=True):
+            row[:] = LAYOUTS[head].by_hand_term(betting, self.corrections.heads[head].mean)
+            row[BASE] += 1
+        return rows

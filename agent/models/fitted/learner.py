@@ -5,16 +5,26 @@ from math import log
 import numpy as np
 from numpy.typing import NDArray
 
+from agent.models.fitted.corrections import (
+    BASE,
+    BETTING,
+    FIRST_SIZE,
+    FOLDING,
+    LAYOUTS,
+    SURE,
+    CorrectedModel,
+    Corrections,
+    hand_terms,
+    softplus,
+)
 from agent.models.fitted.evidence import Evidence
-from agent.models.fitted.examples import could_hold, hand_classes
+from agent.models.fitted.examples import hand_classes
 from agent.models.fitted.features.betting import betting_features
+from agent.models.fitted.gaussian import observe, sigmoid
+from agent.models.fitted.holdings import could_hold, opponents_moves, over_holdings
 from agent.models.fitted.model import NetworkModel, features_of
 from agent.models.fitted.network import Network
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, move_kind, possible, size_class
-from agent.models.online.corrections import BETTING, FIRST_SIZE, FOLDING, LAYOUTS, Corrections
-from agent.models.online.features import BASE, hand_terms
-from agent.models.online.gaussian import observe, sigmoid
-from agent.models.online.model import SURE, CorrectedModel, softplus
 from hunl.cards import Cards
 from hunl.hands import CLASS_COUNT, CLASS_OF, Floats, Ints
 from hunl.rules import Betting, Move
@@ -64,24 +74,17 @@ class Learner:
         self.evidence.add(hand)
         held = could_hold(hand)
         held = held[:: -(-len(held) // _MOST_HOLDINGS)]
-        events = [
-            event
-            for betting, move in hand.state.betting.history()
-            if betting.actor != hand.state.position
-            for event in self._events(betting, move, hand.state.board_on(betting.street), held)
-        ]
+        events = [event for step in opponents_moves(hand) for event in self._events(*step, held)]
         # Each event is read in the light of all the others: they say which cards were held.
         logs = np.array([event.scored * np.log(event.chances) for event in events], np.float64)
         total = logs.sum(axis=0)
-        likelihood = float(np.logaddexp.reduce(total) - log(len(held))) if events else 0.0
+        likelihood = float(over_holdings(total)[0]) if events else 0.0
         for event, own in zip(events, logs, strict=True):
-            likelihood += event.scored * self._learn(event, held, total - own)
+            likelihood += event.scored * self._learn(event, held, over_holdings(total - own)[1])
         return likelihood
 
-    def _learn(self, event: Event, held: Ints, log_weights: NDArray[np.float64]) -> float:
+    def _learn(self, event: Event, held: Ints, weights: NDArray[np.float64]) -> float:
         """Returns what the doubt in the weights adds to the event's log-likelihood."""
-        weights = np.exp(log_weights - log_weights.max())
-        weights /= weights.sum()
         yes, no = sigmoid(event.logits), sigmoid(-event.logits)
         odds = weights @ yes, weights @ no
         # The slope of the whole range's logit: a known hand's own terms, or else a mean of them.
