@@ -18,7 +18,7 @@ from hunl.errors import Failure, InputError
 # What would be lost with the file that is there, to follow "it": "holds 30 hands". None if nothing.
 Objection = Callable[[Path], str | None]
 
-_NOT_OURS = "is not a file of this kind that Counterplay wrote"
+NOT_OURS = "is not a file of this kind that Counterplay wrote"
 # A process's id says nothing about the drafts of another machine that shares the folder.
 _DRAFT = f".counterplay-{zlib.crc32(platform.node().encode()):x}-"
 _MARK_WITHIN = 4096
@@ -31,14 +31,14 @@ def unless_marked(mark: str) -> Objection:
         with path.open("rb") as file:
             start = file.read(_MARK_WITHIN)
             file.seek(max(path.stat().st_size - _MARK_WITHIN, 0))
-            return None if mark.encode() in start + file.read() else _NOT_OURS
+            return None if mark.encode() in start + file.read() else NOT_OURS
 
     return objection
 
 
 def check_output(
     path: Path,
-    objection: Objection = lambda _: _NOT_OURS,
+    objection: Objection = lambda _: NOT_OURS,
     *,
     force: bool = False,
     inputs: Iterable[str | Path] = (),

@@ -18,6 +18,9 @@ from hunl.rules import Table
 from hunl.state import Hand
 
 REPAIRED = "the server did not take"  # how the `fallback` of a repaired move starts
+# Hands fail by kind, as all wins or all all-ins do, so a small share can move a figure far.
+BIASING_SHARE = 0.01
+MAX_NAME = 2000  # characters of a name that an export keeps
 CHIPS = "chips"  # the currency of bots' matches, tournaments and play money
 
 
@@ -51,11 +54,18 @@ class Played(NamedTuple):
     cashed: float | None = None  # the opponent's winnings, where a cash-out parts them from ours
     off_the_cards: str = ""  # why a sound result is not what the board pays: "run twice"
     match: str = ""  # the id of its match in our own log
-    time: str = ""  # ISO 8601
+    time: str = ""  # ISO 8601; only the day of its match, where the log has no more
 
     @classmethod
     def logged(
-        cls, record: HandLine, hand: Hand, source: str, line: int, matchup: Matchup, by_equity: bool
+        cls,
+        record: HandLine,
+        hand: Hand,
+        source: str,
+        line: int,
+        matchup: Matchup,
+        by_equity: bool,
+        time: str = "",
     ) -> "Played":
         """With all that a match log's line holds beyond the hand."""
         return cls(
@@ -73,7 +83,7 @@ class Played(NamedTuple):
             trust=record.trust,
             currency=CHIPS,
             match=record.match,
-            time=record.time or "",
+            time=time,
         )
 
     @property
@@ -88,8 +98,9 @@ class Played(NamedTuple):
     @property
     def rake_paid(self) -> float:
         """The rake comes out of the pot: all of it from a winner, and half from a split."""
-        won = self.hand.winnings
-        return self.rake * (1 if won > 0 else 0.5 * (won > -min(self.hand.state.betting.spent)))
+        state = self.hand.state
+        won = self.hand.winnings - state.betting.table.handed(state.position)
+        return self.rake * (1 if won > 0 else 0.5 * (won > -min(state.betting.spent)))
 
 
 class Started(NamedTuple):
@@ -107,6 +118,7 @@ class Unfinished(NamedTuple):
     matchup: Matchup
     at_stake: int
     decisions: Sequence[DecisionRecord]
+    time: str = ""
 
 
 class Reported(NamedTuple):
@@ -118,6 +130,7 @@ class Reported(NamedTuple):
     record: ResultLine | MissingLine | EndLine
     scale: int = 1  # as a played hand's
     currency: str = CHIPS
+    time: str = ""
 
 
 class OtherGame(InputError):
@@ -129,10 +142,13 @@ class Unreadable(NamedTuple):
     line: int
     reason: str
     other_game: bool = False
+    fits: Table | None = None  # another table at which it would replay, if its file states none
 
     @classmethod
-    def of(cls, source: str, line: int, error: ValueError) -> "Unreadable":
-        return cls(source, line, str(error), isinstance(error, OtherGame))
+    def of(
+        cls, source: str, line: int, error: ValueError, fits: Table | None = None
+    ) -> "Unreadable":
+        return cls(source, line, str(error), isinstance(error, OtherGame), fits)
 
     def __str__(self) -> str:
         return f"{self.source}, line {self.line}: {self.reason}"
@@ -168,6 +184,16 @@ class Remark(NamedTuple):
 
 
 Entry = Played | Started | Unfinished | Reported | Unreadable | Skipped | Copied | Remark
+
+
+def check_may_train_on(entry: Entry) -> None:
+    """GTO Wizard's hands are known by their match, or in an export by the score that it gave."""
+    if (isinstance(entry, Started) and entry.service == "gtowizard") or (
+        isinstance(entry, Played) and entry.server_aivat is not None
+    ):
+        raise InputError(
+            f"{entry.source}: GTO Wizard's terms forbid training or tuning on its hands"
+        )
 
 
 def repaired_moves(decisions: Sequence[DecisionRecord]) -> int:

@@ -17,6 +17,7 @@ Fields = Mapping[str, Any]
 
 _MAX_AMOUNT = 100 * MAX_CHIPS
 
+_TABLE = ("stack", "small_blind", "big_blind", "ante", "big_blind_ante")
 _US = "our my hero client player"
 _THEM = "bot slumbot opponent opp villain"
 
@@ -35,11 +36,18 @@ _NAMES = (
     "board board_cards community community_cards public_cards",
     "winnings net profit payoff result chips net_chips chips_won reward"
     + _combined(_US, "winnings net profit payoff"),
+    *(
+        f"winnings_{unit} {unit}_won" + _combined("net profit payoff result reward won", unit)
+        for unit in ("bb", "mbb")
+    ),
     "baseline_winnings baseline",
+    *("ante", "big_blind_ante bb_ante"),
+    "time timestamp date",
     "stack starting_stack starting_stacks",
     *("old_action", "small_blind", "big_blind", "aivat", "player", "opponent", "settings"),
     *("strategy", "flop", "turn", "river", "rake", "chips_per_unit", "server_aivat"),
     *("disputed", "repaired", "mbb_per_hand", "counterplay_csv"),
+    *("label", "match", "currency", "cashed", "off_the_cards"),
 )
 # Keys that hold cards in some files, and a name or a number in others.
 _PERHAPS_CARDS = {
@@ -197,17 +205,17 @@ def seat(value: object) -> int | None:
 
 
 def table(fields: Fields, default: Table) -> Table:
-    if not ("stack" in fields or "small_blind" in fields or "big_blind" in fields):
+    if fields.keys().isdisjoint(_TABLE):
         return default
-    stack, small, big = fields.get("stack"), fields.get("small_blind"), fields.get("big_blind")
+    stack, *amounts = map(fields.get, _TABLE)
     try:
-        return _table(tuple(stack) if isinstance(stack, list) else stack, small, big, default)
+        return _table(default, tuple(stack) if isinstance(stack, list) else stack, *amounts)
     except TypeError:
-        raise InputError("the stack and the blinds must be numbers") from None
+        raise InputError("the stack, the blinds and the antes must be numbers") from None
 
 
 @lru_cache(maxsize=64, typed=True)
-def _table(stack: Any, small: object, big: object, default: Table) -> Table:
+def _table(default: Table, stack: Any, *amounts: object) -> Table:
     if isinstance(stack, str) and "|" in stack:
         stack = stack.split("|")
     if is_missing(stack):
@@ -218,8 +226,10 @@ def _table(stack: Any, small: object, big: object, default: Table) -> Table:
         raise InputError("stack: give one number, or a pair by position")
     return Table(
         (whole_number("stack", stack[0]), whole_number("stack", stack[1])),
-        default.small_blind if is_missing(small) else whole_number("small_blind", small),
-        default.big_blind if is_missing(big) else whole_number("big_blind", big),
+        *(
+            getattr(default, name) if is_missing(amount) else whole_number(name, amount)
+            for name, amount in zip(_TABLE[1:], amounts, strict=True)
+        ),
     )
 
 
@@ -233,5 +243,5 @@ def action(value: object) -> str:
     return "".join(_narrow(value).lower().split())
 
 
-def betting(value: object, at: Table) -> Betting:
-    return parse_action(action(value), at)
+def betting(value: object, at: Table, free_folds: bool = False) -> Betting:
+    return parse_action(action(value), at, free_folds)

@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field, FiniteFloat, PositiveInt
 
 from agent.player.decision import Decision
 from clients.messages import HandMessage, StateMessage
-from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES
+from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, Floats
+from hunl.state import State
 
 # Format 2 adds decision lines and antes. A line without them is written as format 1, which every
 # release can read.
@@ -27,11 +28,26 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
+def range_grid(weights: Floats) -> str:
+    """Base64 of a byte for each cell of the 13×13 grid: weight per combination, the most at 255."""
+    cells = np.bincount(CLASS_OF, weights, CLASS_COUNT) / CLASS_SIZES
+    return base64.b64encode(np.rint(255 * cells / cells.max()).astype(np.uint8).tobytes()).decode()
+
+
 class LogLine(BaseModel):
     counterplay_log: int = 1
     match: str  # ties a line to its match's settings line
     label: _Optional[str] = None  # the user's name for the match, or for its arm
     time: _Optional[str] = None  # when the hand ended
+
+
+class _StateLine(StateMessage, LogLine):
+    @classmethod
+    def of(cls, state: State, **more: object) -> Self:
+        table = state.betting.table
+        if table.ante or table.big_blind_ante:
+            more["counterplay_log"] = 2
+        return super().of(state, **more)
 
 
 class SettingsLine(LogLine):
@@ -49,23 +65,18 @@ class DecisionRecord(BaseModel):
     move: str
     probabilities: dict[str, float]
     seconds: float
-    # Base64 of a byte for each cell of the 13×13 grid: weight per combination, the largest at 255.
-    range: str | None = None
+    range: str | None = None  # the opponent's, as `range_grid` writes it
     fallback: str | None = None
 
     @classmethod
     def of(cls, decision: Decision) -> Self:
-        grid = None
-        if decision.opponent_range is not None:
-            cells = np.bincount(CLASS_OF, decision.opponent_range, CLASS_COUNT) / CLASS_SIZES
-            levels = np.rint(255 * cells / cells.max()).astype(np.uint8)
-            grid = base64.b64encode(levels.tobytes()).decode()
+        weights = decision.opponent_range
         return cls(
             action=decision.action,
             move=decision.move,
             probabilities={move: round(p, 5) for move, p in decision.probabilities.items()},
             seconds=round(decision.seconds, 5),
-            range=grid,
+            range=None if weights is None else range_grid(weights),
             fallback=decision.fallback,
         )
 
@@ -85,7 +96,7 @@ class TrustRecord(BaseModel):
     promised: _Optional[float] = None  # the chips that the model expected the hand to win
 
 
-class DecisionLine(StateMessage, LogLine):
+class DecisionLine(_StateLine):
     """A move that a server was asked for, in a hand whose end it may never hear of."""
 
     counterplay_log: int = 2
@@ -95,7 +106,7 @@ class DecisionLine(StateMessage, LogLine):
     trust: _Optional[TrustRecord] = None
 
 
-class HandLine(HandMessage, LogLine):
+class HandLine(HandMessage, _StateLine):
     type: Literal["hand"] = "hand"
     aivat: float | None = None  # in chips, like `winnings`
     baseline_winnings: float | None = None
@@ -107,7 +118,7 @@ class HandLine(HandMessage, LogLine):
     decisions: list[DecisionRecord] = []
 
 
-class AbandonedLine(StateMessage, LogLine):
+class AbandonedLine(_StateLine):
     """The last state that we saw of a hand whose result never came."""
 
     type: Literal["abandoned"] = "abandoned"

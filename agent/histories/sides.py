@@ -43,7 +43,7 @@ def seen_by(played: Played, player: str) -> Played:
     turned = watched(state.betting, 1 - state.position, hand.opponent_hole or (), state.board)
     return played._replace(
         hand=Hand(turned, played.opponent_winnings, state.hole or None),
-        matchup=Matchup(theirs, ours),
+        matchup=Matchup(theirs, ours, label=played.matchup.label),
         cashed=None if played.cashed is None else hand.winnings,
         aivat=None,
         baseline=None,

@@ -16,7 +16,10 @@ import webencodings
 from hunl.errors import InputError
 
 MAX_LINE = 1_000_000  # characters in a line, or in one hand that spans lines
+MAX_UNPACKED = 4_000_000_000  # bytes of one gzip file
+IDLE_LINES = 100_000  # are read before a first hand; each hand that is found adds a hundredth
 
+_IDLE_LINE_LENGTH = 200  # a longer line counts as several
 _CHUNK = 1 << 16
 _DECIMAL = re.compile(
     r'(?:[,;\t|"]-?[0-9]+(\.)|[;\t|"]-?[0-9]+,(?=[0-9]+[;\t|"\n]))(?![0-9]{3}\b)[0-9]+[,;\t|"\n]'
@@ -37,10 +40,12 @@ class Refused(InputError):
 class Text:
     """One pass over a file, or over standard input for `-`. Line ends become `\\n`."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, of_hands: bool = False) -> None:
+        """A file `of_hands` is given up on once its reader has `found` too few."""
+        self.name, self._of_hands = name, of_hands
         self.damage: str | None = None  # why the text ended before the file did
         self.last_line = 1
+        self.found = 0  # the hands or other records that its reader has met
         self._chunks = self._decode()
         self.head = next(self._chunks, "")  # enough to tell the format by
 
@@ -55,8 +60,11 @@ class Text:
         return "," if self.head.count(";") > self.head.count(",") else "."
 
     def chunks(self) -> Iterator[str]:
+        characters = 0
         for chunk in chain([self.head], self._chunks):
+            self.check_yield(max(self.last_line, characters // _IDLE_LINE_LENGTH))
             self.last_line += chunk.count("\n")
+            characters += len(chunk)
             yield chunk
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -71,6 +79,11 @@ class Text:
             number += len(lines)
         if rest:
             yield number, rest
+
+    def check_yield(self, lines: int) -> None:
+        if self._of_hands and lines > IDLE_LINES * (1 + self.found / 100):
+            few = f"too few hands ({self.found:,})" if self.found else "no hand"
+            raise self.refusal(self.last_line, f"gave up, with {few} found up to here")
 
     def too_long(self, line: int) -> Refused:
         return self.refusal(line, f"longer than the limit of {MAX_LINE:,} characters")
@@ -109,6 +122,10 @@ class Text:
             while more := stream.read1(_CHUNK):
                 block += more
                 if len(block) >= _CHUNK:
+                    if stream is not raw and stream.tell() > MAX_UNPACKED:
+                        raise Refused(
+                            f"{self.name} unpacks to over {MAX_UNPACKED:,} bytes: split it"
+                        )
                     yield block
                     block = b""
         except EOFError:

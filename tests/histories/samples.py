@@ -10,7 +10,9 @@ from agent.histories.records import AbandonedLine, DecisionRecord, HandLine, Set
 from agent.player.decision import Decision
 from clients.messages import HandMessage
 from hunl.cards import DECK, card_name
+from hunl.dealer import DealtHand, HandSeed
 from hunl.hands import CLASS_OF
+from hunl.rules import STANDARD, parse_action
 
 KEYS = ("action", "client_pos", "hole_cards", "bot_hole_cards", "board", "winnings")
 _ROWS = [
@@ -39,10 +41,12 @@ SCORE:-17550|17550:Ann|Bob
 """
 
 
-def match_log(hands=HANDS, match="m", opponent="always-call", abandoned=0, **settings):
+def match_log(hands=HANDS, match="m", opponent="always-call", abandoned=0, label=None, **settings):
     """A log in which each decision takes 0.25 s and puts the opponent on aces, or half on kings."""
     weights = ((CLASS_OF == 0) + (CLASS_OF == 14) / 2).astype(np.float32)
-    lines = [SettingsLine(match=match, started="", opponent=opponent, settings=settings)]
+    lines = [
+        SettingsLine(match=match, started="", opponent=opponent, settings=settings, label=label)
+    ]
     for fields in hands:
         hand = HandMessage(**fields).hand()
         decisions = []
@@ -52,18 +56,20 @@ def match_log(hands=HANDS, match="m", opponent="always-call", abandoned=0, **set
                 made = Decision(before.action, move, {move: 0.75, other: 0.25}, 0.25, weights)
                 decisions.append(DecisionRecord.of(made))
         aivat = hand.winnings / 10
-        lines.append(HandLine.of_hand(hand, match=match, aivat=aivat, decisions=decisions))
+        lines.append(
+            HandLine.of_hand(hand, match=match, label=label, aivat=aivat, decisions=decisions)
+        )
     left = {"action": "b9000", "client_pos": 0, "hole_cards": ["As", "Ks"], "reason": "stopped"}
     lines += [AbandonedLine(match=match, at_stake=9000, **left)] * abandoned
     return "".join(line.model_dump_json() + "\n" for line in lines)
 
 
-def pokerkit_hands(count, stacks=(20000, 20000), blinds=(50, 100)):
+def pokerkit_hands(count, stacks=(20000, 20000), blinds=(50, 100), antes=0):
     """The game, and finished states of it that pokerkit dealt and played at random."""
     rng = random.Random(1)
     by_hand = (Automation.HOLE_DEALING, Automation.BOARD_DEALING, Automation.CARD_BURNING)
     automations = tuple(each for each in Automation if each not in by_hand)
-    game = NoLimitTexasHoldem(automations, True, 0, blinds, blinds[1])
+    game = NoLimitTexasHoldem(automations, not isinstance(antes, tuple), antes, blinds, blinds[1])
     states = []
     for _ in range(count):
         state, deck = game(stacks, 2), [card_name(card) for card in rng.sample(DECK, 9)]
@@ -85,3 +91,16 @@ def pokerkit_hands(count, stacks=(20000, 20000), blinds=(50, 100)):
                 state.check_or_call()
         states.append(state)
     return game, states
+
+
+def dealt(count, seed=0, stake=lambda number: 100, first=0):
+    """Hands that are called down for `stake`, a function of the hand's number."""
+    hands = []
+    for number in range(first, first + count):
+        chance = HandSeed(seed, number)
+        deal = DealtHand.of(STANDARD, chance)
+        chips = stake(number)
+        action = ("ck" if chips == 100 else f"b{chips}c") + "/kk/kk/kk"
+        hand = deal._replace(betting=parse_action(action)).result(chance.guest)
+        hands.append(HandMessage.of_hand(hand).model_dump())
+    return hands

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from agent.histories.entries import Played, Remark, Unreadable
+from agent.histories.entries import Played, Unreadable
 from agent.histories.formats.objects import MAX_NESTING
 from agent.histories.reader import read_hands
 from agent.histories.text import MAX_LINE
@@ -99,7 +99,7 @@ DEEP = "[" * (MAX_NESTING + 1)
         (JSONL + "x" * (MAX_LINE + 1) + "\n", "line 6: longer than the limit"),
         ('[{"note": "' + "x" * MAX_LINE + '"}]', "line 1: longer than the limit"),
         (gzip.compress(b"{" + b" " * 10 * MAX_LINE), "longer than the limit"),
-        (PHH + "a = 1\n" * (MAX_LINE // 5), "longer than the limit"),
+        (PHH + f"a = '{'x' * 100}'\n" * (MAX_LINE // 100), "longer than the limit"),
         (JSONL + '{"a": ' + DEEP, "line 6: nested deeper"),
         (DEEP * 10_000, "nested deeper"),
         (PHH + "a = " + DEEP, "nested deeper"),
@@ -157,7 +157,22 @@ def test_a_file_that_is_reached_twice_counts_once(tmp_path):
     assert len(list(read_hands([tmp_path, tmp_path / "hands.jsonl"]))) == len(HANDS)
 
 
-@pytest.mark.parametrize(("seed", "remarks"), [(1, 1), (2, 0)])
-def test_a_repeated_seed_is_remarked_on(entries_of, seed, remarks):
-    entries = entries_of(match_log(seed=1) + match_log(seed=seed))
-    assert sum(isinstance(each, Remark) for each in entries) == remarks
+@pytest.mark.parametrize(
+    "content",
+    [b"x\n" * 10**6, b"\n" * 10**6, b"[" + b"{}," * 10**6, (b"#" * 10**5 + b"\n") * 300],
+    ids=["words", "blank", "one line", "long comments"],
+)
+def test_a_file_without_hands_is_given_up_on_early(entries_of, monkeypatch, content):
+    monkeypatch.setattr("agent.histories.text.IDLE_LINES", 2000)
+    with pytest.raises(InputError, match="gave up, with no hand found"):
+        entries_of(gzip.compress(content, 1))
+    with pytest.raises(InputError, match=r"too few hands \(5\)|longer than"):
+        entries_of(JSONL.encode() + content)
+
+
+def test_hands_keep_the_reader_going_up_to_the_limit_on_unpacking(entries_of, monkeypatch):
+    monkeypatch.setattr("agent.histories.text.IDLE_LINES", 200)
+    assert len(entries_of(gzip.compress(JSONL.encode() * 400))) == 2000
+    monkeypatch.setattr("agent.histories.text.MAX_UNPACKED", 100_000)
+    with pytest.raises(InputError, match="unpacks to over 100,000 bytes"):
+        entries_of(gzip.compress(JSONL.encode() * 400))

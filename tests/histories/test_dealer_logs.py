@@ -68,7 +68,7 @@ def test_another_game_is_refused_by_name(report_on, lines, cause):
     assert cause in report_on({"a.log": log})
 
 
-def test_all_ins_at_other_stacks_bias_the_figure_and_get_the_cure(report_on):
-    found = report_on({"a.log": ACPC.replace("20000", "10000").replace("Bob", "Slumbot")})
-    assert "1 of the 5 hands" in found["bias"]
-    assert "--game" in found["notes"][-1]
+def test_all_ins_at_other_stacks_are_refused_with_the_cure(report_on):
+    files = {"a.log": ACPC.replace("20000", "10000").replace("Bob", "Slumbot")}
+    assert "give --stack 10000, or the --game" in report_on(files)
+    assert report_on({}, "a.log", "--stack", "10000")["hands"] == 5

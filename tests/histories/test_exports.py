@@ -7,7 +7,10 @@ from pokerkit import HandHistory
 
 from agent.histories.entries import Matchup, Played
 from agent.histories.exports import CsvExport, PhhExport
+from agent.histories.records import HandLine
+from hunl.dealer import DealtHand, HandSeed
 from hunl.errors import InputError
+from hunl.rules import Table, parse_action
 from tests.histories.samples import ACPC, HANDS, JSONL, match_log, pokerkit_hands
 
 NAMES = ["=SUM(A1)", "+1", "-1", "@x", "\t=1", 'a";=1', "x\n=1", "'''\"\\", "\x1b[2J<script>é😀"]
@@ -108,4 +111,33 @@ def test_player_picks_either_side_of_an_exported_row(entries_of):
 
 def test_a_newer_csv_is_refused(entries_of):
     with pytest.raises(InputError, match="newer"):
-        entries_of(exported(CsvExport, entries_of(JSONL)).replace(',1,"",0,', ',2,"",0,'))
+        entries_of(exported(CsvExport, entries_of(JSONL)).replace(',1,"",0,', ',3,"",0,'))
+
+
+@pytest.mark.parametrize("name", ["=SUM(A1)", "-1", "'=x", "'quoted'", "it's"])
+def test_a_name_comes_back_from_our_csv_as_it_was(entries_of, name):
+    entry = entries_of(JSONL)[1]._replace(matchup=Matchup(name, "Bob", name, name))
+    [after] = entries_of(exported(CsvExport, [entry]), player=name)
+    assert after.matchup == entry.matchup
+
+
+@pytest.mark.parametrize(
+    "antes", [{"ante": 10}, {"big_blind_ante": 101}, {"ante": 5, "big_blind_ante": 40}]
+)
+def test_antes_go_through_a_log_and_both_exports(entries_of, report_on, antes):
+    table = Table((3000, 2000), **antes)
+    hands = [
+        DealtHand.of(table, HandSeed(1, seat))
+        ._replace(betting=parse_action(action, table))
+        .result(seat)
+        for action in ("f", "b300f", "b300c/kk/kk/b500c")
+        for seat in (0, 1)
+    ]
+    log = "".join(HandLine.of_hand(hand, match="m").model_dump_json() + "\n" for hand in hands)
+    assert log.count('"counterplay_log":2') == 6 and '"counterplay_log":2' not in match_log()
+    logged = entries_of(log)
+    assert [each.hand for each in logged] == hands
+    assert [each.hand for each in entries_of(exported(CsvExport, logged))] == hands
+    assert pokerkit_results(exported(PhhExport, logged)) == [hand.winnings for hand in hands]
+    labels = [each["label"] for each in report_on({"a.jsonl": log + match_log()})["groups"]]
+    assert ["ante" in label for label in labels] == [True, False]

@@ -122,9 +122,55 @@ def test_a_score_that_the_hands_do_not_reach_is_remarked(entries_of):
     assert "-17550" in entries_of(ACPC.replace("17550", "17000"), player="Ann")[-1].text
 
 
-def test_all_ins_paid_at_their_expected_value(entries_of):
-    entry = entries_of(ACPC.replace("20000|-20000", "15000,5|-15000,5"), player="Ann")[3]
-    assert (entry.hand.winnings, entry.at_expected_value) == (-15000.5, True)
+@pytest.mark.parametrize(
+    ("paid", "shown", "note"),
+    [
+        # Of 44 rivers, two give the lower pair a set: 2,000 × (42 − 2) / 44.
+        (1818.18, "2c 2h", "paid at their expected value"),
+        (1818, "2c 2h", "paid at their expected value"),
+        (1816, "2c 2h", "the cards contradict"),
+        (1820, "2c 2h", "the cards contradict"),
+        (300, "7d 2s", "the cards contradict"),
+        (1818, None, "with cards hidden"),
+    ],
+)
+def test_an_all_in_is_said_to_be_paid_at_its_value_only_if_it_was(report_on, paid, shown, note):
+    hand = {"action": "b300c/kk/b1700c/", "client_pos": 0, "hole_cards": "Ad As", "stack": 2000}
+    hand |= {"board": "Ks 9d 6d Jh 3d", "bot_hole_cards": shown, "winnings": paid}
+    found = report_on({"a.json": json.dumps(hand)})
+    assert found["chips"] == paid and [note in each for each in found["notes"]] == [True]
+
+
+@pytest.mark.parametrize(
+    ("key", "per_chip"), [("netBB", 0.01), ("Won (bb)", 0.01), ("mbb_won", 10)]
+)
+def test_results_in_big_blinds(entries_of, key, per_chip):
+    text = CSV.replace("winnings", key)
+    rows = [row.rpartition(",") for row in text.splitlines()]
+    lines = [f"{start},{float(net) * per_chip:g}" for start, _, net in rows[1:]]
+    assert hands_in(entries_of("\n".join([text.splitlines()[0], *lines]))) == EXPECTED
+
+
+ALL_IN = HANDS[3] | {"action": "b300c/b2200c", "winnings": -2500}
+SMALL_BLINDS = [HANDS[0] | {"winnings": 1}, HANDS[0] | {"action": "b6f", "winnings": -2}] * 2
+
+
+@pytest.mark.parametrize(
+    ("hands", "cure"),
+    [
+        ([*HANDS[:3], ALL_IN], ["--stack", "2500"]),
+        ([*HANDS[:3], ALL_IN | {"action": "b50000c", "winnings": -50000}], ["--stack", "50000"]),
+        (SMALL_BLINDS, ["--big-blind", "2"]),
+    ],
+)
+def test_bare_hands_of_another_table_are_refused_with_the_option(report_on, hands, cure):
+    assert f"give {' '.join(cure)}" in report_on({"a.json": json.dumps(hands)})
+    assert report_on({}, "a.json", *cure)["chips"] == sum(hand["winnings"] for hand in hands)
+
+
+def test_one_hand_of_another_table_costs_only_itself(report_on):
+    found = report_on({"a.json": json.dumps([*HANDS, ALL_IN])})
+    assert found["hands"] == 5 and "--stack 2500" in found["unreadable_lines"][0]["reason"]
 
 
 def test_a_table_for_files_that_state_none(entries_of):

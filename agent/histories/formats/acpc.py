@@ -3,11 +3,20 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from agent.histories import fields as read
-from agent.histories.entries import Entry, Matchup, OtherGame, Played, Remark, Skipped, Unreadable
-from agent.histories.replay import replay
+from agent.histories.entries import (
+    CHIPS,
+    Entry,
+    Matchup,
+    OtherGame,
+    Played,
+    Remark,
+    Skipped,
+    Unreadable,
+)
+from agent.histories.replay import replay, table_that_fits
 from agent.histories.sides import our_position
 from agent.histories.text import Refused, Text
 from clients.acpc.game import ButtonFirst, by_position
@@ -20,7 +29,7 @@ _SIGNS = re.compile(r"""^[ \t"]*STATE:[0-9]+:""", re.I | re.M)
 _LIMIT = re.compile(r"STATE:[0-9]+:[cr/]*r[crf][crf/]*:", re.I)  # a raise without a size
 _SIZED = re.compile(r"STATE:[0-9]+:[c/]*r[0-9]", re.I)
 _FOLD = re.compile(r"STATE:[0-9]+:([^:\n]*f):[^:\n]*:([-+]?[0-9]+)(?:\.0+)?\|[^|\n]*:", re.I)
-_CURE = "give the dealer's game file with --game, or its --stack and blinds"
+_RAISE = re.compile(r"r([0-9]{1,10})(?=[crf])", re.I)
 _parse_betting = lru_cache(maxsize=4096)(parse_betting)
 
 
@@ -35,7 +44,6 @@ def entries(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
     button_first = _lists_button_first(text, folds, isinstance(table, ButtonFirst))
     table = by_position(table)
     _check_blinds(text, folds, table)
-    illegal = False
     totals: defaultdict[str, float] = defaultdict(float)  # ours, since the last SCORE line
     started = False
     for number, line in text.lines():
@@ -48,23 +56,23 @@ def entries(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
             totals.clear()
         elif kind.upper() == "STATE" or started or "|" in line:
             started = True
+            read_at = partial(_played, text.name, number, parts, player, button_first)
             try:
                 if kind.upper() != "STATE" or len(parts) != 5:
                     raise InputError("not STATE:<hand>:<betting>:<cards>:<results>:<names>")
-                played = _played(text.name, number, parts, player, table, button_first)
+                played = read_at(table)
             except Refused as error:
                 raise text.refusal(number, str(error)) from None
             except InputError as error:
-                illegal = illegal or "illegal" in str(error)
-                yield Unreadable.of(text.name, number, error)
+                stake = max(map(int, _RAISE.findall(line)), default=0)
+                yield Unreadable.of(
+                    text.name, number, error, table_that_fits(read_at, table, stake)
+                )
                 continue
             totals[played.matchup.player] += played.hand.winnings
             yield played
         else:
             yield Skipped(text.name, number)
-    if illegal:
-        stacks = " and ".join(map(str, table.stacks))
-        yield Remark(text.name, f"it was read with stacks of {stacks}; for others, {_CURE}")
 
 
 def _lists_button_first(text: Text, folds: list[tuple[str, int]], stated: bool) -> bool:
@@ -94,11 +102,14 @@ def _check_blinds(text: Text, folds: list[tuple[str, int]], table: Table) -> Non
     }
     if costs and all(blind != cost for _, blind, cost in costs):
         which, blind, cost = min(costs)
-        raise Refused(f"in {text.name} the {which} blind is {cost}, not {blind}: {_CURE}")
+        raise Refused(
+            f"in {text.name} the {which} blind is {cost}, not {blind}: "
+            "give the dealer's game file with --game, or its --stack and blinds"
+        )
 
 
 def _played(
-    source: str, line: int, parts: list[str], player: str | None, table: Table, button_first: bool
+    source: str, line: int, parts: list[str], player: str | None, button_first: bool, table: Table
 ) -> Played:
     _, action, dealt, results, players = parts
     names, nets = tuple(map(str.strip, players.split("|"))), results.split("|")
@@ -114,7 +125,7 @@ def _played(
     if -hand.winnings not in theirs and all(abs(hand.winnings + net) > 0.01 for net in theirs):
         raise InputError("the two results do not sum to zero")
     matchup = Matchup(names[seat], names[1 - seat])
-    return Played(source, line, hand, matchup, at_expected_value=by_equity)
+    return Played(source, line, hand, matchup, at_expected_value=by_equity, currency=CHIPS)
 
 
 def _check_score(

@@ -1,12 +1,13 @@
 """A hand or a state in a record: a JSON object or a row of a table."""
 
 import re
+from functools import partial
 from typing import Any
 
 from agent.histories import fields as read
-from agent.histories.entries import Matchup, Played, Skipped, Unreadable
+from agent.histories.entries import CHIPS, Matchup, Played, Skipped, Unreadable
 from agent.histories.fields import Fields
-from agent.histories.replay import infer_seat, replay
+from agent.histories.replay import infer_seat, replay, table_that_fits
 from agent.histories.sides import seen_by
 from agent.histories.text import Text
 from hunl.cards import STREETS, Cards
@@ -14,15 +15,20 @@ from hunl.errors import InputError
 from hunl.rules import Betting, Table
 from hunl.state import State, watched
 
-CSV_VERSION = 1
+CSV_VERSION = 2  # adds antes; a row without them is written as 1
+FORMULA = re.compile(r"'*[-=+@]")  # our CSV puts an apostrophe before text that starts so
+DECISIONS = re.compile(r'\{"state": \{"action": .*"move": "\w+"\}\n')  # as we export them
 
 _NEEDED = ["action", "hole_cards", "winnings"]
-_NAMING = {"player", "opponent", "settings", "strategy"}
+_NAMING = {"player", "opponent", "settings", "strategy", "label"}
 _ESTIMATES = {"aivat": "aivat", "baseline_winnings": "baseline", "server_aivat": "server_aivat"}
+_TEXTS = ("time", "match", "currency", "off_the_cards")
+_UNITS = {"winnings_bb": 1, "winnings_mbb": 1000}  # to the big blind
 _YES, _NONE = ("1", "1.0", "true"), (None, "", "0")
 _LEADING = {"strategy": 0, "p": 1, "model": 2}
 _TOTALS = re.compile(r"(totals?|sum|summary|stats|mean|average)\b", re.I)
 _BETTING = re.compile(r"[fkcbr][fkcbr0-9/ .,]*", re.I)
+_BET = re.compile(r"b([0-9]{1,10})")
 _CARD = re.compile(r"[0-9TJQKA][cdhs♣♦♥♠]|\?\?", re.I)
 
 
@@ -30,6 +36,8 @@ def entry(
     text: Text, line: int, record: dict[str, Any], player: str | None, table: Table
 ) -> Played | Skipped | Unreadable:
     source, fields = text.name, read.fields_of(record)
+    if "winnings" not in fields and (unit := next((u for u in _UNITS if u in fields), None)):
+        fields |= {"winnings": fields[unit], "in_big_blinds": _UNITS[unit]}
     try:
         table = read.table(fields, table)
         missing = [name for name in _NEEDED if read.is_missing(fields.get(name))]
@@ -41,7 +49,7 @@ def entry(
         if _is_no_hand(record, fields):
             return Skipped(source, line)
         _check_version(text, line, fields)
-        return Unreadable.of(source, line, error)
+        return Unreadable.of(source, line, error, _other_table(text, line, fields, table))
     if "counterplay_csv" in fields:
         _check_version(text, line, fields)
     return played
@@ -72,6 +80,16 @@ def describe(settings: object) -> str:
         for name in names
         if name != "seed" and settings[name] is not None
     )
+
+
+def _other_table(text: Text, line: int, fields: Fields, table: Table) -> Table | None:
+    if not read.is_missing(fields.get("stack")) or not fields.keys() >= set(_NEEDED):
+        return None
+    action = str(fields["action"]).lower()
+    bets = [[0, *map(int, _BET.findall(street))][-1] for street in action.split("/")]
+    stake = table.ante + (bets[0] or table.big_blind) + sum(bets[1:])
+    read_at = partial(_played, text, line, fields)
+    return table_that_fits(read_at, table, stake, action, fields["winnings"])
 
 
 def _check_version(text: Text, line: int, fields: Fields) -> None:
@@ -119,8 +137,11 @@ def _board(fields: Fields) -> Cards:
 
 
 def _played(text: Text, line: int, fields: Fields, table: Table) -> Played:
-    betting = read.betting(fields["action"], table)
+    # Our own CSV may hold a site's hands, where a player can fold when checking is free.
+    betting = read.betting(fields["action"], table, free_folds="counterplay_csv" in fields)
     logged = read.readings("winnings", fields["winnings"])
+    if "in_big_blinds" in fields:
+        logged = [round(each * table.big_blind / fields["in_big_blinds"], 6) for each in logged]
     seat = read.seat(fields.get("client_pos"))
     if seat is None:
         old = fields.get("old_action")
@@ -145,6 +166,11 @@ def _played(text: Text, line: int, fields: Fields, table: Table) -> Played:
         more["repaired"] = _count(fields, "repaired")
     if fields.get("chips_per_unit", "1") != "1":
         more["scale"] = _count(fields, "chips_per_unit") or 1
+    if fields.get("cashed") not in (None, ""):
+        more["cashed"] = read.estimate(fields["cashed"], mark)
+    # Our first exports did not say whether their amounts were money.
+    more["currency"] = "" if "chips_per_unit" in fields else CHIPS
+    more |= {name: _text(fields, name) for name in _TEXTS if name in fields}
     matchup = Matchup() if fields.keys().isdisjoint(_NAMING) else _matchup(fields)
     seat_known = seat is not None
     return Played(
@@ -153,11 +179,19 @@ def _played(text: Text, line: int, fields: Fields, table: Table) -> Played:
 
 
 def _matchup(fields: Fields) -> Matchup:
+    settings = _text(fields, "settings") or describe(fields.get("settings"))
     return Matchup(
-        _name(fields.get("player")),
-        _name(fields.get("opponent")),
-        describe(fields.get("settings")) or _name(fields.get("strategy")),
+        _text(fields, "player"),
+        _text(fields, "opponent"),
+        settings or _text(fields, "strategy"),
+        _text(fields, "label"),
     )
+
+
+def _text(fields: Fields, name: str) -> str:
+    words = _name(fields.get(name))
+    is_guarded = "counterplay_csv" in fields and FORMULA.match(words)
+    return words.removeprefix("'") if is_guarded else words
 
 
 def _count(fields: Fields, name: str) -> int:

@@ -1,17 +1,18 @@
 """The agent's own match logs."""
 
-from collections import Counter
+from array import array
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from pydantic import ValidationError
 
 from agent.histories import fields as read
 from agent.histories.entries import (
+    Copied,
     Entry,
     Matchup,
     Played,
-    Remark,
     Reported,
     Started,
     Unfinished,
@@ -19,11 +20,14 @@ from agent.histories.entries import (
 )
 from agent.histories.formats.imported import describe
 from agent.histories.records import (
+    FORFEITED,
     LOG_VERSION,
     AbandonedLine,
     EndLine,
     HandLine,
+    LogLine,
     MissingLine,
+    PlayedLine,
     ResultLine,
     SettingsLine,
 )
@@ -37,11 +41,22 @@ from hunl.state import State
 AGENT = "Counterplay"
 MAX_SECONDS = 1e7
 
-_REPORTED: dict[str, type[ResultLine | MissingLine | EndLine]] = {
+_KINDS: dict[str, type[PlayedLine]] = {
+    "abandoned": AbandonedLine,
     "result": ResultLine,
     "missing": MissingLine,
     "end": EndLine,
 }
+_CHARGED = "the guest asked for a new hand"  # in 0.2.0's logs: abandoned, but paid for in full
+
+
+@dataclass
+class _Match:
+    matchup: Matchup
+    day: str = ""
+    # While it has had the same cards as earlier matches of its seed: those deals, and its count.
+    deals: "array[int] | None" = None
+    dealt: int = 0
 
 
 class LogReader:
@@ -49,11 +64,12 @@ class LogReader:
 
     def __init__(self, text: Text) -> None:
         self._text = text
-        self._matchups: dict[str, Matchup] = {}
-        self._deals: Counter[tuple[str, Matchup]] = Counter()
+        self._matches: dict[tuple[str, str | None], _Match] = {}  # by id and label
+        self._deals: dict[tuple[str, Matchup], array[int]] = {}  # by seed
+        self._repeats = 0
 
     def entry(self, number: int, values: dict[str, Any]) -> Entry | None:
-        """None for a single decision, which is no result."""
+        """None for a single decision, which is no result, and for a hand that is a repeat."""
         version = values["counterplay_log"]
         if isinstance(version, int) and version > LOG_VERSION:
             raise self._text.refusal(
@@ -62,61 +78,97 @@ class LogReader:
         try:
             kind = values["type"] = str(values.get("type", "hand")).strip().lower()
             if kind == "decision":
+                self._text.found += 1
                 return None
             if kind == "settings":
-                match = SettingsLine.model_validate(values)
-                self._matchups[match.match] = Matchup(
-                    match.bot or AGENT, match.opponent, describe(match.settings)
-                )
-                seed = match.settings.get("seed")
-                if seed is not None and "://" not in match.opponent:
-                    self._deals[str(seed), self._matchups[match.match]] += 1
-                return Started(self._text.name, self._matchups[match.match], match.service)
+                return self._started(SettingsLine.model_validate(values))
             values["client_pos"] = read.seat(values.get("client_pos"))  # pandas makes it 1.0
-            if kind == "abandoned":
-                return self._abandoned(number, AbandonedLine.model_validate(values))
-            if kind in _REPORTED:
-                return self._reported(number, _REPORTED[kind].model_validate(values))
-            return self._played(number, HandLine.model_validate(values))
+            line = _KINDS.get(kind, HandLine).model_validate(values)
+            match = self._match_of(line)
+            if not isinstance(line, HandLine | AbandonedLine):
+                return self._reported(number, line, match)
+            if _is_repeat(line, match):
+                self._text.found += 1
+                self._repeats += isinstance(line, HandLine)
+                return None
+            _check_times(line)
+            if isinstance(line, AbandonedLine):
+                return self._abandoned(number, line, match)
+            return self._played(number, line, match)
         except ValidationError as error:
             return Unreadable(self._text.name, number, str(one_line(error)))
         except InputError as error:
             return Unreadable(self._text.name, number, str(error))
 
-    def remarks(self) -> Iterator[Remark]:
-        if any(count > 1 for count in self._deals.values()):
-            words = "local matches repeat a seed, and so their hands: the interval is too narrow"
-            yield Remark(self._text.name, words)
+    def repeats(self) -> Iterator[Copied]:
+        if self._repeats:
+            yield Copied(self._text.name, self._repeats, self._text.name)
 
-    def _matchup(self, match: str) -> Matchup:
-        return self._matchups.get(match) or Matchup(AGENT, "", f"unknown, of match {match}")
+    def _started(self, line: SettingsLine) -> Started:
+        matchup = Matchup(
+            line.bot or AGENT, line.opponent, describe(line.settings), line.label or ""
+        )
+        match = _Match(matchup, line.started[:10])
+        # Elsewhere the seed is not the dealer's. A guest who is dealt a hand again pays again.
+        is_local = "://" not in line.opponent and "opponent_" not in matchup.settings
+        if is_local and (seed := line.settings.get("seed")) is not None:
+            match.deals = self._deals.setdefault((str(seed), matchup), array("q"))
+        self._matches[line.match, line.label] = self._matches[line.match, None] = match
+        return Started(self._text.name, matchup, line.service)
 
-    def _played(self, number: int, line: HandLine) -> Played:
+    def _match_of(self, line: LogLine) -> _Match:
+        key = line.match, line.label
+        if key not in self._matches:
+            unknown = _Match(Matchup(AGENT, "", f"unknown, of match {line.match}"))
+            match = self._matches.get((line.match, None), unknown)
+            self._matches[key] = _Match(match.matchup._replace(label=line.label or ""), match.day)
+        return self._matches[key]
+
+    def _played(self, number: int, line: HandLine, match: _Match) -> Played:
         hole, board = read.cards("hole_cards", line.hole_cards), read.cards("board", line.board)
         betting = read.betting(line.action, read.table(vars(line), STANDARD))
         state = State(betting, line.client_pos, hole, board)
         shown = read.cards("bot_hole_cards", line.bot_hole_cards)
         logged = read.readings("winnings", line.winnings)
         hand, by_equity, _ = replay(state, shown, logged, line.expected_winnings is not None)
-        _check_times(line)
-        matchup = self._matchup(line.match)
-        return Played.logged(line, hand, self._text.name, number, matchup, by_equity)
+        time = line.time or match.day
+        return Played.logged(line, hand, self._text.name, number, match.matchup, by_equity, time)
 
-    def _reported(self, number: int, line: ResultLine | MissingLine | EndLine) -> Reported:
+    def _reported(
+        self, number: int, line: ResultLine | MissingLine | EndLine, match: _Match
+    ) -> Reported:
         if isinstance(line, ResultLine):
             read.readings("winnings", line.winnings)
             read.readings("big_blind", line.big_blind)
             _check_times(line)
-        return Reported(self._text.name, number, self._matchup(line.match), line)
+        return Reported(self._text.name, number, match.matchup, line, time=line.time or match.day)
 
-    def _abandoned(self, number: int, line: AbandonedLine) -> Unfinished:
-        _check_times(line)
-        table, stake = (
-            read.table(vars(line), STANDARD),
-            read.whole_number("at_stake", line.at_stake),
-        )
-        matchup = self._matchup(line.match)
-        return Unfinished(self._text.name, number, table, matchup, stake, line.decisions)
+    def _abandoned(self, number: int, line: AbandonedLine, match: _Match) -> Unfinished | Reported:
+        table = read.table(vars(line), STANDARD)
+        stake, time = read.whole_number("at_stake", line.at_stake), line.time or match.day
+        if line.reason != _CHARGED:
+            source = self._text.name
+            return Unfinished(source, number, table, match.matchup, stake, line.decisions, time)
+        lost = {"type": "result", "winnings": -stake, "reason": f"{FORFEITED}: {line.reason}"}
+        return self._reported(number, ResultLine.model_validate(vars(line) | lost), match)
+
+
+def _is_repeat(line: HandLine | AbandonedLine, match: _Match) -> bool:
+    """Whether an earlier match of the same players and seed has played this deal.
+
+    How it was played does not matter: to keep the hands that went otherwise would be to pick them.
+    """
+    if match.deals is None:
+        return False
+    shown = line.bot_hole_cards if isinstance(line, HandLine) else None
+    deal = hash((*line.hole_cards, *(shown or ()), line.stack, line.big_blind))
+    match.dealt += 1
+    if match.dealt > len(match.deals):
+        match.deals.append(deal)
+        return False
+    if match.deals[match.dealt - 1] != deal:
+        match.deals = None
+    return match.deals is not None
 
 
 def _check_times(line: HandLine | AbandonedLine | ResultLine) -> None:
