@@ -1,6 +1,5 @@
 """Means and their differences with Student's 95% intervals, from samples or from running sums."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from math import sqrt
@@ -120,15 +119,25 @@ def unpaired_difference(first: Sums | ArrayLike, second: Sums | ArrayLike) -> Es
     return Estimate(gap, student(round(freedom)) * sqrt(variance), count)
 
 
-def clustered_mean(samples: Iterable[float], clusters: Iterable[Hashable]) -> Estimate:
+def clustered_mean(samples: ArrayLike, clusters: Iterable[Hashable]) -> Estimate:
     """The mean of samples that may rise and fall together with the others of their cluster."""
-    parts: defaultdict[Hashable, Sums] = defaultdict(Sums)
-    for sample, cluster in zip(samples, clusters, strict=True):
-        parts[cluster].add(float(sample))
-    whole = sum(parts.values(), Sums())
-    surplus = Estimate.of([part.total - part.count * whole.mean for part in parts.values()])
-    ci95 = None if surplus.ci95 is None else surplus.ci95 * len(parts) / whole.count
-    return Estimate(whole.mean, ci95, whole.count)
+    return clustered_difference(samples, [], clusters)
+
+
+def clustered_difference(
+    first: ArrayLike, second: ArrayLike, clusters: Iterable[Hashable]
+) -> Estimate:
+    """`first` less `second`, however many are paired. `clusters` runs through both in turn.
+
+    With a pair in each cluster, this is `paired_difference`.
+    """
+    sides = [np.asarray(first, np.float64), -np.asarray(second, np.float64)]
+    sides = [side for side in sides if side.size]
+    numbers: dict[Hashable, int] = {}
+    places = [numbers.setdefault(cluster, len(numbers)) for cluster in clusters]
+    pulls = np.concatenate([(side - side.mean()) / side.size for side in sides])  # on the mean
+    ci95 = Estimate.of(np.bincount(places, pulls) * len(numbers)).ci95
+    return Estimate(sum(float(side.mean()) for side in sides), ci95, len(pulls))
 
 
 def share_interval(successes: float, count: int) -> tuple[float, float]:

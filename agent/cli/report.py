@@ -1,13 +1,12 @@
 """`counterplay report`."""
 
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.options import Json
+from agent.cli.shared.options import Force, Json
 from agent.cli.shared.tables import table_options
 from hunl.errors import printable
 from hunl.rules import Table
@@ -23,6 +22,15 @@ def report(
     player: Annotated[
         str | None, Option(metavar="NAME", help="Our side, in files that name both players.")
     ] = None,
+    by: Annotated[
+        str | None, Option(metavar="WHAT", help="Group by label, settings, opponent, file or day.")
+    ] = None,
+    baseline: Annotated[
+        str | None, Option(metavar="LABEL", help="Give each group's difference from this one.")
+    ] = None,
+    markup: Annotated[
+        str | None, Option("--table", metavar="FORMAT", help="Print a markdown or latex table.")
+    ] = None,
     html: Annotated[
         Path | None, Option(metavar="FILE", help="Write a page with charts and replays.")
     ] = None,
@@ -30,58 +38,36 @@ def report(
     phh: Annotated[
         Path | None, Option(metavar="FILE", help="Write the hands as PHH: FILE.phhs.")
     ] = None,
+    decisions: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the opponent's decisions, to train on.")
+    ] = None,
+    force: Force = False,
     json: Json = False,
 ) -> None:
     """Sum up match logs or imported hands, with 95% intervals.
 
     Stacks and blinds apply only to files that do not state their own.
     """
-    from rich.console import Console
+    from agent.api import report as api
+    from agent.reports.terminal import problem_lines
 
-    from agent.histories.entries import Played
-    from agent.histories.exports import CsvExport, PhhExport
-    from agent.histories.folders import files_in
-    from agent.histories.reader import read_entries
-    from agent.reports.outputs import check_outputs, writing
-    from agent.reports.page.render import render
-    from agent.reports.report import Report
-    from agent.reports.terminal import print_summary, problem_lines
-
-    inputs, _ = files_in(files)
-    asked = {"--html": html, "--csv": csv, "--phh": phh}
-    outputs = {option: path for option, path in asked.items() if path}
-    check_outputs(outputs, inputs)
-    entries = read_entries(files, player, table)  # lists the folders before anything is put there
-    gathered = Report(html is not None, inputs)
-    with ExitStack() as open_files:
-        opened = {option: open_files.enter_context(writing(outputs[option])) for option in outputs}
-        exports: list[CsvExport | PhhExport] = [CsvExport(opened["--csv"])] if csv else []
-        if phh:
-            exports.append(PhhExport(opened["--phh"], one_hand=phh.suffix.lower() == ".phh"))
-        for entry in entries:
-            gathered.add(entry)
-            if isinstance(entry, Played):
-                for export in exports:
-                    export.add(entry)
-        summary = gathered.summary()
-        if html:
-            opened["--html"].write(render(summary, gathered.details()))
+    result = api.report(
+        files,
+        player=player,
+        by=by,
+        baseline=baseline,
+        table=markup,
+        force=force,
+        game=table,
+        html=html,
+        csv=csv,
+        phh=phh,
+        decisions=decisions,
+    )
     if json:
-        print(summary.model_dump_json())
+        print(result.model_dump_json())
     else:
-        print_summary(summary, Console())
-    for line in problem_lines(summary):
-        print(line, file=sys.stderr if json else sys.stdout)
-    if phh and gathered.counts["at_expected_value"]:
-        print(
-            "In PHH, an all-in paid at its expected value keeps that in finishing_stacks. "
-            "Replaying its actions gives the result of the cards dealt.",
-            file=sys.stderr,
-        )
-    if exports and (results := summary.by_ending.get("not_replayed")):
-        print(
-            f"The export is biased: it lacks the hands with a result only: {results.hands:,}.",
-            file=sys.stderr,
-        )
-    for path in outputs.values():
-        print(f"Wrote {printable(str(path))}", file=sys.stderr)
+        result.show()
+    wrote = (f"Wrote {printable(str(path))}" for path in (html, csv, phh, decisions) if path)
+    for line in (*(problem_lines(result) if json or markup else ()), *result.export_notes, *wrote):
+        print(line, file=sys.stderr)

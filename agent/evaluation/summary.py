@@ -3,16 +3,19 @@
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from agent.evaluation.beliefs import Beliefs, TrustSummary
+from agent.evaluation.deals import Deals
 from agent.evaluation.win_rates import WinRate
-from agent.histories.entries import Matchup, Played, repaired_moves
+from agent.histories.entries import CHIPS, Matchup, Played, repaired_moves
 from agent.histories.fields import estimate
 from agent.histories.records import (
+    FORFEITED,
     AbandonedLine,
     DecisionRecord,
     EndLine,
@@ -22,7 +25,7 @@ from agent.histories.records import (
     ResultLine,
 )
 from hunl.cards import STREETS
-from plumbing.estimates import Sums
+from plumbing.estimates import Sums, clustered_difference, clustered_mean, unpaired_difference
 
 SEATS = {1: "button", 0: "big_blind", None: "unknown"}
 ENDINGS = {True: "showdown", False: "non_showdown", None: "not_replayed"}
@@ -39,6 +42,14 @@ class Split(WinRate):
     contribution_ci95: float | None
 
 
+class Difference(WinRate):
+    """One group's raw win rate less another's. `hands` counts those of both."""
+
+    label: str | None = None
+    paired: bool  # the two were dealt the same cards, and the interval makes use of that
+    aivat: WinRate | None  # the same by AIVAT, if every hand has a value
+
+
 class Summary(WinRate):
     """A field that does not apply is None, and is left out of the JSON."""
 
@@ -48,7 +59,8 @@ class Summary(WinRate):
     opponent: str | None = None
     settings: str | None = None
     abandoned: int
-    chips: float
+    deals: int | None = None  # where hands share their cards: the samples behind the intervals
+    chips: float | None  # None where the hands were played for different currencies
     big_blinds: float
     money: float | None = None  # where `chips` counts cents: the same sum in the file's own unit
     rake: float | None = None  # the chips that we paid of it; every figure is net of them
@@ -80,9 +92,14 @@ class Summary(WinRate):
     fallbacks: int | None = None
     groups: list["Summary"] | None = None
 
-    def warn(self, bias: str | None) -> None:
-        if bias:
-            self.bias, self.verdict = bias, f"{self.verdict} {bias}"
+    def warn(self, bias: str, is_grave: bool) -> None:
+        if is_grave and self.differs_from_zero:
+            self.differs_from_zero, self.more_hands_needed, self.verdict = (
+                False,
+                None,
+                "No verdict.",
+            )
+        self.bias, self.verdict = bias, f"{self.verdict} {bias}"
 
     @model_serializer(mode="wrap")
     def _without_absent(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -97,13 +114,15 @@ class Summary(WinRate):
 class Tally:
     """Running sums. All that grows is the list of thinking times, by 8 bytes a decision."""
 
-    def __init__(self) -> None:
+    def __init__(self, pairs: bool = False) -> None:
+        """With `pairs` it keeps each hand's deal too, to find those that shared their cards."""
         self._cells: defaultdict[_Cell, Sums] = defaultdict(Sums)
         self._rates: defaultdict[str, Sums] = defaultdict(Sums)  # those beside the raw one
         self._counts: Counter[str] = Counter()
         self._amounts: defaultdict[str, float] = defaultdict(float)  # in the files' own units
+        self._units: set[tuple[str, int]] = set()  # currencies, with the chips to one of each
         self._seconds = array("d")
-        self._in_cents = False
+        self._deals = Deals() if pairs else None
         self.beliefs = Beliefs()
 
     @classmethod
@@ -118,23 +137,28 @@ class Tally:
                 whole._amounts[name] += amount
             whole._counts += part._counts
             whole._seconds += part._seconds
-            whole._in_cents |= part._in_cents
+            whole._units |= part._units
+        if all(part._deals for part in parts):
+            whole._deals = sum((part._deals for part in parts if part._deals), Deals())
         if len(parts) == 1:  # pooled matches have no one opponent
             whole.beliefs = parts[0].beliefs
         return whole
 
-    def add(self, line: PlayedLine) -> None:
+    def add(self, line: PlayedLine, currency: str = CHIPS, scale: int = 1) -> None:
         match line:
             case HandLine():
                 self.add_played(Played.logged(line, line.hand(), "", 0, Matchup(), False))
             case AbandonedLine():
                 self.add_abandoned(line.at_stake, line.big_blind, line.decisions)
             case ResultLine():
-                mbb = 1000 / line.big_blind
+                mbb, aivat = 1000 / line.big_blind, estimate(line.aivat)
                 self._cells[line.client_pos, None, None].add(line.winnings * mbb)
-                self._amounts["won"] += line.winnings
-                if (score := estimate(line.server_aivat)) is not None:
-                    self._rates["server_aivat"].add(score * mbb)
+                self._amounts["won"] += line.winnings / scale
+                self._units.add((currency, scale))
+                self._add_rates(mbb, aivat=aivat, server_aivat=estimate(line.server_aivat))
+                if self._deals:
+                    self._deals.add(None, line.winnings * mbb, aivat and aivat * mbb)
+                self._counts["given_up"] += aivat is None and line.reason.startswith(FORFEITED)
                 self._counts["repaired"] += repaired_moves(line.decisions)
                 self._time(line.decisions)
             case MissingLine():
@@ -145,23 +169,22 @@ class Tally:
                 self._counts.update(matches=1, matches_won=bool(line.won))
 
     def add_played(self, played: Played) -> None:
-        state, winnings = played.hand.state, played.hand.winnings
+        state, winnings, aivat = played.hand.state, played.hand.winnings, played.aivat
         betting = state.betting
         mbb = 1000 / betting.table.big_blind
         seat = state.position if played.seat_known else None
         self._cells[seat, betting.street, betting.showdown].add(winnings * mbb)
         self._amounts["won"] += winnings / played.scale
-        self._in_cents |= played.scale > 1
+        self._units.add((played.currency, played.scale))
+        self._add_rates(
+            mbb, aivat=aivat, baseline=played.baseline, server_aivat=played.server_aivat
+        )
+        if self._deals:
+            self._deals.add(played, winnings * mbb, aivat and aivat * mbb)
         if played.rake:
             self._amounts["rake"] += played.rake_paid / played.scale
         if played.repaired:
             self._counts["repaired"] += played.repaired
-        if played.aivat is not None:
-            self._rates["aivat"].add(played.aivat * mbb)
-        if played.baseline is not None:
-            self._rates["baseline"].add(played.baseline * mbb)
-        if played.server_aivat is not None:
-            self._rates["server_aivat"].add(played.server_aivat * mbb)
         if played.decisions is not None:
             self._time(played.decisions)
         if played.trust:
@@ -176,41 +199,45 @@ class Tally:
         """The raw win rate and AIVAT's, for far less work than a whole summary.
 
         AIVAT may cover fewer `hands`. There is none once a move has been repaired: it takes each
-        of our moves as drawn from our policy, and a repaired one was not.
+        of our moves as drawn from our policy, and a repaired one was not. Nor is there one that
+        leaves out forfeits, which are all losses.
         """
-        raw = WinRate.of(sum(self._cells.values(), Sums()))
-        return raw, None if self._counts["repaired"] else self._rate("aivat")
+        withheld = self._counts["repaired"] or self._counts["given_up"]
+        return WinRate.of(self._raw), None if withheld else self._rate("aivat")
 
     def server_aivat(self) -> WinRate | None:
         return self._rate("server_aivat")
 
     def summary(self) -> Summary:
         raw, aivat = self.rates()
+        deals = None
+        if self._deals and (clusters := self._deals.clusters()) is not None:
+            deals, (results, values) = int(clusters.max()) + 1, self._deals.results()
+            raw, valued = WinRate.of(clustered_mean(results, clusters)), ~np.isnan(values)
+            aivat = aivat and WinRate.of(clustered_mean(values[valued], clusters[valued]))
         # AIVAT on only some of the hands says nothing about the rest.
         judged = aivat if aivat and aivat.hands == raw.hands else raw
-        words = judged.verdict_on("win rate" if judged is raw else "AIVAT win rate")
+        name = "win rate" if judged is raw else "AIVAT win rate"
+        doubt = self._doubt(judged, self._raw if judged is raw else self._rates["aivat"], name)
         counts, forfeits = self._counts, self._rates["forfeits"]
-        forfeited = WinRate.of(sum(self._cells.values(), forfeits))
         return Summary(
             **raw.model_dump(),
             abandoned=forfeits.count,
-            chips=self._chips("won") or 0.0,
-            big_blinds=round(sum(sums.total for sums in self._cells.values()) / 1000, 6),
-            money=round(self._amounts["won"], 6) if self._in_cents else None,
-            rake=self._chips("rake"),
+            deals=deals,
+            **self._totals(),
+            big_blinds=round(self._raw.total / 1000, 6),
             bb_per_100=None if raw.mbb_per_hand is None else raw.mbb_per_hand / 10,
             bb_per_100_ci95=None if raw.ci95 is None else raw.ci95 / 10,
-            differs_from_zero=judged.side != 0,
-            more_hands_needed=judged.hands_to_go(),
-            verdict=words + self._why_not_aivat(raw, aivat),
+            differs_from_zero=judged.side != 0 and not doubt,
+            more_hands_needed=None if doubt else judged.hands_to_go(),
+            verdict=(doubt or judged.verdict_on(name)) + self._grounds(raw, aivat),
             aivat=aivat,
             repaired_moves=counts["repaired"] or None,
             server_aivat=self.server_aivat(),
             baseline=self._rate("baseline"),
-            forfeited=forfeited if forfeits.count else None,
+            forfeited=WinRate.of(self._raw + forfeits) if forfeits.count else None,
             abandoned_chips=counts["abandoned_chips"] if forfeits.count else None,
             missing=counts["missing"] or None,
-            missing_chips=self._chips("missing"),
             matches=counts["matches"] or None,
             matches_won=counts["matches_won"] if counts["matches"] else None,
             trust=self.beliefs.summary(),
@@ -220,26 +247,89 @@ class Tally:
             **self._thinking(),
         )
 
+    def less(self, other: "Tally") -> Difference:
+        """Pairs are found only if both tallies keep them."""
+        ours, theirs = self._raw, other._raw
+        if not (ours.count and theirs.count):
+            return Difference(hands=0, mbb_per_hand=None, ci95=None, paired=False, aivat=None)
+        raw, paired = unpaired_difference(ours, theirs), False
+        aivat = unpaired_difference(self._rates["aivat"], other._rates["aivat"])
+        is_valued = aivat.count == raw.count and all(each.rates()[1] for each in (self, other))
+        both = self._deals and other._deals and self._deals + other._deals
+        if both and (clusters := both.clusters()) is not None:
+            raw, aivat = (
+                clustered_difference(row[: ours.count], row[ours.count :], clusters)
+                for row in both.results()
+            )
+            first, second = set(clusters[: ours.count]), set(clusters[ours.count :])
+            paired = 2 * len(first & second) >= min(len(first), len(second))
+        by_aivat = WinRate.of(aivat) if is_valued else None
+        return Difference(**WinRate.of(raw).model_dump(), paired=paired, aivat=by_aivat)
+
+    @property
+    def _raw(self) -> Sums:
+        return sum(self._cells.values(), Sums())
+
+    def _add_rates(self, mbb: float, **chips: float | None) -> None:
+        for name, value in chips.items():
+            if value is not None:
+                self._rates[name].add(value * mbb)
+
     def _rate(self, name: str) -> WinRate | None:
         return WinRate.of(self._rates[name]) if self._rates[name].count else None
 
-    def _chips(self, name: str) -> float | None:
-        if name not in self._amounts:
-            return None
-        return round(self._amounts[name] * (CENTS if self._in_cents else 1), 6)
+    def _totals(self) -> dict[str, Any]:
+        """Dollars, euros and a tournament's chips have no sum."""
+        currencies = {currency for currency, _ in self._units if currency}
+        in_cents = any(scale > 1 for _, scale in self._units)
+        if len(currencies) > 1 or (in_cents and CHIPS in currencies):
+            return {"chips": None}
+        chips = {
+            name: round(amount * (CENTS if in_cents else 1), 6)
+            for name, amount in self._amounts.items()
+        }
+        return {
+            "chips": chips.get("won", 0.0),
+            "money": round(self._amounts["won"], 6) if in_cents else None,
+            "rake": chips.get("rake"),
+            "missing_chips": chips.get("missing"),
+        }
 
-    def _why_not_aivat(self, raw: WinRate, aivat: WinRate | None) -> str:
+    def _doubt(self, judged: WinRate, finished: Sums, name: str) -> str | None:
+        """Why there is no verdict, if the abandoned hands could overturn it."""
+        forfeits = self._rates["forfeits"]
+        if not forfeits.count:
+            return None
+        if judged.side < 0:
+            how, rate = "won", WinRate.of(finished + replace(forfeits, total=-forfeits.total))
+            overturned = rate.estimate.mean >= 0
+        else:
+            how, rate = "lost", WinRate.of(finished + forfeits)
+            overturned = judged.hands > 0 and rate.side < judged.side
+        if not overturned:
+            return None
+        return (
+            f"No verdict: with the abandoned hands counted as {how}, "
+            f"the {name} would be {rate.estimate} mbb/hand."
+        )
+
+    def _grounds(self, raw: WinRate, aivat: WinRate | None) -> str:
+        """Why the verdict rests on the figure that it does, where that is not plain."""
+        why = None
         if repaired := self._counts["repaired"]:
-            return (
-                f" This is judged on the raw rate: the server refused or replaced {repaired:,} of "
-                "our moves, and AIVAT holds only for moves drawn from our own policy."
+            why = (
+                f"the server refused or replaced {repaired:,} of our moves, "
+                "and AIVAT holds only for moves drawn from our own policy"
             )
-        if aivat and aivat.hands < raw.hands:
+        elif 0 < (valued := self._rates["aivat"].count) < raw.hands:
+            why = f"AIVAT covers only {valued:,} of the {raw.hands:,} hands"
+        elif aivat and aivat.estimate.mean * raw.estimate.mean < 0:
+            luck = raw.estimate.mean - aivat.estimate.mean
             return (
-                " This is judged on the raw rate: "
-                f"AIVAT covers only {aivat.hands:,} of the {raw.hands:,} hands."
+                f" The raw rate, {raw.estimate}, has the other sign because it holds "
+                f"{luck:+,.0f} mbb/hand of luck, which AIVAT takes out."
             )
-        return ""
+        return f" This is judged on the raw rate: {why}." if why else ""
 
     def _time(self, decisions: Sequence[DecisionRecord]) -> None:
         self._counts["timed_hands"] += 1
@@ -249,7 +339,7 @@ class Tally:
                 self._counts["fallbacks"] += 1
 
     def _splits(self, names: Mapping[Any, str], axis: int) -> dict[str, Split]:
-        hands = sum(sums.count for sums in self._cells.values())
+        hands = self._raw.count
         splits = {}
         for value, name in names.items():
             part = sum((s for cell, s in self._cells.items() if cell[axis] == value), Sums())

@@ -3,16 +3,20 @@
 Stacks are a setting in a bot's match, where each hand starts afresh, and there they set groups
 apart. In a cash game or a tournament they are carried from hand to hand, and do not. Only the
 hands show which it is, so both groupings are kept until the end.
+
+The user may name one thing to group by instead, across files and tables.
 """
 
 import math
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
 from agent.evaluation.summary import Tally
-from agent.histories.entries import Matchup, Played, Reported, Started, Unfinished
+from agent.histories.entries import CHIPS, Matchup, Played, Reported, Started, Unfinished
 from agent.reports.details import Details
 from hunl.rules import MAX_CHIPS, STANDARD, Table
 
@@ -21,33 +25,60 @@ MAX_DETAILED_GROUPS = 12
 MAX_FIXED_STACKS = 12  # more than this, in one file at the same blinds, are no settings
 
 _Pair = tuple[float, float]
-_Who = tuple[str, Matchup]
-_THE_REST: _Who = ("all other files and settings", Matchup())
+_Blinds = tuple[float, ...]  # small and big, then the ante and the big blind's ante
+_Who = tuple[str, Matchup, str]  # a file or a name, the players, and the currency
+_THE_REST: _Who = ("all the rest", Matchup(), "")
+_Counted = Played | Unfinished | Reported
+
+
+def _day(time: str) -> str:
+    try:
+        moment = datetime.fromisoformat(time)
+        return str((moment.astimezone(UTC) if moment.tzinfo else moment).date())
+    except (ValueError, OverflowError):
+        return "no date"
+
+
+def _origin(entry: _Counted) -> str:
+    return entry.origin if isinstance(entry, Played) else entry.source
+
+
+GROUPINGS: dict[str, Callable[[_Counted], str]] = {
+    "label": lambda entry: entry.matchup.label or "no label",
+    "settings": lambda e: f"{e.matchup.player} {e.matchup.settings}".strip() or "no settings",
+    "opponent": lambda entry: entry.matchup.opponent or "no name",
+    "file": _origin,
+    "day": lambda entry: _day(entry.time),
+}
 
 
 class Stakes(NamedTuple):
     """A table in its file's own unit of money. A stack that is not known is infinite."""
 
-    blinds: _Pair
+    blinds: _Blinds
     stacks: _Pair
 
 
 @lru_cache(maxsize=64)
 def _stakes(table: Table, scale: int) -> Stakes:
     first, second = (math.inf if stack == MAX_CHIPS else stack / scale for stack in table.stacks)
-    return Stakes((table.small_blind / scale, table.big_blind / scale), (first, second))
+    blinds = (table.small_blind, table.big_blind, table.ante, table.big_blind_ante)
+    return Stakes(tuple(chips / scale for chips in blinds), (first, second))
 
 
 @dataclass
 class Group:
-    source: str
-    matchup: Matchup
+    name: str  # its file, or what the user groups by
     details: Details | None
-    tally: Tally = field(default_factory=Tally)
-    blinds: set[_Pair] = field(default_factory=set)
+    blinds: set[_Blinds] = field(default_factory=set)
     stacks: _Pair | None = None  # None if they change
+    tally: Tally = field(default_factory=lambda: Tally(pairs=True))
+    sources: set[str] = field(default_factory=set)
+    matchups: set[Matchup] = field(default_factory=set)
 
-    def add(self, entry: Played | Unfinished | Reported) -> None:
+    def add(self, entry: _Counted) -> None:
+        self.sources.add(_origin(entry))
+        self.matchups.add(entry.matchup)
         if isinstance(entry, Played):
             self.tally.add_played(entry)
             if self.details:
@@ -55,19 +86,25 @@ class Group:
         elif isinstance(entry, Unfinished):
             self.tally.add_abandoned(entry.at_stake, entry.table.big_blind, entry.decisions)
         else:
-            self.tally.add(entry.record)
+            self.tally.add(entry.record, entry.currency, entry.scale)
 
     def table_in_words(self) -> str:
         """Empty for Slumbot's table."""
-        blinds = sorted(self.blinds, key=max)
+        blinds = sorted(self.blinds, key=lambda level: level[1:])
         if not blinds or (*blinds, self.stacks) == _stakes(STANDARD, 1):
             return ""
-        levels = (f"{small:.10g}/{big:.10g}" for small, big in (blinds[0], blinds[-1]))
+        levels = map(_blinds_in_words, (blinds[0], blinds[-1]))
         stacks = (f"{stack:.10g}".replace("inf", "unknown") for stack in self.stacks or ())
         return (
             f"blinds={'…'.join(dict.fromkeys(levels))} "
             f"stacks={'/'.join(dict.fromkeys(stacks)) or 'changing'}"
         )
+
+
+def _blinds_in_words(blinds: _Blinds) -> str:
+    small, big, *antes = (f"{amount:.10g}" for amount in blinds)
+    named = zip(("ante", "big blind ante"), antes, strict=True)
+    return f"{small}/{big}" + "".join(f" ({name} {ante})" for name, ante in named if ante != "0")
 
 
 class _Series:
@@ -108,26 +145,28 @@ class _Series:
         elif stakes.stacks not in parts:
             parts[last.stacks] = parts.get(last.stacks) or deepcopy(whole)
             details = whole.details and Details()
-            parts[stakes.stacks] = Group(
-                whole.source, whole.matchup, details, Tally(), whole.blinds, stakes.stacks
-            )
+            parts[stakes.stacks] = Group(whole.name, details, whole.blinds, stakes.stacks)
         if stakes.stacks != last.stacks:
             whole.stacks = None
 
 
 class Groups:
-    def __init__(self, detailed: bool) -> None:
-        self._detailed = detailed
-        self._series: dict[tuple[_Who, _Pair | None], _Series] = {}  # by blinds; None: by any
+    def __init__(self, detailed: bool, by: str | None = None) -> None:
+        self._detailed, self._name_of = detailed, by and GROUPINGS[by]
+        self._series: dict[tuple[_Who, _Blinds | None], _Series] = {}  # by blinds; None: by any
         self._latest: dict[_Who, _Series] = {}
 
     def begin(self, started: Started) -> None:
         """All of a match at Chipzen is one group, though its blinds rise."""
-        if started.service == "chipzen":
-            self._series_of((started.source, started.matchup), None)
+        if started.service == "chipzen" and not self._name_of:
+            self._series_of((started.source, started.matchup, CHIPS), None)
 
-    def add(self, entry: Played | Unfinished | Reported) -> None:
-        who = (entry.origin if isinstance(entry, Played) else entry.source, entry.matchup)
+    def add(self, entry: _Counted) -> None:
+        if self._name_of:
+            self._series_of((self._name_of(entry), Matchup(), ""), None).whole.add(entry)
+            return
+        currency = CHIPS if isinstance(entry, Unfinished) else entry.currency
+        who = (_origin(entry), entry.matchup, currency)
         series = self._latest.get(who)
         if isinstance(entry, Reported):
             series = series or self._series_of(who, None)
@@ -148,13 +187,13 @@ class Groups:
     def all(self) -> list[Group]:
         return [group for series in self._series.values() for group in series.groups()]
 
-    def _series_of(self, who: _Who, blinds: _Pair | None) -> _Series:
+    def _series_of(self, who: _Who, blinds: _Blinds | None) -> _Series:
         series = self._series.get((who, None)) or self._series.get((who, blinds))
         if series is None:
             if len(self._series) >= MAX_GROUPS and who != _THE_REST:
                 return self._series_of(_THE_REST, None)
             detailed = self._detailed and len(self._series) < MAX_DETAILED_GROUPS
-            whole = Group(*who, Details() if detailed else None)
+            whole = Group(who[0], Details() if detailed else None)
             series = self._series[who, blinds] = _Series(whole, may_split=blinds is not None)
         self._latest[who] = series
         return series

@@ -1,15 +1,18 @@
 """Sums up the entries of many files, group by group, and keeps what went wrong."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from os.path import dirname
 
 from pydantic import BaseModel
 
-from agent.evaluation.summary import Summary, Tally
+from agent.evaluation.summary import Difference, Summary, Tally
 from agent.histories.entries import (
+    BIASING_SHARE,
     Copied,
     Entry,
+    Matchup,
     Played,
     Remark,
     Reported,
@@ -19,12 +22,17 @@ from agent.histories.entries import (
     Unreadable,
 )
 from agent.reports.details import Details
-from agent.reports.groups import Group, Groups
+from agent.reports.groups import GROUPINGS, Group, Groups
 from hunl.errors import InputError, printable
 
 MAX_LISTED = 10_000  # unreadable lines, skipped lines and notes; all are counted
-# Hands fail by kind, as all wins or all all-ins do, so a small share can move a figure far.
-BIASING_SHARE = 0.01
+_COUNTED = {
+    "at_expected_value": "All-ins paid at their expected value, and counted as logged",
+    "disputed": "Results that the cards contradict, counted as they were paid",
+    "unchecked": "Showdowns paid in part, with cards hidden, and counted as they were paid",
+    "off_the_cards": "Hands that were run twice or cashed out, counted as they were paid",
+    "seat_unknown": "Showdowns without a seat, counted in the win rate",
+}
 
 
 class Place(BaseModel):
@@ -40,12 +48,18 @@ class ReportSummary(Summary):
     skipped_lines: list[Place]
     duplicates: int  # hands that were met again, and count once
     notes: list[str]
+    compared_with: str | None = None  # the label of the baseline
+    differences: list[Difference] | None = None  # of each other group from it
 
 
 class Report:
-    def __init__(self, detailed: bool = False, files: Sequence[str] = ()) -> None:
+    def __init__(
+        self, detailed: bool = False, files: Sequence[str] = (), by: str | None = None
+    ) -> None:
         """The groups keep the order of `files`, in whichever order those are read."""
-        self._groups = Groups(detailed)
+        if by is not None and by not in GROUPINGS:
+            raise InputError(f"--by takes one of {', '.join(GROUPINGS)}, not {by!r}")
+        self._groups, self._by = Groups(detailed, by), by
         self._order = {name: number for number, name in enumerate(files)}
         self._started: Started | None = None
         self._unreadable: list[Place] = []
@@ -64,9 +78,11 @@ class Report:
                 if entry.at_expected_value:
                     self.counts["at_expected_value"] += 1
                 if entry.disputed:
-                    self.counts["disputed"] += 1
+                    self.counts[_why_disputed(entry)] += 1
                 if not entry.seat_known:
                     self.counts["seat_unknown"] += 1
+                elif entry.hand.opponent_hole:
+                    self.counts["shown"] += 1
             case Unfinished() | Reported():
                 self._groups.add(entry)
             case Started():
@@ -88,38 +104,48 @@ class Report:
         """Of each group, in the summary's order."""
         return [group.details for group in self._ordered()]
 
-    def summary(self) -> ReportSummary:
+    def summary(self, baseline: str | None = None) -> ReportSummary:
+        """`baseline` names the group from which the others' differences are taken."""
         found = self._ordered()
-        words = [set(group.matchup.settings.split()) for group in found if group.matchup.settings]
-        shared = set.intersection(*words) if words else set()
-        groups = [_summary_of(group, shared) for group in found]
+        groups = _summaries(found, self._by)
         if not groups or (self._unreadable and not any(group.hands for group in groups)):
             raise InputError(self._why_nothing())
-        whole = groups[0]
+        lost = self._too_many_lost()
+        for group, summary in zip(found, groups, strict=True):
+            self._warn(summary, {name: lost[name] for name in lost if name in group.sources})
+        whole = groups[0].model_copy()
         if len(groups) > 1:
             whole = Tally.of([group.tally for group in found]).summary()
-            whole.groups = groups
-        biases = self._biases()
-        for group, summary in zip(found, groups, strict=True):
-            summary.warn(biases.get(group.source))
-        if biases and not whole.bias:
-            more = f" Other such files: {len(biases) - 1:,}." if len(biases) > 1 else ""
-            whole.warn(next(iter(biases.values())) + more)
-        return ReportSummary(
+        if not whole.bias:
+            self._warn(whole, lost)
+        whole.groups = groups if len(groups) > 1 or self._by else None
+        report = ReportSummary(
             **vars(whole),
             unreadable=self.counts["unreadable"],
             unreadable_lines=self._unreadable,
             skipped=self.counts["skipped"],
             skipped_lines=self._skipped,
             duplicates=self.counts["duplicates"],
-            notes=self._notes(found),
+            notes=self._notes(found, whole),
         )
+        if baseline is not None:
+            base = _place_of(baseline, groups)
+            report.compared_with = groups[base].label
+            report.differences = [
+                group.tally.less(found[base].tally).model_copy(update={"label": summary.label})
+                for group, summary in zip(found, groups, strict=True)
+                if group is not found[base]
+            ]
+        return report
 
     def _ordered(self) -> list[Group]:
         groups = self._groups.all()
-        if not groups and self._started:
-            return [Group(self._started.source, self._started.matchup, None)]
-        return sorted(groups, key=lambda group: self._order.get(group.source, len(self._order)))
+        if not groups and (begun := self._started):
+            return [Group(begun.source, None, sources={begun.source}, matchups={begun.matchup})]
+        if self._by == "day":
+            return sorted(groups, key=lambda group: group.name)
+        last = len(self._order)
+        return sorted(groups, key=lambda g: min(self._order.get(name, last) for name in g.sources))
 
     def _list(self, places: list[Place], kind: str, at: Unreadable | Skipped, reason: str) -> None:
         self.counts[kind] += 1
@@ -130,18 +156,28 @@ class Report:
         if len(self._remarks) < MAX_LISTED:
             self._remarks.append(printable(f"{entry}.", 500))
 
-    def _biases(self) -> dict[str, str]:
-        """A warning for each file of which too much could not be read."""
+    def _too_many_lost(self) -> dict[str, int]:
+        """The unreadable hands of each file in which they are enough to bias it."""
         lost: Counter[str] = Counter()
         for source, count in self._lost.items():
             folder = dirname(source) or "."
             lost[folder if source not in self._read and folder in self._read else source] += count
         return {
-            source: f"The figure may be biased: {count:,} of the {hands:,} hands in "
-            f"{printable(source)} could not be read."
+            source: count
             for source, count in lost.items()
-            if count > BIASING_SHARE * (hands := count + self._read[source])
+            if count > BIASING_SHARE * (count + self._read[source])
         }
+
+    def _warn(self, summary: Summary, lost: dict[str, int]) -> None:
+        if not lost:
+            return
+        source, count = next(iter(lost.items()))
+        more = f" Other such files: {len(lost) - 1:,}." if len(lost) > 1 else ""
+        summary.warn(
+            f"The figure may be biased: {count:,} of the {count + self._read[source]:,} hands in "
+            f"{printable(source)} could not be read.{more}",
+            is_grave=sum(lost.values()) > BIASING_SHARE * summary.hands,
+        )
 
     def _why_nothing(self) -> str:
         if self._unreadable:
@@ -153,30 +189,73 @@ class Report:
             "an ACPC dealer's log, PHH or a poker site's history"
         ) + "".join(f"; {remark}" for remark in self._remarks[:1])
 
-    def _notes(self, groups: list[Group]) -> list[str]:
+    def _notes(self, groups: list[Group], whole: Summary) -> list[str]:
         notes = []
-        if len({(group.matchup, group.table_in_words()) for group in groups}) > 1:
+        if len({(*group.matchups, group.table_in_words()) for group in groups}) > 1:
             notes.append("The groups differ in players or settings; the pooled figure mixes them.")
-        if count := self.counts["at_expected_value"]:
-            notes.append(f"All-ins paid at their expected value, and counted as logged: {count:,}.")
-        if count := self.counts["disputed"]:
+        if mixed := [g.name for g in groups if len({each[:3] for each in g.matchups}) > 1]:
+            names = printable(", ".join(mixed))
+            notes.append(f"Groups that mix several players or settings: {names}.")
+        if whole.deals:
             notes.append(
-                f"Results that the cards contradict, counted as the server paid: {count:,}."
+                f"The {whole.hands:,} hands are of {whole.deals:,} deals, and the interval "
+                "takes the hands of one deal as one sample."
             )
-        if count := self.counts["seat_unknown"]:
-            notes.append(f"Showdowns without a seat, counted in the win rate: {count:,}.")
-        return notes + self._remarks
+        counted = [(words, self.counts[kind]) for kind, words in _COUNTED.items()]
+        return notes + [f"{words}: {count:,}." for words, count in counted if count] + self._remarks
 
 
-def _summary_of(group: Group, shared: set[str]) -> Summary:
-    """The label holds only the settings that set this group apart."""
-    summary, matchup = group.tally.summary(), group.matchup
-    summary.source = printable(group.source)
-    summary.player, summary.opponent = (printable(name) or None for name in matchup[:2])
-    summary.settings = printable(matchup.settings, 1000) or None
-    apart = [word for word in matchup.settings.split() if word not in shared]
-    sides = [summary.player, summary.opponent and f"against {summary.opponent}"]
-    setting = " ".join(filter(None, [*apart, group.table_in_words()]))
-    parts = (summary.source, " ".join(filter(None, sides)), printable(setting))
-    summary.label = " · ".join(filter(None, parts))
-    return summary
+def _why_disputed(played: Played) -> str:
+    hand = played.hand
+    if played.off_the_cards:
+        return "off_the_cards"
+    is_seen = hand.state.betting.folded or (hand.state.hole and hand.opponent_hole)
+    return "disputed" if is_seen else "unchecked"
+
+
+def _summaries(groups: Sequence[Group], by: str | None) -> list[Summary]:
+    """A label holds only the settings that set its group apart."""
+    words = [set(m.settings.split()) for group in groups for m in group.matchups if m.settings]
+    shared = set.intersection(*words) if words else set()
+    players = {matchup.player for group in groups for matchup in group.matchups}
+    summaries = []
+    for group in groups:
+        summary = group.tally.summary()
+        summaries.append(summary)
+        matchup = Matchup(*map(_agreed, zip(*group.matchups, strict=True)))
+        summary.source = printable(_agreed(group.sources) or f"{len(group.sources):,} files")
+        summary.player, summary.opponent = (printable(name) or None for name in matchup[:2])
+        summary.settings = printable(matchup.settings, 1000) or None
+        if len(group.matchups) > 1:  # it has no one opponent
+            summary.trust = None
+        apart = [word for word in matchup.settings.split() if word not in shared]
+        parts = [group.name]
+        if by is None:
+            sides = _joined(" ", matchup.player, matchup.opponent and f"against {matchup.opponent}")
+            parts += [matchup.label, sides, _joined(" ", *apart, group.table_in_words())]
+        elif by == "settings" and apart:
+            parts = [_joined(" ", matchup.player * (len(players) > 1), *apart)]
+        summary.label = _joined(" · ", *map(printable, parts))
+    return summaries
+
+
+def _agreed(values: Iterable[str]) -> str:
+    first, *others = set(values)
+    return "" if others else first
+
+
+def _joined(between: str, *parts: str) -> str:
+    return between.join(filter(None, parts))
+
+
+def _place_of(name: str, groups: Sequence[Summary]) -> int:
+    """Of the group with that label, or else of the only one that has it as a part of its label."""
+    labels = [group.label or "" for group in groups]
+    if printable(name) in labels:
+        return labels.index(printable(name))
+    part = re.compile(rf"(^|[ =/\\]){re.escape(printable(name))}( |$)")
+    places = [place for place, label in enumerate(labels) if part.search(label)]
+    if len(places) != 1:
+        listed = printable(", ".join(map(repr, labels)), 600)
+        raise InputError(f"--baseline {printable(name)!r} does not pick one group of {listed}")
+    return places[0]

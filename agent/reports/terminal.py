@@ -11,6 +11,7 @@ from rich.text import Text
 from agent.evaluation.beliefs import trust_in_words
 from agent.evaluation.summary import CENTS, Split, Summary
 from agent.evaluation.win_rates import WinRate
+from agent.reports.comparison import caption, comparison_rows
 from agent.reports.report import Place, ReportSummary
 from hunl.errors import printable
 
@@ -39,7 +40,7 @@ _RATES: dict[str, Callable[[Summary], WinRate | None]] = {
 
 
 def print_summary(summary: Summary, console: Console) -> None:
-    if summary.groups:
+    if summary.groups and len(summary.groups) > 1:
         _print_groups(summary, summary.groups, console)
         return
     if summary.label:
@@ -114,6 +115,8 @@ def _rates_table(summary: Summary) -> Table:
 
 
 def _totals(summary: Summary) -> str:
+    if summary.chips is None:
+        return f"{summary.big_blinds:+,.1f} bb in all"
     unit, chips = ("", 1 / CENTS) if summary.money is not None else (" chips", 1)
     style = ",.10g" if unit else ",.2f"
     words = f"{summary.chips * chips:+{style}}{unit} in all, or {summary.big_blinds:+,.1f} bb"
@@ -151,8 +154,17 @@ def _print_groups(whole: Summary, groups: Sequence[Summary], console: Console) -
     console.print(_side_by_side(groups) if len(groups) <= MAX_COLUMNS else _one_row_each(groups))
     pooled = _interval(whole.mbb_per_hand, whole.ci95) or "no"
     console.print(Text(f"All {len(groups)} pooled: {pooled} mbb/hand in {whole.hands:,} hands."))
-    if whole.bias:
-        console.print(Text(whole.bias, "bold"))
+    if whole.deals or whole.bias:  # the halves of a duplicate match are judged together
+        console.print(Text(whole.verdict if whole.deals else whole.bias or "", "bold"))
+
+
+def print_differences(report: ReportSummary, console: Console) -> None:
+    headings, *rows = comparison_rows(report)
+    table = _table(*headings)
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console.print(table)
+    console.print(Text(caption(report)))
 
 
 def _side_by_side(groups: Sequence[Summary]) -> Table:

@@ -2,11 +2,9 @@ import json
 
 import pytest
 
-from agent.histories.reader import read_entries
+from agent.api.report import report
 from agent.reports.details import MAX_POINTS
-from agent.reports.page.render import render
-from agent.reports.report import Report
-from tests.histories.samples import HANDS, JSONL, match_log
+from tests.histories.samples import HANDS, JSONL, dealt, match_log
 
 NAME = "</script><script>window.ran=1</script><img src=x onerror=window.ran=1><!--$data"
 
@@ -21,12 +19,9 @@ actions = ["d dh p1 ????", "d dh p2 ????", "p2 f"]
 
 
 def page_of(folder, *texts, player=None):
-    report = Report(detailed=True)
     for number, text in enumerate(texts):
         (folder / f"{number}.jsonl").write_text(text)
-    for entry in read_entries([folder], player):
-        report.add(entry)
-    (folder / "report.html").write_text(render(report.summary(), report.details()), "utf-8")
+    report(folder, player=player, html=folder / "report.html")
     return folder / "report.html"
 
 
@@ -56,8 +51,8 @@ def test_the_charts_are_drawn_offline_and_end_on_the_win_rate(page):
     low, high, mean = page.evaluate("document.getElementById('running-chart').data")[:3]
     assert len(mean["x"]) <= MAX_POINTS
     assert (mean["x"][-1], mean["y"][-1]) == (2000, -35_100)
-    assert (low["y"][-1], high["y"][-1]) == pytest.approx((-38_737, -31_463), abs=1)
-    assert "−35,100 ± 3,637" in page.inner_text("#tiles")
+    assert (low["y"][-1], high["y"][-1]) == pytest.approx((-38_739, -31_461), abs=1)
+    assert "−35,100 ± 3,640" in page.inner_text("#tiles")
 
 
 def test_names_stay_text(page):
@@ -123,3 +118,33 @@ def test_trust_money_hidden_cards_and_what_aivat_covers(browser, tmp_path):
     assert "−0.25, or −0.5 bb" in page.inner_text("#tiles")
     assert page.locator("#pot-list .back").count() == 2
     assert "0.50\t−0.25" in page.inner_text("#pot-list")
+    page.click("#filters >> text=Won")
+    assert page.is_hidden("#replay")
+    page.click("#no-pots >> text=Show all")
+    assert page.is_visible("#replay") and page.is_hidden("#no-pots")
+
+
+def test_on_a_phone_the_arms_fit_and_a_swipe_over_a_chart_scrolls(browser, tmp_path):
+    arms = [match_log(dealt(30), name, label=name) for name in ("safe", "a_long_name_" * 4)]
+    (tmp_path / "a.jsonl").write_text("".join(arms))
+    found = report(tmp_path / "a.jsonl", by="label", baseline="safe", html=tmp_path / "a.html")
+    phone = {"viewport": {"width": 375, "height": 700}, "has_touch": True, "is_mobile": True}
+    page = browser.new_context(offline=True, **phone).new_page()
+    page.goto((tmp_path / "a.html").as_uri())
+    means = page.evaluate("document.getElementById('together-chart').data")[2::3]
+    ends = [each.aivat.mbb_per_hand for each in found.groups]
+    assert [line["y"][-1] for line in means] == pytest.approx(ends, abs=0.1)
+    assert "+0 ± 0" in page.inner_text("#differences") and "paired" in page.inner_text(
+        "#differences"
+    )
+    too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML)"
+    assert page.locator("html, .scroll, #range").evaluate_all(too_wide) == []
+
+    page.locator("#running-chart").scroll_into_view_if_needed()
+    box, before = page.locator("#running-chart").bounding_box(), page.evaluate("scrollY")
+    send = page.context.new_cdp_session(page).send
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 5]):
+        finger = {"x": 200, "y": box["y"] + 200 - 25 * step}
+        send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
+    send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.wait_for_function(f"() => scrollY > {before + 50}", timeout=10_000)

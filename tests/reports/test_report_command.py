@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.histories.samples import ACPC, CSV, JSONL, match_log
+from tests.histories.samples import ACPC, CSV, HANDS, JSONL, match_log
 
 PHH = """variant = 'NT'
 blinds_or_straddles = [50, 100]
@@ -66,10 +66,10 @@ def test_a_folder_of_single_hands_is_one_group(in_process, tmp_path):
     [
         (["missing.jsonl"], "cannot read missing.jsonl"),
         (["notes.txt"], "found no hands in notes.txt"),
-        (["dealer.log", "--csv", "hands.csv"], "--player"),
+        (["dealer.log", "--csv", "new.csv"], "--player"),
         (["dealer.log", "--player", "Cy"], "'Ann' and 'Bob'"),
-        (["hands.csv", "--csv", "hands.csv"], "would overwrite"),
-        (["--csv", "dealer.log", "hands.csv"], "would overwrite"),
+        (["hands.csv", "--csv", "hands.csv"], "will not overwrite"),
+        (["--csv", "dealer.log", "hands.csv"], "will not overwrite"),
     ],
 )
 def test_bad_input_gets_one_line_and_harms_no_file(in_process, tmp_path, arguments, cause):
@@ -85,3 +85,52 @@ def test_bad_input_gets_one_line_and_harms_no_file(in_process, tmp_path, argumen
 def test_reading_loads_no_compiler_until_a_showdown_needs_it():
     check = "import sys, agent.histories.reader; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+@pytest.mark.parametrize("option", ["--csv a.csv", "--phh a.phhs", "--decisions a.jsonl"])
+def test_only_force_replaces_an_export_whose_hands_the_new_one_lacks(report_on, tmp_path, option):
+    files = {"few.json": json.dumps(HANDS[:3]), "all.json": json.dumps(HANDS)}
+    output = tmp_path / option.split()[1]
+    report_on(files, "few.json", *option.split())
+    few = output.read_text()
+    output.chmod(0o600)
+    assert report_on({}, "all.json", *option.split())["hands"] == 5
+    more = output.read_text()
+    assert "holds hands that the new file would lack" in report_on({}, "few.json", *option.split())
+    assert output.read_text() == more != few and len(list(tmp_path.iterdir())) == 3
+    report_on({}, "few.json", *option.split(), "--force")
+    assert (output.read_text(), output.stat().st_mode & 0o777) == (few, 0o600)
+
+
+def test_an_export_with_the_users_own_column_and_a_page_of_theirs_are_kept(report_on, tmp_path):
+    report_on({"a.json": JSONL}, "a.json", "--csv", "a.csv", "--html", "new/a.html")
+    assert report_on({}, "a.json", "--html", "new/a.html")["hands"] == 5
+    edited = "note," + (tmp_path / "a.csv").read_text()
+    assert "--force" in report_on({"a.csv": edited}, "a.json", "--csv", "a.csv")
+    assert "--force" in report_on({"b.html": "<title>Mine</title>"}, "a.json", "--html", "b.html")
+    assert "each other" in report_on({}, "a.json", "--csv", "c", "--phh", "./c")
+
+
+def test_a_log_without_hands_gets_no_page(report_on, tmp_path):
+    assert "holds no hand yet" in report_on(
+        {"a.jsonl": match_log([])}, "a.jsonl", "--html", "a.html"
+    )
+    assert not (tmp_path / "a.html").exists()
+
+
+def test_the_opponents_decisions_are_the_states_that_a_bot_gets(report_on, tmp_path):
+    hands = [HANDS[1], HANDS[2] | {"bot_hole_cards": None}]
+    report_on({"a.json": json.dumps(hands)}, "a.json", "--decisions", "d.jsonl")
+    first, second = map(json.loads, (tmp_path / "d.jsonl").read_text().splitlines())
+    assert (first["state"]["action"], first["state"]["board"], first["move"]) == ("", [], "b200")
+    assert sorted(second["state"].pop("hole_cards")) == ["Jh", "Qh"]
+    assert second == {
+        "state": {"action": "b200c/k", "client_pos": 1, "board": ["Tc", "9h", "6s"], "stack": 20000}
+        | {"small_blind": 50, "big_blind": 100, "pot": 400, "to_call": 0}
+        | {"min_raise_to": 100, "max_raise_to": 19800},
+        "move": "b200",
+    }
+    found = report_on({}, ".")
+    assert (found["hands"], found["unreadable"]) == (2, 0)
+    hidden = {"b.json": json.dumps(hands[1:])}
+    assert "no hand shows" in report_on(hidden, "b.json", "--decisions", "e.jsonl")

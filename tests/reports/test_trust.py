@@ -2,11 +2,12 @@
 
 import json
 import math
+import re
 
 import pytest
 
 from agent.evaluation.summary import Tally
-from agent.histories.records import EndLine, HandLine, MissingLine, ResultLine
+from agent.histories.records import AbandonedLine, EndLine, HandLine, MissingLine, ResultLine
 from tests.histories.samples import HANDS, match_log
 
 LOSING = [HANDS[1]] * 120  # each loses 200
@@ -105,5 +106,84 @@ def test_gto_wizards_score_is_shown_and_its_hands_train_nothing(report_on, in_pr
     report_on({"a.jsonl": log}, "a.jsonl", "--csv", "a.csv", "--phh", "a.phhs")
     for name in ("a.jsonl", "a.csv", "a.phhs"):
         assert report_on({}, name)["server_aivat"]["mbb_per_hand"] == -30
+        assert "terms forbid training" in report_on({}, name, "--decisions", "d.jsonl")
         done = in_process("model", "fit", name, "--out", "model.safetensors")
         assert (done.returncode, "terms forbid training" in done.stderr) == (2, True)
+
+
+WINNING = [HANDS[0]] * 150  # each wins 50
+
+
+def left(reason, stake, count=1):
+    hand = {"action": "b300b900", "client_pos": 1, "hole_cards": ["7s", "2d"], "match": "m"}
+    return (AbandonedLine(**hand, at_stake=stake, reason=reason).model_dump_json() + "\n") * count
+
+
+def test_a_forfeit_that_a_guest_was_charged_is_a_loss(report_on):
+    found = report_on(
+        {"a.jsonl": match_log(WINNING) + left("the guest asked for a new hand", 300, 90)}
+    )
+    assert (found["hands"], found["chips"], found["abandoned"]) == (240, 7500 - 27_000, 0)
+    assert found["verdict"].startswith("Losing: the win rate") and "aivat" not in found
+    assert "AIVAT covers only 150 of the 240" in found["verdict"]
+
+
+def test_a_forfeit_with_a_value_counts_in_aivat(report_on):
+    lost = ResultLine(match="m", winnings=-300, big_blind=100, reason="forfeited", aivat=-146)
+    found = report_on({"a.jsonl": service_log("x", WINNING, lost)})
+    assert found["aivat"]["mbb_per_hand"] == pytest.approx(10 * (150 * 5 - 146) / 151)
+
+
+@pytest.mark.parametrize(
+    ("hands", "stake", "count", "verdict"),
+    [
+        (WINNING, 100, 1, "Winning"),
+        (WINNING, 300, 2, "No verdict: with the abandoned hands counted as lost, "),
+        (WINNING, 300, 90, "No verdict: .* AIVAT win rate would be -1,094 ± 188 "),
+        (LOSING, 2000, 1, "Losing"),
+        (LOSING, 2500, 1, "No verdict: .* as won, the AIVAT win rate would be .8 ± "),
+        (HANDS[:2], 300, 200, "No verdict"),
+        (HANDS[:2], 300, 2, "Too few"),
+    ],
+    ids=range(7),
+)
+def test_no_verdict_stands_that_abandoned_hands_would_overturn(
+    report_on, hands, stake, count, verdict
+):
+    found = report_on({"a.jsonl": match_log(hands) + left("the line dropped", stake, count)})
+    assert re.match(verdict, found["verdict"])
+    assert found["differs_from_zero"] == (verdict in ("Winning", "Losing"))
+    assert (found["abandoned"], found["abandoned_chips"]) == (count, count * stake)
+
+
+def test_no_verdict_stands_on_a_file_of_which_much_is_unreadable(report_on):
+    found = report_on({"a.jsonl": match_log(WINNING) + "{oops\n" * 2})
+    assert found["verdict"].startswith("No verdict. The figure may be biased: 2 of the 152")
+    assert not found["differs_from_zero"]
+    found = report_on({"a.jsonl": match_log(WINNING), "stray.json": "{oops"})
+    assert re.match("Winning.*1 of the 1 hands in stray.json", found["verdict"])
+
+
+def test_a_win_by_aivat_above_a_raw_loss_is_explained(report_on):
+    log = changed(match_log(LOSING), lambda _, line: line.update(aivat=30))
+    verdict = report_on({"a.jsonl": log})["verdict"]
+    assert re.match("Winning: the AIVAT.*raw rate, -2,000 ± 0, .* -2,300 mbb/hand of luck", verdict)
+
+
+@pytest.mark.parametrize(
+    ("other", "chips", "money"),
+    [
+        ({"currency": "$", "chips_per_unit": 100}, 100, 1),
+        ({"chips_per_unit": 1}, 5050, 50.5),
+        ({"currency": "€", "chips_per_unit": 100}, None, None),
+        ({"currency": "chips"}, None, None),
+        ({}, None, None),
+    ],
+)
+def test_only_one_currency_is_added_up(report_on, in_process, other, chips, money):
+    cash = HANDS[0] | {"currency": "$", "chips_per_unit": 100}
+    found = report_on({"a.json": json.dumps([cash, HANDS[0] | other])})
+    assert (found["chips"], found.get("money"), found["big_blinds"]) == (chips, money, 1)
+    assert ("+1.0 bb in all" in in_process("report", "a.json", "--by", "file").stdout) == (
+        not chips
+    )

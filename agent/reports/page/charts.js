@@ -6,6 +6,9 @@ const whiskers = (array, more) =>
 
 const columns = { type: "category", tickangle: 0, showgrid: false };
 
+// Under a finger a chart is a picture: plotly would take the swipe that scrolls the page.
+const byTouch = matchMedia("(pointer: coarse)").matches;
+
 function draw(id, height, traces, { xaxis, yaxis, ...layout }) {
   const axis = {
     automargin: true, fixedrange: true, gridcolor: colour("line"), zerolinecolor: colour("soft"),
@@ -19,29 +22,37 @@ function draw(id, height, traces, { xaxis, yaxis, ...layout }) {
     font: { family: getComputedStyle(document.body).fontFamily, color: colour("soft"), size: 12 },
     hoverlabel: { bgcolor: colour("panel"), bordercolor: colour("line"), font: { color: colour("ink") } },
     showlegend: false,
+    dragmode: false,
     legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", traceorder: "normal" },
     barcornerradius: 3,
     xaxis: { ...axis, ...xaxis },
     yaxis: { ...axis, ticklabelstandoff: 6, ...yaxis },
     ...layout,
-  }, { displayModeBar: false, responsive: true, showTips: false });
+  }, { displayModeBar: false, responsive: true, showTips: false, staticPlot: byTouch });
 }
 
 function drawRunning(group) {
+  const series = [["Raw", group.curve, 1, colour(group.aivat ? "raw" : "accent")], ["AIVAT", group.curve, 2, colour("accent")]];
+  drawCurves("running-chart", series, group.hands);
+}
+
+const paletteColour = (place) => ["#2b7de9", "#e39a1c", "#1fa37a", "#d8553f", "#9467d6", "#22a7bd", "#d461a8", "#8c9440"][place % 8];
+
+/** Each of `series` is a name, a curve, the column of it to draw, and a colour. */
+function drawCurves(id, series, hands) {
   const traces = [];
   const bounds = [0];
-  const series = [["Raw", 1, group.aivat ? "raw" : "accent"], ["AIVAT", 2, "accent"]];
-  for (const [name, column, shade] of series) {
-    const points = group.curve.filter((point) => point[column]);
+  for (const [name, curve, column, shade] of series) {
+    const points = curve.filter((point) => point[column]);
     if (!points.length) continue;
     const x = points.map((point) => point[0]);
     const edge = (side) => points.map(({ [column]: [mean, ci95] }) => mean + side * ci95);
     const band = { x, mode: "lines", line: { width: 0 }, hoverinfo: "skip", showlegend: false, legendgroup: name };
     traces.push(
       { ...band, y: edge(-1) },
-      { ...band, y: edge(1), fill: "tonexty", fillcolor: faded(colour(shade), 0.17) },
+      { ...band, y: edge(1), fill: "tonexty", fillcolor: faded(shade, 0.17) },
       {
-        x, y: edge(0), name, legendgroup: name, mode: "lines", line: { color: colour(shade), width: 2 },
+        x, y: edge(0), name, legendgroup: name, mode: "lines", line: { color: shade, width: 2 },
         customdata: points.map((point) => point[column][1]),
         hovertemplate: "%{y:+,.0f} ± %{customdata:,.0f}",
       },
@@ -52,16 +63,17 @@ function drawRunning(group) {
   }
   const [low, high] = [Math.min(...bounds), Math.max(...bounds)];
   const room = (high - low) / 12 || 1;
-  draw("running-chart", 270, traces, {
-    showlegend: Boolean(group.aivat),
+  draw(id, 270, traces, {
+    showlegend: traces.length > 3,
+    dragmode: "zoom",
     hovermode: "x unified",
-    xaxis: { fixedrange: false, showgrid: false, zeroline: false, tickformat: ",d", range: [0, group.hands] },
+    xaxis: { fixedrange: false, showgrid: false, zeroline: false, tickformat: ",d", range: [0, hands] },
     yaxis: { fixedrange: false, tickformat: ",.0f", range: [low - room, high + room] },
   });
 }
 
 /** The first model is "no model". */
-const modelColour = (model) => colour(model ? ["accent", "win", "warm", "loss", "ink"][(model - 1) % 5] : "raw");
+const modelColour = (model) => (model ? paletteColour(model - 1) : colour("raw"));
 
 function drawTrust({ trust: { points }, hands }) {
   const spells = [];

@@ -34,10 +34,17 @@ function markCurrent(items, index) {
   [...items].forEach((item, at) => item.setAttribute("aria-current", at === index));
 }
 
-/** A table whose rows can be picked, by mouse or keyboard. */
-function pickTable(table, names, rows, onPick) {
+/** Returns the rows of the table's body. */
+function fillTable(table, names, rows) {
   const row = (tag, cells) => element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
   const lines = rows.map((cells) => row("td", cells));
+  table.replaceChildren(element("thead", "", row("th", names)), element("tbody", "", ...lines));
+  return lines;
+}
+
+/** A table whose rows can be picked, by mouse or keyboard. */
+function pickTable(table, names, rows, onPick) {
+  const lines = fillTable(table, names, rows);
   const pick = (index) => {
     markCurrent(lines, index);
     onPick(index);
@@ -47,7 +54,6 @@ function pickTable(table, names, rows, onPick) {
     line.addEventListener("click", () => pick(index));
     line.addEventListener("keydown", (event) => event.key === "Enter" && pick(index));
   });
-  table.replaceChildren(element("thead", "", row("th", names)), element("tbody", "", ...lines));
   table.parentElement.scrollTop = 0;
   if (lines.length) pick(0);
 }

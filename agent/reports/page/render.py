@@ -5,6 +5,7 @@ from typing import Any
 from agent.evaluation.beliefs import TrustSummary, trust_in_words
 from agent.evaluation.summary import Summary
 from agent.evaluation.win_rates import WinRate
+from agent.reports.comparison import caption, comparison_rows
 from agent.reports.details import Details, tendencies
 from agent.reports.page.assemble import assemble, embedded
 from agent.reports.page.replay import REPLAY, replayed
@@ -23,7 +24,10 @@ def render(summary: ReportSummary, details: list[Details | None]) -> str:
     groups = summary.groups or [summary]
     budget = HANDS_BUDGET // sum(each is not None for each in details)
     data = {
-        "whole": summary.model_dump(include={"hands", "mbb_per_hand", "ci95", "bias"}),
+        "whole": summary.model_dump(
+            include={"hands", "mbb_per_hand", "ci95", "bias", "deals", "verdict"}
+        ),
+        "differences": summary.differences and [comparison_rows(summary), caption(summary)],
         "problems": [printable(line, 1000) for line in problem_lines(summary)[:_MAX_PROBLEMS]],
         "groups": [_group(*pair, budget) for pair in zip(groups, details, strict=True)],
     }

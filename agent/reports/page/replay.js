@@ -1,5 +1,5 @@
 // `at` counts the moves already made; the step after the last is the result.
-const replay = { hand: null, at: 0 };
+const replay = { hand: null, at: 0, explain: explainStep };
 
 /** Chips, or the file's own money where a chip is a cent of it. */
 const handAmount = (hand, chips, write = number) => (hand.scale > 1 ? write(chips / hand.scale, 2) : write(chips));
@@ -10,6 +10,7 @@ function showPots(pots) {
     markCurrent(byId("filters").children, index);
     const listed = pots.filter(filters[index][1]);
     byId("replay").hidden = !listed.length;
+    byId("no-pots").hidden = listed.length > 0 || !index;
     const rows = listed.map((pot) => [
       number(pot.number), cards(pot.hole, 2, "back"), handAmount(pot, pot.pot),
       element("b", tone(pot.winnings), handAmount(pot, pot.winnings, signed)),
@@ -17,6 +18,7 @@ function showPots(pots) {
     pickTable(byId("pot-list"), ["Hand", "Our cards", "Pot", "Won"], rows, (at) => showHand(listed[at]));
   };
   byId("filters").replaceChildren(...filters.map(([name], index) => button(name, "", () => list(index))));
+  byId("all-pots").onclick = () => list(0);
   list(0);
 }
 
@@ -56,11 +58,11 @@ function showStep(at) {
     element("span", "chips", `Pot ${handAmount(hand, step ? step.pot : hand.pot)}`),
     player(true, hand.hole),
   );
-  byId("decision").replaceChildren(...(step ? explainStep(hand, step) : explainResult(hand)));
+  byId("decision").replaceChildren(...(step ? replay.explain(hand, step) : explainResult(hand)));
 }
 
 function explainResult(hand) {
-  const how = hand.byEquity ? "All-in, paid at its expected value" : hand.showdown ? "Showdown" : "No showdown";
+  const how = hand.paid || (hand.showdown ? "Showdown" : "No showdown");
   const aivat = hand.aivat === null ? "" : `. AIVAT values it at ${signed(hand.aivat)}`;
   const rake = hand.rake ? `. The rake was ${handAmount(hand, hand.rake)}` : "";
   return [

@@ -45,9 +45,17 @@ def replayed(number: int, played: Played) -> dict[str, Any]:
         "rake": played.rake,
         "scale": played.scale,
         "aivat": played.aivat,
-        "byEquity": played.at_expected_value,
+        "paid": _how_paid(played),
         "steps": steps,
     }
+
+
+def _how_paid(played: Played) -> str:
+    """Empty if by the cards dealt."""
+    if played.at_expected_value:
+        return "All-in, paid at its expected value"
+    unexplained = "Not paid by the cards shown" if played.disputed else ""
+    return printable(played.off_the_cards).capitalize() or unexplained
 
 
 def _amount(chips: int, scale: int) -> str:

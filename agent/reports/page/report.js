@@ -1,4 +1,6 @@
 let shownGroup = data.groups[0];
+const curved = data.groups.filter((group) => group.curve && group.hands >= 3);
+const byAivat = curved.every((group) => group.aivat?.hands === group.hands);
 
 const covered = (rate, hands) => `in ${number(rate.hands)} of ${number(hands)} hands`;
 
@@ -16,7 +18,7 @@ function tiles(group) {
     : [];
   const won = (chips, write) => ("money" in group ? write(chips / 100, 2) : `${write(chips)} chips`);
   const totals = [
-    `${won(group.chips, signed)}, or ${signed(group.big_blinds, 1)} bb${group.rake ? `, after ${won(group.rake, number)} of rake` : ""}`,
+    `${group.chips === null ? "" : `${won(group.chips, signed)}, or `}${signed(group.big_blinds, 1)} bb${group.rake ? `, after ${won(group.rake, number)} of rake` : ""}`,
     `abandoned: ${number(group.abandoned)}`,
     ...(group.missing ? [`not seen to end: ${number(group.missing)}`] : []),
   ];
@@ -38,7 +40,7 @@ function showGroup(group) {
   const title = group.opponent ? `${group.player ?? "Our player"} against ${group.opponent}` : file;
   document.title = `${title} · Counterplay report`;
   byId("title").textContent = title;
-  byId("subtitle").textContent = [title !== group.source && group.source, group.settings].filter(Boolean).join(" · ");
+  byId("subtitle").textContent = [data.groups.length > 1 ? group.label : title !== group.source && group.source, group.settings].filter(Boolean).join(" · ");
   const [, finding, rest] = group.verdict.replace(group.bias ?? "", "").match(/^([^:.]*.)(.*)/s);
   byId("verdict").replaceChildren(element("b", "", finding), rest);
   byId("bias").hidden = !group.bias;
@@ -61,6 +63,13 @@ function aivatCell({ aivat, hands }) {
 function drawCharts() {
   const group = shownGroup;
   if (!byId("comparison").hidden) drawGroups(data.groups);
+  if (!byId("together").hidden) {
+    const series = curved.map((each) => {
+      const place = data.groups.indexOf(each);
+      return [`#${place + 1}`, each.curve, byAivat ? 2 : 1, paletteColour(place)];
+    });
+    drawCurves("together-chart", series, Math.max(...curved.map((each) => each.hands)));
+  }
   if (!byId("running").hidden) drawRunning(group);
   if (group.trust) {
     const key = (name, model) => [painted("swatch", modelColour(model)), name];
@@ -79,12 +88,22 @@ byId("problems").hidden = !data.problems.length;
 byId("problems").append(...data.problems.map((line) => element("li", "", line)));
 byId("comparison").hidden = data.groups.length < 2;
 byId("pooled").textContent =
-  `Pick a row to see it below. Pooled: ${interval(data.whole)} mbb/hand in ${number(data.whole.hands)} hands. ${data.whole.bias ?? ""}`;
+  `Pick a row to see it below. Pooled: ${interval(data.whole)} mbb/hand in ${number(data.whole.hands)} hands. ` +
+  (data.whole.deals ? data.whole.verdict : data.whole.bias ?? "");
+byId("together").hidden = curved.length < 2;
+byId("together-title").textContent = `Running ${byAivat ? "AIVAT" : "raw"} win rates, with their 95% bands`;
+if (data.differences) {
+  const [[names, ...rows], caption] = data.differences;
+  byId("differences").hidden = false;
+  fillTable(byId("difference-table"), names, rows);
+  byId("difference-caption").textContent = caption;
+}
 pickTable(
   byId("groups"),
   ["mbb/hand ± 95%", "Hands", "Raw", "AIVAT"],
   data.groups.map((group, index) =>
-    [`#${index + 1} ${group.label}`, number(group.hands), interval(group), aivatCell(group)]),
+    [element("span", "", painted("swatch", paletteColour(index)), `#${index + 1} ${group.label}`),
+      number(group.hands), interval(group), aivatCell(group)]),
   (index) => showGroup(data.groups[index]),
 );
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawCharts);
