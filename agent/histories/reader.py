@@ -124,7 +124,7 @@ def _by_format(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
     if phh.recognises(text.head):
         return phh.entries(text, player)
     if site := sites.recognise(text.head):
-        return sites.entries(text, site, player)
+        return sites.entries(text, site, player, by_position(table))
     if imported.DECISIONS.match(text.head):
         return iter([Remark(text.name, "skipped, as it holds single decisions and no hands")])
     if not delimited.recognises(text.head):

@@ -165,4 +165,3 @@ class EndLine(LogLine):
 
 # Every line that follows a match's settings.
 PlayedLine = HandLine | AbandonedLine | ResultLine | MissingLine | EndLine
-Line = LogLine
