@@ -6,6 +6,7 @@ import pytest
 
 from agent.histories.entries import CHIPS, Played, Remark, Unreadable
 from hunl.cards import card_names
+from tests.histories.samples import JSONL, WINNINGS
 
 STARS = """\
 PokerStars Hand #11:  Hold'em No Limit ($0.25/$0.50 USD) - 2026/03/02 10:00:00 ET
@@ -340,6 +341,8 @@ def test_pokerbots_logs_number_their_rounds_alike(entries_of):
     found = entries_of(POKERBOTS + POKERBOTS.replace("7h", "8h"), player="B, too")
     assert [each.hand.winnings for each in found if isinstance(each, Played)] == [-400, -400]
     assert found[-1].hand.state.betting.action == "b400c"
+    [*_, deeper] = entries_of(POKERBOTS.replace("400", "900"), player="A")
+    assert deeper.hand.winnings == 900
     bounty = entries_of(POKERBOTS.replace("d 400", "d 610").replace("-400", "-610"), player="A")
     assert isinstance(bounty[-1], Unreadable)
 
@@ -353,6 +356,11 @@ def test_a_seat_that_is_not_dealt_in_leaves_the_hand_heads_up(entries_of):
     text = STARS.replace("Marlow: posts", "Seat 3: Odo ($9 in chips) is sitting out\nMarlow: posts")
     assert entries_of(text)[0].hand.winnings == 315
     assert entries_of(text.replace("Marlow: raises", "Odo: folds\nMarlow: raises"))[0].other_game
+
+
+def test_a_bots_log_that_numbers_its_hands_is_no_sites(entries_of):
+    text = "".join(f"My bot hand #{n}: {line}\n" for n, line in enumerate(JSONL.splitlines()))
+    assert [each.hand.winnings for each in entries_of(text)] == WINNINGS
 
 
 def close(found, expected, within):

@@ -183,8 +183,8 @@ def _action(text: str) -> tuple[str, str, Cards | float]:
     """Who, what kind, and a move's amount or else the cards."""
     match text.partition("#")[0].lower().split():
         case "d", "db", cards:
-            pairs = re.findall("..?", cards.replace("10", "t"))
-            return "", "db", tuple(_UNSEEN if "?" in c else parse_cards(c)[0] for c in pairs)
+            parts = re.split(r"(\?[?cdhs]|[2-9tjqka]\?)", cards)
+            return "", "db", sum(((_UNSEEN,) if "?" in c else parse_cards(c) for c in parts), ())
         case "d", "dh", "p1" | "p2" as who, cards:
             return who, "dh", _known(cards)
         case "p1" | "p2" as who, "cbr", *amount:

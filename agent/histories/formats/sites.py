@@ -7,14 +7,13 @@ from itertools import chain, islice
 
 from agent.histories.entries import Copied, Entry, Remark, Skipped, Unreadable
 from agent.histories.formats.sites_hand import SiteHand
-from agent.histories.formats.sites_layouts import SITES, Site
+from agent.histories.formats.sites_layouts import MAX_SITE_LINE, SITES, Site
 from agent.histories.formats.sites_words import transcribe
 from agent.histories.text import MAX_LINE, Refused, Text
 from hunl.errors import InputError
 from hunl.rules import STANDARD, Table
 
 LOOK_AHEAD = 200  # hands in which to find how a file counts a bet that nobody called
-MAX_SITE_LINE = 1000  # characters that are read of a line; only chat is longer
 
 _START = re.compile(r"(?:^[ \t]*|(?<=>))(?:" + "|".join(site.start for site in SITES) + ")", re.M)
 _BLIND = re.compile(r"posts (?:the |a )?(?:small|big|the) blind", re.I)
@@ -84,9 +83,10 @@ def _hands(text: Text, site: Site, stacks: tuple[int, int] | None) -> Iterator[S
         if start := _START.match(lines[0]):
             try:
                 said = transcribe(_site_of(start), lines)
-                if site.depth:
+                usual = site.depth * said.blinds[1]
+                if site.depth and (stacks or all(seat.spent <= usual for seat in said.seats)):
                     for at, seat in enumerate(said.seats):
-                        seat.stack = Decimal(stacks[at]) if stacks else site.depth * said.blinds[1]
+                        seat.stack = Decimal(stacks[at]) if stacks else usual
                 yield SiteHand(said, start[start.lastindex or 0], line)
             except InputError as error:
                 yield Unreadable.of(text.name, line, error)

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
+MAX_SITE_LINE = 1000  # characters that are read of a line; only chat is longer
+
 NumberedLines = Iterator[tuple[int, str]]
 
 
@@ -53,7 +55,10 @@ _RUSSIAN = {
 def _russian(lines: NumberedLines) -> NumberedLines:
     phrases, english = re.compile("|".join(map("({})".format, _RUSSIAN))), list(_RUSSIAN.values())
     for number, line in lines:
-        yield number, phrases.sub(lambda found: english[(found.lastindex or 0) - 1], line)
+        yield (
+            number,
+            phrases.sub(lambda found: english[(found.lastindex or 0) - 1], line[:MAX_SITE_LINE]),
+        )
 
 
 _IPOKER_MOVES = {
@@ -103,7 +108,7 @@ def _elements(lines: NumberedLines) -> Iterator[tuple[int, str, dict[str, str], 
     """Each tag with its attributes and text. An XML parser would stop at one damaged hand."""
     for number, line in lines:
         for tag, inside, content in re.findall(r"<(/?\w+)\b([^<>]*)>([^<]*)", line):
-            pairs = re.findall(r"""\b(\w+)=(["'])(.*?)\2""", inside[:1000])
+            pairs = re.findall(r"""\b(\w+)=(["'])(.*?)\2""", inside[:MAX_SITE_LINE])
             given = {key: html.unescape(value) for key, _, value in pairs}
             yield number, tag, given, html.unescape(content.strip())
 
@@ -142,7 +147,7 @@ def _pokernow(lines: NumberedLines) -> NumberedLines:
 def _pokernow_hands(lines: NumberedLines) -> list[list[tuple[int, str]]]:
     rows = []
     for number, line in lines:
-        entry = re.sub(r'[,;\t]"?\d{4}-\d\d-\d\dT.*', "", line[:1000].strip())
+        entry = re.sub(r'[,;\t]"?\d{4}-\d\d-\d\dT.*', "", line[:MAX_SITE_LINE].strip())
         if re.match(r'"(?!.+?[^"]" )', entry):
             entry = entry[1:].removesuffix('"').replace('""', '"')
         rows.append((number, entry))
@@ -155,7 +160,9 @@ def _pokernow_hands(lines: NumberedLines) -> list[list[tuple[int, str]]]:
 
 def _pokerbots(lines: NumberedLines) -> NumberedLines:
     for number, line in lines:
-        if start := re.match(r"(Round #\d+, (.+?) \(-?\d+\)), (.+) \(-?\d+\)", line[:1000]):
+        if start := re.match(
+            r"(Round #\d+, (.+?) \(-?\d+\)), (.+) \(-?\d+\)", line[:MAX_SITE_LINE]
+        ):
             yield number, f"{start[1]} No Limit Hold'em Play Money"
             yield from ((number, f"Seat 0: {name} (unknown)") for name in start.groups()[1:])
             yield number, "Rake 0"
@@ -163,16 +170,17 @@ def _pokerbots(lines: NumberedLines) -> NumberedLines:
             yield number, line
 
 
+_A_GAME = r"(?=.{0,300}(?i:limit|hold.?em))"  # a bot's own log may number its hands too
 SITES = (
     Site("Full Tilt", r"Full ?Tilt ?Poker Game #(\d+)"),
     Site("PokerStars", r"PokerStars [\w ]{0,30}(?i:Hand|Game) #([\w-]+)", colon=True),
     Site("PokerStars", r"Раздача PokerStars[\w ]{0,30} №(\d+)", _russian, colon=True),
     # Many other sites and converters copy PokerStars' layout under their own name.
-    Site("GGPoker", r"\w[\w .]{0,30} (?i:Hand|Game) #([\w-]+):", colon=True),
+    Site("GGPoker", r"\w[\w .]{0,30} (?i:Hand|Game) #([\w-]+):" + _A_GAME, colon=True),
     Site("partypoker", r"\*{5} Hand History [Ff]or Game (\w+)", collects_uncalled=True),
     Site("888poker", r"\*{5} [\w .-]{1,30} Hand History for Game (\w+)"),
     Site("Winamax", r"Winamax Poker - .{1,200}?HandId: #([\w-]+)", collects_uncalled=True),
-    Site("WPN", r"(?:Game )?Hand #(\d+) - "),
+    Site("WPN", r"(?:Game )?Hand #(\d+) - " + _A_GAME),
     Site("iPoker", r'<game\b[^<>]{0,200}? gamecode="(\w+)', _ipoker, collects_uncalled=None),
     Site("Ongame", r"\*{5} History for hand ([\w-]+)"),
     Site("Absolute Poker", r"Stage #(\w+)"),

@@ -17,6 +17,7 @@ from agent.histories.formats.sites_layouts import Site
 from hunl.cards import STREETS, Cards, parse_cards
 from hunl.errors import InputError, printable
 
+MAX_SEATS = 10
 ZERO = Decimal(0)
 UNKNOWN = Decimal("inf")  # a stack that is not stated
 
@@ -26,7 +27,10 @@ _AMOUNT = rf"\D{{0,6}}?{_NUMBER}"  # whatever sign stands before it
 _CARDS = re.compile(r"\[ *((?:(?:10|[2-9TJQKA])[^\s\d,\]]\ufe0f?[ ,]*)+)\]", re.I)
 _NO_LIMIT_HOLDEM = re.compile(r"^(?=.*hold.?em)(?=.*(?:no.limit|\b(?:NL|SL|БЛ)\b))", re.I | re.M)
 _VARIANT = re.compile(r"(?:6\+|Six Plus|Split|Double|Swap|Showtime) Hold")
-_NO_MONEY = re.compile(r"(?i:tourn|trny|buy-in|play money|practice)|\(\d+\), (?:Table|Match) \d")
+_NO_MONEY = re.compile(
+    r"\b(?:tournament|tourney|trny|buy-in|play money|practice play)\b|\(\d+\), (?:table|match) \d",
+    re.I,
+)
 _SEAT = re.compile(
     rf"(?i:seat) \d+(?::| -) (.+?) \((?:unknown|(\D{{0,5}}){_NUMBER}([^(),/]*)(?:,[^()]*)?)\)"
     r"(?: - .*| out of hand.*|[^()]*)"
@@ -104,7 +108,7 @@ def transcribe(site: Site, lines: list[str]) -> Transcript:
     header = "\n".join(takewhile(lambda line: not _SEAT.fullmatch(line), lines))
     events: list[_Event] = []
     for line in lines[1:]:
-        if not events and (seat := _SEAT.fullmatch(line)):
+        if not events and len(said.seats) < MAX_SEATS and (seat := _SEAT.fullmatch(line)):
             said.seats.append(Account(seat[1], _decimal(seat[3]) if seat[3] else UNKNOWN))
             said.seats.sort(key=lambda each: -len(each.name))  # one name may start with another
             said.currency = currency_of(f"{seat[2] or ''}{seat[4] or ''}".replace("in chips", ""))
