@@ -55,6 +55,11 @@ def summary(report_on):
         (hand(FOLD, winnings="0, 4.85"), 1.35, -1.5, 15),  # with the bet that was not called
         (hand(FOLD, stacks="inf, inf", finishing_stacks="inf, inf"), 1.5, -1.5, None),
         (hand(FOLD.replace("dh p2 KcJd", "dh p2 Kc, d dh p2 Jd")), 1.5, -1.5, None),
+        (hand(FOLD.replace("p1 cc, p2 cbr 2, ", ""), winnings="0, 2.85"), 1.35, -1.5, 15),  # free
+        (hand(SHOWDOWN, antes="0.1, 0.1", winnings="0, 16.35"), 7.75, -8.6, 85),
+        (hand(FOLD, antes="0, 0.5", winnings="0, 3.35"), 1.85, -2, 15),
+        (hand(FOLD, antes="0, 0.5", winnings="0, 5.35"), 1.85, -2, 15),
+        (hand(SPLIT, antes="0, 0.5"), 0.25, -0.25, None),
         (hand(STEAL.format(0.125), "0.005, 0.01", "1, 1"), 0.01, -0.01, None),
         # An all-in, where the stacks are not known, and where one is short of a blind.
         (hand(f"p2 cbr 9, p1 cc, p1 sm 8d3s, p2 sm KhTc, {BOARD}", stacks="inf, inf"), 9, -9, None),
@@ -160,7 +165,7 @@ def test_stacks_set_groups_apart_only_where_they_are_a_setting(summary, tables, 
 def test_hands_of_other_players_or_games_bias_nothing(summary):
     others = hand(FOLD, players=("Ann", "Bob")), hand(FOLD, stacks="9, 9, 9")
     assert "bias" not in summary(hand(FOLD), *others)
-    found = summary(hand(FOLD), *others, hand(FOLD, antes="1, 1"))
+    found = summary(hand(FOLD), *others, hand(FOLD, antes="1, 0"))
     assert "1 of the 2 hands in a.phhs" in found["bias"]
     assert found["verdict"].endswith(found["bias"])
 
@@ -171,9 +176,15 @@ def test_a_model_gets_the_hands_in_which_our_cards_are_hidden(tmp_path):
     assert (found.state.hole, len(found.opponent_hole), found.winnings) == ((), 2, -150)
 
 
-@pytest.mark.parametrize("stacks", [(70, 900), (900, 70), (30, 900), (900, 30), (100, 50)])
-def test_short_stacks_as_pokerkit_plays_them(entries_of, stacks):
-    game, states = pokerkit_hands(6, stacks)
+@pytest.mark.parametrize(
+    ("stacks", "antes"),
+    [
+        *((stacks, 0) for stacks in [(70, 900), (900, 70), (30, 900), (900, 30), (100, 50)]),
+        *(((900, 700), 10), ((900, 7), 10), ((900, 700), (0, 100)), ((150, 700), (0, 100))),
+    ],
+)
+def test_short_stacks_and_antes_as_pokerkit_plays_them(entries_of, stacks, antes):
+    game, states = pokerkit_hands(6, stacks, antes=antes)
     text = HandHistory.dumps_all(HandHistory.from_game_state(game, state) for state in states)
     found = [entry.hand.winnings for entry in entries_of(text, player="p1")]
     assert found == [state.payoffs[0] for state in states]

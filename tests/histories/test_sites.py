@@ -289,6 +289,13 @@ def test_a_result_that_one_board_does_not_give(entries_of, report_on, text, ours
         assert found["money"] == ours
 
 
+def test_a_fold_when_checking_was_free(entries_of, report_on):
+    text = changed(STARS, ("Tin dra: checks\nMarlow: bets $5\n", ""), ("Uncalled bet ($5)", ""))
+    [played] = entries_of(text)
+    assert (played.hand.state.betting.action, played.hand.winnings) == ("b150c/kb200c/f", 315)
+    assert report_on({"a.txt": text}, "a.txt", "--html", "a.html")["money"] == 3.15
+
+
 def test_each_board_must_be_won_by_its_cards(report_on):
     assert "wins by the cards" in report_on({"a.txt": TWICE.replace("Jc", "5c")})
 

@@ -198,7 +198,7 @@ def events(state, us):
 def written(layout, state, n, names, us, money, rake):
     """The text, and our result. The rake is taken only from a pot that is not split."""
     moves, spent = events(state, us)
-    dead = state.antes[0] - state.antes[1]
+    dead = state.antes[1] - state.antes[0]
     uncalled = [max(0, spent[0] - dead - spent[1]), max(0, spent[1] - spent[0] + dead)]
     pot = sum(spent) - sum(uncalled)
     won = [state.payoffs[at] + spent[at] - uncalled[at] for at in (0, 1)]
@@ -239,7 +239,9 @@ def newest_first(text):
 def dealt():
     tables = [((20_000, 20_000), (50, 100)), ((312_345, 250_000), (1000, 2000))]
     tables += [((437, 1210), (2, 5)), ((70, 900), (50, 100)), ((900, 30), (50, 100))]
-    return [state for table in tables for state in pokerkit_hands(8, *table)[1]]
+    tables += [((900, 1300), (20, 40), antes) for antes in (5, (0, 41))]
+    tables += [((900, 3), (20, 40), 5), ((3, 900), (20, 40), 5)]
+    return [state for table in tables for state in pokerkit_hands(6, *table)[1]]
 
 
 @pytest.mark.parametrize(

@@ -129,16 +129,19 @@ def _currency(values: dict[str, Any]) -> str:
 def _stated(values: dict[str, Any]) -> Stated:
     first, second = map(_number, _pair(values, "starting_stacks"))
     small, big = map(_number, _pair(values, "blinds_or_straddles"))
-    if "antes" in values and any(_pair(values, "antes")):
-        raise InputError("antes are not supported")
+    antes = list(map(_number, _pair(values, "antes"))) if "antes" in values else [0, 0]
+    if small > big:  # the antes are listed in the order of the blinds
+        small, big, antes = big, small, antes[::-1]
+    if antes[0] > antes[1]:
+        raise InputError("the button posts a larger ante than the big blind")
     least = _number(values.get("min_bet") or math.inf)
-    return Stated((first, second), (min(small, big), max(small, big)), (0, 0), least)
+    return Stated((first, second), (small, big), (antes[0], antes[1] - antes[0]), least)
 
 
 def _beyond_our_rules(betting: Betting, stated: Stated) -> str:
     try:
         if stated.min_bet < stated.blinds[1]:
-            parse_action(betting.action, betting.table)
+            parse_action(betting.action, betting.table, free_folds=True)
     except InputError:
         return "its own min_bet allows a bet of less than the big blind"
     return ""
@@ -213,22 +216,22 @@ def betting_of(
     """With it comes the number of chips to a unit of money."""
     forced = (*stated.blinds, *stated.antes)
     if math.inf in forced:
-        raise InputError("'inf' is not a blind")
+        raise InputError("'inf' is not a blind or an ante")
     scale = _scale({*stated.stacks, *forced, *(move[2] for move in moves)} - {math.inf}, in_cents)
     table, least = _table(scale, stated), stated.min_bet * scale
     betting = _play(moves, table, scale, least)
     if math.inf in stated.stacks and whole_board and not (betting.over or betting.opened):
         # The board ran out after a call, so that was all of a stack whose size was not known.
-        table = replace(table, stacks=(betting.earlier, betting.earlier))
-        betting = _play(moves, table, scale, least)
+        first, second = (table.stacks[seat] - betting.left(seat) for seat in (0, 1))
+        betting = _play(moves, replace(table, stacks=(first, second)), scale, least)
     return betting, scale
 
 
 @lru_cache(maxsize=64)
 def _table(scale: int, stated: Stated) -> Table:
-    amounts = (*stated.stacks, *stated.blinds)
-    first, second, small, big = (MAX_CHIPS if a == math.inf else round(a * scale) for a in amounts)
-    return Table((first, second), small, big)
+    amounts = (*stated.stacks, *stated.blinds, *stated.antes)
+    first, second, *forced = (MAX_CHIPS if a == math.inf else round(a * scale) for a in amounts)
+    return Table((first, second), *forced)
 
 
 def _scale(amounts: set[float], in_cents: bool) -> int:
@@ -255,7 +258,7 @@ def _play(moves: tuple[Wager, ...], table: Table, scale: int, min_bet: float) ->
         try:
             if not betting.over and _SEATS[who] != betting.actor:
                 raise InputError("it is the other player's turn")
-            betting = betting.play(move)
+            betting = betting.replay(move)
         except InputError as error:
             where = f"after {betting.action[-60:]!r}"
             raise InputError(f"{who} {kind} is illegal {where}: {error}") from None
@@ -290,9 +293,10 @@ def _stated_result(values: dict[str, Any], betting: Betting, scale: int) -> _Net
 
 
 def _net_of_pot(taken: _Nets, betting: Betting) -> _Nets:
-    stake = min(betting.spent)
-    uncalled_won = round(sum(taken), 6) > 2 * stake  # more than the pot held
-    paid = betting.spent if uncalled_won else (stake, stake)
+    paid = [betting.table.stacks[seat] - betting.left(seat) for seat in (0, 1)]
+    uncalled = [spent - min(betting.spent) for spent in betting.spent]
+    if round(sum(taken), 6) <= sum(paid) - sum(uncalled):  # more would hold the uncalled bet
+        paid = [paid[0] - uncalled[0], paid[1] - uncalled[1]]
     return taken[0] - paid[0], taken[1] - paid[1]
 
 

@@ -18,13 +18,15 @@ class SiteHand:
     def __init__(self, said: Transcript, number: str, line: int) -> None:
         self.number, self.line, self._said = number, line, said
         first, second = seats = said.seats
-        if first.ante or second.ante:
-            raise InputError("antes are not supported")
-        dead = ZERO
+        # A button who is short of the ante posts less of it than the big blind.
+        ante = max(first.ante, second.ante) if second.ante == second.stack else second.ante
+        dead = max(first.ante - ante, ZERO)
+        if first.ante < min(ante, first.stack):
+            raise InputError("the button posts a larger ante than the big blind")
         stated = Stated(
             (float(first.stack), float(second.stack)),
             (float(said.blinds[0]), float(said.blinds[1])),
-            (0, 0),
+            (float(ante), float(dead)),
         )
         has_cents = any(seat.collected % 1 or seat.stated_take % 1 for seat in seats)
         in_cents = has_cents or said.currency not in ("", CHIPS)
