@@ -4,6 +4,7 @@ Most sites write a hand in much the same English, which `sites_hand` reads. The 
 put into those words, each line keeping its number.
 """
 
+import csv
 import html
 import re
 from collections.abc import Callable, Iterator
@@ -145,12 +146,16 @@ def _pokernow(lines: NumberedLines) -> NumberedLines:
 
 
 def _pokernow_hands(lines: NumberedLines) -> list[list[tuple[int, str]]]:
-    rows = []
+    rows, column, delimiter = [], 0, ","
     for number, line in lines:
-        entry = re.sub(r'[,;\t]"?\d{4}-\d\d-\d\dT.*', "", line[:MAX_SITE_LINE].strip())
-        if re.match(r'"(?!.+?[^"]" )', entry):
-            entry = entry[1:].removesuffix('"').replace('""', '"')
-        rows.append((number, entry))
+        if header := re.match(r'(?i)\W{0,9}(?:at|entry|order)"? *([,;\t|])', line):
+            delimiter = header[1]
+        row = csv.reader([line[:MAX_SITE_LINE]], delimiter=delimiter, skipinitialspace=True)
+        cells = [cell.strip() for cell in next(row)]
+        if "entry" in (names := [cell.lower() for cell in cells]):
+            column = names.index("entry")
+        elif len(cells) > max(column, 1):
+            rows.append((number, cells[column]))
     marks = (entry for _, entry in rows if entry.startswith(("-- starting", "Player stacks:")))
     if not next(marks, "").startswith("--"):
         rows.reverse()
@@ -184,6 +189,6 @@ SITES = (
     Site("iPoker", r'<game\b[^<>]{0,200}? gamecode="(\w+)', _ipoker, collects_uncalled=None),
     Site("Ongame", r"\*{5} History for hand ([\w-]+)"),
     Site("Absolute Poker", r"Stage #(\w+)"),
-    Site("PokerNow", r'"?-- starting hand #(\d+)', _pokernow),
+    Site("PokerNow", r'(?:.{0,70}[,;\t|] *)?"?-- starting hand #(\d+)', _pokernow),
     Site("MIT Pokerbots", r"Round #(\d+), .{1,200} \(-?\d+\)", _pokerbots, depth=200),
 )
