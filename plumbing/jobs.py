@@ -6,11 +6,14 @@ import re
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from itertools import islice
+from math import inf
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
@@ -27,6 +30,26 @@ WATCH_SECONDS = 2.0
 MAX_WINDOWS_WORKERS = 61  # all that one process there can wait for
 
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>[0-9]{1,5})")
+_deadline = ContextVar("deadline", default=inf)
+
+
+class OutOfTime(Exception):
+    """A job was given up at its deadline."""
+
+
+@contextmanager
+def deadline(when: float) -> Iterator[None]:
+    """Within it, `check_time` raises once `time.time()` is past `when`."""
+    token = _deadline.set(when)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def check_time() -> None:
+    if time.time() > _deadline.get():
+        raise OutOfTime
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> None:
@@ -87,7 +110,12 @@ def run_jobs(
             )
         else:
             losses = 0
-            yield flight.popleft()[0], result
+            try:
+                yield flight.popleft()[0], result
+            except GeneratorExit:
+                for _, future in flight:
+                    future.cancel()
+                raise
 
 
 def _awaited(future: Future[_Done], executor: Executor) -> _Done:

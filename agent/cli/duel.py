@@ -55,7 +55,10 @@ def duel(
         match.warm_up()
         with executor(workers, scheduler) as pool:
             limit = Limit(samples, minutes or (None if samples else MINUTES))
+            match = match.within(limit.seconds)
             figures = match.measure(pool, limit, progress)
+        for bot in match.bots:
+            bot.close()
     if json:
         print(dumps(duel_fields(match, figures)))
     else:

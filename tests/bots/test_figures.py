@@ -14,6 +14,7 @@ from agent.evaluation.leaks.survey import findings, strengths_on
 from agent.models.bots.pace import Pace
 from agent.models.fixed import FixedModel
 from agent.player.seating import pair
+from agent.responses.sizing import PAPERS_SIZING
 from hunl.cards import parse_cards
 from hunl.hands import live
 from hunl.rules import Table, parse_action
@@ -68,7 +69,9 @@ def test_folding_a_pot_that_must_be_split_costs_half_of_it():
     board, root = parse_cards("AsKsQsJsTs"), parse_action("b200c/kk/kk/", Table((600, 600)))
     start, ledger = Branch(root, np.array([live(board)] * 2, np.float32)), Ledger(100)
     folder, rng = FixedModel("always-fold"), np.random.default_rng(0)
-    streets = [LockedStreet(folder, seat, start, board, Networks.load(), (1.0,)) for seat in (0, 1)]
+    streets = [
+        LockedStreet(folder, seat, start, board, Networks.load(), PAPERS_SIZING) for seat in (0, 1)
+    ]
     prices = [price for street in streets for price in street.prices()]
     found = [each for price in prices for each in findings(price, board, strengths_on(board), rng)]
     for sample in (found, [], found, []):

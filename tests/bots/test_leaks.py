@@ -8,6 +8,7 @@ from agent.evaluation.leaks.ledger import Ledger
 from agent.evaluation.leaks.locking import LockedStreet
 from agent.evaluation.leaks.survey import DRAW, MEDIUM, STRONG, WEAK, findings, strengths_on
 from agent.models.base import Model
+from agent.responses.sizing import PAPERS_SIZING
 from hunl.cards import parse_cards
 from hunl.deal import Deal
 from hunl.hands import hand_index, live
@@ -54,7 +55,7 @@ class Planted(Model):
 
 
 def prices(bot, seat):
-    return list(LockedStreet(bot, seat, START, BOARD, NETWORKS, (1.0,)).prices())
+    return list(LockedStreet(bot, seat, START, BOARD, NETWORKS, PAPERS_SIZING).prices())
 
 
 @pytest.mark.parametrize("seat", [0, 1])

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agent.models.bots.bot import BotError
+from agent.models.bots.bot import BotError, Question
 from agent.models.bots.model import MOST_SIZES, merge_sizes
 from agent.models.bots.names import absolute, public_name, short_name
 from agent.models.load import load_model
@@ -22,6 +22,7 @@ from hunl.state import State
 
 BOARD = parse_cards("Jh8c3d")
 FACING = State(parse_action("b200c/kb200"), 0, parse_cards("JdQs"), BOARD)
+HELD = np.flatnonzero(live(BOARD))
 FIELDS = {
     "action": "b200c/kb200",
     "client_pos": 0,
@@ -41,10 +42,17 @@ def choices(name, seconds=60):
     return load_model(name, seconds).choices(FACING, np.random.default_rng(0))
 
 
+def every_hands(name, seconds=60):
+    moves, odds = load_model(name, seconds).bot.ask(Question(FACING.betting, BOARD, HELD))
+    rows = np.full((len(moves), 1326), 1 / len(moves))
+    rows[:, HELD] = odds
+    return moves, rows
+
+
 def failure(name, seconds=60, every_hand=False):
     with pytest.raises(BotError) as caught:
         if every_hand:
-            load_model(name, seconds).play(FACING.betting, BOARD)
+            every_hands(name, seconds)
         choices(name, seconds)
     return str(caught.value)
 
@@ -81,10 +89,7 @@ def test_a_class_is_made_once_and_many_plays_as_single_calls_do(write_bot):
                 rest = [0.5 - ace / 2 for ace in aces]
                 return {"b600": rest, "c": aces, "f": rest}
     """
-    single, many = (
-        load_model(write_bot(source, name)).play(FACING.betting, BOARD)
-        for name in ("Single", "Many")
-    )
+    single, many = (every_hands(write_bot(source, name)) for name in ("Single", "Many"))
     assert single[0] == many[0] == ("f", "c", "b600")
     assert np.array_equal(single[1], many[1]) and np.allclose(many[1].sum(axis=0), 1)
     assert many[1][:, hand_index(parse_cards("As2c"))].tolist() == [0, 1, 0]
@@ -92,7 +97,11 @@ def test_a_class_is_made_once_and_many_plays_as_single_calls_do(write_bot):
 
 
 def test_draws_are_fresh_for_each_question_and_alike_for_a_seed_in_any_process(write_bot):
-    model = load_model(write_bot("import random\nact = lambda state: random.choice('fc')"))
+    bot = write_bot("""
+        import random
+        act = lambda s: "k" if not s["to_call"] else random.choice("fc") if s["board"] else "c"
+    """)
+    model = load_model(bot)
     hands = np.flatnonzero(live(BOARD))
 
     def folds(model, seed):

@@ -10,7 +10,7 @@ import time
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from math import inf, sqrt
+from math import ceil, inf, sqrt
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from plumbing.progress import Progress
 Habits = dict[str, dict[float, float]]
 
 ROUNDS = (0.15, 0.35, 0.65, 1.0)  # the share of the questions that has been asked after each
+_A_BOARD = 48
 _EXPLORING = 0.3  # of the partner's moves stay random, to find what the attack has missed
 _SCOUTS = 2  # samples of the attack, each round
 
@@ -50,8 +51,8 @@ def fit_model(
         # Hands are played to their end, so a board takes a few more questions than its share.
         wanted = max(round((share * questions - asked) / (each + 2)), 1)
         minutes = (began + share * seconds - time.monotonic()) / 60
-        numbers = Limit(None, minutes).in_time(range(boards, boards + wanted))
-        for done, played in enumerate(duel.run(pool, partial(_spar, habits), numbers), 1):
+        sparring = duel.run(pool, partial(_spar, habits), range(boards, boards + wanted))
+        for done, played in enumerate(Limit(None, minutes).in_time(sparring), 1):
             hands += played
             asked += sum(map(_questions_in, played))
             progress(f"{stage}: {asked:,} questions asked", done / wanted)
@@ -71,8 +72,8 @@ def fit_model(
 
 
 def _a_board(duel: Duel) -> int:
-    """The questions on one board, whose features take time to work out."""
-    return max(duel.dealt // 2, 1)
+    """The questions on one board, whose features take time to work out. Fewer if they are slow."""
+    return _A_BOARD if duel.answer_time * _A_BOARD < 2 else ceil(1 / duel.answer_time)
 
 
 def _say_fitting(progress: Progress, stage: str, step: str, done: float) -> None:
@@ -104,13 +105,16 @@ def _scout(round_number: int, duel: Duel, number: int) -> list[tuple[str, float,
 
 def _spar(habits: Habits, duel: Duel, number: int) -> list[Hand]:
     """Hands on one board, as the partner saw them."""
-    rng, settings = duel.rng(QUESTIONING, number), duel.settings(duel.first)
+    rng, sizing = duel.rng(QUESTIONING, number), duel.settings(duel.first).sizing
     bot, deck = drawing(duel.model(duel.second), rng), rng.permutation(DECK).tolist()
-    at_random = {0: 0.5, inf: 0.1} | {size: 0.4 / len(settings.bets) for size in settings.bets}
 
     def partner(state: State) -> Move:
         betting = state.betting
         known = habits.get(_shape(betting), {})
+        sizes = [betting.pot_share(move) for move in sizing(betting)[:-1] if move[0] == "b"] or [
+            1.0
+        ]
+        at_random = {0: 0.5, inf: 0.1} | {size: 0.4 / len(sizes) for size in sizes}
         weights = known if sum(known.values()) and rng.random() > _EXPLORING else at_random
         odds = np.array(list(weights.values()), np.float64)
         size = list(weights)[rng.choice(len(odds), p=odds / odds.sum())]

@@ -70,7 +70,7 @@ def _generations(
     last = curve[-1] if curve else Generation(hands=0, seconds=0, expected_mbb_per_hand=0)
     while limit.done(number := len(curve)) < 1:
         began, played = time.monotonic(), []
-        for each in duel.run(pool, partial(_play, guide, number), limit.in_time(range(JOBS))):
+        for each in limit.in_time(duel.run(pool, partial(_play, guide, number), range(JOBS))):
             played.append(each)
             last = Generation(
                 hands=last.hands + 2 * HANDS_A_SEAT,

@@ -22,7 +22,8 @@ from hunl.cards import BOARD_SIZES, DECK, Cards
 from hunl.compiled.lanes import LANES
 from hunl.deal import Deal, from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, Floats, live
-from hunl.rules import STANDARD, Betting, Move, Table
+from hunl.rules import PREFLOP, STANDARD, Betting, Move, Table
+from plumbing.jobs import check_time
 from valuefn.networks import Networks
 
 LINES = (4, 1, 3)  # followed out of each street's solve
@@ -89,7 +90,9 @@ class AllHands:
     def sample(self, table: Table = STANDARD) -> ByStreet:
         """Seat 0's chips a hand, by the street on which the betting ends."""
         reach = np.array([self._deal_hands(count) for count in self._dealt])
-        return self._street(Branch(Betting.start(table), reach), self._networks.deal(()))
+        chips = self._street(Branch(Betting.start(table), reach), self._networks.deal(()))
+        chips[PREFLOP] += table.handed(0)
+        return chips
 
     def _deal_hands(self, count: int | None) -> Floats:
         """Evenly spaced in the order of strength, so that every sample has its share of each."""
@@ -140,6 +143,7 @@ class AllHands:
                 return
             ends.append(line._replace(weight=-line.weight / odds))
             line = line._replace(weight=line.weight / odds)
+        check_time()
         moves, rows = self._play(line, board)
         lines = [line.after(move, row) for move, row in zip(moves, rows, strict=True)]
         # A bot may have a size for every hand, and each that is followed costs a solve.
@@ -187,7 +191,7 @@ def _checked_down(lines: list[Branch], deal: Deal) -> ByStreet:
         for against in (deal.unblocked, deal.margin)
     )
     chips = [
-        end.payoff(0) * meets if end.folded else min(end.spent) * margin
+        end.stake(0) * meets if end.folded else min(end.spent) * margin
         for (end, _, _), meets, margin in zip(lines, met, margins, strict=True)
     ]
     return np.array([line.share(deal.board) for line in lines]) * chips

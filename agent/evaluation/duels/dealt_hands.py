@@ -16,9 +16,10 @@ from hunl.cards import BOARD_SIZES, DECK
 from hunl.dealer import DealtHand, Mover
 from hunl.evaluator import HAND_BITS, card_bits, strengths
 from hunl.hands import HAND_COUNT, hand_index
-from hunl.rules import RIVER, Betting, Move, Table
+from hunl.rules import PREFLOP, RIVER, Betting, Move, Table
 from hunl.showdown import runout_bits
 from hunl.state import State
+from plumbing.jobs import check_time
 
 _RUNOUTS = 16
 
@@ -33,9 +34,11 @@ def dealt_hands(
     """Seat 0's chips a hand, by the street on which the betting ends. A deck has nine cards."""
     chips = np.zeros(len(BOARD_SIZES))
     for cards, own in zip(map(tuple, decks), rng.spawn(len(decks)), strict=True):
+        check_time()
         hand = DealtHand(Betting.start(table), (cards[:2], cards[2:4]), cards[4:])
         street, won = _play(hand, models, own)
         chips[street] += won / len(decks)
+    chips[PREFLOP] += table.handed(0)
     return chips
 
 
@@ -57,7 +60,7 @@ def _play(hand: DealtHand, models: Sequence[Model], rng: np.random.Generator) ->
         movers[ranged] = with_range
     end = hand.played_on(movers).betting
     if end.folded:
-        return end.street, end.payoff(0)
+        return end.street, end.stake(0)
     board, held = hand.board[: BOARD_SIZES[end.street]], np.flatnonzero(reach)
     rest = np.delete(DECK, [*board, *hand.holes[0], *hand.holes[1]])
     runouts = rng.permuted(np.tile(rest, (1 if end.street == RIVER else _RUNOUTS, 1)), axis=1)

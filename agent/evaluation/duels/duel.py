@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from itertools import count
-from math import inf
+from math import inf, log2
 from typing import Any, NamedTuple, Self, TypeVar
 from uuid import uuid4
 
@@ -31,10 +31,10 @@ from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning
 from hunl.cards import STREETS
 from hunl.dealer import HandSeed
-from hunl.errors import InputError
+from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Table
 from plumbing.estimates import Estimate
-from plumbing.jobs import run_jobs
+from plumbing.jobs import OutOfTime, deadline, run_jobs
 from plumbing.progress import Progress
 from valuefn.networks import Networks
 
@@ -43,7 +43,8 @@ _Done = TypeVar("_Done")
 # Streams of chance: no two uses of a seed may share their cards.
 MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING, TRAINING, UPDATING, DEALING = range(8)
 DEALT = 96  # hands in each seat of a sample, for a bot that cannot be asked about all
-_LEAST = 2  # samples, however short the time: one has no interval
+_LEAST, _GRACE = 2, 20.0  # so many samples may take so many seconds too long: one has no interval
+_QUESTIONS_A_HAND, _SOLVING_A_HAND = 10, 0.5  # about what each of those costs; in seconds
 # Each runout asks a bot about every hand at some hundreds of nodes.
 _AGAINST_BOTS = Tuning(played_runouts=(6, 3, 5), exact_turn=False)
 
@@ -112,10 +113,14 @@ class Limit:
     def numbers(self) -> Iterable[int]:
         return range(self.samples) if self.samples else count()
 
-    def in_time(self, numbers: Iterable[int]) -> Iterator[int]:
-        """Those that are asked for before the time is up, and at least the first."""
-        for number in numbers:
-            yield number
+    def deadline(self, number: int) -> float:
+        """By `time.time`, for that sample."""
+        return time.time() + self.seconds - self.elapsed + _GRACE * (number < _LEAST)
+
+    def in_time(self, results: Iterable[_Done]) -> Iterator[_Done]:
+        """Up to the first that comes after the time is up."""
+        for result in results:
+            yield result
             if self.elapsed > self.seconds:
                 return
 
@@ -131,6 +136,9 @@ class Limit:
                 taken += 1
                 if taken >= _LEAST and self.done(taken) == 1:
                     break
+        except OutOfTime:
+            if not taken:
+                raise Failure("no sample was finished in time: raise --minutes") from None
         except KeyboardInterrupt:
             if not taken:
                 raise
@@ -227,10 +235,28 @@ class Duel:
         return order * dealt_hands(models, self.table, decks, rng)
 
     def run(
-        self, pool: Executor, job: Callable[[Self, int], _Done], numbers: Iterable[int]
+        self,
+        pool: Executor,
+        job: Callable[[Self, int], _Done],
+        numbers: Iterable[int],
+        limit: Limit | None = None,
     ) -> Iterator[_Done]:
-        """In order. `job` must be importable by name."""
-        return (result for _, result in run_jobs(pool, partial(_work, self, job), numbers))
+        """In order. A job that the limit cuts short raises `OutOfTime`."""
+        jobs = ((number, limit.deadline(number) if limit else inf) for number in numbers)
+        return (result for _, result in run_jobs(pool, partial(_work, self, job), jobs))
+
+    def within(self, seconds: float) -> Self:
+        """With so few dealt hands that there is time for about ten samples."""
+        each = _QUESTIONS_A_HAND * self.answer_time
+        if each / 2 > seconds:
+            raise InputError(
+                f"the bot takes {self.answer_time:.1f} s for an answer, so --minutes is too short "
+                f"to measure anything: give at least {each / 6:.0f}"
+            )
+        each += _SOLVING_A_HAND * (self.in_order and self.solves)
+        # By halves, so that a seed gives the same figure though the timing differs a little.
+        room = min(seconds / 10, 60) / (each + 1e-9)
+        return self if room >= self.dealt else replace(self, dealt=2 ** int(log2(max(room, 1))))
 
     def measure(self, pool: Executor, limit: Limit, progress: Progress) -> Figures:
         samples: list[ByStreet] = []
@@ -240,7 +266,7 @@ class Duel:
             progress(Figures.of(samples).so_far, limit.done(len(samples)))
 
         progress("Playing the first sample", 0)
-        limit.take(self.run(pool, Duel.sample, limit.numbers()), add)
+        limit.take(self.run(pool, Duel.sample, limit.numbers(), limit), add)
         return Figures.of(samples)
 
     def check_responses(self) -> None:
@@ -253,7 +279,7 @@ class Duel:
 
     def warm_up(self) -> None:
         """Compile the solver here, or every worker would."""
-        if any(isinstance(player.plays, Settings) for player in (self.first, self.second)):
+        if self.solves:
             warm_up(self.networks, None, None)
 
     @property
@@ -261,15 +287,24 @@ class Duel:
         models = self.first.plays, self.second.plays
         return [model.bot for model in models if isinstance(model, BotModel)]
 
+    @property
+    def solves(self) -> bool:
+        return any(isinstance(player.plays, Settings) for player in (self.first, self.second))
+
+    @property
+    def answer_time(self) -> float:
+        return sum(bot.answer_time for bot in self.bots)
+
     def _asked(self) -> int:
         return sum(bot.asked for bot in self.bots)
 
 
-def _work(duel: Duel, job: Callable[[Any, int], _Done], number: int) -> _Done:
+def _work(duel: Duel, job: Callable[[Any, int], _Done], task: tuple[int, float]) -> _Done:
     """Each job brings a copy of the duel. The first is kept, with its solves and its bots."""
     if not hasattr(_worker, "duel") or _worker.duel.key != duel.key:
         _worker.duel = duel
-    result = job(_worker.duel, number)
+    with deadline(task[1]):
+        result = job(_worker.duel, task[0])
     for bot in _worker.duel.bots:
         bot.rest()
     return result

@@ -14,7 +14,7 @@ import numpy as np
 
 from agent.evaluation.duels.all_hands import Branch
 from agent.models.base import Model
-from agent.responses.menus import own_moves
+from agent.responses.sizing import Sizing
 from hunl.cards import Cards
 from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised
@@ -22,6 +22,7 @@ from hunl.rules import Betting, Move
 from hunl.solving.short import short_solver
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Node, Tree
+from plumbing.jobs import check_time
 from valuefn.leaves import NetworkLeaves
 from valuefn.networks import Networks
 
@@ -61,10 +62,10 @@ class LockedStreet:
         start: Branch,
         board: Cards,
         networks: Networks,
-        bets: tuple[float, ...],
+        sizing: Sizing,
     ) -> None:
-        """`seat` is the bot's, and `bets` are the attacker's sizes."""
-        self._bot, self._seat, self._start, self._bets = bot, seat, start, bets
+        """`seat` is the bot's, and `sizing` is the attacker's."""
+        self._bot, self._seat, self._start, self._sizing = bot, seat, start, sizing
         self._networks, self._deal = networks, networks.deal(board)
         self._own: dict[str, _Own] = {}
         # By action: the bot's range as it really plays, and whether it has yet to move.
@@ -110,9 +111,7 @@ class LockedStreet:
     def _menu(self, betting: Betting) -> tuple[Move, ...]:
         reach, first = self._ranges[betting.action]
         if betting.actor != self._seat or reach.sum() < _LEAST_REACH:
-            moves = (
-                own_moves(betting, self._bets) if betting.actor != self._seat else betting.menu()
-            )
+            moves = self._sizing(betting) if betting.actor != self._seat else betting.menu()
             self._ranges |= {betting.action + move: (reach, first) for move in moves}
             return moves
         own, rows = self._bot.play(betting, self._deal.board)
@@ -153,6 +152,7 @@ class LockedStreet:
         return {action: compress(self._own[action].strategy) / members for action in actions}
 
     def _solve(self, locks: dict[str, Floats]) -> Solver:
+        check_time()
         tree, deal = self._tree, self._deal
         ranges = deal.compress_reach(np.array([normalised(reach) for reach in self._start.reach]))
         leaves = NetworkLeaves(tree, deal, self._networks) if tree.leaves else None

@@ -18,6 +18,7 @@ from agent.models.base import Model
 from agent.models.fitted.features.betting import all_in_share, faced_share, raises
 from agent.models.fitted.features.strength import ANY, potential, preflop_standing, standing
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, move_kind
+from agent.responses.sizing import Sizing
 from hunl.cards import Cards
 from hunl.evaluator import card_bits
 from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, HANDS, Floats, Ints, live
@@ -172,10 +173,8 @@ def _finding(
 
 
 class Survey:
-    def __init__(
-        self, bot: Model, table: Table, networks: Networks, bets: tuple[float, ...]
-    ) -> None:
-        self._bot, self._networks, self._bets = bot, networks, bets
+    def __init__(self, bot: Model, table: Table, networks: Networks, sizing: Sizing) -> None:
+        self._bot, self._networks, self._sizing = bot, networks, sizing
         start = Branch(Betting.start(table), np.ones((2, HAND_COUNT), np.float32))
         self._preflop = cache(lambda seat: self._solve(seat, start, ()))
 
@@ -184,7 +183,7 @@ class Survey:
         return [each for seat in (0, 1) for each in self._walk(seat, *self._preflop(seat), (), rng)]
 
     def _solve(self, seat: int, start: Branch, board: Cards) -> tuple[list[Price], list[Branch]]:
-        street = LockedStreet(self._bot, seat, start, board, self._networks, self._bets)
+        street = LockedStreet(self._bot, seat, start, board, self._networks, self._sizing)
         return list(street.prices()), [leaf for leaf in street.leaves() if leaf.chips > 0]
 
     def _walk(

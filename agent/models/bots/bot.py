@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from agent.models.base import ModelError
 from hunl.cards import DECK, Cards, card_names
 from hunl.dealer import DealtHand
-from hunl.errors import InputError
+from hunl.errors import InputError, printable
 from hunl.hands import CLASS_COUNT, CLASS_OF, HANDS, Floats, Ints
 from hunl.rules import Betting, Move, Table
 from hunl.state import State
+from plumbing.jobs import check_time
 
 ANSWER_SECONDS = 20.0
 _ROUNDING = 0.015  # by which probabilities may miss a sum of 1, as three times 0.33 does
@@ -45,6 +46,11 @@ class Question(NamedTuple):
             "stack": table.stacks[0] if len(set(table.stacks)) == 1 else list(table.stacks),
             "small_blind": table.small_blind,
             "big_blind": table.big_blind,
+            **{
+                name: chips
+                for name in ("ante", "big_blind_ante")
+                if (chips := getattr(table, name))
+            },
             "pot": betting.pot,
             "to_call": betting.to_call,
             "min_raise_to": least,
@@ -61,6 +67,7 @@ class Bot(ABC):
         """`seconds` is the time limit of one answer."""
         self.name, self.seconds = name, seconds
         self.asked = 0  # how many hands it has answered for
+        self.answer_time = 0.0  # the seconds that one hand typically takes, once it is timed
         self._remembers: bool | None = None
 
     @abstractmethod
@@ -69,6 +76,7 @@ class Bot(ABC):
 
     def ask(self, question: Question) -> tuple[tuple[Move, ...], Floats]:
         """The moves that any of the hands makes, smallest first, and their odds [move, hand]."""
+        check_time()
         moves, rows = self._answers(question)
         self.asked += len(question.hands)
         totals = rows.sum(axis=0)
@@ -94,18 +102,18 @@ class Bot(ABC):
             self._remembers = _shows_memory(self, table)
             self.rest()
             if self._remembers:
-                self.forget()
+                self.close()
         return self._remembers
 
-    def forget(self) -> None:  # noqa: B027
-        """Start afresh, if it can be made to."""
+    def close(self) -> None:  # noqa: B027
+        """End its process, if it is ours. Another question starts it afresh."""
 
     def rest(self) -> None:  # noqa: B027
         """No question follows soon: a server that takes one caller at a time may take another."""
 
     def error(self, fault: str, question: Question | None, place: int | None = None) -> BotError:
         state = f"; the state was {json.dumps(question.fields(place))}" if question else ""
-        return BotError(f"the bot {self.name} {fault}{state}")
+        return BotError(printable(f"the bot {self.name} {fault}{state}", 2000))
 
     @property
     def too_late(self) -> str:

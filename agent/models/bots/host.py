@@ -15,7 +15,6 @@ import random
 import reprlib
 import signal
 import sys
-import threading
 import time
 import traceback
 from array import array
@@ -163,18 +162,11 @@ def describe(error: BaseException, folder: Path) -> dict[str, str]:
     }
 
 
-def _exit_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(1)
-
-
 def main(file: Path, name: str, progress_file: str) -> None:
     questions, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Whatever the bot prints or reads, it cannot reach the two pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    threading.Thread(target=_exit_with, args=[os.getppid()], daemon=True).start()
     # An interrupt asks where the bot is stuck. A worker's children begin deaf to it.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if hasattr(signal, "pthread_sigmask"):
@@ -200,4 +192,8 @@ def main(file: Path, name: str, progress_file: str) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), *sys.argv[2:])
+    try:
+        main(Path(sys.argv[1]), *sys.argv[2:])
+    finally:
+        time.sleep(5)  # until it is killed: while it lives, all that the bot started can be found
+        os._exit(1)

@@ -15,7 +15,7 @@ from hunl.rules import Betting, Table
 
 # In seconds for one node, with all the hands that get there.
 _QUICK, _SOLVING, _SLOW = 0.02, 0.1, 30.0
-_TRIES = 3  # the least time counts, as a busy machine only adds to it
+_TRIES, _TRY_SECONDS = 3, 0.5  # the least time counts, as a busy machine only adds to it
 _FEW_HANDS = 200
 
 
@@ -42,7 +42,8 @@ def pace_of(model: Model, table: Table, slow: bool | None = None) -> Pace:
 def _timed(bot: Bot, table: Table, slow: bool) -> Pace:
     if isinstance(bot, PythonBot) and bot.has_many and not slow:
         return Pace.QUICK if _seconds(bot, table, HAND_COUNT) < _QUICK else Pace.SOLVING
-    if _seconds(bot, table, 1) > _SLOW:  # too slow even to find out whether it remembers
+    bot.answer_time = _seconds(bot, table, 1) / HAND_COUNT
+    if bot.answer_time * HAND_COUNT > _SLOW:  # too slow even to find out whether it remembers
         return Pace.IN_ORDER
     if slow or not isinstance(bot, PythonBot):
         return Pace.SLOW
@@ -55,8 +56,9 @@ def _timed(bot: Bot, table: Table, slow: bool) -> Pace:
 
 def _seconds(bot: Bot, table: Table, count: int) -> float:
     """For a node, from `count` hands that play on against checks and calls."""
-    rng, tries, stop = np.random.default_rng(count), [], time.monotonic() + _TRIES
-    while len(tries) < _TRIES and time.monotonic() < stop:
+    rng, tries = np.random.default_rng(count), []
+    for _ in range(_TRIES):
+        stop = time.monotonic() + _TRY_SECONDS
         board, betting, times = tuple(rng.permutation(DECK)[:5].tolist()), Betting.start(table), []
         dealt = hands = np.sort(rng.permutation(np.flatnonzero(live(board)))[:count])
         while not betting.over and time.monotonic() < stop:

@@ -10,6 +10,7 @@ import threading
 import time
 import weakref
 from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
 from math import comb
 from pathlib import Path
@@ -25,6 +26,8 @@ from agent.models.bots.bot import Bot, Question
 from agent.models.bots.names import file_and_name
 from hunl.cards import DECK
 from hunl.errors import printable
+from plumbing.children import Child
+from plumbing.jobs import check_time
 
 _Reply = tuple[dict[str, Any], bytes]
 
@@ -39,32 +42,47 @@ class Late(Exception):
     """One answer took too long. The text says where the bot was, if it could still tell."""
 
 
-class BotProcess:
-    """It ends when this object is dropped, and never outlives us."""
+class BotProgram(Child):
+    """The first lines that it prints are shown, and its last words are kept."""
 
+    def __init__(self, name: str, command: Sequence[str | Path], **options: Any) -> None:
+        super().__init__(command, **options)
+        self._printed: deque[bytes] = deque([b""], maxlen=1)
+        pipe = self.process.stderr or self.process.stdout
+        self._echo = threading.Thread(target=_echo, args=(pipe, name, self._printed), daemon=True)
+        self._echo.start()
+
+    def death(self) -> str:
+        self._echo.join(_LAST_WORDS_SECONDS)
+        self.stop()
+        status = self.process.returncode
+        how = f"({signal.strsignal(-status)})" if status < 0 else f"with exit status {status}"
+        last = self._printed[0].decode(errors="replace").strip().rpartition("\n")[2]
+        return f"died {how}" + (last and f", after printing {printable(last, 200)!r}")
+
+
+class BotProcess(BotProgram):
     def __init__(self, file: Path, name: str) -> None:
         with NamedTemporaryFile(prefix="counterplay-bot-", delete=False) as shared:
             shared.write(bytes(2))
             shared.flush()
             self._progress = memoryview(mmap.mmap(shared.fileno(), 0)).cast("h")
         self._progress_file = Path(shared.name)
-        self._child = child = subprocess.Popen(
+        weakref.finalize(self, _remove, self._progress_file)
+        super().__init__(
+            file.name,
             [sys.executable, "-P", host.__file__, file, name, shared.name],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             # A bot that hashes its state must play alike in every worker.
             env={"PYTHONHASHSEED": "0", **os.environ, "PYTHONIOENCODING": "utf-8:replace"},
-            start_new_session=True,  # Ctrl-C is for us
         )
-        self.stop = weakref.finalize(self, _end, child, self._progress_file)
         self._replies: SimpleQueue[_Reply | None] = SimpleQueue()
-        self._printed: deque[bytes] = deque([b""], maxlen=1)
-        self._echo = threading.Thread(
-            target=_echo, args=(child.stderr, file.name, self._printed), daemon=True
+        reader = threading.Thread(
+            target=_read, args=(self.process.stdout, self._replies), daemon=True
         )
-        self._echo.start()
-        threading.Thread(target=_read, args=(child.stdout, self._replies), daemon=True).start()
+        reader.start()
 
     @property
     def place(self) -> int | None:
@@ -72,11 +90,11 @@ class BotProcess:
         return None if self._progress[0] == host.ALL_HANDS else self._progress[0]
 
     def send(self, question: dict[str, Any]) -> None:
-        assert self._child.stdin
+        assert self.process.stdin
         self._progress[0] = 0
         with suppress(OSError):  # if it has died, `reply` says how
-            self._child.stdin.write(json.dumps(question).encode() + b"\n")
-            self._child.stdin.flush()
+            self.process.stdin.write(json.dumps(question).encode() + b"\n")
+            self.process.stdin.flush()
 
     def reply(self, seconds: float) -> _Reply:
         """Wait for it, as long as no one hand takes more than `seconds`."""
@@ -84,40 +102,24 @@ class BotProcess:
         while time.monotonic() - since < seconds:
             with suppress(Empty):
                 reply = self._replies.get(timeout=_POLL_SECONDS)
-                self._forget_progress_file()
-                return reply or ({"fault": self._death(), "where": ""}, b"")
+                # Both sides have it open by now, and a worker may exit with no clean-up.
+                _remove(self._progress_file)
+                return reply or ({"fault": self.death(), "where": ""}, b"")
+            check_time()
+            if self.process.poll() is not None:  # what it started may hold its pipes open
+                self.stop()
             if self.place != place:
                 place, since = self.place, time.monotonic()
         with suppress(Empty, OSError, ValueError):
-            self._child.send_signal(signal.SIGINT)
+            self.process.send_signal(signal.SIGINT)
             if last := self._replies.get(timeout=_LAST_WORDS_SECONDS):
                 raise Late(last[0].get("where", ""))
         raise Late("")
 
-    def _forget_progress_file(self) -> None:
-        """Both sides have it open by the first reply, and a worker may exit with no clean-up."""
-        with suppress(OSError):
-            self._progress_file.unlink()
 
-    def _death(self) -> str:
-        self._echo.join(_LAST_WORDS_SECONDS)
-        self.stop()
-        status = self._child.returncode
-        how = f"({signal.strsignal(-status)})" if status < 0 else f"with exit status {status}"
-        last = self._printed[0].decode(errors="replace").strip().rpartition("\n")[2]
-        return f"died {how}" + (last and f", after printing {printable(last, 200)!r}")
-
-
-def _end(child: "subprocess.Popen[bytes]", progress_file: Path) -> None:
+def _remove(file: Path) -> None:
     with suppress(OSError):
-        if hasattr(os, "killpg") and child.returncode is None:
-            os.killpg(child.pid, signal.SIGKILL)  # with any engine that the bot started
-    child.kill()
-    child.wait()
-    assert child.stdin
-    for close in (child.stdin.close, progress_file.unlink):
-        with suppress(OSError):
-            close()
+        file.unlink()
 
 
 def _read(pipe: IO[bytes], replies: "SimpleQueue[_Reply | None]") -> None:
@@ -153,7 +155,9 @@ class PythonBot(Bot):
         """A worker starts a process of its own, and only if it has a question."""
         return object.__new__, (PythonBot,), {**vars(self), "_process": None}
 
-    def forget(self) -> None:
+    def close(self) -> None:
+        if self._process:
+            self._process.stop()
         self._process = None
 
     def _start(self) -> BotProcess:
@@ -186,5 +190,8 @@ class PythonBot(Bot):
         except Late as where:
             slow = f"did not load in {seconds:g} s ({LOADING_ANSWERS} times --answer-seconds)"
             fault = (self.too_late if question else slow) + (str(where) and f", and was{where}")
+        except BaseException:
+            process.stop()
+            raise
         process.stop()
         raise self.error(fault, question, process.place)

@@ -11,6 +11,7 @@ from agent.models.bots.bot import Bot, Question
 from agent.models.bots.names import address_of, public_name
 from clients.http.faults import Fault
 from clients.http.transport import Transport
+from plumbing.jobs import check_time
 
 
 class RemoteBot(Bot):
@@ -22,7 +23,8 @@ class RemoteBot(Bot):
         self._transport = Transport(address_of(name), seconds)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RemoteBot, (self._address, self.seconds), {"_remembers": self._remembers}
+        found = {"_remembers": self._remembers, "answer_time": self.answer_time}
+        return RemoteBot, (self._address, self.seconds), found
 
     def rest(self) -> None:
         self._transport.close()
@@ -31,6 +33,7 @@ class RemoteBot(Bot):
         count = len(question.hands)
         rows: dict[str, NDArray[np.float64]] = defaultdict(lambda: np.zeros(count))
         for place in range(count):
+            check_time()
             for move, odds in self._answer(question, place).items():
                 rows[move][place] = odds
         if count > 1:

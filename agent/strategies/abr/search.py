@@ -133,7 +133,7 @@ class Search:
         """Exact if the hand is over. Facing a bet, the better of folding and calling."""
         betting = node.betting
         if betting.folded:
-            return np.full_like(margins, betting.payoff(self._us))
+            return np.full_like(margins, betting.stake(self._us))
         chips = pot_and_stack(betting)[0] / 2 * margins
         return np.maximum(chips, -betting.spent[self._us]) if node.ours else chips
 
@@ -209,8 +209,6 @@ def _simulate(
 
 class ApproximateBestResponse(Strategy):
     """ABR at the table: it searches, and takes the move with the highest value."""
-
-    bets = (1.0,)
 
     def __init__(self, opponent: Model, guide: Guide, networks: Networks) -> None:
         """Of `networks` it uses only the exact table of all-in equities before the flop."""
