@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from hunl.errors import printable
@@ -56,6 +57,8 @@ def progress_bar(console: "Console | None" = None, lasting: bool = False) -> Ite
         bar.update(task, completed=1 if last else min(done, 0.999), description=printable(words))
         if not console.is_interactive and (last or time.monotonic() > due):
             due = time.monotonic() + PLAIN_SECONDS
+            left = None if last else bar.tasks[0].time_remaining
+            words += f", {timedelta(seconds=left)} left" if left else ""
             console.print(printable(words), markup=False, soft_wrap=True)
 
     with bar if console.is_interactive else nullcontext():

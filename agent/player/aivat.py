@@ -104,7 +104,7 @@ def luck_and_result(
             else:
                 terms.append(partial(_move_luck, policy, move, ours, theirs))
                 ours = ours * policy.probabilities[policy.moves.index(move)]
-        after = before.play(move)
+        after = before.replay(move)
         if after.street > before.street:
             dealt = state.board_on(after.street)
             terms.append(partial(_card_luck, after, dealt, ours, theirs, preflop))

@@ -7,7 +7,6 @@ from typer import Option
 from agent.cli.shared.groups import option_group
 from agent.player.options import Weights as Weights
 from agent.player.options import given_options
-from agent.player.settings import Settings
 
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Force = Annotated[bool, Option("--force", help="Let an output replace any file.")]
@@ -22,20 +21,3 @@ Scheduler = Annotated[
 ]
 
 player_options = option_group("options", given_options)
-
-
-def agent_options(command, adapts=False):  # type: ignore[no-untyped-def]
-    import functools
-
-    @functools.wraps(given_options)
-    def build(**typed):  # type: ignore[no-untyped-def]
-        given = given_options(**typed)
-        chosen = {"p", "model", "learn"} & set(given) or given.get("strategy", "cdrnr") != "cdrnr"
-        given.setdefault("adapt", adapts and not chosen)
-        return Settings(**given)
-
-    return option_group("settings", build)(command)
-
-
-def adapting_options(command):  # type: ignore[no-untyped-def]
-    return agent_options(command, True)

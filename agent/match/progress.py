@@ -1,1 +1,0 @@
-from plumbing.progress import warnings_on as warnings_on
