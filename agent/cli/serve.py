@@ -1,19 +1,19 @@
-"""`counterplay serve`."""
+"""`counterplay serve`, and `counterplay opponents`, which looks into its state file."""
 
+import json
 import signal
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-from agent.cli.shared.options import player_options
+from agent.cli.shared.options import Json, player_options
 from agent.cli.shared.tables import table_options
 from agent.player.settings import Options
+from hunl.errors import InputError, printable
 from hunl.rules import Table
 from plumbing.progress import error_console, say_compiling, warnings_on
-
-_SHARED = ("seconds", "weights", "answer_seconds", "lbr_streets")  # by the house
 
 
 @player_options
@@ -32,44 +32,82 @@ def serve(
         str | None,
         Option(help="Who plays the guests: a model, a strategy or your own bot."),
     ] = None,
+    player: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=PLAYER", help="A player that a request may ask for. May be repeated."),
+    ] = None,
+    workers: Annotated[int, Option(help="The cores to think on.")] = 1,
+    state: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Keep opponents' hands and guests' scores across restarts."),
+    ] = None,
     log: Annotated[
-        Path | None, Option(metavar="FILE", help="Append the guests' hands to this match log.")
+        Path | None, Option(metavar="FILE", help="Append all hands and moves to this match log.")
     ] = None,
     baseline: Annotated[
         bool, Option(help="Send baseline_winnings, as Slumbot does. It triples the thinking.")
     ] = True,
 ) -> None:
     """Serve the agent: a table at /, moves at /move, Slumbot's protocol at /slumbot/api/."""
-    from agent.match.log import MatchLog
-    from agent.player.seating import warm_up
-    from agent.serving.app import make_app
-    from agent.serving.guests import Guests
-    from agent.serving.house import seat_house
-    from agent.serving.log import GuestLog
+    from agent.serving.app import open_app
+    from agent.serving.house import seat_houses
     from clients.hosting.gate import SLUMBOT_PREFIX, check_exposure
     from clients.hosting.server import listen, make_server, url_of
 
     check_exposure(host, token)
-    console, seed = error_console(), options.get("seed")
-    house = agent = seat_house(None, options)
-    if opponent:
-        house = seat_house(opponent, {name: options[name] for name in _SHARED if name in options})
-    with ExitStack() as held:
-        held.enter_context(warnings_on(console))
-        listener = held.enter_context(listen(host, port))
-        guest_log = GuestLog(log and held.enter_context(closing(MatchLog(log))), house, seed)
-        guests = held.enter_context(closing(Guests(house, table, seed, guest_log)))
-        seated = [each.seat() for each in (agent, house) if each.seat]
-        warm_up(*seated, on_compile=say_compiling)
-        app = make_app(agent, guests, seed=seed, access_token=token, baseline=baseline)
-        # A service manager's stop is a Ctrl-C too, so that unfinished hands reach the log.
+    console = error_console()
+    opening = open_app(
+        *seat_houses(options, opponent, player or ()),
+        table,
+        workers=workers,
+        state=state,
+        log=log,
+        seed=options.get("seed"),
+        access_token=token,
+        baseline=baseline,
+        on_compile=say_compiling,
+    )
+    with warnings_on(console), listen(host, port) as listener, opening as app:
+        # A service manager's stop and a closed terminal are a Ctrl-C too, so that unfinished hands
+        # reach the log. Under nohup a closed terminal stops nothing.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
         url = url_of(listener)
         with suppress(KeyboardInterrupt):
             console.print(f"The table           {url}/")
             console.print(f"Moves               {url}/move (see {url}/docs)")
             console.print(f"Slumbot's protocol  {url}{SLUMBOT_PREFIX}/")
-            if log:
-                console.print(f"The guests' log     {log}")
+            for words, path in (("The log", log), ("The state", state)):
+                if path:
+                    console.print(f"{words:<20}{path}")
             console.print("Ctrl-C stops the server.")
             make_server(app).run([listener])
+
+
+def opponents(
+    state: Annotated[Path, Argument(metavar="STATE", help="The file of serve --state.")],
+    forget: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Delete this opponent's hands, model and seat."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the opponents that a server remembers, or forget some. The server may be running."""
+    from agent.serving.state import StateFile
+
+    if not state.is_file():
+        raise InputError(f"there is no state file {state}")
+    with closing(StateFile(state)) as file:
+        for name in forget or ():
+            if not file.forget(name):
+                raise InputError(f"{state} has no opponent {name!r}")
+            error_console().print(f"Forgot {name}.")
+        kept = file.opponents()
+    if as_json:
+        print(json.dumps({"opponents": [each._asdict() for each in kept]}))
+        return
+    print(f"{'Opponent':<28} {'Player':<12} {'Hands':>7} {'Our chips':>11}  Last hand")
+    for name, login, player, hands, chips, last in kept:
+        shown = printable(f"{name} ({login})" if login else name)
+        print(f"{shown:<28} {player or '-':<12} {hands:>7,} {chips:>+11,.0f}  {last}")

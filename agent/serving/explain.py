@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from agent.histories.records import DecisionRecord, TrustRecord
-from agent.models.online.candidates import LEARNED
+from agent.models.fitted.candidates import LEARNED
 from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, Cards, card_names

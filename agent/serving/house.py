@@ -1,68 +1,80 @@
-"""The server's players, and the agent of its own that each opponent meets."""
+"""The server's players: the agent, the house at its tables, and those that the owner lists."""
 
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
 
 from agent.models.bots.names import public_name, short_name
 from agent.player.agent import Agent
 from agent.player.options import split_options
 from agent.player.seating import Contestant, player
 from agent.player.settings import Options, Settings
-from clients.hosting.limits import MAX_OPPONENTS
+from hunl.errors import InputError
 
-_KEEPING_SOLVES = 8  # agents; solves take several times the memory of what an agent has learned
+_FOR_EVERY_PLAYER = ("seconds", "weights", "answer_seconds", "lbr_streets")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class House:
-    name: str
+    name: str  # as guests see it
     shared: Contestant  # for a state that names no opponent
     seat: Callable[[], Contestant] | None = None  # makes one for each opponent
     adapts: bool = False
     settings: dict[str, object] = field(default_factory=dict)  # those that were chosen
+    label: str = ""  # that the owner listed it under
+    seconds: float = inf
 
 
-def seat_house(spelling: str | None, options: Options) -> House:
+Houses = Mapping[str, House]  # by label, with the default under ""
+
+
+def seat_houses(
+    options: Options, opponent: str | None = None, listed: Sequence[str] = ()
+) -> tuple[Houses, House]:
+    """Those that answer `/move`, and the default at our tables. `listed` are NAME=PLAYER."""
+    shared = {name: options[name] for name in _FOR_EVERY_PLAYER if name in options}
+    if options.get("adapt") is False:
+        shared["adapt"] = False
+    houses = {"": seat_house(None, options)}
+    for each in listed:
+        label, _, spelling = map(str.strip, each.partition("="))
+        if not (spelling and re.fullmatch(r"\w[\w .-]*", label)):
+            raise InputError("--player takes NAME=PLAYER, such as easy=always-call")
+        if label in houses:
+            raise InputError(f"--player lists {label} twice")
+        houses[label] = seat_house(spelling, shared, label)
+    return houses, seat_house(opponent, shared) if opponent else houses[""]
+
+
+def seat_house(spelling: str | None, options: Options, label: str = "") -> House:
     """`None` spells our agent."""
     spelled = player(spelling, options, stranger=True)
     shared = first = spelled.seated()
     if not isinstance(first, Agent):
-        return House(short_name(spelled.name), shared)
+        return House(label or short_name(spelled.name), shared, label=label)
     if spelled.learns:
         own = split_options(spelling or "")[1]
         fixed = {**options, **own, "adapt": False, "learn": False}
         shared = player(spelling and spelled.name, fixed).seated()
-    name = spelled.name if spelling else f"Counterplay ({spelled.name})"
-    return House(name, shared, first.for_another_opponent, spelled.learns, _chosen(first.settings))
+    name = label or (spelled.name if spelling else f"Counterplay ({spelled.name})")
+    chosen, seconds = _chosen(first.settings), first.settings.seconds or inf
+    if spelling:
+        chosen["strategy"] = spelled.name
+    return House(name, shared, first.for_another_opponent, spelled.learns, chosen, label, seconds)
+
+
+def house_named(houses: Houses, label: object) -> House:
+    """Only ever a look-up, so that a request cannot name a file or an address."""
+    if label is None or (isinstance(label, str) and label in houses):
+        return houses[label or ""]
+    listed = ", ".join(filter(None, houses))
+    raise InputError(
+        f"player: name one of {listed}" if listed else "player: the server lists none with --player"
+    )
 
 
 def _chosen(settings: Settings) -> dict[str, object]:
     defaults = vars(Settings(settings.strategy, seed=settings.seed))
     values = vars(settings) | {"model": public_name(settings.model)}
     return {name: value for name, value in values.items() if value != defaults[name]}
-
-
-@dataclass
-class Opponent:
-    agent: Contestant
-    hands: int = 0
-
-
-class Opponents:
-    """Not thread-safe. The one who has been away longest is forgotten first."""
-
-    def __init__(self, house: House) -> None:
-        self._seat = house.seat or (lambda: house.shared)
-        self._known: OrderedDict[Hashable, Opponent] = OrderedDict()
-
-    def __getitem__(self, key: Hashable) -> Opponent:
-        if key not in self._known:
-            self._known[key] = Opponent(self._seat())
-            if len(self._known) > MAX_OPPONENTS:
-                self._known.popitem(last=False)
-        self._known.move_to_end(key)
-        for idle in list(self._known.values())[:-_KEEPING_SOLVES]:
-            if isinstance(idle.agent, Agent):
-                idle.agent.strategy.forget()
-        return self._known[key]

@@ -1,71 +1,49 @@
-"""The hands of the server's tables as a match log, in which each guest is the player."""
+"""The server's match log. At our tables the guest is its player, and at the owner's we are."""
 
 import logging
 import secrets
 from functools import lru_cache
+from threading import RLock
 
-from agent.histories.records import (
-    FORFEITED,
-    AbandonedLine,
-    HandLine,
-    LogLine,
-    ResultLine,
-    SettingsLine,
-    TrustRecord,
-    now,
-)
+from agent.histories.records import LogLine, SettingsLine, now
 from agent.match.log import MatchLog
 from agent.serving.house import House
 from clients.hosting.limits import MAX_SESSIONS
 from hunl.errors import Failure
-from hunl.state import Hand, State
 
 logger = logging.getLogger(__name__)
 
-UNNAMED = "guest"
 
+class ServerLog:
+    """All that one name plays against one of our players is a match, begun by its first line."""
 
-class GuestLog:
-    """All the sessions of one name are one match, which begins with their first hand."""
+    def __init__(self, log: MatchLog | None, seed: int | None) -> None:
+        self._log, self._seed, self._lock = log, seed, RLock()
+        self._match_of = lru_cache(10 * MAX_SESSIONS)(self._begin_match)
 
-    def __init__(self, log: MatchLog | None, house: House, seed: int | None) -> None:
-        self._log, self._house_name = log, house.name
-        self._settings = {f"opponent_{name}": value for name, value in house.settings.items()}
-        self._settings["seed"] = seed
-        self._match_of = lru_cache(MAX_SESSIONS)(self._begin_match)
+    def add(self, house: House, name: str | None, line: LogLine, *, guest: bool) -> None:
+        with self._lock:
+            more = {"match": self._match_of(house, name, guest), "label": house.label or None}
+            self._append(line.model_copy(update=more | {"time": line.time or now()}))
 
-    def finished(
-        self, guest: str | None, hand: Hand, aivat: float | None, trust: TrustRecord | None
-    ) -> None:
-        self._append(HandLine.of_hand(hand, match=self._match_of(guest), aivat=aivat, trust=trust))
-
-    def forfeited(self, guest: str | None, state: State, chips: int) -> None:
-        line = ResultLine(
-            match=self._match_of(guest),
-            winnings=-chips,
-            big_blind=state.betting.table.big_blind,
-            client_pos=1 if state.position else 0,
-            reason=FORFEITED,
-        )
-        self._append(line)
-
-    def dropped(self, guest: str | None, state: State, reason: str) -> None:
-        match, at_stake = self._match_of(guest), min(state.betting.spent)
-        self._append(AbandonedLine.of(state, match=match, at_stake=at_stake, reason=reason))
-
-    def _begin_match(self, guest: str | None) -> str:
+    def _begin_match(self, house: House, name: str | None, guest: bool) -> str:
         line = SettingsLine(
             match=secrets.token_hex(6),
             started=now(),
-            opponent=self._house_name,
-            settings=self._settings,
-            bot=guest or UNNAMED,
+            opponent=name or "unnamed",
+            settings=house.settings,
+            bot=None if house.seat else house.name,
+            label=house.label or None,
         )
+        if guest:
+            line.bot, line.opponent = name or "guest", house.name
+            line.settings = {f"opponent_{key}": value for key, value in house.settings.items()}
+            line.settings["seed"] = self._seed
         self._append(line)
         return line.match
 
     def _append(self, line: LogLine) -> None:
-        """A full disk must not cost a guest the reply."""
+        """A full disk must not cost anyone the reply."""
         try:
             if self._log:
                 self._log.append(line)

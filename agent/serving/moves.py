@@ -1,16 +1,22 @@
 """The agent as a bot in someone's own server: it is asked for moves, and told how hands ended."""
 
+import asyncio
+import time
 import zlib
+from math import inf
 from typing import Any
 
 import numpy as np
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from agent.histories.records import TrustRecord
+from agent.histories.records import DecisionLine, DecisionRecord, TrustRecord
 from agent.match.hand import trust_of
-from agent.serving.house import House, Opponents
-from clients.hosting.limits import WorkQueue
+from agent.serving.house import House, Houses, house_named
+from agent.serving.log import ServerLog
+from agent.serving.opponents import Opponents, out_of_time
+from agent.serving.state import Pairing
+from clients.hosting.limits import MAX_NAME_LENGTH, Refusal, WorkQueue
 from clients.messages import (
     HandMessage,
     StateMessage,
@@ -20,7 +26,12 @@ from clients.messages import (
 from clients.outcome import disputed
 from hunl.errors import InputError
 from hunl.rules import Table
-from hunl.state import State
+from hunl.state import Hand, State
+
+GRACE_SECONDS = 0.1  # past a time limit: a solve that is a little late beats the fallback
+_MOST_SECONDS = 86_400
+_OWN_FIELDS = ("opponent", "player", "hand_id", "seconds")
+_OWNERS_CHOICES = {"strategy", "model", "p", "bets", "raises", "weights", "adapt", "learn"}
 
 _STATE = {
     "action": "b200c/kb200",
@@ -29,16 +40,22 @@ _STATE = {
     "board": ["Jh", "8c", "3d"],
 }
 _HAND = _STATE | {"action": "b200c/kb200b800f", "winnings": 400, "opponent": "ann"}
-_NOT_ADAPTING = "this server does not adapt, so {} was ignored: start it with --adapt"
+_NOT_ADAPTING = "this server does not adapt, so it learns nothing from {}: start it with --adapt"
 
 
-class MoveRequest(StateMessage, json_schema_extra={"examples": [_STATE]}):
+class _Naming(BaseModel):
+    player: str | None = Field(default=None, description="One that the owner listed.")
+    hand_id: str | None = Field(default=None, description="Your server's name for the hand.")
+
+
+class MoveRequest(_Naming, StateMessage, json_schema_extra={"examples": [_STATE]}):
     """A state in which it is `client_pos`'s turn."""
 
     opponent: str | None = Field(default=None, description="Any name: the agent adapts to each.")
+    seconds: float | None = Field(default=None, description="A time limit, which counts the wait.")
 
 
-class HandRequest(HandMessage, json_schema_extra={"examples": [_HAND]}):
+class HandRequest(_Naming, HandMessage, json_schema_extra={"examples": [_HAND]}):
     """A finished hand, from the agent's seat. `bot_hole_cards` are the opponent's, if shown."""
 
     opponent: str
@@ -56,66 +73,116 @@ class MoveReply(BaseModel):
 
 
 class HandReply(BaseModel):
-    hands: int = Field(description="How many of this opponent's the agent has learned from.")
+    hands: int = Field(description="How many of this opponent's the player has taken in.")
+    repeat: bool | None = Field(default=None, description="This hand_id was counted before.")
     trust: TrustRecord | None = None
     warnings: list[str] | None = None
 
 
-def move_routes(house: House, queue: WorkQueue, table: Table, seed: int | None) -> APIRouter:
+def move_routes(
+    houses: Houses,
+    opponents: Opponents,
+    queue: WorkQueue,
+    log: ServerLog,
+    table: Table,
+    seed: int | None,
+) -> APIRouter:
     router = APIRouter(tags=["Moves"])
-    opponents = Opponents(house) if house.adapts else None
+
+    def read(body: dict[str, Any]) -> tuple[House, str | None, str | None]:
+        for field, value in body.items():
+            if field.lower() in _OWNERS_CHOICES and value is not None:
+                raise InputError(
+                    f"a request cannot set {field!r}: give player, the name of one that the "
+                    "server lists with --player"
+                )
+        house = house_named(houses, body.get("player"))
+        return house, _name_in(body, "opponent"), _name_in(body, "hand_id")
 
     @router.post("/move", response_model_exclude_none=True, openapi_extra=_takes(MoveRequest))
     async def move(body: dict[str, Any]) -> MoveReply:
         """The agent's play in any legal state. Without `opponent`, nothing is remembered."""
-        state, warnings = read_state_and_warnings(body, ["opponent"], table)
+        house, name, hand_id = read(body)
+        seconds = min(_seconds_in(body), house.seconds)
+        deadline = time.monotonic() + seconds
+        state, warnings = read_state_and_warnings(body, _OWN_FIELDS, table)
         state.check_our_turn()
-        name = _opponent_in(body)
-        if name and not opponents:
+        if name and not (house.adapts or house.label):
             warnings.append(_NOT_ADAPTING.format("'opponent'"))
+        given_up = deadline + GRACE_SECONDS
 
-        def decide() -> MoveReply:
-            player = opponents[name].agent if name and opponents else house.shared
-            decision = player.decide(state, _rng(state, seed))
-            more = {"trust": trust_of(player), "warnings": warnings or None}
-            return MoveReply.model_validate(vars(decision) | more)
+        def decide() -> dict[str, Any]:
+            opponent, rng = opponents.meet(house, name), _rng(state, seed)
+            decision, trust = opponents.decide(opponent, state, rng, deadline, given_up)
+            record = DecisionRecord.of(decision)
+            line = DecisionLine.of(state, match="", decision=record, hand_id=hand_id, trust=trust)
+            log.add(house, name, line, guest=False)
+            return vars(decision) | {"trust": trust}
 
-        return await queue.run(decide)
+        deciding = queue.start(decide, name and Pairing(house.label, name))
+        await asyncio.wait([deciding], timeout=min(given_up - time.monotonic(), _MOST_SECONDS))
+        fields = deciding.result() if deciding.done() else vars(out_of_time(state, seconds))
+        return MoveReply.model_validate(fields | {"warnings": warnings or None})
 
     @router.post("/hand", response_model_exclude_none=True, openapi_extra=_takes(HandRequest))
     async def hand(body: dict[str, Any]) -> HandReply:
-        """Teach the agent that plays `opponent`. Send each hand once, whoever ended it."""
-        hand, warnings = read_hand_and_warnings(body, ["opponent"], table)
-        name = _opponent_in(body)
+        """Teach the agent that plays `opponent`. With `hand_id`, it is safe to send again."""
+        house, name, hand_id = read(body)
+        hand, warnings = read_hand_and_warnings(body, _OWN_FIELDS, table)
         if not name:
             raise InputError("opponent: give the name that POST /move is given for this player")
         if (expected := disputed(hand)) is not None:
-            warnings.append(
+            raise InputError(
                 f"winnings is {hand.winnings}, but the action and the cards give client_pos "
-                f"{expected}"
+                f"{expected}: send its net chips, before any rake"
             )
-        if not opponents:
-            return HandReply(hands=0, warnings=[*warnings, _NOT_ADAPTING.format("the hand")])
+        if not (house.adapts or house.label):
+            warnings.append(_NOT_ADAPTING.format("the hand"))
+        pairing = Pairing(house.label, name)
 
         def learn() -> HandReply:
-            opponent = opponents[name]
-            opponent.agent.finish(hand, None)
-            opponent.hands += 1
+            opponent, earlier = opponents.meet(house, name), opponents.state.hand(pairing, hand_id)
+            if earlier and _essence(earlier.hand()) != _essence(hand):
+                raise Refusal(409, "hand_id: another hand of this opponent's has it already")
+            if not earlier:
+                line = opponents.finish(opponent, hand, None, hand_id)
+                opponents.state.add_hand(pairing, line)
+                log.add(house, name, line, guest=False)
             return HandReply(
-                hands=opponent.hands, trust=trust_of(opponent.agent), warnings=warnings or None
+                hands=opponent.hands if house.adapts or opponents.state.path else 0,
+                repeat=bool(earlier) or None,
+                trust=trust_of(opponent.agent),
+                warnings=warnings or None,
             )
 
-        return await queue.run(learn)
+        return await queue.run(learn, pairing)
 
     return router
 
 
-def _opponent_in(body: dict[str, Any]) -> str:
-    """Servers number their players as often as they name them."""
-    name = body.get("opponent")
+def _name_in(body: dict[str, Any], field: str) -> str | None:
+    """Servers number their players and hands as often as they name them."""
+    name = body.get(field)
     if isinstance(name, bool) or not isinstance(name, str | int | None):
-        raise InputError('opponent: write a name, such as "ann"')
-    return "" if name is None else str(name)
+        raise InputError(f"{field}: write a name or a whole number")
+    text = "" if name is None else str(name)
+    if len(text) > MAX_NAME_LENGTH or text.encode(errors="replace").decode() != text:
+        raise InputError(f"{field}: write at most {MAX_NAME_LENGTH} characters of valid Unicode")
+    return text or None
+
+
+def _seconds_in(body: dict[str, Any]) -> float:
+    if (seconds := body.get("seconds")) is None:
+        return inf
+    if type(seconds) not in (int, float) or not 0 < seconds <= _MOST_SECONDS:
+        raise InputError(f"seconds: write a number above 0, and at most {_MOST_SECONDS}")
+    return float(seconds)
+
+
+def _essence(hand: Hand) -> object:
+    """A repeat may list the cards in another order, or show more of them."""
+    state = hand.state
+    return state.betting, state.position, set(state.hole), set(state.board), hand.winnings
 
 
 def _takes(request: type[BaseModel]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
 
 from agent.serving.guests import GuestHand, Guests, Session
+from agent.serving.house import house_named
 from clients.hosting.gate import NO_ACCESS, OLD_SLUMBOT_PREFIX, SLUMBOT_PREFIX, is_access_token
 from clients.hosting.limits import Refusal, WorkQueue
 from clients.messages import TableMessage
@@ -11,7 +12,7 @@ from hunl.cards import card_names
 from hunl.errors import InputError, printable
 from hunl.rules import RIVER, STANDARD
 
-MAX_NAME_LENGTH = 40
+_LOGIN_LENGTH = 40
 
 
 class LoginRequest(BaseModel):
@@ -21,6 +22,7 @@ class LoginRequest(BaseModel):
 
 class NewHandRequest(BaseModel):
     token: str | None = Field(default=None, description="Leave it out to start a session.")
+    player: str | None = Field(default=None, description="One that the owner listed.")
 
 
 class ActRequest(BaseModel):
@@ -63,8 +65,7 @@ def slumbot_api(
     def reply(session: Session, hand: GuestHand, old_action: str) -> SlumbotReply:
         fields = _reply(session, hand, old_action)
         if baseline and hand.dealt.betting.over:
-            fields.baseline_winnings = guests.baseline(hand)
-            session.baseline_total += fields.baseline_winnings or 0
+            fields.baseline_winnings = guests.baseline(session, hand)
             fields.session_baseline_total = session.baseline_total
         return fields
 
@@ -75,23 +76,24 @@ def slumbot_api(
             admit(request, None)
         # The name goes into the log, which is no place for the token.
         name = body.username.replace(access_token, "") if access_token else body.username
-        guest = printable(name, MAX_NAME_LENGTH).strip() or None
+        guest = printable(name, _LOGIN_LENGTH).strip() or None
         return SlumbotReply(token=(await queue.run(lambda: guests.open(guest))).token)
 
     @router.post("/new_hand", response_model_exclude_none=True)
     async def new_hand(body: NewHandRequest, request: Request) -> SlumbotReply:
         """Deal the next hand, which may be over at once. An unfinished hand is forfeited."""
         admit(request, body.token)
+        house = house_named(guests.houses, body.player) if body.player else None
 
         def deal() -> SlumbotReply:
-            session = guests.get(body.token) if body.token in guests else guests.open()
-            dealt = reply(session, guests.deal(session), "")
+            session = guests.seat_of(body.token)
+            dealt = reply(session, guests.deal(session, house), "")
             dealt.token = session.token
             if guests.table != STANDARD:
                 dealt.table = TableMessage.of_table(guests.table)
             return dealt
 
-        return await queue.run(deal)
+        return await queue.run(deal, body.token)
 
     @router.post("/act", response_model_exclude_none=True)
     async def act(body: ActRequest, request: Request) -> SlumbotReply:
@@ -108,7 +110,7 @@ def slumbot_api(
                 return SlumbotReply(old_action=before, error_msg=reason)
             return reply(session, hand, before)
 
-        return await queue.run(play)
+        return await queue.run(play, body.token)
 
     both = APIRouter()
     both.include_router(router, prefix=SLUMBOT_PREFIX)

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
 from agent.serving.guests import Guests, Session
+from agent.serving.house import House, house_named
 from agent.serving.view import TableView, state_name, view
 from clients.hosting.limits import WorkQueue
 
@@ -24,14 +25,17 @@ _HEADERS = {
 _STALE = (
     "The hand had moved on, perhaps in another tab, so nothing was played. Here is how it stands."
 )
-_SEAT_LOST = (
-    "The server has restarted, or gave your seat away while you were idle. "
-    "Your hand and score are gone, and this is a new game."
+_SEAT_LOST = "The server has restarted. Your hand and score are gone, and this is a new game."
+_HAND_LOST = (
+    "The server has restarted, or you were away for long. The hand in play is void, and nobody "
+    "pays. Your score is kept, and this is a new hand."
 )
+_Step = Callable[[Session, House | None], object]
 
 
 class PageRequest(BaseModel):
     token: str | None = None
+    player: str | None = None
     at: str | None = None  # the state that the page was showing
 
 
@@ -44,31 +48,37 @@ def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
     for path, (name, media_type) in _FILES.items():
         router.add_api_route(path, _page_file(name, media_type), methods=["GET", "HEAD"])
 
-    def answer(body: PageRequest, step: Callable[[Session], object] | None) -> TableView:
+    async def answer(body: PageRequest, step: _Step | None) -> TableView:
         """Takes the step only in the state that the page showed. Else the page catches up."""
-        notice = None
-        if body.token not in guests:
-            session, notice = guests.open(), _SEAT_LOST if body.token else None
-        elif (session := guests.get(body.token)).hand and step:
-            if body.at in (None, state_name(session)):
-                step(session)
-            else:
+        house = house_named(guests.houses, body.player) if body.player else None
+
+        def work() -> TableView:
+            session, notice = guests.seat_of(body.token), None
+            if body.token not in (None, session.token):
+                notice = _SEAT_LOST
+            elif session.in_hand and not session.hand:
+                notice = _HAND_LOST
+            elif step and session.hand and body.at not in (None, state_name(session)):
                 notice = _STALE
-        hand = session.hand or guests.deal(session)
-        return view(session, hand, guests).model_copy(update={"notice": notice})
+            elif step and session.hand:
+                step(session, house)
+            hand = session.hand or guests.deal(session, house)
+            return view(session, hand).model_copy(update={"notice": notice})
+
+        return await queue.run(work, body.token)
 
     @router.post("/table/new_hand")
     async def new_hand(body: PageRequest) -> TableView:
-        return await queue.run(lambda: answer(body, guests.deal))
+        return await answer(body, guests.deal)
 
     @router.post("/table/look")
     async def look(body: PageRequest) -> TableView:
         """The hand as it stands, after a reload or a lost reply; a first hand for a newcomer."""
-        return await queue.run(lambda: answer(body, None))
+        return await answer(body, None)
 
     @router.post("/table/act")
     async def act(body: PageMove) -> TableView:
-        return await queue.run(lambda: answer(body, lambda session: guests.act(session, body.incr)))
+        return await answer(body, lambda session, _: guests.act(session, body.incr))
 
     return router
 

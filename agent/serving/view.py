@@ -4,10 +4,10 @@ from pydantic import BaseModel
 
 from agent.reports.moves import move_in_words
 from agent.serving.explain import Explanation, explain, hand_name, read_in_words
-from agent.serving.guests import GuestHand, Guests, Session
+from agent.serving.guests import GuestHand, Session
 from hunl.cards import BOARD_SIZES, STREETS, card_names
 from hunl.hands import CLASS_OF, hand_index
-from hunl.rules import Betting
+from hunl.rules import Betting, Table
 
 _PRESETS = {"½ pot": 0.5, "¾ pot": 0.75, "Pot": 1.0, "All-in": float("inf")}
 
@@ -51,6 +51,7 @@ class TableView(BaseModel):
     number: int
     button: bool  # the person has it
     big_blind: int
+    stakes: str
     stacks: tuple[int, int]  # before the hand
     hole: list[str]
     holds: str
@@ -66,15 +67,16 @@ def state_name(session: Session) -> str:
     return f"{session.next_hand}:{session.hand.dealt.betting.action if session.hand else '-'}"
 
 
-def view(session: Session, hand: GuestHand, guests: Guests) -> TableView:
+def view(session: Session, hand: GuestHand) -> TableView:
     state, betting, guest = hand.state, hand.dealt.betting, hand.seed.guest
     return TableView(
         token=session.token,
         at=state_name(session),
-        house=guests.house.name,
+        house=hand.house.name,
         number=session.next_hand,
         button=guest == 1,
         big_blind=betting.table.big_blind,
+        stakes=_stakes(betting.table),
         stacks=(betting.table.stacks[guest], betting.table.stacks[1 - guest]),
         hole=card_names(sorted(state.hole, reverse=True)),
         holds=hand_name(state.hole, state.board),
@@ -87,18 +89,23 @@ def view(session: Session, hand: GuestHand, guests: Guests) -> TableView:
     )
 
 
+def _stakes(table: Table) -> str:
+    antes = {"ante": table.ante, "big blind's ante": table.big_blind_ante}
+    more = "".join(f", {name} {chips:,}" for name, chips in antes.items() if chips)
+    return f"Blinds {table.small_blind:,}/{table.big_blind:,}{more}"
+
+
 def _frames(betting: Betting, guest: int) -> list[TableFrame]:
     def frame(before: Betting, after: Betting, yours: bool | None, label: str) -> TableFrame:
         ours, theirs = after.spent[guest], after.spent[1 - guest]
-        stacks = after.table.stacks
         return TableFrame(
             street=STREETS[before.street],
             yours=yours,
             label=label,
             cards=BOARD_SIZES[before.street],
             pot=after.pot,
-            bets=(ours - before.earlier, theirs - before.earlier),
-            stacks=(stacks[guest] - ours, stacks[1 - guest] - theirs),
+            bets=(max(ours - before.earlier, 0), max(theirs - before.earlier, 0)),
+            stacks=(after.left(guest), after.left(1 - guest)),
         )
 
     start = Betting.start(betting.table)

@@ -96,6 +96,8 @@ class _Gate:
 
     def _admit(self, scope: Scope) -> None:
         headers = Headers(scope=scope)
+        if scope["path"] == "/health":  # which tells nothing, to probes that carry no token
+            return
         check_origin(scope, any_name=self._access_token is not None)
         token = self._access_token
         admitted = token is None or is_access_token(_credential(headers), token)

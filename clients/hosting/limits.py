@@ -1,16 +1,19 @@
-"""What a server takes on, and the one thread that does its thinking."""
+"""What a server takes on, and the queue in which its requests wait."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 MAX_BODY_BYTES = 16_384
 BODY_SECONDS = 10.0
+HEAD_SECONDS = 10.0  # that a connection may be idle, or take over a request's headers
+MAX_NAME_LENGTH = 256
 MAX_CONNECTIONS = 256
 MAX_QUEUE = 32
 MAX_SESSIONS = 1000
-MAX_OPPONENTS = 32  # that the agent adapts to at its tables, and as many again by name
+MAX_OPPONENTS = 32  # in memory; the others are read back from the server's state
+MAX_OPEN_HANDS = 64  # whose solves are kept; the others are solved again
 IDLE_SECONDS = 600.0  # after which a session in mid-hand may lose its place to a new one
 
 _T = TypeVar("_T")
@@ -25,17 +28,34 @@ class Refusal(Exception):
 
 
 class WorkQueue:
-    """Players are not thread-safe and the event loop must stay free, so work waits here."""
+    """The event loop must stay free, so each request waits for its answer on a thread."""
 
     def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1, "thinking")
-        self._waiting = 0
+        self._threads = ThreadPoolExecutor(MAX_QUEUE, "request")
+        self._tasks: dict[asyncio.Task[Any], Hashable] = {}  # with their keys, oldest first
 
-    async def run(self, work: Callable[[], _T]) -> _T:
-        if self._waiting >= MAX_QUEUE:
+    @property
+    def waiting(self) -> int:
+        return len(self._tasks)
+
+    def start(self, work: Callable[[], _T], key: Hashable = None) -> asyncio.Task[_T]:
+        """Work with the same `key` is done in the order of arrival, one piece at a time."""
+        if self.waiting >= MAX_QUEUE:
             raise Refusal(503, f"The queue is full ({MAX_QUEUE} requests): try again shortly")
-        self._waiting += 1
-        try:
-            return await asyncio.wrap_future(self._thread.submit(work))
-        finally:
-            self._waiting -= 1
+        earlier = [task for task, its in self._tasks.items() if key is not None and its == key]
+
+        async def in_turn() -> _T:
+            if earlier:
+                await asyncio.wait(earlier)
+            return await asyncio.wrap_future(self._threads.submit(work))
+
+        task = asyncio.create_task(in_turn())
+        self._tasks[task] = key
+        task.add_done_callback(self._tasks.pop)
+        return task
+
+    async def run(self, work: Callable[[], _T], key: Hashable = None) -> _T:
+        return await asyncio.shield(self.start(work, key))
+
+    def close(self) -> None:
+        self._threads.shutdown()

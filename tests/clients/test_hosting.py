@@ -5,7 +5,7 @@ import math
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import pytest
@@ -16,12 +16,9 @@ from phevaluator import evaluate_cards
 
 from agent.models.load import load_model
 from agent.player.seat import ModelPlayer
-from agent.serving.guests import Guests
-from agent.serving.house import House
-from agent.serving.log import GuestLog
 from clients.addresses import parse_server
 from clients.hosting.gate import check_exposure, check_origin
-from clients.hosting.limits import MAX_BODY_BYTES, MAX_QUEUE, MAX_SESSIONS, Refusal
+from clients.hosting.limits import MAX_BODY_BYTES, MAX_QUEUE, Refusal
 from clients.http.transport import Transport
 from clients.slumbot import Login, SlumbotClient
 from hunl.errors import InputError
@@ -154,7 +151,15 @@ def test_move_answers_and_a_seed_makes_it_repeatable(guest):
         ({"big_blind": 0}, "blind"),
         ({"client_pos": None}, "client_pos"),
         ({"stacks": [150, 150]}, "too large"),
-        ({"ante": 10}, "'ante'"),
+        ({"straddle": 10}, "'straddle'"),
+        ({"rake": 0.05}, "'rake'"),
+        ({"strategy": "cdbr"}, "'strategy'"),
+        ({"p": 0}, "'p'"),
+        ({"player": "examples/tiny_bot.py:act"}, "lists none"),
+        ({"seconds": 0}, "seconds"),
+        ({"seconds": 10**400}, "seconds"),
+        ({"ante": 10**400}, "ante"),
+        ({"opponent": "\ud800"}, "opponent"),
         ({"opponent": ["ann"]}, "opponent"),
     ],
 )
@@ -165,7 +170,7 @@ def test_a_bad_state_gets_422_with_its_cause(guest, change, cause):
 
 def test_move_honours_stacks_and_names_the_fields_that_it_ignores():
     class Shoves(OddSizes):
-        def decide(self, state, rng):
+        def decide(self, state, rng, seconds):
             return replace(super().decide(state, rng), move=state.betting.bet(math.inf))
 
     with serving(agent=Shoves(), table=Table((5000, 5000))) as guest:
@@ -200,6 +205,7 @@ JUNK = st.recursive(
 )
 FIELDS = [*STATE, "stack", "small_blind", "big_blind", "token", "incr", "username", "password"]
 FIELDS += ["stacks", "blinds", "pot", "opponent", "winnings", "bot_hole_cards"]
+FIELDS += ["player", "seconds", "hand_id", "ante", "big_blind_ante", "at"]
 PATHS = ["/move", "/hand", "/api/new_hand", "/table/look", "/table/act", "/table/new_hand"]
 PATHS += [f"/slumbot/api/{name}" for name in ("login", "new_hand", "act")]
 
@@ -239,7 +245,7 @@ def test_past_the_queue_comes_503_while_the_page_still_loads():
     release, inside = threading.Event(), threading.Lock()
 
     class Stuck(OddSizes):
-        def decide(self, state, rng):
+        def decide(self, state, rng, seconds):
             assert inside.acquire(blocking=False), "two threads are in the agent"
             release.wait(30)
             inside.release()
@@ -255,20 +261,38 @@ def test_past_the_queue_comes_503_while_the_page_still_loads():
         assert sorted(each.result().status_code for each in asked) == [200] * MAX_QUEUE + [503]
 
 
-def test_full_sessions_give_way_only_between_hands_or_when_idle():
-    house = House("test", OddSizes(fold=0))
-    sessions = Guests(house, STANDARD, None, GuestLog(None, house, None))
-    guests = [sessions.open() for _ in range(MAX_SESSIONS)]
-    for each in guests:
-        sessions.deal(each)
-    with pytest.raises(Refusal) as refusal:
-        sessions.open()
-    assert refusal.value.status == 503
-    guests[3].last_seen -= 3600
-    while guests[5].open_hand:
-        sessions.act(guests[5], guests[5].hand.dealt.betting.check_or_call)
-    sessions.deal(sessions.open()), sessions.open()
-    assert [each.number for each in guests if each.token not in sessions] == [3, 5]
+def test_full_sessions_give_way_only_between_hands_or_when_idle(monkeypatch):
+    monkeypatch.setattr("agent.serving.guests.MAX_SESSIONS", 3)
+    with serving("always-raise") as first:
+        playing, resting, newcomer, last = (Guest(first.url) for _ in range(4))
+        first.new_hand(), playing.new_hand(), resting.new_hand()
+        assert newcomer.post("/api/new_hand", {}).status_code == 503
+        resting.act("f")
+        newcomer.new_hand()
+        monkeypatch.setattr("agent.serving.guests.IDLE_SECONDS", 0)
+        last.new_hand()
+        assert playing.act("f")["winnings"] == -100
+        assert first.act("f")["error_msg"] == "no hand is in play"
+        resting.new_hand()
+        assert resting.act("f")["session_total"] == -150
+
+
+@pytest.mark.parametrize(
+    "sent", [b"", b"POST /move HTTP/1.1\r\nHo", b"GET /health HTTP/1.1\r\nHost: a\r\n\r\nGET /hea"]
+)
+def test_an_idle_or_half_sent_connection_is_closed(guest, monkeypatch, sent):
+    monkeypatch.setattr("clients.hosting.server.HEAD_SECONDS", 0.3)
+    with socket.create_connection(("127.0.0.1", parse_server(guest.url).port), 8) as idle:
+        idle.sendall(sent)
+        with suppress(ConnectionResetError):
+            while idle.recv(1000):  # which times out if the server leaves it open
+                pass
+
+
+def test_a_connection_that_waits_for_its_move_stays_open(monkeypatch):
+    monkeypatch.setattr("clients.hosting.server.HEAD_SECONDS", 1)
+    with serving(agent=OddSizes(seconds=1.5)) as guest:
+        assert guest.post("/move", STATE).ok
 
 
 def test_other_addresses_need_an_access_token():
@@ -288,6 +312,8 @@ def test_the_access_token_guards_everything():
             assert guest.post(path, body).status_code == 401
             assert guest.post(path, body, headers={"Authorization": "Bearer é"}).status_code == 401
         assert guest.http.get(guest.url).status_code == 401
+        assert guest.http.get(guest.url + "/metrics").status_code == 401
+        assert guest.http.get(guest.url + "/health").status_code == 200
         assert guest.http.get(guest.url, auth=("anyone", ACCESS)).status_code == 200
         assert guest.post("/move", STATE, headers={"Authorization": f"Bearer {ACCESS}"}).ok
         address = parse_server(guest.url + "/slumbot/api")

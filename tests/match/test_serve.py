@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
@@ -45,7 +46,8 @@ def test_eight_clients_get_legal_moves_and_a_slumbot_client_gets_a_log(start, tm
         outcome = client.play_hand(caller)
         assert outcome.baseline_winnings is not None
         http.post("/table/look", json={})
-    server.terminate()
+    server.send_signal(signal.SIGHUP)
     assert "Traceback" not in server.communicate(timeout=60)[1] and server.returncode == 0
-    _, hand, unfinished = map(json.loads, (tmp_path / "a.jsonl").read_text().splitlines())
+    *moves, _, hand, unfinished = map(json.loads, (tmp_path / "a.jsonl").read_text().splitlines())
+    assert [line["type"] for line in moves] == ["settings"] + ["decision"] * 8
     assert read_hand(hand) == outcome.hand and unfinished["reason"] == "the server was stopped"

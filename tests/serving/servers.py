@@ -1,15 +1,12 @@
 """Our server on a loopback port, around players that the tests make."""
 
 import threading
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 
 import httpx
 
-from agent.match.log import MatchLog
-from agent.serving.app import make_app
-from agent.serving.guests import Guests
+from agent.serving.app import open_app
 from agent.serving.house import House
-from agent.serving.log import GuestLog
 from clients.hosting.server import listen, make_server, url_of
 from hunl.rules import STANDARD
 
@@ -30,14 +27,15 @@ class LoopbackServer:
 
 
 @contextmanager
-def serving(house, agent=None, name="house", table=STANDARD, log=None, port=0, **options):
+def serving(house, agent=None, name="house", table=STANDARD, listed=(), port=0, **options):
     """Yields a client. `house` plays the guests, and answers `/move` too if there is no `agent`."""
     house, agent = (
         each if isinstance(each, House) else House(name, each) for each in (house, agent or house)
     )
-    seed = options.get("seed")
-    with ExitStack() as held:
-        log = GuestLog(log and held.enter_context(closing(MatchLog(log))), house, seed)
-        guests = held.enter_context(closing(Guests(house, table, seed, log)))
-        server = held.enter_context(LoopbackServer(make_app(agent, guests, **options), port))
-        yield held.enter_context(httpx.Client(base_url=server.url, timeout=120, trust_env=False))
+    houses = {each.label: each for each in (agent, *listed)}
+    with (
+        open_app(houses, house, table, **options) as app,
+        LoopbackServer(app, port) as server,
+        httpx.Client(base_url=server.url, timeout=120, trust_env=False) as http,
+    ):
+        yield http

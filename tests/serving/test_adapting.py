@@ -5,8 +5,7 @@ from contextlib import contextmanager
 import pytest
 
 from agent.player.settings import Settings
-from agent.serving.house import House, Opponents, seat_house
-from clients.hosting.limits import MAX_OPPONENTS
+from agent.serving.house import House, seat_house
 from tests.clients.players import OddSizes
 from tests.serving import servers
 
@@ -19,7 +18,7 @@ class Recording(OddSizes):
         super().__init__()
         self.asked, self.shown = 0, []
 
-    def decide(self, state, rng):
+    def decide(self, state, rng, seconds):
         self.asked += 1
         return super().decide(state, rng)
 
@@ -36,6 +35,7 @@ def serving(agent, new_agent):
 def test_each_name_has_its_own_agent_and_no_name_has_the_shared_one():
     shared, made = Recording(), []
     with serving(shared, lambda: made.append(Recording()) or made[-1]) as post:
+        made.clear()  # of the one that warmed up
         for name in ("ann", 7, "ann", "7", "ann", None):
             assert "warnings" not in post("/move", STATE | {"opponent": name})
         shown = HAND | {"opponent": "ann", "bot_hole_cards": "7h2c"}
@@ -52,7 +52,9 @@ def test_each_name_has_its_own_agent_and_no_name_has_the_shared_one():
         ({"action": "b200"}, "error_msg", "not over"),
         ({"winnings": None}, "error_msg", "winnings"),
         ({"bot_hole_cards": "Qs2c"}, "error_msg", "twice"),
-        ({"winnings": 100}, "warnings", "give client_pos -100"),
+        ({"winnings": 100}, "error_msg", "give client_pos -100"),
+        ({"winnings": 10**400}, "error_msg", "winnings"),
+        ({"hand_id": 10**400}, "error_msg", "hand_id"),
         ({"table_id": 3}, "warnings", "table_id"),
     ],
 )
@@ -67,14 +69,6 @@ def test_a_server_that_does_not_adapt_says_so():
     with serving(OddSizes(), None) as post:
         for path, body in (("/move", STATE), ("/hand", HAND)):
             assert "does not adapt" in post(path, body | {"opponent": "ann"})["warnings"][0]
-
-
-def test_the_opponent_who_has_been_away_longest_is_forgotten():
-    opponents = Opponents(House("house", None, Recording))
-    first, second, *_ = [opponents[number] for number in range(MAX_OPPONENTS)]
-    assert opponents[0] is first
-    assert opponents["newcomer"].hands == 0
-    assert opponents[0] is first and opponents[1] is not second
 
 
 def test_the_agent_comes_to_trust_a_model_of_a_caller_and_of_nobody_else():

@@ -43,7 +43,14 @@ def reported(path):
 
 @pytest.mark.parametrize(
     "table",
-    [STANDARD, Table((300, 5000)), Table((70, 70)), Table((40, 40)), Table((999, 999), 1, 2)],
+    [
+        STANDARD,
+        Table((300, 5000)),
+        Table((70, 70)),
+        Table((40, 40)),
+        Table((999, 999), 1, 2),
+        Table((900, 900), ante=10, big_blind_ante=25),
+    ],
 )
 def test_the_report_gives_each_guest_what_they_won_at_any_depth(tmp_path, table):
     path, won = tmp_path / "guests.jsonl", {"ann": 0, "guest": 0}
@@ -155,7 +162,7 @@ def test_a_bot_that_fails_voids_the_hand_and_plays_the_next(tmp_path):
 
 def test_a_model_that_fails_is_not_the_callers_fault(tmp_path):
     class Broken:
-        def decide(self, state, rng):
+        def decide(self, state, rng, seconds):
             raise BotError("mine.py:act crashed")
 
     with serving(OddSizes(), tmp_path / "log.jsonl", agent=Broken()) as http:

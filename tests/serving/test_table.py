@@ -15,7 +15,7 @@ from agent.serving.explain import explain, hand_name, range_equity, read_in_word
 from hunl.cards import parse_cards
 from hunl.equity import equity
 from hunl.hands import hand_index, live
-from hunl.rules import parse_action
+from hunl.rules import Table, parse_action
 from hunl.state import State
 from tests.clients.players import OddSizes
 from tests.serving.servers import serving
@@ -178,26 +178,30 @@ def test_a_double_click_deals_once_on_a_cleared_table_and_makes_no_move(page):
 
 
 def test_a_typed_amount_is_bet_as_typed_or_not_at_all(page):
-    with seated(page):
+    with seated(page, table=Table(ante=10)):
+        assert page.texts("#stakes", "#you .stack") == ["Blinds 50/100, ante 10", "19,890"]
         for typed in ("2.000", "7", "50000", "2c", "f", "1,5k", "2e3"):
             page.type(typed + Keys.ENTER)
-            assert page.texts("#pot", "#bet span") == ["Pot 200", "Type 200 to 20,000"]
+            assert page.texts("#pot", "#bet span") == ["Pot 220", "Type 200 to 19,990"]
         for typed, chips in (("1,500", "1,500"), ("2.5K", "2,500"), ("2k", "2,000")):
             page.type(typed)
-            assert page.texts("#pot", "#bet span") == ["Pot 200", f"Raise to {chips}"]
+            assert page.texts("#pot", "#bet span") == ["Pot 220", f"Raise to {chips}"]
         page.press(Keys.ENTER, "turn")
-        assert page.texts("#pot") == ["Pot 4,000"]
+        assert page.texts("#pot") == ["Pot 4,020"]
 
 
-def test_the_page_says_what_a_restart_did(page):
-    with seated(page) as http:
+@pytest.mark.parametrize(("kept", "hands"), [(True, "1"), (False, "0")])
+def test_the_page_says_what_a_restart_did(page, tmp_path, kept, hands):
+    state = tmp_path / "state.db" if kept else None
+    with seated(page, state=state) as http:
         page.press("5r", "over")
         page.click("#next", "turn")
     page.click("#call", "lost")
     assert "does not answer" in page["#notice"].text
-    with serving(Valuing(), port=http.base_url.port):
+    with serving(Valuing(), port=http.base_url.port, state=state):
         page.click("#next", "turn")
-        assert "restarted" in page["#notice"].text and page.texts("#hands") == ["0"]
+        assert "restarted" in page["#notice"].text and page.texts("#hands") == [hands]
+        assert ("score is kept" in page["#notice"].text) == kept
 
 
 @pytest.mark.parametrize("size", [(375, 553), (553, 320)])

@@ -67,6 +67,7 @@ export function clearTable() {
 export function drawDeal(view) {
   clearTable();
   $("#house-name").textContent = view.house;
+  $("#stakes").textContent = view.stakes;
   $("#house .dealer").hidden = view.button;
   $("#you .dealer").hidden = !view.button;
   $("#history-title").textContent = `Hand ${view.number}`;

@@ -5,6 +5,7 @@ import { $, chips, clearTable, drawDeal, drawFrame, drawResult, drawScore, drawS
 const BEAT_MS = matchMedia("(prefers-reduced-motion: reduce)").matches ? 0 : 450;
 // After a press the buttons rest for as long as a double click takes, so that its second half makes no move.
 const REST_MS = 500;
+const PLAYER = new URLSearchParams(location.search).get("player");
 
 let view = null;
 let shown = 0; // how many of the view's frames have been drawn
@@ -42,7 +43,7 @@ async function ask(endpoint, more = {}) {
     const response = await fetch(new URL(`table/${endpoint}`, location.origin + location.pathname), {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ token: view?.token ?? remembered(), at: view?.at, ...more }),
+      body: JSON.stringify({ token: view?.token ?? remembered(), at: view?.at, player: PLAYER, ...more }),
     });
     reply = await response.json();
   } catch {
