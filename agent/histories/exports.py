@@ -16,9 +16,10 @@ import numpy as np
 
 from agent.histories.copies import moves_and_pot
 from agent.histories.entries import MAX_NAME, Entry, Played
-from agent.histories.formats.imported import CSV_VERSION, DECISIONS, FORMULA
+from agent.histories.formats.imported import DECISIONS, FORMULA
 from agent.histories.formats.phh import EXPORT_VERSION
 from agent.histories.reader import read_entries
+from agent.histories.records import least_format
 from agent.histories.text import Text
 from hunl.cards import BOARD_SIZES, STREETS, Cards, card_names
 from hunl.errors import InputError, printable
@@ -123,7 +124,7 @@ class CsvExport(Export):
                 table.small_blind,
                 table.big_blind,
                 int(played.disputed),
-                CSV_VERSION if table.ante or table.big_blind_ante else 1,
+                least_format(betting),
                 _estimate(played.server_aivat),
                 played.repaired,
                 _chips(played.rake),

@@ -10,10 +10,11 @@ from pydantic import BaseModel, Field, FiniteFloat, PositiveInt
 from agent.player.decision import Decision
 from clients.messages import HandMessage, StateMessage
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, Floats
+from hunl.rules import Betting
 from hunl.state import State
 
-# Format 2 adds decision lines and antes. A line without them is written as format 1, which every
-# release can read.
+# Format 2 adds decision lines, antes, and folds where checking was free. A line without them is
+# written as format 1, which every release can read.
 LOG_VERSION = 2
 FORFEITED = "forfeited"  # how the `reason` of a result starts, if the player gave the hand up
 
@@ -26,6 +27,12 @@ _Optional = Annotated[_T | None, Field(exclude_if=lambda value: value is None)]
 def now() -> str:
     """As a log writes a time: ISO 8601, in UTC."""
     return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def least_format(betting: Betting) -> int:
+    """The first format of a log, and of our CSV, that can hold a hand."""
+    is_free_fold = betting.folded and not betting.to_call
+    return 2 if betting.table.ante or betting.table.big_blind_ante or is_free_fold else 1
 
 
 def range_grid(weights: Floats) -> str:
@@ -44,10 +51,7 @@ class LogLine(BaseModel):
 class _StateLine(StateMessage, LogLine):
     @classmethod
     def of(cls, state: State, **more: object) -> Self:
-        table = state.betting.table
-        if table.ante or table.big_blind_ante:
-            more["counterplay_log"] = 2
-        return super().of(state, **more)
+        return super().of(state, counterplay_log=least_format(state.betting), **more)
 
 
 class SettingsLine(LogLine):

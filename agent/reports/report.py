@@ -198,8 +198,8 @@ class Report:
             notes.append(f"Groups that mix several players or settings: {names}.")
         if whole.deals:
             notes.append(
-                f"The {whole.hands:,} hands are of {whole.deals:,} deals, and the interval "
-                "takes the hands of one deal as one sample."
+                f"The {whole.hands:,} hands have {whole.deals:,} different deals of hole cards, "
+                "and the interval takes the hands of one deal as one sample."
             )
         counted = [(words, self.counts[kind]) for kind, words in _COUNTED.items()]
         return notes + [f"{words}: {count:,}." for words, count in counted if count] + self._remarks

@@ -11,6 +11,7 @@ from agent.histories.records import HandLine
 from hunl.dealer import DealtHand, HandSeed
 from hunl.errors import InputError
 from hunl.rules import Table, parse_action
+from hunl.state import Hand, State
 from tests.histories.samples import ACPC, HANDS, JSONL, match_log, pokerkit_hands
 
 NAMES = ["=SUM(A1)", "+1", "-1", "@x", "\t=1", 'a";=1', "x\n=1", "'''\"\\", "\x1b[2J<script>é😀"]
@@ -141,3 +142,11 @@ def test_antes_go_through_a_log_and_both_exports(entries_of, report_on, antes):
     assert pokerkit_results(exported(PhhExport, logged)) == [hand.winnings for hand in hands]
     labels = [each["label"] for each in report_on({"a.jsonl": log + match_log()})["groups"]]
     assert ["ante" in label for label in labels] == [True, False]
+
+
+def test_a_fold_when_checking_was_free_goes_through_a_log_and_the_csv(entries_of):
+    hand = Hand(State(parse_action("cf", free_folds=True), 0, (0, 1), ()), -100, (2, 3))
+    line = HandLine.of_hand(hand, match="m")
+    logged = entries_of(line.model_dump_json())
+    assert line.counterplay_log == 2
+    assert [each.hand for each in logged + entries_of(exported(CsvExport, logged))] == [hand] * 2

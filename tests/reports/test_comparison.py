@@ -91,7 +91,7 @@ def test_a_duplicate_match_is_judged_on_its_pairs_in_one_file_or_two(report_on, 
     assert figures(report_on({"a.json": json.dumps(SAFE), "b.json": json.dumps(second)})) == pairs
     assert figures(report_on({"c.json": json.dumps(second[::-1] + SAFE)})) == pairs
     shown = in_process("report", "a.json", "b.json").stdout
-    assert "240 hands are of 120 deals" in shown
+    assert "240 hands have 120 different deals" in shown
 
 
 def test_the_reference_duplicate_match(shared):

@@ -15,7 +15,7 @@ from hunl.errors import InputError
 from hunl.rules import Betting, Table
 from hunl.state import State, watched
 
-CSV_VERSION = 2  # adds antes; a row without them is written as 1
+CSV_VERSION = 2  # adds antes and folds where checking was free; other rows are written as 1
 FORMULA = re.compile(r"'*[-=+@]")  # our CSV puts an apostrophe before text that starts so
 DECISIONS = re.compile(r'\{"state": \{"action": .*"move": "\w+"\}\n')  # as we export them
 

@@ -126,7 +126,7 @@ class LogReader:
 
     def _played(self, number: int, line: HandLine, match: _Match) -> Played:
         hole, board = read.cards("hole_cards", line.hole_cards), read.cards("board", line.board)
-        betting = read.betting(line.action, read.table(vars(line), STANDARD))
+        betting = read.betting(line.action, read.table(vars(line), STANDARD), free_folds=True)
         state = State(betting, line.client_pos, hole, board)
         shown = read.cards("bot_hole_cards", line.bot_hole_cards)
         logged = read.readings("winnings", line.winnings)

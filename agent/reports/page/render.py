@@ -23,11 +23,13 @@ def render(summary: ReportSummary, details: list[Details | None]) -> str:
 
     groups = summary.groups or [summary]
     budget = HANDS_BUDGET // sum(each is not None for each in details)
-    data = {
+    data: dict[str, object] = {
         "whole": summary.model_dump(
             include={"hands", "mbb_per_hand", "ci95", "bias", "deals", "verdict"}
         ),
-        "differences": summary.differences and [comparison_rows(summary), caption(summary)],
+        "differences": [comparison_rows(summary), caption(summary)]
+        if summary.differences
+        else None,
         "problems": [printable(line, 1000) for line in problem_lines(summary)[:_MAX_PROBLEMS]],
         "groups": [_group(*pair, budget) for pair in zip(groups, details, strict=True)],
     }
