@@ -79,7 +79,7 @@ class StateMessage(BaseModel):
     def state(self) -> State:
         stacks = (self.stack, self.stack) if isinstance(self.stack, int) else self.stack
         table = Table(stacks, self.small_blind, self.big_blind, self.ante, self.big_blind_ante)
-        betting = parse_action(self.action, table)
+        betting = parse_action(self.action, table, free_folds=True)
         return State(
             betting, self.client_pos, parse_cards(self.hole_cards), parse_cards(self.board)
         )

@@ -71,3 +71,7 @@ def test_a_finished_hand_is_read():
     ):
         with pytest.raises(InputError, match=cause):
             read_hand(wrong)
+
+
+def test_a_hand_may_end_in_a_fold_where_checking_was_free():
+    assert read_hand(STATE | {"action": "cf", "winnings": -100}).state.betting.payoff(0) == -100
