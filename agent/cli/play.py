@@ -4,29 +4,22 @@ from json import dumps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
 from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers, player_options
 from agent.cli.shared.tables import table_options
 from agent.player.settings import Options
-from clients.addresses import parse_server
-from hunl.errors import InputError, printable
+from clients.addresses import parse_server, protocol_of
 from hunl.rules import Table
-from plumbing.progress import error_console
 
 if TYPE_CHECKING:
-    from agent.evaluation.summary import Summary
-
-_AGENT_OPTIONS = ("strategy", "p", "model", "confidence", "learn", "adapt", "look_past", "bets")
-_TABLE_OPTIONS = ("stack", "small_blind", "big_blind", "game")
-_TERMS = "GTO Wizard's terms forbid training or tuning on its hands"
+    from agent.api.play import PlayResult
 
 
 @player_options
 @table_options
 def play(
-    context: Context,
     options: Options,
     table: Table,
     server: Annotated[
@@ -41,6 +34,23 @@ def play(
         int | None,
         Option(help="Hands to finish. Default: 100, or all that an ACPC dealer or Chipzen deals."),
     ] = None,
+    until: Annotated[
+        int | None,
+        Option(metavar="HANDS", help="Play until the log holds so many. The same command resumes."),
+    ] = None,
+    until_ci: Annotated[
+        float | None,
+        Option(metavar="MBB", help="Play until each arm's 95% interval is within ± so much."),
+    ] = None,
+    arm: Annotated[
+        list[str] | None,
+        Option(metavar="LABEL=PLAYER", help="One of several players that take turns. Repeat it."),
+    ] = None,
+    label: Annotated[str | None, Option(help="A name in the log for a match without arms.")] = None,
+    sessions: Annotated[
+        int,
+        Option(help="Hands in play at once: at most 4 at Slumbot, and 8 at a server like it."),
+    ] = 1,
     matches: Annotated[
         int | None, Option(help="At Chipzen: matches to finish. Default: all that it offers.")
     ] = None,
@@ -73,62 +83,39 @@ def play(
     json: Json = False,
 ) -> None:
     """Play a match at a local table, at Slumbot, GTO Wizard or Chipzen, or at another server."""
-    from agent.match.match import Local, Match
-    from agent.match.places.remote import Remote
+    from agent.api import play as api
 
-    remote = None
-    if server is not None:
-        remote = Remote(parse_server(server, port), timeout, patience, login, ca_file, matches)
-    given = {name for name in context.params if _was_given(context, name)}
-    given -= set() if options.get("adapt") else {"adapt"}  # --no-adapt is welcome anywhere
-    _check_options(remote.protocol if remote else None, given)
-    if remote and opponent:
-        raise InputError("--opponent is for a local table: at a server, give --model")
-    if remote and (scheduler or workers not in (None, 1)):
-        raise InputError("--workers and --scheduler are for a local table: a server gets one seat")
+    def show(result: "PlayResult") -> None:
+        if json:
+            print(dumps(result.to_dict()))
+        else:
+            result.show()
+
+    if server is not None and protocol_of(parse_server(server, port)) == "chipzen":
+        require("chipzen")
     if scheduler:
         require("cluster")
-    place = remote or Local(opponent or "slumbot-clone", workers, scheduler)
-    match = Match(options, place, table, hands, log, bot)
-    try:
-        match.play(error_console())
-    finally:
-        if match.begun:
-            _show(match.tally.summary(), match.notes(), json)
-
-
-def _was_given(context: Context, name: str) -> bool:
-    source = context.get_parameter_source(name)
-    return source is not None and source.name != "DEFAULT"
-
-
-def _check_options(protocol: str | None, given: set[str]) -> None:
-    def refuse(names: tuple[str, ...], why: str) -> None:
-        for name in given.intersection(names):
-            raise InputError(f"--{name.replace('_', '-')} {why}")
-
-    if "bot" in given:
-        refuse(_AGENT_OPTIONS, "is an option of our agent, whose seat --bot takes")
-    if protocol == "gtowizard":
-        refuse(("learn", "adapt"), f"is refused here: {_TERMS}")
-    if protocol in ("gtowizard", "chipzen"):
-        refuse(_TABLE_OPTIONS, "cannot be chosen here: the server sets the stacks and blinds")
-    if protocol == "chipzen":
-        require("chipzen")
-    else:
-        refuse(("matches",), "is for Chipzen: elsewhere, give --hands")
-
-
-def _show(summary: "Summary", notes: dict[str, str], json: bool) -> None:
-    from rich.console import Console
-
-    from agent.reports.terminal import print_summary
-
-    if json:
-        print(dumps(summary.model_dump(mode="json") | notes))
-    elif summary.hands or summary.abandoned:
-        console = Console(highlight=False, markup=False, emoji=False)
-        print_summary(summary, console)
-        for name, note in notes.items():
-            words = f"{name.replace('_', ' ').capitalize()}: {printable(note)}"
-            console.print(words, style="yellow" if name == "warning" else "dim", soft_wrap=True)
+    api.play(
+        server,
+        port,
+        hands=hands,
+        until=until,
+        until_ci=until_ci,
+        bot=bot,
+        arm=arm,
+        label=label,
+        log=log,
+        opponent=opponent,
+        workers=workers,
+        scheduler=scheduler,
+        sessions=sessions,
+        matches=matches,
+        timeout=timeout,
+        patience=patience,
+        login=login,
+        ca_file=ca_file,
+        table=table,
+        progress=True,
+        on_end=show,
+        **options,
+    )

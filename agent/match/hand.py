@@ -1,10 +1,8 @@
-"""One hand at any server, from the deal to its log line."""
+"""What became of a hand, at any table, as its line in the log."""
 
 import logging
 import math
 from collections.abc import Sequence
-
-import numpy as np
 
 from agent.histories.entries import REPAIRED
 from agent.histories.records import (
@@ -19,41 +17,21 @@ from agent.models.bots.names import public_name
 from agent.player.agent import Agent
 from agent.player.decision import Decision
 from agent.player.seating import Contestant
-from clients.outcome import Abandoned, Client, Outcome, Unreplayed
-from hunl.rules import Move
+from clients.outcome import Abandoned, Outcome, Unreplayed
 from hunl.state import Hand, State
 
 logger = logging.getLogger(__name__)
 
 
-def play_hand(
-    client: Client,
-    agent: Contestant,
-    rng: np.random.Generator,
-    match: str,
-    shown: bool | None = None,
-) -> PlayedLine | None:
-    """None when the server has no more hands."""
-    decisions: list[Decision] = []
-
-    def player(state: State) -> Move:
-        decisions.append(agent.decide(state, rng))
-        return decisions[-1].move
-
-    outcome = client.play_hand(player)
-    if outcome is None:
-        return None
-    return line_of(outcome, decisions, agent, shown, match)
-
-
 def line_of(
     outcome: Outcome,
     decisions: Sequence[Decision],
-    agent: Contestant,
+    agent: Contestant | None,
+    trust: TrustRecord | None,
     cards_always_shown: bool | None,
     match: str,
 ) -> PlayedLine:
-    """The agent takes in the hand if it is a whole one."""
+    """The agent takes in the hand if it is a whole one. `trust` is from before it does."""
     if isinstance(outcome, Abandoned):
         return AbandonedLine.of(
             outcome.state,
@@ -63,7 +41,6 @@ def line_of(
             hand_id=outcome.hand_id,
             decisions=_as_made(decisions, outcome.state),
         )
-    trust = trust_of(agent)  # as it was in this hand, which may change it
     if isinstance(outcome, Unreplayed):
         return ResultLine.model_validate(
             vars(outcome)
@@ -72,7 +49,7 @@ def line_of(
         )
     as_made = _as_made(decisions, outcome.hand.state)
     repaired = any(a.move != b.move for a, b in zip(decisions, as_made, strict=True))
-    aivat = finish_hand(agent, outcome.hand, cards_always_shown)
+    aivat = finish_hand(agent, outcome.hand, cards_always_shown) if agent else None
     return HandLine.of_hand(
         outcome.hand,
         match=match,

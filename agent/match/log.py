@@ -1,5 +1,6 @@
 """The match log on disk: whole lines only, whatever happens to this process or another."""
 
+import hashlib
 import json
 import os
 import re
@@ -8,7 +9,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
+
+import filelock
 
 from agent.histories.records import LOG_VERSION, LogLine
 from hunl.errors import Failure, InputError
@@ -85,22 +89,20 @@ class MatchLog:
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        self._lock(True)
+        with suppress(OSError):  # some network file systems have no locks
+            filelock.lock_descriptor(self._file.fileno(), poll_interval=0.002)
         try:
             yield
         finally:
-            self._lock(False)
-
-    def _lock(self, held: bool) -> None:
-        if sys.platform != "win32":
-            with suppress(OSError):  # some network file systems have no locks
-                fcntl.flock(self._file, fcntl.LOCK_EX if held else fcntl.LOCK_UN)
+            with suppress(OSError):
+                filelock.unlock_descriptor(self._file.fileno())
 
     def _check_format(self) -> None:
         if not self._regular:
             return
-        self._file.seek(0)
-        start = self._file.read(256).removeprefix(b"\xef\xbb\xbf").lstrip()
+        with self._locked():  # on Windows, another's lock keeps us from reading
+            self._file.seek(0)
+            start = self._file.read(256).removeprefix(b"\xef\xbb\xbf").lstrip()
         version = re.search(rb'"counterplay_log": ?([0-9]+)', start)
         # Other JSON Lines survive an added line. A single JSON document would not.
         document = start and (self.path.suffix == ".json" or re.match(rb"\{\s*\n", start))
@@ -110,20 +112,41 @@ class MatchLog:
             raise InputError(f"{self.path} was written by a newer Counterplay: use another --log")
 
 
-def earlier_lines(log: Path, server: str) -> Iterator[dict[str, Any]]:
-    """Of the matches at that server, settings included. What cannot be read is passed over."""
+@contextmanager
+def alone(name: str, refusal: str) -> Iterator[None]:
+    """Keeps this user's other matches, on this machine, from what is named. A kill frees it."""
+    digest = hashlib.sha256(os.fsencode(f"{Path.home()} {name}")).hexdigest()[:24]
+    try:
+        lock = filelock.FileLock(Path(gettempdir(), f"counterplay-{digest}.lock"), 0).acquire()
+    except filelock.Timeout:
+        raise InputError(refusal) from None
+    with lock:
+        yield
+
+
+def earlier_lines(log: Path, server: str | None = None, kind: str = "") -> Iterator[dict[str, Any]]:
+    """Of that `kind`, or of the matches at that `server`. What cannot be read is passed over."""
     if not log.is_file():
         return
     matches = set()
     with log.open("rb") as lines:
-        for text in lines:
+        for text in (text for text in lines if kind.encode() in text):
             try:
                 line = json.loads(text)
             except (ValueError, RecursionError):
                 continue
-            if not isinstance(line, dict) or not isinstance(line.get("match"), str):
+            if not _is_ours(line):
                 continue
             if (line.get("type"), line.get("opponent")) == ("settings", server):
                 matches.add(line["match"])
-            if line["match"] in matches:
+            if (not server or line["match"] in matches) and kind in ("", line.get("type")):
                 yield line
+
+
+def _is_ours(line: object) -> bool:
+    return (
+        isinstance(line, dict)
+        and isinstance(line.get("match"), str)
+        and isinstance(line.get("label"), str | None)
+        and isinstance(line.get("settings", {}), dict)
+    )

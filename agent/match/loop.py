@@ -1,19 +1,19 @@
-"""The match loop: each hand goes to the log, then to the tally, then to the screen."""
+"""The match loop: each hand goes to the log, then to the count, then to the screen."""
 
 import logging
+import operator
 import os
 import signal
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from types import FrameType
 
-from agent.evaluation.beliefs import belief_in_words
-from agent.evaluation.summary import Tally
-from agent.histories.records import AbandonedLine, EndLine, HandLine, MissingLine, PlayedLine
+from agent.histories.records import AbandonedLine, EndLine, HandLine, MissingLine, PlayedLine, now
 from agent.match.log import MatchLog
-from agent.match.places.visit import Batches
-from agent.match.watch import OpponentWatch
-from hunl.errors import Failure
+from agent.match.places.visit import Batches, Visit
+from hunl.errors import Failure, printable
 from plumbing.progress import Progress
 
 logger = logging.getLogger(__name__)
@@ -47,6 +47,8 @@ class Interrupts:
                 raise KeyboardInterrupt
 
         numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+        if threading.current_thread() is not threading.main_thread():  # which alone gets signals
+            numbers = []
         before = {number: signal.getsignal(number) for number in numbers}
         for number in numbers:
             # Under nohup, hang-ups are ignored and must stay so.
@@ -71,42 +73,29 @@ class Interrupts:
 
 
 def run_match(
-    batches: Batches,
-    log: MatchLog,
-    tally: Tally,
-    watch: OpponentWatch | None,
-    progress: Progress,
-    hands: int | None,
-    interrupts: Interrupts,
+    batches: Batches, log: MatchLog, visit: Visit, progress: Progress, interrupts: Interrupts
 ) -> None:
-    """However it ends, `tally` holds just the hands that reached the log."""
+    """However it ends, the campaign has counted just the hands that reached the log."""
+    campaign, here = visit.campaign, visit.thinkers.here if visit.thinkers else operator.call
+    arms = {arm.match: arm for arm in campaign.arms}
     with interrupts.caught(), ExitStack() as ending:
-        if watch:
-            ending.callback(watch.save)
+        for arm in campaign.arms:
+            if arm.watch:
+                ending.callback(here, arm.watch.save)
+        if campaign.finished:  # so that the time left is judged by this run's pace
+            progress(*campaign.so_far())
         while (batch := _next(batches, interrupts)) is not None:
             for line in batch:
+                arm = arms[line.match]
+                line.label, line.time = arm.label, now()
                 _record(line, log)
-                tally.add(line)
+                campaign.count(line)
                 _warn(line)
-                if watch and isinstance(line, HandLine):
-                    watch.observe(line.hand())
-            progress(*so_far(tally, hands))
+                if arm.watch and isinstance(line, HandLine):
+                    here(partial(arm.watch.observe, line.hand()))
+            progress(*campaign.so_far())
     if interrupts.urgent:
         raise Failure("the match was stopped at once")
-
-
-def so_far(tally: Tally, hands: int | None) -> tuple[str, float]:
-    """The running win rates, and the share of the match that is played."""
-    raw, aivat = tally.rates()
-    words = f"{raw.hands}{f'/{hands}' if hands else ''} hands"
-    words += f": {raw.estimate} mbb/hand" if raw.hands else ""
-    for name, rate in ("AIVAT", aivat), ("server AIVAT", tally.server_aivat()):
-        if rate:
-            words += f", {name} {rate.estimate}"
-            words += f" over {rate.hands:,} of them" * (rate.hands < raw.hands)
-    if trust := tally.beliefs.latest:
-        words += f"; {belief_in_words(trust)}"
-    return words, raw.hands / hands if hands else 0
 
 
 def _next(batches: Batches, interrupts: Interrupts) -> Sequence[PlayedLine] | None:
@@ -138,7 +127,8 @@ def _warn(line: PlayedLine) -> None:
         logger.warning("Hands missing from the log: %d, as %s.", line.hands, line.reason)
         return
     if isinstance(line, AbandonedLine):
-        logger.warning("Abandoned a hand with %d chips at stake: %s.", line.at_stake, line.reason)
+        reason = printable(line.reason, 2000)  # it may quote a bot
+        logger.warning("Abandoned a hand with %d chips at stake: %s.", line.at_stake, reason)
     elif isinstance(line, HandLine) and line.expected_winnings is not None:
         logger.warning(
             "The server paid %s for %r, but the cards say %s. The log holds both.",

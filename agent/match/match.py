@@ -1,23 +1,19 @@
-"""A match from its settings to its tally, wherever it is played."""
+"""A match from its players to its summary, wherever it is played."""
 
-import logging
 import re
-import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 from rich.console import Console
-from rich.text import Text
 
-from agent.evaluation.summary import Tally
-from agent.histories.records import PlayedLine, SettingsLine
-from agent.match.log import MatchLog, earlier_lines
+from agent.histories.records import SettingsLine, now
+from agent.match.campaign import Arm, Campaign, Goal, check_same_player
+from agent.match.log import MatchLog, alone, earlier_lines
 from agent.match.loop import Interrupts, run_match
-from agent.match.places import gtowizard, remote
-from agent.match.places.local import LocalMatch
+from agent.match.places import gtowizard, local, remote
+from agent.match.places.local import Local, LocalMatch, seat_pair
 from agent.match.places.remote import Remote
 from agent.match.places.visit import Sitting, Visit
 from agent.match.watch import OpponentWatch, carried_on
@@ -25,176 +21,198 @@ from agent.models.bots.names import is_bot, public_name, short_name
 from agent.models.load import is_model
 from agent.player.agent import Agent
 from agent.player.fallback import fallback_move
-from agent.player.seating import pair, player, seat, warm_up
+from agent.player.guest import with_aivat
+from agent.player.seating import Contestant, Player, pair, player, warm_up
 from agent.player.settings import CLONE, Options, Settings
+from agent.player.thinkers import Thinkers
 from clients.addresses import is_slumbot
-from hunl.errors import InputError, printable
+from hunl.errors import Failure, InputError, printable
 from hunl.rules import Table
-from plumbing.jobs import check_workers, executor
 from plumbing.machine import worker_count
 from plumbing.progress import progress_bar, say_compiling, warnings_on
 from valuefn.networks import Networks
 
-logger = logging.getLogger(__name__)
 DEFAULT_HANDS = 100
-MIN_WORKER_HANDS = 20  # fewer do not repay a worker's start
 SERVICES = ("gtowizard", "chipzen")  # the protocols that a log names, as reports must know them
-
-
-@dataclass(frozen=True)
-class Local:
-    opponent: str
-    workers: int | None = None
-    scheduler: str | None = None
+TERMS = "GTO Wizard's terms forbid training or tuning on its hands"
+FOR_EVERY_ARM = ("seed", "seconds", "answer_seconds", "lbr_streets")
 
 
 class Match:
     def __init__(
         self,
+        players: Mapping[str | None, object],
         options: Options,
         place: Local | Remote,
         table: Table,
-        hands: int | None,
+        goal: Goal,
         log: Path | None,
-        bot: str | None = None,
     ) -> None:
         """Checks all that it can before anything is written or any server is met.
 
-        `bot` names a player to sit in the agent's place.
+        `players` are spelled by label, and None spells our agent. `options` are the first's.
         """
-        if hands is not None and hands < 1:
-            raise InputError(f"--hands must be 1 or more, not {hands}")
-        # A seed that we draw goes in the log, so any local match can be played again.
-        options = dict(options)
-        self._seed: int = options.setdefault("seed", secrets.randbits(48))
-        self._place, self._table, self._bot = place, table, bot
-        self._name = secrets.token_hex(6)
-        self._log, self._log_is_ours = log or self._new_log(), log is None
-        self._interrupts = Interrupts()
-        if options.get("learn") and not options.get("adapt"):
-            options["model"] = carried_on(Settings(**options), self._log).model
-        if isinstance(place, Local):
-            check_workers(place.workers, place.scheduler)
-            # One of our models is no stranger: the agent is given it.
-            stranger = not bot and (is_bot(place.opponent) or not is_model(place.opponent))
-            self._players = pair(bot, place.opponent, options, stranger=stranger)
-            self._player, self._opponent_name = self._players[0], self._players[1].name
-            self._agent, self._opponent = seat(*self._players)
-        else:
-            stranger = not bot and place.protocol != "gtowizard"  # whose terms forbid learning
-            likely = CLONE if is_slumbot(place.address) else None
-            self._player = player(bot, options, stranger=stranger, likely=likely)
-            self._agent, self._opponent_name = self._player.seated(), place.name
+        self._place, self._table = place, table
         self._protocol = place.protocol if isinstance(place, Remote) else None
-        self._hands = hands or (None if self._protocol in ("acpc", "chipzen") else DEFAULT_HANDS)
-        self._watch = None
-        # Even a model that is only watched is fitted to the hands, which GTO Wizard forbids.
-        if isinstance(self._agent, Agent) and not bot and self._protocol != "gtowizard":
-            self._watch = OpponentWatch(self._agent, self._log)
-        self.tally = Tally()
+        self._pairs: list[tuple[Player, Player]] = []  # at a local table
+        self._seats: list[tuple[Contestant, Contestant]] = []
+        self._seed: int | None = options.get("seed")
+        if log and options.get("learn") and not options.get("adapt"):
+            options = {**options, "model": carried_on(Settings(**options), log).model}
+        shared = {name: options[name] for name in FOR_EVERY_ARM if name in options}
+        arms = [
+            self._arm(label, spelling, shared if number else options)
+            for number, (label, spelling) in enumerate(players.items())
+        ]
+        self._opponent = place.name if isinstance(place, Remote) else self._pairs[0][1].name
+        self._log, self._log_is_ours = log or self._new_log(arms[0]), log is None
+        if goal == Goal() and self._protocol not in ("acpc", "chipzen"):
+            goal = Goal(DEFAULT_HANDS)
+        self.campaign = Campaign(arms, goal)
         self.begun = False
 
     def notes(self) -> dict[str, str]:
-        return {"log": str(self._log)} | (self._watch.notes() if self._watch else {})
-
-    def _new_log(self) -> Path:
-        place = self._place
-        who = short_name(place.opponent) if isinstance(place, Local) else place.address.hostname
-        who = re.sub(r"[^\w.-]", "-", who or "")[:40]
-        return Path("logs", f"{datetime.now():%Y%m%d-%H%M%S}-{who}-{self._name[:4]}.jsonl")
+        """What the summary gains. With several arms, each note names its own."""
+        notes: dict[str, list[str]] = {"log": [str(self._log)]}
+        for arm in self.campaign.arms:
+            whose = f"{arm.label}: " if len(self.campaign.arms) > 1 else ""
+            for name, note in (arm.watch.notes() if arm.watch else {}).items():
+                notes.setdefault(name, []).append(whose + note)
+        return {name: "; ".join(each) for name, each in notes.items()}
 
     def play(self, console: Console) -> None:
+        campaign, interrupts = self.campaign, Interrupts()
         with ExitStack() as held:
             held.enter_context(warnings_on(console))
             held.callback(self._drop_unused_log)
-            log = held.enter_context(closing(MatchLog(self._log, lambda: self._interrupts.urgent)))
-            stopping = self._interrupts.stopping
-            sitting = self._sit(
-                Visit(self._name, self._seed, self._table, self._hands, self._log, stopping, held)
+            log = held.enter_context(closing(MatchLog(self._log, lambda: interrupts.urgent)))
+            if campaign.goal.resumes:  # two at once would each play all the hands that are left
+                busy = f"another match is playing {self._log} to its end"
+                held.enter_context(alone(str(self._log.resolve()), busy))
+            seed = campaign.take_up(self._log, self._opponent, self._seed)
+            self._check_labels(seed)
+            if not campaign.wanted():
+                self.begun = True
+                console.print("The log already holds enough hands.")
+                return
+            self._watch()
+            thinkers = self._thinkers(held)
+            visit = Visit(
+                campaign, seed, self._table, self._log, interrupts.stopping, held, thinkers
             )
-            log.append(self._settings_line(sitting))
+            sitting = self._sit(visit)
+            # Compiled here once, the code is in the cache for every worker.
+            (thinkers.warm_up if thinkers else warm_up)(
+                *(arm.seated for arm in campaign.arms),
+                *(house for _, house in self._seats),
+                on_compile=None if console.quiet else say_compiling,
+            )
+            for arm in campaign.arms:
+                log.append(self._settings_line(arm, seed, sitting.server_hands))
             self.begun = True
-            console.print(Text(printable(self._heading())), soft_wrap=True)
+            console.print(printable(self._heading(), 2000))
             with progress_bar(console, lasting=True) as progress:
-                batches, watch, interrupts = sitting.batches, self._watch, self._interrupts
-                run_match(batches, log, self.tally, watch, progress, self._hands, interrupts)
+                run_match(sitting.batches, log, visit, progress, interrupts)
+        if campaign.finished == campaign.finished_before:
+            raise Failure("the match ended before any hand was finished")
+
+    def _arm(self, label: str | None, spelling: object, options: Options) -> Arm:
+        place = self._place
+        if isinstance(place, Remote):
+            likely = CLONE if is_slumbot(place.address) else None
+            may_learn = place.protocol != "gtowizard"
+            ours = player(spelling, options, stranger=may_learn, likely=likely)
+            if ours.learns and not may_learn:
+                option = "--adapt" if getattr(ours.plays, "adapt", False) else "--learn"
+                raise InputError(f"{option} is refused here: {TERMS}")
+            seated = ours.seated()  # Chipzen's hands get no AIVAT value, and its clock is short
+            return Arm(label, ours, seated if place.protocol == "chipzen" else with_aivat(seated))
+        # One of our models is no stranger: the agent is given it.
+        name = place.opponent
+        stranger = not isinstance(name, str) or is_bot(name) or not is_model(name)
+        self._pairs.append(pair(spelling, place.opponent, options, stranger=stranger))
+        self._seats.append(seat_pair(self._pairs[-1]))
+        return Arm(label, self._pairs[-1][0], self._seats[-1][0])
+
+    def _new_log(self, arm: Arm) -> Path:
+        place = self._place
+        who = place.address.hostname if isinstance(place, Remote) else short_name(self._opponent)
+        who = re.sub(r"[^\w.-]", "-", who or "")[:40]
+        return Path("logs", f"{datetime.now():%Y%m%d-%H%M%S}-{who}-{arm.match[:4]}.jsonl")
 
     def _drop_unused_log(self) -> None:
         if self._log_is_ours and not self.begun:
             with suppress(OSError):
                 self._log.unlink()
 
-    def _heading(self) -> str:
-        agent, name = self._agent, self._player.name
-        if isinstance(agent, Agent) and agent.trust and agent.settings.adapt:
-            known = agent.trust.candidates.hands
-            name += f" (adapting, on from {known:,} hands)" if known else " (adapting)"
-        elif expected := self._player.expects:
-            name += f" ({'learning on from' if self._player.learns else 'model'} {expected.name})"
-        return f"{name} against {self._opponent_name}. Log: {self._log}"
+    def _check_labels(self, seed: int) -> None:
+        ours = {
+            arm.label: self._settings_line(arm, seed).model_dump(mode="json")
+            for arm in self.campaign.arms
+            if arm.label
+        }
+        for line in earlier_lines(self._log, kind="settings") if ours else ():
+            if line.get("label") in ours:
+                check_same_player(ours[line["label"]], line)
 
-    def _settings_line(self, sitting: Sitting) -> SettingsLine:
-        plays = self._player.plays
-        settings: dict[str, object] = {"seed": self._seed}
+    def _watch(self) -> None:
+        # Even a model that is only watched is fitted to the hands, which GTO Wizard forbids.
+        for arm in self.campaign.arms if self._protocol != "gtowizard" else ():
+            if isinstance(arm.seated, Agent):
+                arm.watch = OpponentWatch(arm.seated, self._log)
+
+    def _thinkers(self, held: ExitStack) -> Thinkers | None:
+        place = self._place
+        if isinstance(place, Local) or place.sessions == 1:
+            return None
+        solving = any(isinstance(arm.seated, Agent) for arm in self.campaign.arms)
+        workers = min(place.workers or worker_count(), place.sessions) if solving else 1
+        return held.enter_context(Thinkers(workers))
+
+    def _sit(self, visit: Visit) -> Sitting:
+        place, arms = self._place, self.campaign.arms
+        if isinstance(place, Local):
+            match = LocalMatch([arm.match for arm in arms], self._pairs, self._table, visit.seed)
+            return Sitting(local.sit(place, match, self._seats, visit))
+        if place.protocol == "chipzen":
+            from agent.match.places import chipzen  # its SDK is an extra
+
+            ours, watch = arms[0].seated, arms[0].watch
+            fallback = fallback_move if isinstance(ours, Agent) else None
+            return chipzen.sit(place, watch.against if watch else lambda _: ours, fallback, visit)
+        return (gtowizard if place.protocol == "gtowizard" else remote).sit(place, visit)
+
+    def _heading(self) -> str:
+        players = ", ".join(map(_in_words, self.campaign.arms))
+        return f"{players} against {self._opponent}. Log: {self._log}"
+
+    def _settings_line(self, arm: Arm, seed: int, server_hands: int | None = None) -> SettingsLine:
+        plays = arm.player.plays
+        settings: dict[str, object] = {}
         if isinstance(plays, Settings):
-            settings = vars(plays) | {"model": public_name(plays.model)}
             networks = Networks.load(plays.weights)
-            settings |= {
+            settings = vars(plays) | {
+                "model": public_name(plays.model),
                 "weights": plays.weights and networks.name,
                 "weights_digest": networks.digest,
             }
         return SettingsLine(
-            match=self._name,
-            started=datetime.now(UTC).isoformat(timespec="seconds"),
-            opponent=self._opponent_name,
-            settings=settings,
-            bot=self._bot and self._player.name,
+            match=arm.match,
+            label=arm.label,
+            started=now(),
+            opponent=self._opponent,
+            settings=settings | {"seed": seed},  # with it, any local match can be played again
+            bot=None if isinstance(plays, Settings) else arm.player.name,
             service=self._protocol if self._protocol in SERVICES else None,
-            server_hands=sitting.server_hands,
+            server_hands=server_hands,
         )
 
-    def _sit(self, visit: Visit) -> Sitting:
-        place = self._place
-        if isinstance(place, Local):
-            return Sitting(visit.until_stopped(self._sit_locally(place, visit.held)))
-        if place.protocol == "chipzen":
-            from agent.match.places import chipzen  # its SDK is an extra
 
-            fallback = fallback_move if isinstance(self._agent, Agent) else None
-            against = self._watch.against if self._watch else lambda opponent: self._agent
-            sitting = chipzen.sit(place, against, fallback, visit)
-        elif place.protocol == "gtowizard":
-            sitting = gtowizard.sit(place, self._agent, visit)
-        else:
-            sitting = remote.sit(place, self._agent, visit)
-        warm_up(self._agent, on_compile=say_compiling)
-        return sitting
-
-    def _sit_locally(self, local: Local, held: ExitStack) -> Iterator[Sequence[PlayedLine]]:
-        first = self._hands_dealt_before()
-        numbers = range(first, first + (self._hands or DEFAULT_HANDS))
-        match = LocalMatch(self._name, self._players, self._table, self._seed)
-        learns = any(each.learns for each in self._players)
-        if learns and (local.scheduler or (local.workers or 1) > 1):
-            logger.warning("Adapting takes one worker, here: each hand teaches the next.")
-        elif local.scheduler:
-            return match.play_on(held.enter_context(executor(scheduler=local.scheduler)), numbers)
-        # Compiled here once, the code is in the cache for every worker.
-        warm_up(self._agent, self._opponent, on_compile=say_compiling)
-        workers = local.workers or min(worker_count(), len(numbers) // MIN_WORKER_HANDS)
-        if workers > 1 and not learns:
-            return match.play_on(held.enter_context(executor(workers)), numbers)
-        return ([line] for line in match.play(self._agent, self._opponent, numbers))
-
-    def _hands_dealt_before(self) -> int:
-        """From this seed and into this log. The match goes on after them, with new cards."""
-        seeded, hands = set(), 0
-        for line in earlier_lines(self._log, self._opponent_name):
-            if line.get("type") != "settings":
-                hands += line["match"] in seeded
-            elif (
-                isinstance(line.get("settings"), dict)
-                and line["settings"].get("seed") == self._seed
-            ):
-                seeded.add(line["match"])
-        return hands
+def _in_words(arm: Arm) -> str:
+    agent, name = arm.seated, arm.player.name
+    if isinstance(agent, Agent) and agent.trust and agent.settings.adapt:
+        known = agent.trust.candidates.hands
+        name += f" (adapting, on from {known:,} hands)" if known else " (adapting)"
+    elif expected := arm.player.expects:
+        name += f" ({'learning on from' if arm.player.learns else 'model'} {expected.name})"
+    return f"{arm.label} = {name}" if arm.label else name

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import count
 from urllib.parse import SplitResult, quote
 
-from agent.histories.records import EndLine, HandLine, MissingLine, PlayedLine, ResultLine
-from agent.match.hand import line_of
+from agent.histories.records import EndLine, HandLine, MissingLine, PlayedLine
+from agent.match.hand import line_of, trust_of
 from agent.match.log import earlier_lines
 from agent.match.places.remote import Remote
 from agent.match.places.visit import Batches, Sitting, Visit
@@ -60,13 +60,11 @@ def sit(
         return [line for line in lines if line]
 
     def batches() -> Batches:
-        finished = 0
         try:
             for event in lobby.events(visit.stopping):
                 if line := tables.take(event):
                     yield [line]
-                    finished += isinstance(line, HandLine | ResultLine)
-                    if finished == visit.hands:
+                    if not visit.campaign.wanted():
                         break
         except (Exception, KeyboardInterrupt):
             yield last_lines()
@@ -118,9 +116,10 @@ class Tables:
             decisions[action] = replace(late, move=move, fallback=reason)
         in_order = sorted(decisions.values(), key=lambda decision: len(decision.action))
         player = self._against(over.opponent)
-        line = line_of(over.outcome, in_order, player, False, self._visit.match)
+        line = line_of(over.outcome, in_order, player, trust_of(player), False, self._visit.match)
         # All-ins may come without their boards, and an AIVAT of the other hands would mislead.
-        return line.model_copy(update={"aivat": None}) if isinstance(line, HandLine) else line
+        changes = {"aivat": None, "opponent": over.opponent}
+        return line.model_copy(update=changes) if isinstance(line, HandLine) else line
 
 
 def _earlier_matches(remote: Remote, visit: Visit) -> tuple[dict[str, int], set[str]]:

@@ -4,10 +4,10 @@ from contextlib import closing
 from pathlib import Path
 
 from agent.histories.records import MissingLine
-from agent.match.log import earlier_lines
-from agent.match.places.remote import Remote, play_at
+from agent.match.log import alone, earlier_lines
+from agent.match.places.remote import Remote
+from agent.match.places.sessions import play_at
 from agent.match.places.visit import Batches, Sitting, Visit
-from agent.player.seating import Contestant
 from clients.gtowizard import KEY_HEADER, MAX_REPLY_BYTES, REPLY_SECONDS, GtoWizardClient
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
@@ -15,8 +15,10 @@ from clients.http.transport import Transport
 KEY = "GTOWIZARD_API_KEY"
 
 
-def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
+def sit(remote: Remote, visit: Visit) -> Sitting:
     key = remote.key(KEY)
+    busy = "another match is using this key, and the two would take each other's open hands"
+    visit.held.enter_context(alone(f"{remote.name} {key}", busy))
     transport = Transport(
         remote.address,
         remote.timeout or REPLY_SECONDS,
@@ -34,7 +36,7 @@ def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
         if missing := _missing(counted, accounted, visit.match, "before this match began"):
             accounted = counted
             yield missing
-        for lines in play_at(client, agent, visit):
+        for lines in play_at([client], visit):
             accounted = accounted if accounted is None else accounted + len(lines)
             yield lines
         if accounted is not None:

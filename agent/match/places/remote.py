@@ -1,24 +1,29 @@
-"""A seat at someone else's server: one hand, and one request, at a time."""
+"""A seat at someone else's server: its address, who is sent which secret, and its clients."""
 
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from urllib.parse import SplitResult
 
-from agent.histories.records import AbandonedLine
-from agent.match.hand import play_hand
-from agent.match.places.visit import Batches, Sitting, Visit
-from agent.player.seating import Contestant
+from agent.match.places.sessions import play_at
+from agent.match.places.visit import Sitting, Visit
 from clients.acpc.client import AcpcClient
 from clients.addresses import is_slumbot, parse_server, protocol_of, public_name
 from clients.http.backoff import Backoff
 from clients.http.environment import setting
 from clients.http.transport import Transport
-from clients.outcome import Client
 from clients.slumbot import REPLY_SECONDS, Login, SlumbotClient
-from hunl.dealer import GUEST, HandSeed
 from hunl.errors import InputError
+from plumbing.jobs import check_workers
+
+# Slumbot is free, and its author has suspected parallel requests of hanging it.
+MAX_SLUMBOT_SESSIONS, MAX_SESSIONS = 4, 8
+_ONE_SESSION = {
+    "gtowizard": "GTO Wizard's terms forbid working round its limits, and a lost reply is told "
+    "from the list of a key's open hands, which sessions would share",
+    "chipzen": "Chipzen itself decides how many matches a bot plays at once",
+    "acpc": "an ACPC dealer deals one hand at a time",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Remote:
     login: bool = False  # send a service's login or key even to a server that is not that service
     ca_file: Path | None = None
     matches: int | None = None  # of Chipzen's
+    sessions: int = 1
+    workers: int | None = None  # the processes that think for them
 
     def __post_init__(self) -> None:
         if self.timeout is not None and not 0 < self.timeout <= 86_400:
@@ -39,6 +46,12 @@ class Remote:
             raise InputError(f"there is no certificate file {self.ca_file}")
         if self.matches is not None and self.matches < 1:
             raise InputError(f"--matches must be 1 or more, not {self.matches}")
+        check_workers(self.workers, None)
+        if self.sessions != 1 and self.protocol != "slumbot":
+            raise InputError(f"--sessions is refused here: {_ONE_SESSION[self.protocol]}")
+        most = MAX_SLUMBOT_SESSIONS if is_slumbot(self.address) else MAX_SESSIONS
+        if not 1 <= self.sessions <= most:
+            raise InputError(f"--sessions must be from 1 to {most} here, so as to spare the server")
 
     @property
     def name(self) -> str:
@@ -91,29 +104,16 @@ class Remote:
         return self.login or self._is_the_service
 
 
-def sit(remote: Remote, agent: Contestant, visit: Visit) -> Sitting:
+def sit(remote: Remote, visit: Visit) -> Sitting:
     """At an ACPC dealer, or a server with Slumbot's protocol."""
     address, held = remote.address, visit.held
-    client: Client
     if remote.protocol == "acpc":
         dealer = AcpcClient(address.hostname or "", address.port or 0, visit.table)
-        client = held.enter_context(closing(dealer))
-    else:
+        return Sitting(play_at([held.enter_context(closing(dealer))], visit))
+    login, backoff = remote.credentials(), Backoff(remote.patience, visit.stopping)
+    clients = []
+    for _ in range(remote.sessions):
         transport = Transport(address, remote.timeout or REPLY_SECONDS, remote.certificates)
-        held.enter_context(closing(transport))
-        login, backoff = remote.credentials(), Backoff(remote.patience, visit.stopping)
-        client = SlumbotClient(transport, visit.table, login, backoff)
-    return Sitting(play_at(client, agent, visit, is_slumbot(address) or None))
-
-
-def play_at(client: Client, agent: Contestant, visit: Visit, shown: bool | None = None) -> Batches:
-    """Until enough hands are finished, the server has no more, or the user wants to stop."""
-    finished = 0
-    for number in count():
-        if finished == visit.hands or visit.stopping():
-            return
-        line = play_hand(client, agent, HandSeed(visit.seed, number).rng(GUEST), visit.match, shown)
-        if line is None:
-            return
-        yield [line]
-        finished += not isinstance(line, AbandonedLine)
+        held.callback(transport.close)
+        clients.append(SlumbotClient(transport, visit.table, login, backoff))
+    return Sitting(play_at(clients, visit, is_slumbot(address) or None))

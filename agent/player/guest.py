@@ -1,0 +1,140 @@
+"""A user's bot, or one of our models, in the seat whose win rate is measured."""
+
+from collections import OrderedDict
+from copy import copy, deepcopy
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from agent.models.base import Model, ModelError
+from agent.models.bots.bot import Question
+from agent.models.bots.model import BotModel
+from agent.models.bots.pace import pace_of
+from agent.models.bots.python import PythonBot
+from agent.player.aivat import Showings, aivat
+from agent.player.decision import Decision
+from agent.player.seat import ModelPlayer
+from agent.player.seating import Contestant
+from agent.strategies.policy import Policy
+from hunl.cards import Cards
+from hunl.deal import Deal
+from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, Floats, hand_index, live
+from hunl.rules import Betting, Move
+from hunl.state import Hand, State
+from valuefn.networks import Networks
+
+_ANSWERS_KEPT = 256  # of hands in play; an abandoned one never comes back for its own
+_NODES_KEPT = 128
+_SAME = 1e-4  # of two probabilities
+
+
+class _WholeStrategy:
+    """How a player would play every other hand, for as long as that can be believed.
+
+    A bot is asked in a second process, so the one that plays hears only of real hands.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._model: Model | None = model
+        self._tried = False
+        self._ask = lru_cache(_NODES_KEPT)(self._ask_afresh)
+
+    def at(self, state: State, said: dict[Move, float], reach: Floats) -> Policy | None:
+        """With the hands in `reach`. At `state` it has `said` those odds of its real hand."""
+        try:
+            if not self._can_be_asked(state.betting):
+                return None
+            moves, rows = self._ask(state.betting, state.board, (reach > 0).tobytes())
+        except ModelError:  # with a hand that it was never dealt, which must not end the match
+            self._model = None
+            return None
+        odds = dict(zip(moves, rows[:, hand_index(state.hole)].tolist(), strict=True))
+        if any(abs(odds.get(move, 0) - said.get(move, 0)) > _SAME for move in odds | said):
+            self._model = None  # it tosses its own coins, or learns
+            return None
+        return (
+            Policy(moves, rows, live(state.board).astype(np.float32))
+            if state.board or _suits_alike(rows)
+            else None
+        )
+
+    def _can_be_asked(self, betting: Betting) -> bool:
+        if isinstance(self._model, BotModel) and not self._tried:
+            self._tried = True
+            other = deepcopy(self._model) if isinstance(self._model.bot, PythonBot) else None
+            self._model = other if other and pace_of(other, betting.table).asks_all else None
+        return self._model is not None
+
+    def _ask_afresh(
+        self, betting: Betting, board: Cards, reached: bytes
+    ) -> tuple[tuple[Move, ...], Floats]:
+        assert self._model is not None
+        if not isinstance(self._model, BotModel):
+            return self._model.play(betting, board)
+        hands = np.flatnonzero(np.frombuffer(reached, np.bool_))
+        moves, odds = self._model.bot.ask(Question(betting, board, hands))
+        rows = np.zeros((len(moves), HAND_COUNT), np.float32)
+        rows[:, hands] = odds
+        return moves, rows
+
+
+def _suits_alike(rows: Floats) -> bool:
+    """AIVAT takes that for granted before the flop."""
+    one_of_class = np.zeros(CLASS_COUNT, np.intp)
+    one_of_class[CLASS_OF] = np.arange(HAND_COUNT)
+    return bool(np.allclose(rows, rows[:, one_of_class[CLASS_OF]], atol=_SAME))
+
+
+class Guest(ModelPlayer):
+    """Its AIVAT value averages over its hands where its whole strategy can be had. Elsewhere only
+    the terms that need no strategy are left: the luck of the board and of the opponent's cards.
+    """
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._strategy, self._showings = _WholeStrategy(model), Showings()
+        self._said: OrderedDict[State, dict[Move, float]] = OrderedDict()
+
+    def twin(self) -> Self:
+        """For another table of the same server."""
+        other = copy(self)
+        other.model = deepcopy(self.model) if isinstance(self.model, BotModel) else self.model
+        return other
+
+    def decide(self, state: State, rng: np.random.Generator, seconds: float = 0) -> Decision:
+        decision = super().decide(state, rng, seconds)
+        self._said[state] = decision.probabilities
+        self._said.move_to_end(state)
+        if len(self._said) > _ANSWERS_KEPT:
+            self._said.popitem(last=False)
+        return decision
+
+    def finish(self, hand: Hand, cards_always_shown: bool | None = None) -> float | None:
+        super().finish(hand, cards_always_shown)
+        moves = dict(hand.state.betting.history())
+        reach: Floats | None = np.ones(HAND_COUNT, np.float32)
+
+        def policy_at(betting: Betting, board: Cards) -> Policy | None:
+            nonlocal reach
+            state = State(betting, hand.state.position, hand.state.hole, board)
+            before, reach = reach, None
+            if before is None or state not in self._said:
+                return None
+            policy = self._strategy.at(state, self._said[state], before * live(board))
+            if policy and moves[betting] in policy.moves:
+                reach = before * policy.probabilities[policy.moves.index(moves[betting])]
+            return policy
+
+        shown = self._showings.rule(cards_always_shown)
+        self._showings.observe(hand)
+        return aivat(hand, policy_at, _preflop(), shown)
+
+
+@lru_cache(1)
+def _preflop() -> Deal:
+    return Networks.load().deal(())
+
+
+def with_aivat(contestant: Contestant) -> Contestant:
+    return Guest(contestant.model) if isinstance(contestant, ModelPlayer) else contestant
