@@ -184,6 +184,52 @@ class FaultyDealer:
         return reply
 
 
+class Casino:
+    """Deals to any number of tokens, and keeps the books. A request takes `delay` seconds.
+
+    Where `fault()` says so, the request is carried out and its reply is lost.
+    """
+
+    def __init__(self, fault=lambda: False, delay=0.0, house=None):
+        self._fault, self._delay, self._house = fault, delay, house or OddSizes()
+        self._seeds, self._hands, self._lock = {}, {}, threading.Lock()
+        self._asking = self.most_at_once = self.out_of_turn = 0
+        self.results = []  # the `entry` of each hand whose result was delivered
+        self.first_request = self.last_request = 0.0
+        compare((0, 1), (2, 3), (4, 5, 6, 7, 8))
+
+    @staticmethod
+    def entry(hand):
+        return hand["action"], *hand["hole_cards"], *hand["bot_hole_cards"], hand["winnings"]
+
+    def __call__(self, endpoint, body):
+        with self._lock:
+            self._asking += 1
+            self.most_at_once = max(self.most_at_once, self._asking)
+            self.first_request = self.first_request or time.monotonic()
+        time.sleep(self._delay)
+        with self._lock:
+            self._asking -= 1
+            self.last_request = time.monotonic()
+            return self._answer(endpoint, body.get("token") or str(uuid.uuid4()), body.get("incr"))
+
+    def _answer(self, endpoint, token, move):
+        if endpoint == "new_hand":
+            last = self._seeds.get(token) or HandSeed(1, -1, len(self._seeds))
+            self._seeds[token] = HandSeed(1, last.number + 1, last.session)
+            self._hands[token] = HandAtServer(self._seeds[token], self._house)
+        elif token not in self._hands:
+            self.out_of_turn += 1
+            return 400, ""
+        reply = self._hands[token].reply(move)
+        if self._fault():
+            del self._hands[token]
+            return 502, ""
+        if "winnings" in reply:
+            self.results.append(self.entry(reply))
+        return reply | {"token": token}
+
+
 class DealerMock:
     """Sends each piece of bytes in turn; for each None it waits for a line. Then it closes."""
 

@@ -1,11 +1,9 @@
 from contextlib import closing
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agent.match.hand import play_hand
 from clients.acpc.client import AcpcClient
 from clients.acpc.game import parse_game, read_game
 from clients.acpc.notation import format_move, parse_betting, parse_match_state
@@ -13,6 +11,7 @@ from hunl.errors import Failure, InputError
 from hunl.rules import Betting, Table
 from tests.clients.mocks import DealerMock
 from tests.clients.players import OddSizes, caller, odd_sizes
+from tests.match.logs import play_hand
 
 GAME = """# A comment
 GAMEDEF
@@ -148,7 +147,7 @@ def test_a_dealer_that_fails_in_mid_hand_leaves_it_abandoned(rest, cause):
 def test_a_move_that_the_dealer_repairs_is_marked():
     dealer = DealerMock(b"MATCHSTATE:1:0::|9s8h\r\n", None, b"MATCHSTATE:1:0:r200f:|9s8h\r\n")
     with sit(dealer) as client:
-        line = play_hand(client, OddSizes(0, 1), np.random.default_rng(1), "m")
+        line = play_hand(client, OddSizes(0, 1))
     assert not dealer.wait()[1].endswith(b":r200\r\n")
     assert line.decisions[0].move == "b200" and "did not take" in line.decisions[0].fallback
 

@@ -6,10 +6,8 @@ import threading
 import time
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from agent.match.hand import play_hand
 from clients.addresses import parse_server
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
@@ -19,6 +17,7 @@ from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD
 from tests.clients.mocks import QUICK_FAULTS, FaultyDealer, HttpMock, script
 from tests.clients.players import OddSizes, caller, odd_sizes
+from tests.match.logs import play_hand
 
 TOKEN = "5f1d7c0e-3b7a-4d52-9c1e-0a9b8c7d6e5f"
 SEAT = {"client_pos": 0, "hole_cards": ["Qs", "Jd"], "board": []}
@@ -216,7 +215,7 @@ def test_a_refused_bet_becomes_a_call():
 def test_a_bet_that_the_server_changes_is_followed_and_marked():
     capped = {**FOLDED, "action": "b200b400f", "winnings": 200}
     with HttpMock(script(RAISED, capped)) as server:
-        line = play_hand(connect(server.url), OddSizes(0, 1), np.random.default_rng(1), "m")
+        line = play_hand(connect(server.url), OddSizes(0, 1))
     assert (line.winnings, line.decisions[0].move) == (200, "b400")
     assert "did not take" in line.decisions[0].fallback
 

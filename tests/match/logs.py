@@ -2,6 +2,10 @@ import json
 import time
 
 from agent.histories.records import HandLine
+from agent.match.campaign import Arm, Campaign, Goal
+from agent.match.places.sessions import play_at
+from agent.match.places.visit import Visit
+from hunl.rules import STANDARD
 
 
 def read_log(path, kind=None):
@@ -24,3 +28,9 @@ def hand_line(match="m", **more):
     return HandLine(
         match=match, action="f", client_pos=0, hole_cards=["As", "Kd"], winnings=50, **more
     )
+
+
+def play_hand(client, player):
+    """The line of one hand at that client's server."""
+    campaign = Campaign([Arm(None, None, player)], Goal(1))
+    return next(play_at([client], Visit(campaign, 1, STANDARD, None, lambda: False, None)))[0]

@@ -48,7 +48,7 @@ def test_a_bot_takes_our_seat_with_the_same_log_and_report(run, log):
     assert {each["move"] for hand in hands for each in hand["decisions"]} == {"c", "k"}
     reported = run("report", log)
     assert (reported["player"], reported["chips"]) == ("mine.py:calls", summary["chips"])
-    assert "aivat" not in summary
+    assert summary["aivat"]["hands"] == 10
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from agent.match.hand import play_hand
 from agent.match.places.remote import Remote
 from clients.addresses import parse_server
 from clients.outcome import Finished
@@ -10,6 +9,7 @@ from hunl.errors import InputError
 from hunl.rules import parse_action
 from hunl.state import Hand, State
 from tests.clients.players import OddSizes
+from tests.match.logs import play_hand
 
 
 class TakesNoRaises:
@@ -31,13 +31,13 @@ class Estimates(OddSizes):
 
 @pytest.mark.parametrize(("aivat", "logged"), [(7.5, 7.5), (np.nan, None), (-np.inf, None)])
 def test_only_a_finite_aivat_is_logged(aivat, logged):
-    line = play_hand(TakesNoRaises(), Estimates(aivat, fold=1), np.random.default_rng(0), "m")
+    line = play_hand(TakesNoRaises(), Estimates(aivat, fold=1))
     assert line.aivat == logged
 
 
 def test_a_repaired_move_is_logged_as_played_and_its_hand_teaches_but_has_no_aivat():
     agent = Estimates(7.5, bet=1)
-    line = play_hand(TakesNoRaises(), agent, np.random.default_rng(0), "m")
+    line = play_hand(TakesNoRaises(), agent)
     assert (line.aivat, agent.taught) == (None, [line.hand()])
     assert line.decisions[0].move == "f"
     assert line.decisions[0].fallback.startswith("the server did not take b")
@@ -49,7 +49,7 @@ def test_a_result_survives_trouble_after_the_hand(trouble):
         def finish(self, hand, cards_always_shown):
             raise trouble
 
-    line = play_hand(TakesNoRaises(), Troubled(), np.random.default_rng(0), "m")
+    line = play_hand(TakesNoRaises(), Troubled())
     assert (line.winnings, line.aivat) == (-50, None)
 
 

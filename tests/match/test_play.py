@@ -155,7 +155,7 @@ def test_after_kill_9_or_a_full_disk_the_next_run_appends_cleanly(play, play_her
 
 def test_workers_play_the_same_hands_and_end_with_the_match(play, play_here, log):
     def hands():
-        found = [line | {"match": None} for line in read_log(log, "hand")[:30]]
+        found = [line | {"match": None, "time": None} for line in read_log(log, "hand")[:30]]
         log.unlink()
         return found
 

@@ -1,14 +1,13 @@
-from agent.evaluation.summary import Tally
 from agent.histories.records import DecisionRecord
-from agent.match.loop import so_far
+from agent.match.campaign import Arm, Campaign, Goal
 from tests.match.logs import hand_line
 
 
 def shown(*lines):
-    tally = Tally()
+    campaign = Campaign([Arm(None, None, None)], Goal(len(lines)))
     for line in lines:
-        tally.add(line)
-    return so_far(tally, len(lines))[0]
+        campaign.count(line)
+    return campaign.so_far()[0]
 
 
 def test_the_display_says_how_many_hands_its_aivat_covers():

@@ -26,7 +26,8 @@ from valuefn.training.shards import Shard
 
 
 def play(agent, opponent, numbers, seed=7):
-    return list(LocalMatch("m", None, STANDARD, seed).play(agent, opponent, numbers))
+    deals = [(0, number) for number in numbers]
+    return list(LocalMatch(["m"], None, STANDARD, seed).play([(agent, opponent)], deals))
 
 
 def test_a_hand_depends_on_the_seed_and_its_number_alone():
@@ -83,8 +84,9 @@ def test_a_cluster_without_our_files_plays_the_same_hands_though_a_worker_dies(c
 
     mine = shutil.copytree(SHIPPED, tmp_path / "mine")
     model = str(shutil.copy(CLONE_FILE, mine / "model"))
-    match = LocalMatch("m", pair("lbr", model, {"weights": str(mine)}), STANDARD, 7)
-    expected = untimed(match.play(*seat(*match.players), range(24)))
+    match = LocalMatch(["m"], [pair("lbr", model, {"weights": str(mine)})], STANDARD, 7)
+    deals = [(0, number) for number in range(24)]
+    expected = untimed(match.play([seat(*match.players[0])], deals))
     shutil.rmtree(mine)
 
     address, workers = cluster
@@ -92,7 +94,7 @@ def test_a_cluster_without_our_files_plays_the_same_hands_though_a_worker_dies(c
         wait_for(lambda: pool.window == 2 * JOBS_AHEAD)
         pids = {pid for _, (_, pid) in run_jobs(pool, reciprocal, [(2, tmp_path)] * 16)}
         assert pids == {worker.pid for worker in workers}
-        lines = chain.from_iterable(match.play_on(pool, range(24)))
+        lines = chain.from_iterable(match.play_on(pool, deals))
         played = list(islice(lines, 4))
         workers[0].kill()
         played += lines

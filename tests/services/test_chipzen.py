@@ -134,15 +134,16 @@ def test_ctrl_c_plays_the_match_out_and_takes_no_other(play, log):
     assert [line["reason"] for line in read_log(log, "end")] == ["complete"]
 
 
-def test_a_match_at_another_host_is_not_joined(play, monkeypatch):
+def test_a_match_at_another_host_is_not_joined(play, monkeypatch, caplog):
     async def at_once(table):
         pass
 
     monkeypatch.setattr("tests.services.chipzen_server.Table.play", at_once)
     with ChipzenServer() as elsewhere, ChipzenServer() as server:
         server.gateway = elsewhere.origin
-        summary, err = play(server)
-    assert not elsewhere.counts["connections"] and not summary["hands"] and "another host" in err
+        with pytest.raises(Failure, match="before any hand"):
+            play(server)
+    assert not elsewhere.counts["connections"] and "another host" in caplog.text
 
 
 def test_the_lobbys_path_comes_from_the_bots_id(play, monkeypatch):

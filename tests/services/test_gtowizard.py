@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from agent.match.log import alone
 from agent.match.places.remote import Remote
 from clients.addresses import parse_server
 from clients.http.backoff import Backoff
@@ -83,6 +84,13 @@ def test_a_login_read_from_a_windows_file_is_sent_without_its_line_end(monkeypat
     monkeypatch.setenv("SLUMBOT_PASSWORD", " p w \r\n")
     login = Remote(parse_server("slumbot"), 1, 1).credentials()  # nothing connects
     assert (login.username, login.password) == ("ann", " p w ")
+
+
+def test_two_matches_cannot_use_one_key_at_once(play):
+    with GtoWizardServer() as gw, alone(f"{gw.url} {KEY}", ""):
+        with pytest.raises(InputError, match="each other's open hands"):
+            play(gw)
+        assert not gw.keys
 
 
 def test_a_cap_ends_the_match_cleanly_and_fails_the_next(play):
