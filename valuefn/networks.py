@@ -176,6 +176,11 @@ class Networks:
             )
         return cls({s: own.get(s) or shipped(s) for s in streets}, str(weights))
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether `tensors` is all that there is to it."""
+        return not (self._function or self.checks_down)
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: held for name, held in vars(self).items() if name != "_preflop"}
 

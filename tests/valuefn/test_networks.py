@@ -14,6 +14,7 @@ from hunl.hands import HAND_MAPS, SUIT_MAPS, hand_index, live
 from hunl.ranges import normalised, uniform, without
 from hunl.rules import FLOP, PREFLOP, TURN
 from valuefn.hand_features import HandFeatures
+from valuefn.hand_network import DYNAMIC, STATIC
 from valuefn.networks import SHIPPED, Networks
 from valuefn.training.examples import hand_example, river_example
 from valuefn.training.labels import Effort, label, network_values, showdown_values
@@ -95,6 +96,16 @@ def test_turn_network_equals_torch():
     assert values_of(situation, Networks({TURN: model.export()})) == pytest.approx(
         expected, abs=2e-4
     )
+
+
+@pytest.mark.parametrize("folder", [SHIPPED, Path(__file__).parents[1] / "fixtures" / "1"])
+@pytest.mark.parametrize("street", [PREFLOP, FLOP, TURN])
+def test_a_model_that_starts_from_weights_gives_them_back(folder, street):
+    start = Networks.load(folder).tensors[street]
+    kind, first = (CurveModel, "first") if street == TURN else (HandModel, "situation")
+    model = kind(torch.rand(9, len(start[first])), torch.rand(9, 2, 5, DYNAMIC + STATIC), start)
+    for name, tensor in model.export().items():
+        assert tensor.shape == start[name].shape and np.allclose(tensor, start[name], atol=1e-4)
 
 
 def test_the_turn_network_is_far_better_than_equity():

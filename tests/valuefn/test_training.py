@@ -48,7 +48,6 @@ def test_a_killed_run_resumes_to_the_same_networks(tmp_path, monkeypatch):
     plans[TURN, "validation"] = ShardPlan(2, 1, Effort(48, 0.05))
     monkeypatch.setattr(pipeline, "SHARD_PLANS", plans)
     monkeypatch.setattr(labels, "distinct_flops", lambda: {(0, 21, 46): 0.5, (9, 10, 35): 0.5})
-    monkeypatch.setattr(pipeline, "preflop_margins", lambda: NETWORKS.tensors[PREFLOP]["margins"])
     monkeypatch.setattr(
         fitting, "RECIPES", {s: r._replace(epochs=3) for s, r in fitting.RECIPES.items()}
     )

@@ -1,6 +1,6 @@
 """Fitting a network to samples."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from torch.optim.lr_scheduler import LambdaLR, LRScheduler
 
 from hunl.cards import STREETS
 from hunl.deal import Deal
+from hunl.errors import InputError
 from hunl.rules import FLOP, PREFLOP, TURN
 from plumbing.progress import Progress
 from valuefn.hand_features import HandFeatures
@@ -20,6 +21,7 @@ from valuefn.networks import Networks, Tensors
 from valuefn.training.examples import hand_example, river_example
 from valuefn.training.labels import Labelled
 from valuefn.training.models import CurveModel, HandModel
+from valuefn.training.shards import Shard
 
 
 class Recipe(NamedTuple):
@@ -37,6 +39,8 @@ RECIPES = {
     FLOP: Recipe(hands=192, parts=3, batch=64, epochs=30, rate=5e-3, decay=0.12, huber=0.05),
     PREFLOP: Recipe(hands=256, parts=2, batch=32, epochs=80, rate=5e-3, decay=0.03, huber=0.03),
 }
+# Given weights are fitted at this share of the rate, or a little data would undo what they know.
+FINE_TUNING = 0.02
 
 
 class TrainingSet(NamedTuple):
@@ -96,12 +100,46 @@ def _optimiser(recipe: Recipe, model: nn.Module, steps: int) -> tuple[Optimizer,
     return soap, LambdaLR(soap, lambda step: min((step + 1) / 50, 1 - step / steps))
 
 
-def fit(street: int, data: TrainingSet, seed: int, progress: Progress) -> Tensors:
+def fit_shards(
+    street: int,
+    shards: list[Shard],
+    networks: Networks,
+    seed: int,
+    progress: Progress,
+    recipe: Recipe | None = None,
+    start: Tensors | None = None,
+) -> Tensors:
+    """One street's network, from nothing or from the weights `start`."""
+
+    def samples() -> Iterator[Labelled]:
+        for done, shard in enumerate(shards):
+            progress(f"{STREETS[street]}: reading shard {done + 1} of {len(shards)}", 0)
+            yield from shard
+
+    data = prepare(street, samples(), networks, np.random.default_rng(seed))
+    if not len(data.edges):
+        raise InputError("the data has no sample whose ranges meet: make more")
+    tensors = fit(street, data, seed, progress, recipe, start)
+    if street == PREFLOP:
+        tensors["margins"] = networks.tensors[PREFLOP]["margins"]
+        tensors["coverage"] = np.ones(1, np.float32)
+    return tensors
+
+
+def fit(
+    street: int,
+    data: TrainingSet,
+    seed: int,
+    progress: Progress,
+    recipe: Recipe | None = None,
+    start: Tensors | None = None,
+) -> Tensors:
     torch.manual_seed(seed)
     device = "cuda" if torch.cuda.is_available() else "cpu"
     torch.set_num_threads(1)  # the layers are too thin to share out
-    recipe, count = RECIPES[street], len(data.edges)
-    model = (CurveModel if street == TURN else HandModel)(data.inputs, data.hands[:2000]).to(device)
+    recipe, count = recipe or RECIPES[street], len(data.edges)
+    model = (CurveModel if street == TURN else HandModel)(data.inputs, data.hands[:2000], start)
+    model.to(device)
     data = TrainingSet(*(tensor.to(device) for tensor in data))
     optimiser, schedule = _optimiser(recipe, model, recipe.epochs * -(-count // recipe.batch))
     loss_of = torch.nn.HuberLoss(delta=recipe.huber)

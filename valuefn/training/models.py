@@ -1,5 +1,8 @@
 """The networks in torch. Each gives a correction to equity, in pots."""
 
+from typing import Any
+
+import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -14,6 +17,13 @@ _MIDDLE = 0.3  # about the mean of the dynamic features
 
 def _array(tensor: Tensor) -> Floats:
     return tensor.detach().cpu().contiguous().numpy()
+
+
+def _set(layer: nn.Linear, weight: Tensor, bias: Tensor | None = None) -> None:
+    """From a file's [input, output], whose widths may differ from the layer's."""
+    layer.weight = nn.Parameter(weight.T.contiguous())
+    if bias is not None:
+        layer.bias = nn.Parameter(bias)
 
 
 class _Standardised(nn.Linear):
@@ -32,6 +42,10 @@ class _Standardised(nn.Linear):
         weight = self.weight * self.scale
         return weight.T, self.bias - weight @ self.mean
 
+    def unfold(self, weight: Tensor, bias: Tensor) -> None:
+        """The reverse of `folded`."""
+        _set(self, weight / self.scale[:, None], bias + self.mean @ weight)
+
     def forward(self, input: Tensor) -> Tensor:
         return super().forward((input - self.mean) * self.scale)
 
@@ -42,7 +56,7 @@ class CurveModel(nn.Module):
     knots: Tensor
     own_knots: Tensor
 
-    def __init__(self, inputs: Tensor, hands: Tensor) -> None:
+    def __init__(self, inputs: Tensor, hands: Tensor, start: Tensors | None = None) -> None:
         super().__init__()
         self.first = _Standardised(inputs, 96)
         self.second = nn.Linear(96, 72)
@@ -57,6 +71,18 @@ class CurveModel(nn.Module):
         gains = torch.cat([reach, torch.ones(5), torch.full((12,), 2.0)])
         self.gains: Tensor
         self.register_buffer("gains", torch.cat([gains, gains, torch.ones(2) / 2]))
+        if start:
+            self._adopt({name: torch.tensor(each) for name, each in start.items()})
+
+    def _adopt(self, start: dict[str, Tensor]) -> None:
+        """The reverse of `export`."""
+        self.first.unfold(start["first"], start["first_bias"])
+        _set(self.second, start["second"], start["second_bias"])
+        self.deep = nn.ModuleList()
+        for weight, bias in zip(start["deep"], start["deep_bias"], strict=True):
+            self.deep.append(layer := nn.Linear(*weight.shape))
+            _set(layer, weight, bias)
+        _set(self.last, start["last"] / self.gains, start["last_bias"] / self.gains)
 
     def forward(self, inputs: Tensor, hands: Tensor) -> tuple[Tensor, Tensor | None]:
         """[sample, player, hand] corrections, and [sample] the first player's edge."""
@@ -76,13 +102,19 @@ class CurveModel(nn.Module):
 
     def export(self) -> Tensors:
         first, first_bias = self.first.folded()
+        deep: list[Any] = list(self.deep)
+        width = len(self.second.bias)
         return {
             "first": _array(first),
             "first_bias": _array(first_bias),
             "second": _array(self.second.weight.T),
             "second_bias": _array(self.second.bias),
-            "deep": _array(torch.stack([layer.get_parameter("weight").T for layer in self.deep])),
-            "deep_bias": _array(torch.stack([layer.get_parameter("bias") for layer in self.deep])),
+            "deep": np.array([_array(each.weight.T) for each in deep], np.float32).reshape(
+                -1, width, width
+            ),
+            "deep_bias": np.array([_array(each.bias) for each in deep], np.float32).reshape(
+                -1, width
+            ),
             "last": _array(self.last.weight.T * self.gains),
             "last_bias": _array(self.last.bias * self.gains),
         }
@@ -91,7 +123,7 @@ class CurveModel(nn.Module):
 class HandModel(nn.Module):
     """The twin of `hand_network`, before the shift that makes the values sum to zero."""
 
-    def __init__(self, inputs: Tensor, hands: Tensor) -> None:
+    def __init__(self, inputs: Tensor, hands: Tensor, start: Tensors | None = None) -> None:
         super().__init__()
         self.situation = _Standardised(inputs, 64)
         self.controls = nn.Linear(64, 2 * CONTROLS)
@@ -99,8 +131,18 @@ class HandModel(nn.Module):
         self.second = nn.Linear(FIRST, SECOND, bias=False)
         nn.init.normal_(self.controls.weight, std=0.005)
         with torch.no_grad():
-            start = self.controls.bias.view(2, CONTROLS).zero_()
-            start[:, FIRST + SECOND : CONSTANT] = 0.1 * torch.randn(SECOND)
+            bias = self.controls.bias.view(2, CONTROLS).zero_()
+            bias[:, FIRST + SECOND : CONSTANT] = 0.1 * torch.randn(SECOND)
+        if start:
+            self._adopt({name: torch.tensor(each) for name, each in start.items()})
+
+    def _adopt(self, start: dict[str, Tensor]) -> None:
+        """The reverse of `export`."""
+        self.situation.unfold(start["situation"], start["situation_bias"])
+        self.first.unfold(torch.cat([start["dynamic"], start["static"]]), torch.zeros(FIRST))
+        _shift_constants(start["controls"], start["controls_bias"], _MIDDLE)
+        _set(self.controls, start["controls"], start["controls_bias"])
+        _set(self.second, start["second"])
 
     def forward(self, inputs: Tensor, hands: Tensor) -> tuple[Tensor, Tensor | None]:
         controls = self.controls(self.situation(inputs).relu()).view(-1, 2, 1, CONTROLS)
@@ -117,8 +159,7 @@ class HandModel(nn.Module):
         bias = self.controls.bias.detach().clone()
         bias.view(2, CONTROLS)[:, :FIRST] += first_bias.detach()
         controls = self.controls.weight.detach().T.clone(memory_format=torch.contiguous_format)
-        for table in (controls.view(-1, 2, CONTROLS), bias.view(2, CONTROLS)):
-            table[..., CONSTANT] -= _MIDDLE * table[..., CONSTANT + 1 :][..., :DYNAMIC].sum(-1)
+        _shift_constants(controls, bias, -_MIDDLE)
         return {
             "situation": _array(situation),
             "situation_bias": _array(situation_bias),
@@ -128,3 +169,9 @@ class HandModel(nn.Module):
             "static": _array(first[DYNAMIC:]),
             "second": _array(self.second.weight.T),
         }
+
+
+def _shift_constants(controls: Tensor, bias: Tensor, by: float) -> None:
+    """Move the point about which the slopes turn."""
+    for table in (controls.view(-1, 2, CONTROLS), bias.view(2, CONTROLS)):
+        table[..., CONSTANT] += by * table[..., CONSTANT + 1 :][..., :DYNAMIC].sum(-1)

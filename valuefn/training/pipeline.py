@@ -8,7 +8,7 @@ one is fitted again after each part of its data. All is saved as it goes, so a k
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path
@@ -18,13 +18,11 @@ import numpy as np
 from numpy.random import Generator
 
 from hunl.cards import BOARD_SIZES, STREETS
-from hunl.equity import preflop_margins
-from hunl.hands import Floats
 from hunl.rules import FLOP, PREFLOP, TURN
 from plumbing.files import check_output, write_whole
 from plumbing.jobs import run_jobs
 from plumbing.progress import Progress
-from valuefn.networks import Networks, how_made, load_weights, save_weights, weights_path
+from valuefn.networks import SHIPPED, Networks, how_made, load_weights, save_weights, weights_path
 from valuefn.training.labels import Effort, label, river_samples
 from valuefn.training.shards import Shard, encode
 from valuefn.training.situations import Situation, deal_board, random_situation
@@ -70,6 +68,11 @@ class Job:
     networks: Networks
     questions: Questions
 
+    def path(self, folder: Path) -> Path:
+        size = f"{self.plan.situations}x{self.plan.effort.cards}"
+        name = f"{STREETS[self.street]}-{self.kind}-seed{self.seed}-{size}-{self.number:05}"
+        return folder / "shards" / f"{name}.safetensors"
+
 
 def _random_situations(rng: Generator, street: int) -> Iterator[Situation]:
     while True:
@@ -98,12 +101,26 @@ def make_shard(job: Job) -> bytes:
     return encode(samples, time.thread_time() - began)
 
 
-def _what_is_lost(path: Path, seed: int, samples: int) -> str | None:
+def make_shards(folder: Path, jobs: list[Job], pool: Executor, progress: Progress) -> list[Shard]:
+    """Those that the folder lacks are made, and each is saved as soon as it is."""
+    missing = [job for job in jobs if not job.path(folder).exists()]
+    if missing:
+        check_output(missing[0].path(folder))
+    for done, (job, content) in enumerate(run_jobs(pool, make_shard, missing), 1):
+        write_whole(job.path(folder), content)
+        words = f"{STREETS[job.street]}: {job.kind} data, {done} of {len(missing)} shards"
+        progress(words, done / len(missing))
+    return [Shard(job.path(folder)) for job in jobs]
+
+
+def what_is_lost(path: Path, seed: int, samples: int, start: str | None = None) -> str | None:
     """If a network that is fitted to so many samples of that seed takes the file's place."""
     made = how_made(path)
     if not made:
         return "is not a value network that `train` made"
     fitted_to = sum(count for kind, count in made.get("samples", {}).items() if kind in KINDS[:2])
+    if made.get("from") not in (None, start):
+        return "holds a network that was fitted from other weights"
     if fitted_to > samples:
         return "holds a network that was fitted to more data"
     return None if made.get("seed") == seed else "holds a network of another seed"
@@ -123,7 +140,7 @@ class Pipeline:
         """Train, and yield how each of the final networks was made and how well it does."""
         for street in (TURN, FLOP, PREFLOP):
             self._check_output(street)
-        networks = Networks({PREFLOP: {"margins": self._margins()}})
+        networks = Networks({PREFLOP: {"margins": load_weights(SHIPPED, PREFLOP)["margins"]}})
         for street in (TURN, FLOP, PREFLOP):
             self._fit(self.folder / "first-round", street, KINDS[:1], networks)
         for street in (TURN, FLOP):
@@ -137,14 +154,8 @@ class Pipeline:
         plans = [self._plan(street, kind) for kind in KINDS[:2]]
         each = _RIVERS.cards if street == TURN else 1
         count = each * sum(plan.shards * plan.situations for plan in plans)
-        objection = partial(_what_is_lost, seed=self.seed, samples=count)
+        objection = partial(what_is_lost, seed=self.seed, samples=count)
         check_output(weights_path(self.folder, street), objection, force=self.force)
-
-    def _margins(self) -> Floats:
-        if weights_path(self.folder / "first-round", PREFLOP).exists():
-            return load_weights(self.folder / "first-round", PREFLOP)["margins"]
-        self.progress("preflop equity", 0)
-        return preflop_margins()
 
     def _plan(self, street: int, kind: str, share: float = 1) -> ShardPlan:
         plan = SHARD_PLANS[street, kind]
@@ -157,16 +168,9 @@ class Pipeline:
 
     def _shards(self, street: int, kind: str, networks: Networks, share: float) -> list[Shard]:
         plan = self._plan(street, kind, share)
-        stem = f"{STREETS[street]}-{kind}-seed{self.seed}-{plan.situations}x{plan.effort.cards}"
-        numbers = range(plan.shards)
-        paths = [self.folder / "shards" / f"{stem}-{n:05}.safetensors" for n in numbers]
-        missing = [n for n in numbers if not paths[n].exists()]
-        jobs = (Job(street, kind, n, self.seed, plan, networks, self.questions) for n in missing)
-        for done, (job, content) in enumerate(run_jobs(self.executor, make_shard, jobs), 1):
-            write_whole(paths[job.number], content)
-            words = f"{STREETS[street]}: {kind} data, {done} of {len(missing)} shards"
-            self.progress(words, done / len(missing))
-        return [Shard(path) for path in paths]
+        job = Job(street, kind, 0, self.seed, plan, networks, self.questions)
+        jobs = [replace(job, number=number) for number in range(plan.shards)]
+        return make_shards(self.folder, jobs, self.executor, self.progress)
 
     def _fit(
         self,
@@ -197,13 +201,7 @@ class Pipeline:
 
         began = time.process_time()
         training = [shard for kind in kinds if kind != "validation" for shard in shards[kind]]
-        self.progress(f"{STREETS[street]}: reading the data", 0)
-        samples = chain.from_iterable(training)
-        data = fitting.prepare(street, samples, networks, np.random.default_rng(self.seed))
-        tensors = fitting.fit(street, data, self.seed, self.progress)
-        if street == PREFLOP:
-            tensors["margins"] = networks.tensors[PREFLOP]["margins"]
-            tensors["coverage"] = np.ones(1, np.float32)
+        tensors = fitting.fit_shards(street, training, networks, self.seed, self.progress)
         networks.tensors[street] = tensors
         if "validation" in shards:
             made |= errors(networks, chain.from_iterable(shards["validation"]))
