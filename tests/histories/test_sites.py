@@ -5,6 +5,7 @@ import json
 import pytest
 
 from agent.histories.entries import CHIPS, Played, Remark, Unreadable
+from agent.histories.reader import read_entries
 from hunl.cards import card_names
 from tests.histories.samples import JSONL, WINNINGS
 
@@ -161,6 +162,7 @@ Marlow collected $79 from pot
 Total pot $80 | Rake $1
 """
 )
+NOT_AWARDED = "Seat 1: Marlow showed [Ah Qd] and won ($79) (pot not awarded as player cashed out)"
 POKERBOTS = """\
 6.9630 MIT Pokerbots - A vs B, too
 
@@ -225,6 +227,7 @@ def test_a_hand_that_a_site_wrote_twice_counts_once(report_on):
         (STARS.replace("calls $2", "calls $3"), "a call brings a player to 3"),
         (STARS.replace("Marlow collected", "Tin dra collected"), "wins by the fold"),
         (ALL_IN.replace("Marlow collected", "Tin dra collected"), "wins by the cards"),
+        (ALL_IN.replace(" collected", "") + NOT_AWARDED, "who took the pot"),
         (ONGAME.replace("+$3.15", "+$3.50"), "give 'Marlow' +3.15, but it states +3.5"),
         (IPOKER.replace('bet="$8.50"', 'bet="$9.50"'), "is said to bet 9.5"),
         (STARS.replace("Seat ", "Platz "), "not in English"),
@@ -280,13 +283,17 @@ CASH_OUT = "{} cashed out the hand for ${} | Cash Out Fee $0.30"
     ],
     ids=lambda value: str(value)[-10:],
 )
-def test_a_result_that_one_board_does_not_give(entries_of, report_on, text, ours, theirs, why):
+def test_a_result_that_one_board_does_not_give(
+    entries_of, report_on, tmp_path, text, ours, theirs, why
+):
     [played] = entries_of(text)
     assert (played.hand.winnings, played.opponent_winnings) == (100 * ours, 100 * theirs)
     assert (played.rake, played.off_the_cards) == (100, why)
     first = report_on({"a.txt": text}, "a.txt", "--csv", "out.csv", "--phh", "out.phhs")
     for found in (first, report_on({}, "out.csv"), report_on({}, "out.phhs")):
         assert found["money"] == ours
+    [again] = read_entries([tmp_path / "out.phhs"])
+    assert (again.opponent_winnings, again.off_the_cards) == (100 * theirs, why)
 
 
 def test_a_fold_when_checking_was_free(entries_of, report_on):
@@ -342,6 +349,16 @@ def test_a_later_hand_shows_whether_ipoker_counts_an_uncalled_bet_as_won(entries
     for win, net in (("11.65", 290), ("6.65", 340)):
         found = entries_of(small + IPOKER.replace("11.65", win))
         assert [each.hand.winnings for each in found] == [net, 315]
+
+
+def test_a_loser_may_collect_just_the_uncalled_bet(entries_of):
+    text = changed(
+        ALL_IN.partition("Total pot")[0],
+        *(("[7h]", "[Jc]"), ("Uncalled bet ($10) returned to Marlow", "")),
+        (TAKE, "Marlow collected $10 from pot\nTin dra collected $79 from pot"),
+        *(("$50", "$40.50"), ("$10", "$0.50")),
+    )
+    assert [(each.hand.winnings, each.rake) for each in entries_of(text)] == [(-4000, 100)]
 
 
 def test_pokerbots_logs_number_their_rounds_alike(entries_of):

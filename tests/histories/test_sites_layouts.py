@@ -273,6 +273,17 @@ def test_a_site_gives_what_pokerkit_pays_less_rake(entries_of, site, money, name
             assert table.big_blind == max(state.blinds_or_straddles)
 
 
+def test_a_long_pokernow_log_is_not_given_up_on(entries_of, monkeypatch):
+    monkeypatch.setattr("agent.histories.text.IDLE_LINES", 2500)
+    hands = (
+        written(LAYOUTS["PokerNow"], state, n, ("A", "B"), 0, MONEY["dollars"], 0)[0]
+        for n, state in enumerate(dealt() * 5)
+    )
+    text = newest_first("".join(hands))
+    assert text.count("\n") > 2500
+    assert len(entries_of(text, player="A")) == 5 * len(dealt())
+
+
 @pytest.mark.parametrize("site", ["PokerStars", "partypoker", "Winamax", "WPN"])
 def test_no_lost_line_or_wrong_digit_changes_a_result(entries_of, site):
     state = max(dealt(), key=lambda state: len(state.operations))

@@ -23,6 +23,9 @@ from hunl.state import watched
 # Chips to a unit of money. The first that makes every amount of a hand whole is taken.
 SCALES = (1, 100, 10_000, 1_000_000)
 
+CASHED_OUT = "cashed out"
+
+_EXPORTED = ("_settings", "_label", "_match", "_time", "_off_the_cards")  # texts in our own files
 _SEATS = {"p1": 0, "p2": 1}
 _UNSEEN = -1  # a card of the board that is written `??`
 _CODES = {"$": "USD", "€": "EUR", "£": "GBP", "₹": "INR"}
@@ -66,6 +69,8 @@ def played(
     hint = _SEATS.get(str(values.get("_hero")).lower(), seen[0] if len(seen) == 1 else None)
     seat = our_position(names, player, hint)
     holes = [actions.dealt[each] if each in seen else actions.shown[each] or () for each in (0, 1)]
+    currency = _currency(values)
+    in_cents |= "_counterplay" in values and currency not in ("", CHIPS)
     betting, scale = betting_of(tuple(actions.moves), stated, in_cents, len(actions.board) == 5)
     nets = _stated_result(values, betting, scale) or _shown_result(actions, holes, betting)
     rake = max(0, round(-sum(nets), 6)) if nets else 0
@@ -78,11 +83,11 @@ def played(
     logged = [nets[seat]] if nets else []
     # Whoever mucks loses, even with the best hand, so the cards cannot contradict that.
     mucked = bool(nets and actions.mucked is not None and nets[actions.mucked] < 0)
-    hand, by_equity, rake = replay(
+    hand, by_equity, raked = replay(
         state, () if unseen or mucked else holes[1 - seat], logged, disputed, rake
     )
-    matchup = Matchup(names[seat], names[1 - seat], describe(values.get("_settings")))
-    currency = _currency(values)
+    settings, label, match, time, off_the_cards = map(describe, map(values.get, _EXPORTED))
+    matchup = Matchup(names[seat], names[1 - seat], settings, label)
     if why := "a card of the board is not known" if unseen else _beyond_our_rules(betting, stated):
         result = ResultLine(
             match="",
@@ -92,11 +97,11 @@ def played(
             reason=why,
         )
         return Reported(source, line, matchup, result, scale, currency)
-    off_the_cards = ""
     if mucked and holes[1 - seat]:
         hand = replace(hand, opponent_hole=holes[1 - seat])
         if state.hole and replay(state, holes[1 - seat], [])[0].winnings * hand.winnings <= 0:
             disputed, off_the_cards = True, "mucked"
+    cashed = nets[1 - seat] if nets and off_the_cards == CASHED_OUT else None
     return Played(
         source,
         line,
@@ -106,10 +111,13 @@ def played(
         at_expected_value=by_equity,
         disputed=disputed,
         server_aivat=read.estimate(values.get("_server_aivat")),
-        rake=rake,
+        rake=rake if off_the_cards and cashed is None else raked,
         scale=scale,
         currency=currency,
+        cashed=cashed,
         off_the_cards=off_the_cards,
+        match=match,
+        time=time,
     )
 
 

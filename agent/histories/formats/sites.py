@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from agent.histories.entries import Copied, Entry, Remark, Skipped, Unreadable
 from agent.histories.formats.sites_hand import SiteHand
-from agent.histories.formats.sites_layouts import MAX_SITE_LINE, SITES, Site
+from agent.histories.formats.sites_layouts import MAX_SITE_LINE, SITES, NumberedLines, Site
 from agent.histories.formats.sites_words import transcribe
 from agent.histories.text import MAX_LINE, Refused, Text
 from hunl.errors import InputError
@@ -96,12 +96,19 @@ def _hands(text: Text, site: Site, stacks: tuple[int, int] | None) -> Iterator[S
             yield Skipped(text.name, line)
 
 
+def _counted(text: Text) -> NumberedLines:
+    """PokerNow's log is read whole before its first hand, and must not be given up on meanwhile."""
+    for number, line in text.lines():
+        text.found += "-- starting hand" in line
+        yield number, line
+
+
 def _blocks(text: Text, site: Site) -> Iterator[tuple[int, list[str]]]:
     """Each hand's lines, and the number of the first. What stands above the first hand is one."""
     first = size = 0
     lines: list[str] = []
     ended = False
-    for number, line in site.translated(text.lines()):
+    for number, line in site.translated(_counted(text)):
         line = line.strip()
         if lines and (_START.match(line) or (ended and _BLIND.search(line))):
             yield first, lines

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from agent.histories.entries import CHIPS, Matchup, Played
-from agent.histories.formats.phh_hand import Stated, betting_of
+from agent.histories.formats.phh_hand import CASHED_OUT, Stated, betting_of
 from agent.histories.formats.sites_words import ZERO, Transcript
 from agent.histories.replay import MAX_RAKE
 from agent.histories.sides import our_position
@@ -43,8 +43,10 @@ class SiteHand:
         if said.returned not in (None, abs(lead)):
             raise InputError(f"it returns {said.returned}, but {abs(lead)} was not called")
         in_doubt = bool(lead) and said.returned is None
-        # What each took of the pot, by whether what he collected holds his uncalled bet.
+        # What each took of the pot, by whether what they collected holds the uncalled bet.
         self.readings = self._readings((False, True) if in_doubt else (False,))
+        if len(self.readings) > 1 and ZERO in self.readings[True] and all(self.readings[False]):
+            del self.readings[False]  # all that the loser collects is the uncalled bet
         settles = in_doubt and len(self.readings) == 1
         self.collects_uncalled = next(iter(self.readings)) if settles else None
 
@@ -61,7 +63,8 @@ class SiteHand:
         nets = [self._chips(self._net(at, taken[at])) for at in (0, 1)]
         hand = Hand(state, nets[us], seats[1 - us].hole or None)
         cashed = any(seat.cashed is not None or seat.insurance for seat in seats)
-        off_the_cards = self._check_winner(taken, boards) or "cashed out" * cashed
+        off_the_cards = self._check_winner(taken, boards)
+        off_the_cards = CASHED_OUT if cashed else off_the_cards
         return Played(
             source,
             self.line,

@@ -216,7 +216,7 @@ def _note_player(seat: Account, kind: str, words: str) -> None:
         seat.cashed = _amount(words)
     elif kind in ("insured", "premium"):
         seat.insurance += _amount(words) * (1 if kind == "insured" else -1)
-    elif kind == "summary":
+    elif kind == "summary" and "not awarded" not in words:
         seat.stated_take += sum(_amounts(r"\b(?:won|collected)(?: Total)?(?! with)", words))
         seat.stated_bet = next(iter(_amounts(", bet", words)), None)
         if net := re.search(rf"(?:, (lost)|, net|^ awarded){_AMOUNT}", words):
