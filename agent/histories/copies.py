@@ -7,6 +7,7 @@ file, if it covers an earlier file, or if it is long. Two bots that are dealt th
 play them alike for long, too, so one known deal that is played otherwise shows another match.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -126,6 +127,6 @@ def _fingerprint(entry: Entry) -> int | None:
 
 @lru_cache(maxsize=256)
 def _names(matchup: Matchup) -> tuple[str, ...]:
-    """As they come back from an export. PHH needs a name where there is none."""
+    """What survives an export, in any encoding. PHH needs a name where there is none."""
     names = (matchup.player or "hero", matchup.opponent or "opponent", matchup.settings)
-    return tuple("".join(printable(name, MAX_NAME).split()) for name in names)
+    return tuple(re.sub("[^!-~]", "", printable(name, MAX_NAME)) for name in names)

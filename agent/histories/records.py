@@ -51,7 +51,8 @@ class LogLine(BaseModel):
 class _StateLine(StateMessage, LogLine):
     @classmethod
     def of(cls, state: State, **more: object) -> Self:
-        return super().of(state, counterplay_log=least_format(state.betting), **more)
+        version = max(least_format(state.betting), cls.model_fields["counterplay_log"].default)
+        return super().of(state, counterplay_log=version, **more)
 
 
 class SettingsLine(LogLine):

@@ -120,3 +120,9 @@ def test_a_seed_that_a_log_repeats_counts_once(report_on, second, hands):
 def test_a_server_or_a_house_that_deals_the_same_cards_again_is_played_again(report_on, where):
     log = "".join(match_log(match=match, seed=2, **where) for match in "ab")
     assert report_on({"a.jsonl": log})["hands"] == 10
+
+
+def test_an_export_that_a_spreadsheet_saved_in_its_code_page_is_a_copy(report_on, tmp_path):
+    report_on({"m.jsonl": match_log(opponent="José")}, "m.jsonl", "--csv", "a.csv")
+    (tmp_path / "a.csv").write_text((tmp_path / "a.csv").read_text("utf-8"), "cp1252")
+    assert report_on({}, ".")["hands"] == 5

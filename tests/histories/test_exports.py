@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from pathlib import Path
 
 import pytest
 from pokerkit import HandHistory
@@ -150,3 +151,12 @@ def test_a_fold_when_checking_was_free_goes_through_a_log_and_the_csv(entries_of
     logged = entries_of(line.model_dump_json())
     assert line.counterplay_log == 2
     assert [each.hand for each in logged + entries_of(exported(CsvExport, logged))] == [hand] * 2
+
+
+@pytest.mark.parametrize("suffix", ["jsonl", "csv", "phhs"])
+def test_stored_files_with_antes_labels_times_and_a_free_fold(report_on, suffix):
+    path = Path(__file__).parents[1] / f"fixtures/3/antes.{suffix}"
+    found = report_on({}, path, "--by", "label")
+    # We fold 100 + 10 + 40, then win as much, and then 300 + 500 + 10.
+    assert (found["hands"], found["chips"], found["unreadable"]) == (3, -150 + 150 + 810, 0)
+    assert found["label"] == "=safe" and report_on({}, path, "--by", "day")["label"] == "2026-12-31"
