@@ -12,9 +12,9 @@ from agent.cli.lab import lab
 from agent.cli.model import model_app
 from agent.cli.play import play
 from agent.cli.report import report
-from agent.cli.serve import serve
+from agent.cli.serve import opponents, serve
 from agent.cli.solve import solve
-from agent.cli.train import train
+from agent.cli.train import train_app
 
 app = typer.Typer(
     add_completion=False,
@@ -43,12 +43,13 @@ def counterplay(
 
 app.command()(play)
 app.command()(serve)
+app.command()(opponents)
 app.command()(duel)
 app.command()(exploit)
 app.command()(report)
 app.command()(advise)
 app.command()(solve)
 app.command()(audit)
-app.command()(train)
+app.add_typer(train_app, name="train")
 app.add_typer(model_app, name="model")
 app.add_typer(lab, name="lab")

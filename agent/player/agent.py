@@ -6,24 +6,26 @@ from copy import copy
 from dataclasses import replace
 from math import inf, isfinite
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from agent.models.base import Model, ModelError
+from agent.models.bots.model import BotModel
 from agent.models.load import load_model
 from agent.player.aivat import Showings
 from agent.player.decision import Decision
 from agent.player.hand import HandInPlay
 from agent.player.named import make_strategy
-from agent.player.seat import ModelPlayer
-from agent.player.settings import STRATEGIES, Settings
+from agent.player.settings import Settings
 from agent.player.trust import Stance, Trust
 from agent.player.warm_up import warm_up
 from agent.responses.setup import Setup
-from agent.strategies.lbr import LocalBestResponse
+from agent.strategies.responses import Responses
+from clients.messages import read_hand, read_state
 from hunl.cards import Cards
 from hunl.hands import Floats
-from hunl.rules import Betting, Move
+from hunl.rules import Betting, Move, Table
 from hunl.state import Hand, State
 from valuefn.networks import Networks
 
@@ -45,7 +47,7 @@ class Agent:
         self.settings = settings = settings or Settings()
         if model is None and settings.model != "none":
             model = load_model(settings.model, settings.answer_seconds)
-        self._given, self._networks = model, networks or Networks.load(settings.weights)
+        self._given, self.networks = model, networks or Networks.load(settings.weights)
         self._begin()
 
     def _begin(self) -> None:
@@ -78,7 +80,7 @@ class Agent:
 
     def _respond(self, stance: Stance) -> None:
         self._stance, self.model = stance, stance.model
-        self.strategy = make_strategy(self.standing[0], self.model, Setup(self._networks))
+        self.strategy = make_strategy(self.standing[0], self.model, Setup(self.networks))
 
     def _follow_trust(self) -> None:
         if self.trust is None or (stance := self.trust.stance) == self._stance:
@@ -90,20 +92,32 @@ class Agent:
 
     def warm_up(self, on_compile: Callable[[], None] | None = None) -> None:
         """Compile and load everything now, so that no decision has to."""
-        warm_up(self._networks, self.model, on_compile)
+        # A bot must be asked only about what it can meet, and has nothing of ours to compile.
+        warm_up(self.networks, None if isinstance(self.model, BotModel) else self.model, on_compile)
 
     def policy(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
         """The moves of the player to act, and their probabilities [move, 1326]."""
         return self.strategy.play(betting, board)
 
+    def promised(self, table: Table, position: int) -> float | None:
+        """The chips that its solve expects a hand to win, if it is responding to a model."""
+        if not (self._stance.p and isinstance(self.strategy, Responses)):
+            return None
+        return self.strategy.expected(table, position)
+
     def new_hand(self) -> HandInPlay:
         """For a caller that keeps its own hands. `decide` and `finish` do that for the others."""
-        return HandInPlay(self.strategy, self._networks.deal(()), self.settings.seconds or inf)
+        return HandInPlay(self.strategy, self.networks.deal(()), self.settings.seconds or inf)
 
     def decide(
-        self, state: State, rng: np.random.Generator | None = None, seconds: float = inf
+        self,
+        state: State | dict[str, Any],
+        rng: np.random.Generator | None = None,
+        seconds: float = inf,
     ) -> Decision:
         """`seconds` tightens the settings' time limit for this one decision."""
+        if not isinstance(state, State):
+            state = read_state(state)
         key = _hand_key(state)
         hand = self._open.pop(key, None)
         if hand is None or len(state.betting.history()) < 2:
@@ -113,11 +127,13 @@ class Agent:
         self._open[key] = hand
         return hand.decide(state, rng or self._rng, seconds)
 
-    def finish(self, hand: Hand, cards_always_shown: bool | None = None) -> float:
+    def finish(self, hand: Hand | dict[str, Any], cards_always_shown: bool | None = None) -> float:
         """Take in a finished hand, and return its AIVAT value in chips.
 
         Unless it is told, the agent finds out from earlier hands when the table shows cards.
         """
+        if not isinstance(hand, Hand):
+            hand = read_hand(hand)
         played, value = self._open.pop(_hand_key(hand.state), None), hand.winnings
         try:
             shown = self.showings.rule(cards_always_shown)
@@ -154,16 +170,3 @@ class AsItStands(Model):
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         return self._agent.strategy.probabilities(bettings, board)
-
-
-def make_opponent(name: str, settings: Settings, agent: Agent | None = None) -> Agent | ModelPlayer:
-    """A model or strategy in the other seat. `lbr` attacks `agent`, or one with these settings."""
-    if name == "lbr":
-        victim = AsItStands(agent or Agent(settings))
-        networks = Networks.load(settings.weights)
-        return ModelPlayer(
-            LocalBestResponse(victim, networks, Settings().sizing, settings.lbr_streets)
-        )
-    if name in STRATEGIES:
-        return Agent(Settings(name, seconds=settings.seconds, weights=settings.weights))
-    return ModelPlayer(load_model(name, settings.answer_seconds))

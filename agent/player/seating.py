@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -22,7 +22,7 @@ from hunl.rules import Move, Table
 from hunl.state import Hand, State
 from valuefn.networks import Networks
 
-Spelling = Any  # a name, perhaps with options; whatever else `load_model` takes; or a `Player`
+Spelling = Any  # a name, perhaps with options; what `load_model` takes; `Settings`; an `Agent`
 _ATTACKS, _MAY_ADAPT = ("cdbr", "lbr"), (None, "cdrnr")
 _FOR_BOTH_SEATS = ("seconds", "answer_seconds", "lbr_streets")
 
@@ -79,6 +79,14 @@ def player(
     """
     if isinstance(spelling, Player):
         return spelling
+    if isinstance(spelling, Agent):  # as it stands
+        standing, model = spelling.standing
+        expected = Player(public_name(standing.model), model) if model else None
+        return Player(standing.strategy, standing, expected, spelling.networks)
+    if isinstance(spelling, Settings):
+        spelling, options = None, vars(spelling)
+    if unknown := set(options or ()) - {field.name for field in fields(Settings)}:
+        raise InputError(f"there is no option {min(unknown)!r}")
     name, given = _spelled(spelling, options or {})
     if name is not None:
         model = load_model(name, given.get("answer_seconds", Settings.answer_seconds))

@@ -1,13 +1,9 @@
 """Which moves a subgame's tree holds."""
 
 from agent.responses.setup import Setup
-from agent.responses.sizing import Sizing, sizing_of
+from agent.responses.sizing import sizing_of
 from hunl.cards import Cards
 from hunl.rules import Betting, Move
-
-
-def own_moves(betting: Betting, bets: "Sizing | tuple[float, ...]") -> tuple[Move, ...]:
-    return (bets if isinstance(bets, Sizing) else sizing_of(bets, None))(betting)
 
 
 class Menus:

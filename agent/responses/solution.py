@@ -46,6 +46,13 @@ class Solution:
         return self._per_matchup(self._opponent_best, betting, ours)
 
     @cached_property
+    def value(self) -> float:
+        """Our chips a hand, against the model and the free opponent together."""
+        deal, us = self.game.deal, self.game.us
+        ours, met = self.solver.ranges[us], deal.meets(deal.compress_reach(self.belief.opponent))
+        return float(ours @ self.solver.values(us)[0] / (ours @ met))
+
+    @cached_property
     def opponent_at_ends(self) -> tuple[Floats, Floats]:
         return self.solver.at_ends(self.game.them)
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from agent.models.base import Model
 from agent.responses.clock import Clock
-from agent.responses.menus import own_moves
 from agent.responses.sizing import PAPERS_SIZING, Sizing
 from hunl.cards import Cards
 from hunl.hands import Floats
@@ -39,7 +38,7 @@ class Strategy(Model):
         """Drop what was worked out earlier, or only what a time limit cut short."""
 
     def moves(self, betting: Betting, board: Cards) -> tuple[Move, ...]:
-        return own_moves(betting, self.sizing)
+        return self.sizing(betting)
 
     def play(self, betting: Betting, board: Cards) -> tuple[tuple[Move, ...], Floats]:
         policy = self.policy(betting, board)

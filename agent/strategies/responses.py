@@ -11,7 +11,7 @@ from agent.strategies.policy import Policy, Strategy
 from hunl.cards import Cards
 from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised
-from hunl.rules import Betting, Move
+from hunl.rules import Betting, Move, Table
 
 
 class Responses(Strategy):
@@ -39,6 +39,14 @@ class Responses(Strategy):
         rows = np.array(list(weighted.values()), np.float32)
         values = partial(values_against, plan), partial(values_holding, plan)
         return Policy(tuple(weighted), rows / rows.sum(axis=0), opponent, *values)
+
+    def expected(self, table: Table, position: int) -> float:
+        """The chips that the preflop's solve expects a hand to win."""
+        start = Betting.start(table)
+        if start.over:
+            return table.handed(position)
+        plans = ((weight, each.plan(position, start, ())) for weight, each in self.parts)
+        return table.handed(position) + sum(weight * plan.solution.value for weight, plan in plans)
 
     def forget(self, hurried_only: bool = False) -> None:
         for _, response in self.parts:
