@@ -1,4 +1,4 @@
-"""Whom an adapting agent took its opponent for over a match, as figures and in words."""
+"""Whom an adapting agent took its opponent for over a match, and whether that paid."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -8,9 +8,21 @@ from pydantic import BaseModel, Field
 from agent.histories.records import TrustRecord
 from agent.models.fitted.candidates import LEARNED
 from hunl.errors import printable
+from plumbing.estimates import Estimate, Sums
 
 KEPT_SPELLS = 6
 MAX_POINTS = 400
+
+_REASONS = {
+    "no evidence": "no model yet foretells the opponent's moves better than our solver's own play",
+    "some evidence": "{model} has only begun to foretell the opponent's moves better than our "
+    "solver's own play",
+    "evidence": "that is its ceiling, and {model} foretells the opponent's moves far better than "
+    "our solver's own play",
+    "expected": "that is its ceiling, and the opponent's moves fit {model}, as was expected",
+    "punished": "the response lost more than luck explains",
+    "chosen": "you chose it",
+}
 
 
 class Spell(BaseModel):
@@ -28,15 +40,38 @@ class TrustSummary(TrustRecord):
     points: list[tuple[int, TrustRecord]] = Field([], exclude=True)  # evenly spaced, for a chart
 
 
+class ResponseSummary(BaseModel):
+    """Of the hands that were played with p above 0. Rates are None where there were none."""
+
+    share: float
+    hands: int
+    promised: float | None  # in mbb/hand, by the model
+    mbb_per_hand: float | None  # by AIVAT
+    ci95: float | None
+    hands_learned: int
+    why: str
+
+    @property
+    def won(self) -> Estimate:
+        return Estimate(self.mbb_per_hand or 0.0, self.ci95, self.hands)
+
+
 class Beliefs:
     def __init__(self) -> None:
         self.latest: TrustRecord | None = None
         self._spells: deque[Spell] = deque(maxlen=KEPT_SPELLS)
         self._changes = -1
         self._points: list[tuple[int, TrustRecord]] = []
-        self._stride = 1
+        self._stride, self._hands = 1, 0
+        self._won, self._promised = Sums(), Sums()
 
-    def add(self, trust: TrustRecord, hand: int) -> None:
+    def add(self, trust: TrustRecord, hand: int, chips: float = 0, big_blind: int = 1) -> None:
+        """`hand` is its number in the match, and `chips` its AIVAT value or else its winnings."""
+        self._hands += 1
+        if trust.p:
+            self._won.add(1000 * chips / big_blind)
+            if trust.promised is not None:
+                self._promised.add(1000 * trust.promised / big_blind)
         self.latest, model = trust, trust.model if trust.p else None
         if not self._spells or self._spells[-1].model != model:
             self._spells.append(Spell(from_hand=hand, model=model))
@@ -55,6 +90,48 @@ class Beliefs:
             spells=list(self._spells),
             points=self._points,
         )
+
+    def response(self) -> ResponseSummary | None:
+        if (latest := self.latest) is None:
+            return None
+        won, promised = self._won.estimate(), self._promised.estimate()
+        return ResponseSummary(
+            share=won.count / self._hands,
+            hands=won.count,
+            promised=promised.mean if promised.count else None,
+            mbb_per_hand=won.mean if won.count else None,
+            ci95=won.ci95,
+            hands_learned=self._hands if latest.hands is None else latest.hands + 1,
+            why=_why(latest),
+        )
+
+    def live(self) -> str:
+        """A few words for a display; none if the agent does not adapt."""
+        if not (self.latest and (response := self.response())):
+            return ""
+        words = belief_in_words(self.latest)
+        if self.latest.reason in ("no evidence", "punished"):
+            words += f" ({self.latest.reason})"
+        if response.hands:
+            words += f"; responded in {response.share:.0%}, winning {response.won}"
+            words += "" if response.promised is None else f" of {response.promised:+,.0f} promised"
+        return words
+
+
+def response_in_words(response: ResponseSummary) -> Iterator[str]:
+    if response.hands:
+        won, promised = response.won, response.promised
+        words = f"It responded in {response.share:.0%} of the hands, which won {won} mbb/hand"
+        words += "." if promised is None else f"; the model promised {promised:+,.0f}."
+        unclear = " So few hands cannot tell that from breaking even."
+        yield words + unclear * (not won.excludes_zero)
+    yield response.why
+
+
+def _why(trust: TrustRecord) -> str:
+    """A log of 0.2.0 has no reasons."""
+    reason = _REASONS.get(trust.reason or "", "").format(model=_name(trust.model))
+    return f"p is {trust.p:g}: {reason or 'the log does not say why'}."
 
 
 def belief_in_words(trust: TrustRecord) -> str:

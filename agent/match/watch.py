@@ -45,7 +45,9 @@ def carried_on(settings: Settings, log: Path) -> Settings:
 class OpponentWatch:
     """An adapting agent goes on from what is saved beside the log."""
 
-    def __init__(self, agent: Agent, log: Path) -> None:
+    def __init__(
+        self, agent: Agent, log: Path, opponent: str = "", label: str | None = None
+    ) -> None:
         self._agent, self._log = agent, log
         self._agents: dict[str, Agent] = {}  # by opponent, the one met longest ago first
         self._saved_hands: dict[str, int] = {}

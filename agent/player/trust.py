@@ -2,7 +2,7 @@
 
 from math import exp, log
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, FiniteFloat, NonNegativeInt, ValidationError
 
@@ -67,7 +67,15 @@ class Trust:
             self.candidates = Candidates(known, given if model else None)
         self._take_stance()
 
-    def observe(self, hand: Hand, chips: float) -> None:
+    @property
+    def hands(self) -> int:
+        return self.candidates.hands
+
+    def record(self) -> dict[str, Any]:
+        name, p, posterior = self.stance.name, self.stance.p, round(self.candidates.posterior, 4)
+        return {"model": name, "p": p, "posterior": posterior, "hands": self.hands}
+
+    def observe(self, hand: Hand, chips: float, p: float | None = None) -> None:
         """`chips` is an unbiased estimate of what the hand won. `stance` may be a new one after."""
         candidates, fresh_starts = self.candidates, self.candidates.fresh_starts
         candidates.observe(hand)

@@ -1,1 +1,0 @@
-"""Learning an opponent hand by hand, and judging which model fits it."""

@@ -1,1 +1,0 @@
-from agent.models.fitted.candidates import LEARNED as LEARNED
