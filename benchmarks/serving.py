@@ -5,6 +5,7 @@ python -m benchmarks.serving memory
 """
 
 import argparse
+import io
 import json
 import re
 import subprocess
@@ -14,7 +15,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
+from shutil import copyfileobj
 from tempfile import TemporaryDirectory
+from threading import Thread
 
 import numpy as np
 import psutil
@@ -30,11 +33,12 @@ def server(*options):
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while not (found := re.search(r"127.0.0.1:(\d+)", process.stderr.readline())):
             assert process.poll() is None, "the server did not start"
+        Thread(target=copyfileobj, args=(process.stderr, io.StringIO()), daemon=True).start()
         try:
             yield psutil.Process(process.pid), int(found[1])
         finally:
             process.terminate()
-            process.communicate()
+            process.wait()
 
 
 def post(port, path, body):

@@ -53,7 +53,7 @@ def open_app(
     with ExitStack() as held:
         thinkers, queue = held.enter_context(Thinkers(workers)), limits.WorkQueue()
         kept = held.enter_context(closing(StateFile.to_write(state)))
-        lines = ServerLog(log and held.enter_context(closing(MatchLog(log))), seed)
+        lines = ServerLog(held.enter_context(closing(MatchLog(log))) if log else None, seed)
         monitor = Monitor(queue, list(houses))
         opponents = Opponents(thinkers, kept, monitor)
         guests = Guests({**houses, "": at_tables}, opponents, lines, table, seed, access_token)

@@ -15,11 +15,9 @@ from threading import Lock
 import numpy as np
 
 from agent.histories.records import (
-    FORFEITED,
     AbandonedLine,
     HandLine,
     LogLine,
-    ResultLine,
     TrustRecord,
 )
 from agent.player.decision import Decision
@@ -116,8 +114,12 @@ class Guests:
         return self.get(token) if token and token in self else self.open()
 
     def deal(self, session: Session, house: House | None = None) -> GuestHand:
-        """An open hand is forfeited. `house` plays this hand and the later ones."""
-        self._forfeit(session)
+        """An open hand is folded, even with no bet to call. `house` also plays the later hands."""
+        if left := session.open_hand:
+            self._play_on(
+                session, left, left.dealt._replace(betting=left.dealt.betting.replay("f"))
+            )
+        session.hand = None
         house = house or self.houses.get(session.player, self.houses[""])
         seed = HandSeed(self._seed, session.next_hand, session.number)
         session.player, session.next_hand = house.label, session.next_hand + 1
@@ -188,20 +190,6 @@ class Guests:
             self._state.add_hand(Pairing(hand.house.label, session.number), ours)
         hand.trust = line.trust
         self._write(session, hand, line)
-
-    def _forfeit(self, session: Session) -> None:
-        """It costs what a fold does, and where the rules allow one, it is one."""
-        if (hand := session.open_hand) and hand.dealt.betting.to_call:
-            self.act(session, "f")
-        elif hand:
-            chips = hand.dealt.betting.replay("f").payoff(hand.seed.guest)
-            session.hands += 1
-            session.total += chips
-            line = ResultLine(
-                match="", winnings=chips, big_blind=self.table.big_blind, reason=FORFEITED
-            )
-            self._write(session, hand, line)
-        session.hand = None
 
     def _drop_hand(self, session: Session, reason: str) -> None:
         hand, session.hand = session.open_hand, None

@@ -75,7 +75,7 @@ class Opponents:
         if opponent is None or opponent.hands != hands:  # as when the owner has forgotten it
             agent = house.seat() if pairing and house.seat else house.shared
             opponent = Opponent(house, pairing, agent, hands)
-            if hands and isinstance(agent, Agent):
+            if pairing and hands and isinstance(agent, Agent):
                 self.thinkers.here(lambda: self._recall(agent, pairing))
         with self._lock:
             self._alive[key] = self._recent[key] = opponent
@@ -112,10 +112,10 @@ class Opponents:
     ) -> HandLine:
         """Values the hand, and learns from it. The line is from our seat, and has no match yet."""
         played, outcome = self._take(opponent, hand.state), Finished(hand, hand_id=hand_id)
-        line = line_of(outcome, played.decisions, played.thinking, always_shown, "")
+        line = line_of(outcome, played.decisions, played.thinking, played.trust, always_shown, "")
         assert isinstance(line, HandLine)
         opponent.hands += 1
-        return line.model_copy(update={"trust": played.trust, "time": now()})
+        return line.model_copy(update={"time": now()})
 
     def _take(self, opponent: Opponent, state: State) -> _OpenHand:
         with self._lock:

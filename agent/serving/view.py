@@ -111,7 +111,7 @@ def _frames(betting: Betting, guest: int) -> list[TableFrame]:
     start = Betting.start(betting.table)
     frames = [frame(start, start, None, "")]
     for before, move in betting.history():
-        after = before.play(move)
+        after = before.replay(move)
         frames.append(frame(before, after, before.actor == guest, move_in_words(before, move)))
         if after.street > before.street:
             frames.append(frame(after, after, None, ""))
