@@ -1,6 +1,7 @@
 """`fit`: a model of the opponent in logged or imported hands."""
 
-from collections import Counter
+import shlex
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -10,10 +11,10 @@ from typing import Any
 from rich.console import Console
 
 from agent.api.result import Result
-from agent.histories.entries import Copied, Entry, Played, Remark, Started, Unreadable
+from agent.evaluation.fitting import FitFigures, fit_and_judge
+from agent.histories.entries import Copied, Entry, Played, Remark, Unreadable, check_may_train_on
 from agent.histories.reader import hands_of, read_entries
 from agent.models.bots.names import public_name
-from agent.models.fitted import fit as fitting
 from agent.models.fitted.files import unless_fitted, write_model
 from agent.models.fitted.model import NetworkModel
 from agent.models.load import load_model
@@ -24,32 +25,21 @@ from hunl.state import Hand
 from plumbing.files import check_output
 from plumbing.progress import Progress, unseen
 
+MOST_HANDS = 100_000  # they take up to 2 GB, where cards stay hidden
 _MOST_LISTED = 10  # opponents, or hands that were left out
 
 
 @dataclass(frozen=True)
 class FitResult(Result):
     model: NetworkModel  # a player, and what `Agent` takes as its `model`
-    figures: fitting.FitFigures
+    figures: FitFigures
 
     def to_dict(self) -> dict[str, Any]:
         return self.figures.model_dump()
 
     def write(self, console: Console) -> None:
-        figures = self.figures
-        console.print(
-            f"Fitted {figures.decisions:,} decisions in {figures.hands:,} hands, "
-            f"{figures.hidden_decisions:,} of them with hidden cards."
-        )
-        console.print("Log-loss of fold / call / bet, in nats a decision:")
-        console.print(f"  before fitting         {figures.start_log_loss:.3f}")
-        console.print(f"  on the fitted hands    {figures.log_loss:.3f}")
-        if figures.held_out_log_loss is not None:
-            console.print(f"  held out, in a trial   {figures.held_out_log_loss:.3f}")
-        if figures.start_fits is False:
-            console.print(
-                "This opponent does not play like the starting model, whose evidence was dropped."
-            )
+        for line in self.figures.lines():
+            console.print(line, soft_wrap=True)
 
 
 def fit(
@@ -79,20 +69,20 @@ def fit(
     opponents: Counter[str] = Counter()
 
     def note(entry: Entry) -> None:
-        if isinstance(entry, Started | Played) and _is_gto_wizards(entry):
-            raise InputError(
-                f"{entry.source}: GTO Wizard's terms forbid training or tuning on its hands"
-            )
+        check_may_train_on(entry)
         if isinstance(entry, Played) and entry.matchup.opponent:
             opponents[" ".join(entry.matchup.opponent.split())] += 1
 
     table = table or read_table(**stakes)
-    hands = [hand for _, hand in numbered_hands(files, player, table, say, note)]
+    hands = deque((hand for _, hand in numbered_hands(files, player, table, say, note)), MOST_HANDS)
     if len(opponents) > 1 and not pool:
         raise _several(opponents)
-    fitted, figures = fitting.fit(hands, start, seed, progress)
+    if len(hands) == MOST_HANDS:
+        say(f"note: a model is fitted to at most {MOST_HANDS:,} hands, so these are the last ones")
+    fitted, figures = fit_and_judge(list(hands), start, seed, progress)
     if out is not None:
         write_model(fitted, Path(out))
+        figures.command = f"counterplay play --model {shlex.quote(str(out))} --adapt"
     return FitResult(fitted, figures)
 
 
@@ -123,13 +113,6 @@ def numbered_hands(
         say(f"warning: left out {printable(str(each))}")
     if len(unreadable) > _MOST_LISTED:
         say(f"warning: {len(unreadable):,} hands were left out in all")
-
-
-def _is_gto_wizards(entry: Started | Played) -> bool:
-    """By its match's settings, or in an export by the score that only that server gives."""
-    if isinstance(entry, Started):
-        return entry.service == "gtowizard"
-    return entry.server_aivat is not None
 
 
 def _several(opponents: Counter[str]) -> InputError:

@@ -48,7 +48,10 @@ def fit(
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Fit a model of the opponent. Hands in which its cards stayed hidden count too."""
+    """Fit a model of the opponent. Hands in which its cards stayed hidden count too.
+
+    Of more than 100,000 hands, it takes the last so many.
+    """
     from agent.api import fit as api
 
     with progress_bar() as progress:

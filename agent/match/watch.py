@@ -1,108 +1,188 @@
-"""The opponent during a match: whether it still fits the model, and keeping what was learned."""
+"""The opponent during a match: whether it still fits the model, and keeping what was learned.
 
+The log is the truth. The learned file beside it only saves going through its hands again.
+"""
+
+import codecs
 import hashlib
+import logging
 import re
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
+from pydantic import ValidationError
+
+from agent.histories.records import SettingsLine, TrustRecord
+from agent.models.bots.names import absolute
 from agent.models.fitted.candidates import Candidates
-from agent.models.load import MODEL_NAMES
 from agent.player.agent import Agent
-from agent.player.settings import Settings
-from hunl.errors import Failure, InputError
+from agent.player.trust import StoredHand
+from clients.messages import HandMessage
+from hunl.errors import printable
 from hunl.state import Hand
+from plumbing.files import naming_write_errors, write_whole
+from plumbing.progress import progress_bar
+
+logger = logging.getLogger(__name__)
 
 SAVE_EVERY = 100  # hands
 MAX_OPPONENTS = 8  # in memory at once; the others wait in their files
 
 
-def learned_file(log: Path, settings: Settings, opponent: str = "") -> Path | None:
-    """None if the log is a pipe or a device. `opponent` is a server's name for one of many."""
+def learned_file(log: Path, *names: str | None) -> Path | None:
+    """None if the log is a pipe or a device. `names` tell its arms and its opponents apart."""
     if (log.exists() and not log.is_file()) or log.parent in (Path("/dev"), Path("/dev/fd")):
         return None
-    kind = "adapted" if settings.adapt else "model"
-    if opponent:
-        digest = hashlib.sha256(opponent.encode(errors="replace")).hexdigest()[:8]
-        kind += f".{re.sub('[^A-Za-z0-9]+', '-', opponent)[:30]}-{digest}"
+    kind = "adapted"
+    for name in filter(None, names):
+        digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+        kind += f".{re.sub('[^A-Za-z0-9]+', '-', name)[:30]}-{digest}"
     return log.with_name(f"{log.name.removesuffix('.jsonl')}.{kind}.safetensors")
 
 
-def carried_on(settings: Settings, log: Path) -> Settings:
-    """A match with `--learn` starts from the model that earlier ones in its log have learned."""
-    if settings.adapt or not settings.learn:
-        return settings
-    saved = learned_file(log, settings)
-    if saved is None:
-        raise InputError(f"--learn saves its model beside the log, and {log} is not a file")
-    if not saved.exists():
-        return settings
-    named = settings.model in (*MODEL_NAMES, "none")
-    if not named and Path(settings.model).expanduser().resolve() != saved.resolve():
-        raise InputError(f"--learn would overwrite {saved}: carry on from it, or use another --log")
-    return replace(settings, model=str(saved))
+class _LoggedHand(HandMessage):
+    """A `HandLine` without its decisions, which take most of the time to read."""
+
+    match: str
+    label: str | None = None
+    opponent: str | None = None
+    aivat: float | None = None
+    trust: TrustRecord | None = None
+
+
+class LogStore:
+    """One arm's hands against one opponent. It holds none: each pass reads the log again."""
+
+    def __init__(self, log: Path, opponent: str, label: str | None) -> None:
+        self._log, self._opponent, self._label = log, absolute(opponent), label
+        self.others: set[str] = set()  # the arm's other opponents, as far as it has read
+
+    def __iter__(self) -> Iterator[StoredHand]:
+        opponents: dict[str, str] = {}  # by match
+        ours: dict[str, bool] = {}
+        with suppress(FileNotFoundError), self._log.open("rb") as file:
+            for line in _lines(file):
+                if isinstance(line, SettingsLine):
+                    if line.service is None:  # Chipzen has many, and GTO Wizard forbids learning
+                        opponents[line.match] = line.opponent
+                    continue
+                who = line.opponent or opponents.get(line.match)
+                if who and line.label == self._label:
+                    if who not in ours:
+                        ours[who] = self._opponent in ("", absolute(who))
+                    if ours[who]:
+                        value = line.winnings if line.aivat is None else line.aivat
+                        yield StoredHand(line, value, line.trust.p if line.trust else 0)
+                    else:
+                        self.others.add(who)
+
+
+def _lines(file: Iterator[bytes]) -> Iterator[_LoggedHand | SettingsLine]:
+    for text in file:
+        for kind in (_LoggedHand, SettingsLine):
+            with suppress(ValidationError):
+                yield kind.model_validate_json(text.removeprefix(codecs.BOM_UTF8))
+                break
+
+
+class _Learning:
+    """An agent that has taken up where its log stands, and its file."""
+
+    def __init__(
+        self, agent: Agent, log: Path, opponent: str, label: str | None, one_of_many: bool
+    ) -> None:
+        assert agent.trust
+        self.agent, self._trust, self._opponent = agent, agent.trust, opponent
+        self.file = learned_file(log, label, opponent if one_of_many else None)
+        self._useless = False  # the file that is there is no cache of these hands
+        if self.file:
+            self._resume(self.file, LogStore(log, opponent, label), one_of_many)
+        self.logged, self._saved = self._trust.hands, 0
+        self.written = False
+
+    def _resume(self, file: Path, store: LogStore, one_of_many: bool) -> None:
+        earlier = file.with_name(file.name.replace(".adapted.", ".model."))  # 0.2.0's of `--learn`
+        source = earlier if self.agent.settings.learn and not file.exists() else file
+        saved = source.read_bytes() if source.is_file() else None
+        if not one_of_many and next(iter(store), None) is None and store.others:
+            others = printable(", ".join(sorted(store.others)), 200)
+            logger.warning("The log's hands are against %s, so none is learned from.", others)
+            saved, self._useless = None, file.exists()
+        with progress_bar() as progress:
+            why = self.agent.resume(saved, store, self._opponent, progress)
+        if why:
+            logger.warning("Learned from the log's hands, and not from %s: %s.", source, why)
+            self._useless = source == file
+
+    @property
+    def in_step(self) -> bool:
+        """A hand may be learned from a moment before it is logged."""
+        return self.logged >= self._trust.hands
+
+    def save(self) -> None:
+        if self.file is None or self._trust.hands == self._saved:
+            return
+        if self._useless:
+            names = (self.file.with_suffix(f".set-aside-{each}.safetensors") for each in count(1))
+            aside = next(name for name in names if not name.exists())
+            with naming_write_errors(aside), suppress(FileNotFoundError):
+                self.file.rename(aside)
+                logger.warning("The earlier %s is now %s.", self.file.name, aside)
+            self._useless = False
+        write_whole(self.file, self._trust.dump(self._opponent))
+        self._saved, self.written = self._trust.hands, True
 
 
 class OpponentWatch:
-    """An adapting agent goes on from what is saved beside the log."""
+    """Of one arm. An agent that learns goes on from the arm's hands in the log."""
 
     def __init__(
         self, agent: Agent, log: Path, opponent: str = "", label: str | None = None
     ) -> None:
-        self._agent, self._log = agent, log
-        self._agents: dict[str, Agent] = {}  # by opponent, the one met longest ago first
-        self._saved_hands: dict[str, int] = {}
-        self._last_saved: Path | None = None
-        self._hands = 0
-        self._take_up("", agent)
+        self._agent, self._log, self._label = agent, log, label
+        self._own = _Learning(agent, log, opponent, label, False) if agent.trust else None
+        self._latest = self._own
+        self._many: dict[str, _Learning] = {}  # the one met longest ago first
+        self._unsaved = 0
         # An agent that learns scores its own model. For one that does not, it is done here.
-        name = agent.settings.model
         fixed = None if agent.trust else agent.model
-        self._fit = Candidates({name: fixed}, name) if fixed else None
+        self._fit = Candidates({"model": fixed}, "model") if fixed else None
 
     def against(self, opponent: str) -> Agent:
         """At a server with many opponents, the agent adapts to each one apart."""
-        if not self._agent.settings.adapt:
+        if not (self._agent.trust and opponent):
             return self._agent
-        if opponent in self._agents:
-            self._agents[opponent] = self._agents.pop(opponent)
-        else:
-            self._take_up(opponent, self._agent.for_another_opponent())
-        if len(self._agents) > MAX_OPPONENTS:
-            oldest = next(iter(self._agents))
-            self._save(oldest)
-            del self._agents[oldest], self._saved_hands[oldest]
-        return self._agents[opponent]
+        self._latest = self._many[opponent] = self._many.pop(opponent, None) or _Learning(
+            self._agent.for_another_opponent(), self._log, opponent, self._label, True
+        )
+        if len(self._many) > MAX_OPPONENTS:
+            self._many.pop(next(iter(self._many))).save()
+        return self._latest.agent
 
     def observe(self, hand: Hand) -> None:
+        """Once the hand is in the log."""
         if self._fit:
             self._fit.observe(hand)
-        self._hands += 1
-        if self._hands % SAVE_EVERY == 0:
-            self.save()
+        if self._latest:
+            self._latest.logged += 1
+            self._unsaved += 1
+            if self._unsaved >= SAVE_EVERY and self._latest.in_step:
+                self.save()
 
     def save(self) -> None:
-        for opponent in self._agents:
-            self._save(opponent)
+        self._unsaved = 0
+        for each in filter(None, (self._own, *self._many.values())):
+            each.save()
 
     def notes(self) -> dict[str, str]:
         """What the summary gains."""
-        notes = {"learned_model": str(self._last_saved)} if self._last_saved else {}
+        latest = self._latest
+        notes = {"learned_model": str(latest.file)} if latest and latest.written else {}
         fit = self._agent.trust.candidates if self._agent.trust else self._fit
         return notes | ({"warning": fit.warning} if fit and fit.warning else {})
 
-    def _take_up(self, opponent: str, agent: Agent) -> None:
-        saved = learned_file(self._log, agent.settings, opponent)
-        if agent.settings.adapt and saved and saved.exists():
-            agent.resume(saved)
-        self._agents[opponent] = agent
-        self._saved_hands[opponent] = agent.trust.candidates.hands if agent.trust else 0
 
-    def _save(self, opponent: str) -> None:
-        agent = self._agents[opponent]
-        file, trust = learned_file(self._log, agent.settings, opponent), agent.trust
-        if file and trust and trust.candidates.hands > self._saved_hands[opponent]:
-            try:
-                trust.save(file)
-            except OSError as error:
-                raise Failure(f"cannot write {file}: {error.strerror}") from None
-            self._saved_hands[opponent], self._last_saved = trust.candidates.hands, file
+def carried_on(settings, log):  # type: ignore[no-untyped-def]
+    return settings

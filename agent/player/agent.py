@@ -1,11 +1,10 @@
 """The agent in its seat: a state in, a move out."""
 
 import logging
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from math import inf, isfinite
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from agent.player.decision import Decision
 from agent.player.hand import HandInPlay
 from agent.player.named import make_strategy
 from agent.player.settings import Settings
-from agent.player.trust import Stance, Trust
+from agent.player.trust import Stance, StoredHand, Trust
 from agent.player.warm_up import warm_up
 from agent.responses.setup import Setup
 from agent.strategies.responses import Responses
@@ -27,6 +26,7 @@ from hunl.cards import Cards
 from hunl.hands import Floats
 from hunl.rules import Betting, Move, Table
 from hunl.state import Hand, State
+from plumbing.progress import Progress, unseen
 from valuefn.networks import Networks
 
 logger = logging.getLogger(__name__)
@@ -65,18 +65,27 @@ class Agent:
         other._begin()
         return other
 
-    def resume(self, path: Path) -> None:
-        """Go on adapting from what `trust.save` wrote."""
+    def resume(
+        self,
+        saved: bytes | None,
+        store: Iterable[StoredHand] = (),
+        opponent: str = "",
+        progress: Progress = unseen,
+    ) -> str | None:
+        """Go on from an opponent's stored hands, and what `trust.dump` saved of them, if any.
+
+        If `saved` is no cache of those hands, all are learned from, and the reason is returned.
+        """
         assert self.trust is not None
-        self.trust.resume(path)
+        why = self.trust.resume(saved, store, opponent, progress)
         self._follow_trust()
+        return why
 
     @property
     def standing(self) -> tuple[Settings, Model | None]:
         """What makes an agent that plays as this one does now, and learns no more."""
-        name, model, p, guarded = self._stance
-        fixed = replace(self.settings, model=name, p=p, adapt=False, learn=False)
-        return replace(fixed, look_past=False) if guarded else fixed, model
+        name, model, p = self._stance
+        return replace(self.settings, model=name, p=p, adapt=False, learn=False), model
 
     def _respond(self, stance: Stance) -> None:
         self._stance, self.model = stance, stance.model

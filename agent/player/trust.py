@@ -1,7 +1,8 @@
 """Trust follows evidence: whom the agent responds to, and with what p, hand by hand."""
 
-from math import exp, log
-from pathlib import Path
+from collections.abc import Iterable
+from hashlib import blake2b
+from itertools import islice
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, FiniteFloat, NonNegativeInt, ValidationError
@@ -9,23 +10,24 @@ from pydantic import BaseModel, FiniteFloat, NonNegativeInt, ValidationError
 from agent.models.base import Model
 from agent.models.bots.names import public_name
 from agent.models.fitted.candidates import LEAD, LEARNED, Candidates
-from agent.models.fitted.corrections import CorrectedModel
-from agent.models.fitted.files import read_model, read_notes, write_model
-from agent.models.fitted.learner import Learner
+from agent.models.fitted.files import model_bytes, parse_model
+from agent.models.fitted.fit import RefitPlan, Refitter
+from agent.models.fitted.learner import Learner, starting_model
 from agent.models.fitted.model import NetworkModel
 from agent.models.load import MODEL_NAMES, load_model
-from agent.player.bankroll import KEPT, Bankroll
+from agent.player.alarm import Alarm
 from agent.player.settings import Settings
+from clients.messages import HandMessage
 from hunl.errors import InputError
 from hunl.state import Hand
+from plumbing.progress import Progress
 
-# A line is learned only by taking it. Where p minds the risk, the learned model is trusted on this
-# many times fewer decisions, so that a leak which it half suspects gets probed.
-_BOLDNESS = 4.0
-_LEAST_LOGIT = -4.0  # below these odds on the model, p is 0
-_SURE_LOGIT = 6.0  # above these, the leader is not in doubt
-_PACE = 0.4  # the most that the log of those odds gains with each of the first hands
-_LOGIT_STEP = 2.0  # smaller changes are not worth solving the preflop again
+_STEPS = (0.0, 0.5, 0.75)  # of p below its ceiling: few, since each change is solved for anew
+_NATS_A_STEP = 4.0
+
+# A line is learned only by taking it, and p bounds what that can cost. So the learned model is
+# trusted on this many times fewer decisions, and a leak which it half suspects gets probed.
+_BOLDNESS = 16.0
 
 
 class Stance(NamedTuple):
@@ -34,130 +36,187 @@ class Stance(NamedTuple):
     name: str
     model: Model | None
     p: float
-    # A learned model's small errors are worth more to a response than a good player's leaks are.
-    # They add up past the depth limit and overbets multiply them, so a guarded one uses neither.
-    guarded: bool = False
+
+
+class StoredHand(NamedTuple):
+    """A store is anything that gives these, oldest first, each time that it is iterated."""
+
+    message: HandMessage
+    value: float  # in chips: by AIVAT, or else the winnings
+    p: float  # that it was played at
 
 
 class _Ledger(BaseModel):
-    """What is saved beside the learned model, with the `Bankroll`."""
+    """What is saved beside the learned model. Version 0.2.0 wrote only the first two."""
 
     hands: NonNegativeInt
     scores: dict[str, FiniteFloat]
-    undecided: NonNegativeInt = 0
+    opponent: str | None = None
+    stored: NonNegativeInt = 0  # how many of the hands are the store's: its first ones
+    digest: NonNegativeInt = 0  # of those
+    edge: FiniteFloat = 2 * LEAD  # in nats, of the leaders over the starting network
+    alarm: Alarm = Alarm()
+    alarms: NonNegativeInt = 0
+    restarted: bool = False  # the learner has started afresh
+    refits: RefitPlan = RefitPlan()
 
 
 class Trust:
-    """With `settings.adapt` it chooses both the model and p. With `learn` alone, p is fixed."""
+    """It chooses the model, and with `settings.adapt` p too, up to `settings.p`."""
 
     def __init__(self, settings: Settings, model: Model | None) -> None:
         self._settings = settings
-        self._bankroll = Bankroll.opened_with()
-        self._undecided = 0  # hands in a row after which the leader was in doubt
         given = public_name(settings.model)  # it is saved and logged, so it may hold no login
-        known = {given: model} if model else {}
-        if settings.adapt:
-            known = {name: load_model(name) for name in MODEL_NAMES if name not in known} | known
-            favourite = given if model and settings.expect_model else None
-            self.candidates = Candidates(known, favourite)
-            self._bankroll = Bankroll.opened_with(KEPT if favourite else 0.0)
-        elif isinstance(model, NetworkModel):
-            self.candidates = Candidates({}, LEARNED, Learner.of(model))
-        else:
-            self.candidates = Candidates(known, given if model else None)
+        self._expected = given if model and (settings.expect_model or settings.learn) else None
+        self._known = {name: load_model(name) for name in MODEL_NAMES if name != given}
+        self._known |= {given: model} if model else {}
+        goes_on = model if self._expected else None
+        self._start = goes_on if isinstance(goes_on, NetworkModel) else starting_model()
+        self._begin()
+
+    def _begin(self) -> None:
+        self.candidates = Candidates(self._known, self._expected, Learner.of(self._start))
+        self._refitter = Refitter(self._start)
+        self._ledger = _Ledger(hands=0, scores={}, edge=2 * LEAD if self._expected else 0)
         self._take_stance()
 
     @property
     def hands(self) -> int:
-        return self.candidates.hands
+        """How many it has learned from."""
+        return self._ledger.hands
 
     def record(self) -> dict[str, Any]:
-        name, p, posterior = self.stance.name, self.stance.p, round(self.candidates.posterior, 4)
-        return {"model": name, "p": p, "posterior": posterior, "hands": self.hands}
+        """What the log keeps of the next hand's trust."""
+        return {
+            "model": self.stance.name,
+            "p": self.stance.p,
+            "posterior": round(self.candidates.posterior, 4),
+            "hands": self.hands,
+            "reason": self._choose_p()[1],
+        }
 
-    def observe(self, hand: Hand, chips: float, p: float | None = None) -> None:
+    def observe(self, hand: Hand, chips: float) -> None:
         """`chips` is an unbiased estimate of what the hand won. `stance` may be a new one after."""
-        candidates, fresh_starts = self.candidates, self.candidates.fresh_starts
-        candidates.observe(hand)
-        self._undecided = self._undecided + 1 if self._evidence() < _SURE_LOGIT else 0
-        self._bankroll.settle(
-            chips / hand.state.betting.table.big_blind,
-            risked=self.stance.p / (self._settings.p or 1),
-            known_model=candidates.leader == self._leader != LEARNED,
-        )
-        if candidates.fresh_starts > fresh_starts:
-            self._bankroll.start_afresh()
+        self._count(HandMessage.of_hand(hand))
+        self._learn(hand, chips, self.stance.p)
+
+    def _count(self, message: HandMessage) -> None:
+        self._ledger.hands += 1
+        self._ledger.stored += 1
+        self._ledger.digest += _digest(message)
+
+    def _learn(self, hand: Hand, chips: float, p: float) -> None:
+        ledger, candidates, learner = self._ledger, self.candidates, self.candidates.learner
+        scored = candidates.observe(hand)
+        ledger.edge = min(max(ledger.edge + scored.edge, 0), 2 * LEAD)
+        if p and ledger.alarm.rings_at(chips / hand.state.betting.table.effective_stack):
+            ledger.alarm, ledger.alarms = Alarm(), ledger.alarms + 1
+        restarted = candidates.learner is not learner  # the opponent has changed its style
+        if restarted or candidates.leader != self.stance.name:
+            ledger.alarms = 0  # it was another response that was punished
+        if restarted:
+            ledger.restarted = True
+            self._refitter = Refitter(starting_model(), skipped=ledger.stored)
+        elif better := self._refitter.observe(hand, scored.learner):
+            candidates.learner = better
 
         # What was solved against the learned model is of no use once that changes.
-        period = 10 if candidates.hands < 100 else 25 if candidates.hands < 400 else 100
-        learned_more = candidates.hands % period == 0 or candidates.fresh_starts > fresh_starts
-        if (
-            candidates.leader != self._leader
-            or (self._leader == LEARNED and learned_more)
-            or self._guarded() != self.stance.guarded
-            or abs(self._logit() - self._stance_logit) >= _LOGIT_STEP
-            or (self._logit() != self._stance_logit and self._p() in (0, self._settings.p))
-        ):
+        period = 10 if self.hands < 100 else 25 if self.hands < 400 else 100
+        learned_more = self.hands % period == 0 or candidates.learner is not learner
+        changed = (candidates.leader, self._choose_p()[0]) != (self.stance.name, self.stance.p)
+        if changed or (candidates.leader == LEARNED and learned_more):
             self._take_stance()
 
     def _take_stance(self) -> None:
-        self._leader, self._stance_logit = self.candidates.leader, self._logit()
-        boldness, guarded = _BOLDNESS if self._settings.adapt else 1, self._guarded()
-        known, learner = self.candidates.known, self.candidates.learner
-        model = known.get(self._leader) or learner.model(boldness, guarded)
-        self.stance = Stance(self._leader, model, self._p(), guarded)
+        leader, boldness = self.candidates.leader, _BOLDNESS if self._settings.adapt else 1
+        model = self._known.get(leader) or self.candidates.learner.model(boldness)
+        self.stance = Stance(leader, model, self._choose_p()[0])
 
-    def _guarded(self) -> bool:
-        learned = self._settings.adapt and self.candidates.leader == LEARNED
-        return learned and not self._bankroll.weak_opponent
-
-    def _logit(self) -> float:
-        """Of p: what the evidence allows, unless the credit is used up."""
-        most = _logit_of(self._settings.p)
+    def _choose_p(self) -> tuple[float, str]:
+        """With its reason."""
+        ceiling = self._settings.p
         if not self._settings.adapt:
-            return most
-        if not self._bankroll.solvent:
-            return min(_LEAST_LOGIT, most)
-        # Models that many hands cannot tell apart are alike, and either will do.
-        evidence = max(self._evidence(), _LEAST_LOGIT + _PACE * self._undecided)
-        if not self._settings.expect_model:  # a few hands can look like anybody
-            evidence = min(evidence, _LEAST_LOGIT + _PACE * self.candidates.hands)
-        return min(max(evidence, _LEAST_LOGIT), most)
+            return ceiling, "chosen"
+        steps = [*(step for step in _STEPS if step < ceiling), ceiling]
+        top, earned = len(steps) - 1, int(self._ledger.edge / _NATS_A_STEP)
+        if self._ledger.alarms and earned >= (allowed := top >> self._ledger.alarms):
+            return steps[allowed], "punished"
+        if earned < top:
+            return steps[earned], "some evidence" if earned else "no evidence"
+        return ceiling, "expected" if self.candidates.leader == self._expected else "evidence"
 
-    def _evidence(self) -> float:
-        return _logit_of(2 * self.candidates.posterior - 1)
+    def dump(self, opponent: str) -> bytes:
+        """A model file, which also holds what `resume` needs."""
+        ledger, candidates = self._ledger, self.candidates
+        ledger.opponent, ledger.scores = opponent, candidates.scores
+        ledger.refits = self._refitter.plan
+        return model_bytes(candidates.learner.model(), ledger.model_dump())
 
-    def _p(self) -> float:
-        logit = self._logit()
-        if logit >= _logit_of(self._settings.p):
-            return self._settings.p
-        return round(1 / (1 + exp(-logit)), 3) if logit > _LEAST_LOGIT else 0.0
+    def resume(
+        self, saved: bytes | None, store: Iterable[StoredHand], opponent: str, progress: Progress
+    ) -> str | None:
+        """As `Agent.resume`."""
+        self._begin()
+        why = None if saved is None else self._take_up(saved, store, opponent)
+        learner = self._refitter.finish_if_overdue(progress)
+        self.candidates.learner = learner or self.candidates.learner
+        lacking = sum(1 for _ in store) - self._ledger.stored
+        rest = islice(store, self._ledger.stored, self._ledger.stored + lacking) if lacking else ()
+        for count, (message, value, p) in enumerate(rest, 1):
+            self._count(message)
+            if hand := _replayed(message):
+                self._learn(hand, value, p)
+            progress(f"Learning from earlier hands: {count:,} of {lacking:,}", count / lacking)
+        self._take_stance()
+        return why
 
-    def save(self, path: Path) -> None:
-        """As a model file, which also holds what `resume` needs. Play is not affected."""
-        candidates = self.candidates
-        ledger = _Ledger(
-            hands=candidates.hands, scores=candidates.scores, undecided=self._undecided
-        )
-        notes = ledger.model_dump() | self._bankroll.model_dump()
-        write_model(candidates.learner.model(), path, notes)
-
-    def resume(self, path: Path) -> None:
-        """Go on from where the trust that was saved there stood."""
-        model, notes, candidates = read_model(path), read_notes(path), self.candidates
+    def _take_up(self, saved: bytes, store: Iterable[StoredHand], opponent: str) -> str | None:
         try:
-            ledger, bankroll = _Ledger.model_validate(notes), Bankroll.model_validate(notes)
+            model, notes = parse_model(saved, "it")
+            ledger = _Ledger.model_validate(notes)
+        except InputError as error:
+            return str(error)
         except ValidationError:
             ledger = None
-        if ledger is None or not isinstance(model, CorrectedModel):
-            raise InputError(f"{path} is a model, but not what an adapting agent saved")
+        if ledger is None or not isinstance(model, NetworkModel):
+            return "it is a model, but not what an adapting agent saved"
+        refitter = Refitter(starting_model() if ledger.restarted else self._start)
+        if as_it_is := ledger.opponent is None:
+            # Version 0.2.0 saved no digest, and with `--learn` it counted only its last match.
+            covered = ledger.hands if self._settings.adapt else None
+        else:
+            covered, refitter.plan = ledger.stored, ledger.refits
+        count = digest = 0
+        for count, (message, _, _) in enumerate(islice(store, covered), 1):
+            digest += _digest(message)
+            if refitter.goes_on and count > refitter.plan.skipped and (hand := _replayed(message)):
+                refitter.hands.append(hand)
+                if as_it_is:
+                    refitter.skip_past()
+        if as_it_is:
+            ledger.hands, ledger.stored, ledger.digest = max(ledger.hands, count), count, digest
+        elif not count and ledger.opponent != opponent:
+            return f"it was learned against {ledger.opponent}"
+        elif (count, digest) != (ledger.stored, ledger.digest):
+            return "it was learned from other hands"
+        candidates = self.candidates
         candidates.learner, candidates.hands = Learner.of(model), ledger.hands
-        candidates.scores = {name: ledger.scores.get(name, -LEAD) for name in candidates.scores}
-        self._bankroll, self._undecided = bankroll, ledger.undecided
-        self._take_stance()
+        scores = {public_name(name): score for name, score in ledger.scores.items()}
+        candidates.scores = {name: scores.get(name, -LEAD) for name in candidates.scores}
+        self._ledger, self._refitter = ledger, refitter
+        return None
 
 
-def _logit_of(chance: float) -> float:
-    """Finite, so that two can be subtracted."""
-    chance = min(max(chance, 1e-6), 1 - 1e-6)
-    return log(chance / (1 - chance))
+def _digest(message: HandMessage) -> int:
+    """A store's is the sum of these, so hands may end in one order and be kept in another."""
+    cards = message.hole_cards + message.board + (message.bot_hole_cards or [])
+    text = f"{message.client_pos}{message.action}{''.join(cards)}"
+    return int.from_bytes(blake2b(text.encode(errors="replace"), digest_size=4).digest())
+
+
+def _replayed(message: HandMessage) -> Hand | None:
+    """A line that was spoiled by hand teaches nothing, and `report` names it."""
+    try:
+        return message.hand()
+    except InputError:
+        return None

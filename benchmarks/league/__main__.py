@@ -1,126 +1,148 @@
 """The adapting agent against opponents that it is told nothing about. It resumes if stopped.
 
-    python -m benchmarks.league [MEMBER...] [--rival FILE.py:NAME] [--halves A B] [--hidden]
+    python -m benchmarks.league [OPPONENT...] [--seeds 1 2 3] [--hands 300] [--beside cdbr]
 
+An opponent is any player, a caricature, or A,B for one that plays as A for 200 hands and then as B.
 The agent plays dealt hands and adapts. Then it is measured as it stands, with all hands at once.
 Results are kept in --work by name alone: empty it when the agent changes.
 """
 
 import argparse
-from collections.abc import Iterator
+import re
 from functools import cache, partial
-from math import ceil
 from pathlib import Path
-from zlib import crc32
 
 import numpy as np
 
-from agent.evaluation.duels.dealing import drawing, play_out
 from agent.evaluation.duels.duel import Duel
-from agent.evaluation.duels.figures import Rate
-from agent.evaluation.duels.players import Player, Seating
-from agent.player.agent import Agent, make_opponent
-from agent.player.settings import Settings
-from benchmarks.league.members import MEMBERS, Member, player
+from agent.histories.records import HandLine, TrustRecord
+from agent.player.agent import Agent
+from agent.player.seating import Player, deal_hand, player
+from agent.player.trust import StoredHand
+from benchmarks.league.caricatures import HABITS, Caricature
 from benchmarks.strength.work import Work
-from hunl.rules import Betting
+from hunl.dealer import HandSeed
+from hunl.rules import STANDARD
 from hunl.state import Hand
-from valuefn.networks import Networks
+from plumbing.estimates import Estimate, paired_difference
+from plumbing.files import write_whole
 
-STRETCH = 25  # hands between saves
-HIDDEN_HANDS = 3  # times as many, where only a showdown reveals cards
+MEMBERS = ("always-call", "always-raise", "call-raise", *HABITS, "examples/many_bot.py:Bot")
+STRETCH = 50  # hands between saves
+CHANGE = 200  # the hand at which an opponent of two styles takes up the second
+
+
+@cache
+def known(name: str) -> Player:
+    return Player(name, Caricature(name)) if name in HABITS else player(name)
+
+
+def opposite(name: str, ours: Player) -> Player:
+    return player(name, facing=ours) if name == "lbr" else known(name)
+
+
+def as_it_stands(agent: Agent) -> Player:
+    settings, model = agent.standing
+    return Player("cdrnr", settings, Player(settings.model, model) if settings.p else None)
 
 
 class Season:
-    """One member's hands against one agent."""
+    """One opponent's hands against one agent."""
 
-    def __init__(self, name: str, member: Member, work: Work, given: argparse.Namespace) -> None:
-        self.name, self.member, self.work, self.given = name, member, work, given
-        self.seed = given.seed << 32 | crc32(name.encode())
-        self.player = cache(partial(player, given=dict(given.players)))
-        expecting = {"model": given.halves[0], "expect_model": True} if member.expected else {}
-        self.agent = Agent(Settings(adapt=True, **expecting))
-        self._seating = Seating(Networks.load())
+    def __init__(self, opponent: str, seed: int, given: argparse.Namespace) -> None:
+        self.styles, self.seed, self.given = opponent.split(","), seed, given
+        self.work = Work(given.work, (), report_only=False)
+        self.name = f"{file_name(opponent)}{'-hidden' * given.hidden}-{seed}"
+        self.name += f"-expecting-{file_name(given.expect)}" if given.expect else ""
+        self.player = player(None, stranger=True, likely=given.expect)
+        self.agent, self.lines = self.player.seated(), []
 
-    def play_until(self, hands: int) -> Iterator[float]:
-        """Each hand's AIVAT value in mbb, from the first. The agent then stands after the last."""
-        for first in range(0, hands, STRETCH):
-            name = f"{self.name}-{self.given.seed}-hands-{first}"
-            yield from self.work.result(name, partial(self._stretch, first))
-        self.agent.resume(self._saved(hands))
+    def style(self, hand: int) -> str:
+        return self.styles[-1 if hand >= CHANGE else 0]
 
-    def _saved(self, hands: int) -> Path:
-        return self.work.folder / f"{self.name}-{self.given.seed}-after-{hands}.safetensors"
+    def play_until(self, hands: int) -> None:
+        for first in range(len(self.lines), hands, STRETCH):
+            numbers = range(first, min(first + STRETCH, hands))
+            stretch = self.work.result(f"{self.name}-{numbers}", partial(self._play, numbers))
+            self.lines += map(HandLine.model_validate, stretch)
+        self._catch_up()
+        write_whole(self._saved(hands), self.agent.trust.dump(self.name))
 
-    def _stretch(self, first: int) -> list[float]:
-        if first != self.agent.trust.candidates.hands:
-            self.agent.resume(self._saved(first))
-        values = [10 * self._hand(number) for number in range(first, first + STRETCH)]
-        self.agent.trust.save(self._saved(first + STRETCH))
-        return values
+    def _saved(self, hands: int | str) -> Path:
+        return self.work.folder / f"{self.name}-{hands}.safetensors"
 
-    def _hand(self, number: int) -> float:
-        agent, style = self.agent, self.member.style(number)
-        deck, ours, theirs = (np.random.default_rng([self.seed, number, use]) for use in range(3))
-        if style == "lbr":
-            opponent = make_opponent(style, agent.settings, agent).model
-        else:
-            opponent = self._seating.model(self.player(style))
-        cards, seat = tuple(deck.permutation(52)[:9].tolist()), number % 2
-        movers = [lambda state: agent.decide(state, ours).move, drawing(opponent, theirs)]
-        movers = movers[:: -1 if seat else 1]
-        hand = play_out(Betting.start(), movers, (cards[:2], cards[2:4]), cards[4:], seat)
-        if self.given.hidden and not hand.state.betting.showdown:
-            hand = Hand(hand.state, hand.winnings, None)
-        return agent.finish(hand, cards_always_shown=not self.given.hidden)
+    def _catch_up(self) -> None:
+        if self.agent.trust.hands != len(self.lines):
+            files = filter(Path.exists, map(self._saved, (len(self.lines), "latest")))
+            store = [StoredHand(line, line.aivat, line.trust.p) for line in self.lines]
+            self.agent.resume(next(map(Path.read_bytes, files), None), store, self.name)
 
-    def measure(self, label: str, first: Player, style: str) -> Rate:
+    def _play(self, numbers: range) -> list[dict]:
+        self._catch_up()
+        agent, hidden, lines = self.agent, self.given.hidden, []
+        house = cache(lambda style: opposite(style, self.player).seated(agent))
+        for number in numbers:
+            trust = TrustRecord(**agent.trust.record())
+            theirs, seed = house(self.style(number)), HandSeed(self.seed, number)
+            hand, _ = deal_hand(agent, theirs, STANDARD, seed)
+            if hidden and not hand.state.betting.showdown:
+                hand = Hand(hand.state, hand.winnings, None)
+            value = agent.finish(hand, not hidden)
+            lines.append(HandLine.of_hand(hand, match="", aivat=value, trust=trust).model_dump())
+        write_whole(self._saved("latest"), agent.trust.dump(self.name))
+        return lines
+
+    def measure(self, label: str, first: Player, style: str) -> list[float]:
         """Every player meets the same cards."""
-        second = first.attacker(Settings("lbr")) if style == "lbr" else self.player(style)
-        duel = Duel(first, second, self.seed)
+        duel = cache(partial(Duel.between, first, opposite(style, first), self.given.cards))
 
         def sample(number: int) -> float:
-            return float(duel.sample(number).mbb.mean(axis=0).sum())
+            return float(duel(slow=False).sample(number).mbb.mean(axis=0).sum())
 
-        numbers = range(ceil(self.given.scale * self.member.samples))
-        name = f"{self.name}-{self.given.seed}-{label}"
-        return Rate.of([self.work.result(f"{name}-{n}", partial(sample, n)) for n in numbers])
+        name = f"{label}-against-{file_name(style)}-{self.given.cards}"
+        numbers = range(self.given.samples)
+        return [self.work.result(f"{name}-{n}", partial(sample, n)) for n in numbers]
 
-    def rows(self) -> Iterator[str]:
-        for hands in self.member.after:
-            hands *= HIDDEN_HANDS if self.given.hidden else 1
-            if hands > self.given.most:
-                break
-            played, style = Rate.of(list(self.play_until(hands))), self.member.style(hands)
-            settings, model = self.agent.standing
-            standing = Player.responding(settings, Player(settings.model, model))
-            rate, beside = self.measure(f"at-{hands}", standing, style), ""
-            if strategy := self.member.beside:
-                told = None if strategy == "nash" else self.player(style)
-                other = self.measure(strategy, Player.responding(Settings(strategy), told), style)
-                beside = f"`{strategy}` {other}"
-            guarded = settings.p and self.agent.trust.stance.guarded
-            trust = f"{settings.model}, p = {settings.p}{', guarded' if guarded else ''}"
-            yield f"| {self.name} | {hands:,} | {played} | {trust} | {rate} | {beside} |"
+    def row(self, hands: int) -> tuple[float, str]:
+        """With what it wins, to find the worst seed by."""
+        self.play_until(hands)
+        given, stance = self.given, self.agent.trust.stance
+        style = given.against or self.style(hands)
+        won = self.measure(f"{self.name}-{hands}", as_it_stands(self.agent), style)
+        beside = ""
+        if given.beside:
+            other = player(given.beside, facing=None if style == "lbr" else known(style))
+            theirs = self.measure(file_name(given.beside), other, style)
+            beside = f"{Estimate.of(theirs)}; difference {paired_difference(won, theirs)}"
+        played = Estimate.of([10 * line.aivat for line in self.lines])
+        late = [line.trust.p >= 0.5 for line in self.lines[min(200, hands // 2) :]]
+        cells = [",".join(self.styles), f"{hands:,}", self.seed, played, f"{np.mean(late):.0%}"]
+        cells += [f"{stance.name}, {stance.p}", Estimate.of(won), beside]
+        return float(np.mean(won)), f"| {' | '.join(map(str, cells))} |"
+
+
+def file_name(spelling: str) -> str:
+    return re.sub(r"\W+", "-", Path(spelling).name)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("members", nargs="*", help=f"of {', '.join(MEMBERS)}")
-    parser.add_argument("--rival")
-    parser.add_argument("--halves", nargs=2, default=(None, None), help="we meet the second")
+    parser.add_argument("opponents", nargs="*", default=MEMBERS, help=f"as {', '.join(MEMBERS)}")
+    parser.add_argument("--hands", type=int, nargs="+", default=[300], help="measure after these")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3], help="a match for each")
+    parser.add_argument("--samples", type=int, default=8)
+    parser.add_argument("--cards", type=int, default=0, help="the seed of the samples")
+    parser.add_argument("--beside", help="a strategy to compare with; cdbr is given the opponent")
+    parser.add_argument("--against", help="measure against this player, not the opponent")
+    parser.add_argument("--expect", help="start by trusting this model, as `play slumbot` does")
     parser.add_argument("--hidden", action="store_true", help="show cards only at a showdown")
-    parser.add_argument("--most", type=int, default=10_000, help="hands against any member")
-    parser.add_argument("--scale", type=float, default=1, help="times each measurement's samples")
-    parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--work", type=Path, default=Path("runs/league"))
     given = parser.parse_args()
-    given.players = {"rival": given.rival, "other-half": given.halves[1]}
-    work = Work(given.work / ("hidden" if given.hidden else "shown"), (), report_only=False)
-    print("| Opponent | Hands | Won in them | Then trusts | And wins | Beside |")
-    for name in given.members or MEMBERS:
-        if given.players.get(MEMBERS[name].style(0), name):
-            for row in Season(name, MEMBERS[name], work, given).rows():
+    print("| Opponent | Hands | Seed | Won in them | p ≥ 0.5 | Then trusts | And wins | Beside |")
+    for opponent in given.opponents:
+        seasons = [Season(opponent, seed, given) for seed in given.seeds]
+        for hands in sorted(given.hands):
+            for _, row in sorted(season.row(hands) for season in seasons):  # the worst first
                 print(row, flush=True)
 
 

@@ -11,13 +11,9 @@ import time
 from collections import Counter
 from functools import partial
 
-import numpy as np
-
-from agent.evaluation.duels.dealing import drawing, play_out
-from agent.models.load import load_model
-from agent.player.agent import Agent
-from agent.player.settings import Settings
-from hunl.rules import Betting
+from agent.player.seating import deal_hand, pair, seat
+from hunl.dealer import HandSeed
+from hunl.rules import STANDARD
 
 
 def main() -> None:
@@ -26,7 +22,7 @@ def main() -> None:
     parser.add_argument("--hands", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    agent, rng = Agent(Settings(adapt=True, seed=given.seed)), np.random.default_rng(given.seed + 1)
+    agent, house = seat(*pair(None, given.opponent, {"adapt": True}))
     agent.warm_up()
     seconds = Counter()
 
@@ -36,16 +32,14 @@ def main() -> None:
         seconds[part] += time.thread_time() - started
         return result
 
-    def decide(state):
-        return timed("later" if state.board else "preflop", agent.decide, state).move
+    def decide(state, rng, untimed=agent.decide):
+        return timed("later" if state.board else "preflop", untimed, state, rng)
 
-    agent.trust.observe = partial(timed, "update", agent.trust.observe)
-    movers = [decide, drawing(load_model(given.opponent), rng)]
+    agent.decide, agent.trust.observe = decide, partial(timed, "update", agent.trust.observe)
     print("| Hands | Seconds a hand | Learning adds |")
     for hands in range(1, given.hands + 1):
-        cards, seat = tuple(rng.permutation(52)[:9].tolist()), hands % 2
-        seated, holes = movers[:: -1 if seat else 1], (cards[:2], cards[2:4])
-        timed("finish", agent.finish, play_out(Betting.start(), seated, holes, cards[4:], seat))
+        hand, _ = deal_hand(agent, house, STANDARD, HandSeed(given.seed, hands - 1))
+        timed("finish", agent.finish, hand, True)
         if hands in (100, 200, 500, given.hands):
             whole = seconds["preflop"] + seconds["later"] + seconds["finish"]
             learning = seconds["preflop"] + seconds["update"]

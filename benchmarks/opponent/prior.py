@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from agent.models.fitted.evidence import Evidence
-from agent.models.fitted.examples import hand_classes, target
+from agent.models.fitted.examples import target
 from agent.models.fitted.features.betting import betting_features, raises
 from agent.models.fitted.features.hands import EQUITY, hand_features
 from agent.models.fitted.files import write_model
 from agent.models.fitted.model import NetworkModel
-from agent.models.fitted.network import Batch, Network
+from agent.models.fitted.network import Batch, Network, hand_classes
 from agent.models.fitted.sizes import KINDS, possible
 from agent.models.fitted.training import Trainer, random_table
 from hunl.cards import BOARD_SIZES, DECK, STREETS, Cards

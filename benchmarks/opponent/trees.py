@@ -4,11 +4,10 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.metrics import log_loss
 
-from agent.models.fitted.candidates import blank_learner
 from agent.models.fitted.evidence import Evidence
 from agent.models.fitted.examples import Examples
 from agent.models.fitted.features.hands import HAND_FEATURES
-from agent.models.fitted.model import features_of
+from agent.models.fitted.learner import starting_model
 from agent.models.fitted.network import Batch
 from agent.models.fitted.sizes import BET, KINDS
 from agent.models.fitted.training import Rehearsal
@@ -24,11 +23,11 @@ SPOTS = (((PREFLOP, 1),), ((PREFLOP, 0), (FACING, 1)), ((PREFLOP, 0), (FACING, 0
 
 def fit_trees(hands: list[Hand], rehearsed: float = 0.0, seed: int = 0) -> TreeModel:
     """From the hands with cards shown, plus `rehearsed` moves of the prior for each decision."""
-    rng, prior, evidence = np.random.default_rng(seed), blank_learner().network, Evidence()
+    rng, prior, evidence = np.random.default_rng(seed), starting_model().network, Evidence()
     shown = [hand for hand in hands if hand.opponent_hole]
     for hand in shown:
         evidence.add(hand)
-    batch = Examples.join([Examples.of(hand, rng, features_of) for hand in shown]).draw(prior, rng)
+    batch = Examples.join([Examples.of(hand, rng) for hand in shown]).draw(prior, rng)
     made_up = Rehearsal(prior, evidence).draw(int(rehearsed * len(batch)), rng)
     kept = rng.random(len(made_up)) < made_up.targets[:, :KINDS].sum(axis=1)
     batch = Batch.join([batch, made_up[np.flatnonzero(kept)]])
@@ -99,10 +98,10 @@ def plain_log_loss(fitted: list[Hand], held_out: list[Hand]) -> float:
     """Of one set of trees on 30 plain features: strength, its spread, the cards and the betting."""
     hand = [0, 2, 4, 5, 6, 7, 8, 9, 25, 26, 27, 28, 30]
     betting = [0, 1, 2, 3, 4, 7, 8, 10, 11, 13, 17, 18, 39, 40, 48, 57, 58]
-    rng, prior = np.random.default_rng(0), blank_learner().network
+    rng, prior = np.random.default_rng(0), starting_model().network
 
     def table(hands: list[Hand]) -> tuple[np.ndarray, np.ndarray]:
-        shown = [Examples.of(each, rng, features_of) for each in hands if each.opponent_hole]
+        shown = [Examples.of(each, rng) for each in hands if each.opponent_hole]
         batch = Examples.join(shown).draw(prior, rng)
         inputs = np.hstack([batch.hands[:, hand], batch.bettings[:, betting]])
         return inputs, batch.targets[:, :KINDS].argmax(axis=1)

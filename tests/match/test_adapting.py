@@ -1,20 +1,20 @@
 """The match's side of adapting: when it is on, and what is logged, shown and saved."""
 
 import json
+import secrets
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
-from agent.cli.play import _defaults_at
-from agent.evaluation.beliefs import MAX_POINTS, Beliefs, trust_in_words
-from agent.histories.records import TrustRecord
+from agent.evaluation.beliefs import MAX_POINTS, Beliefs, response_in_words, trust_in_words
+from agent.histories.records import HandLine, SettingsLine, TrustRecord
 from agent.match import watch
-from agent.match.places.remote import Remote
+from agent.models.fitted.files import CLONE_FILE, read_model, read_notes
 from agent.player.agent import Agent
 from agent.player.settings import Settings
-from clients.addresses import parse_server
-from hunl.cards import parse_cards
+from hunl.hands import HANDS
 from hunl.rules import parse_action
 from hunl.state import Hand, State
 from tests.match.logs import read_log
@@ -44,39 +44,111 @@ def test_a_match_adapts_with_no_options_and_the_next_goes_on_from_it(in_process,
     assert "one worker" in in_process(*play, "--adapt", "--workers", 2).stderr
 
 
-@pytest.mark.parametrize(
-    ("server", "given", "adapt", "expects_the_clone"),
-    [
-        ("slumbot", set(), True, True),
-        ("http://127.0.0.1:1", set(), True, False),
-        ("chipzen", set(), True, False),
-        ("gtowizard", set(), False, False),
-        ("slumbot", {"bot"}, False, False),
-        (None, {"scheduler"}, False, False),
-    ],
-)
-def test_where_the_agent_adapts(server, given, adapt, expects_the_clone):
-    remote = server and Remote(parse_server(server), 1, 1)  # nothing connects
-    settings = _defaults_at(remote, Settings(adapt=True), given)
-    assert (settings.adapt, settings.expect_model) == (adapt, expects_the_clone)
+def folds(count, first=0):
+    """Hands that differ in their cards."""
+    holes = HANDS[first : first + count].tolist()
+    return [Hand(State(parse_action("f"), 0, tuple(hole), ()), 50, None) for hole in holes]
 
 
-def test_an_opponent_that_leaves_memory_comes_back_from_its_file(tmp_path, monkeypatch):
+def sitting(log, hands, opponent="ann", label=None, saves=True, **settings):
+    """A match, as far as learning goes. One that never `saves` was killed."""
+    agent, match = Agent(Settings(**settings or {"adapt": True})), secrets.token_hex(4)
+    watching = watch.OpponentWatch(agent, log, opponent, label)
+    with log.open("a") as file:
+        line = SettingsLine(match=match, started="", opponent=opponent, settings={})
+        print(line.model_dump_json(), file=file)
+        for hand in hands:
+            trust = TrustRecord(**agent.trust.record())
+            agent.learn(hand, hand.winnings)
+            line = HandLine.of_hand(hand, match=match, label=label, trust=trust)
+            print(line.model_dump_json(), file=file)
+            watching.observe(hand)
+    if saves:
+        watching.save()
+    return agent.trust
+
+
+def learned_from(trust):
+    """As the model itself counts them. A hidden hand counts for half."""
+    return trust.hands, 2 * trust.candidates.learner.evidence.decisions
+
+
+def test_a_killed_match_has_learned_from_every_hand_in_its_log_once(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(watch, "SAVE_EVERY", 5)
+    log = tmp_path / "a.jsonl"
+    sitting(log, folds(13), saves=False)
+    with log.open("a") as file:
+        file.write(log.read_text().splitlines()[-1][:90] + "\n")
+    assert read_notes(tmp_path / "a.adapted.safetensors")["hands"] == 10
+    resumed, straight = sitting(log, folds(4, 13)), sitting(tmp_path / "b.jsonl", folds(17))
+    assert learned_from(resumed) == learned_from(straight) == (17, 17)
+    assert resumed.record() == straight.record() and not caplog.text
+    means = [each.candidates.learner.corrections.heads[0].mean for each in (resumed, straight)]
+    assert means[0] == pytest.approx(means[1], abs=1e-3)
+
+
+@pytest.mark.parametrize("fault", ["missing", "cut", "of another log", "fitted"])
+def test_a_file_that_is_no_cache_of_the_log_is_set_aside(tmp_path, fault):
+    log, file = tmp_path / "a.jsonl", tmp_path / "a.adapted.safetensors"
+    sitting(log, folds(6))
+    sitting(tmp_path / "b.jsonl", folds(6, 6))
+    left = {
+        "cut": file.read_bytes()[:5000],
+        "of another log": (tmp_path / "b.adapted.safetensors").read_bytes(),
+        "fitted": CLONE_FILE.read_bytes(),
+    }.get(fault)
+    file.write_bytes(left) if left else file.unlink()
+    assert learned_from(sitting(log, folds(1, 20))) == (7, 7)
+    assert [each.read_bytes() for each in tmp_path.glob("*aside*")] == [left] * bool(left)
+    assert read_notes(file)["hands"] == 7
+
+
+def test_two_matches_on_one_log_lose_nothing(tmp_path):
+    log, file = tmp_path / "a.jsonl", tmp_path / "a.adapted.safetensors"
+    sitting(log, folds(3))
+    sitting(tmp_path / "b.jsonl", folds(4, 3))
+    log.write_text(log.read_text() + (tmp_path / "b.jsonl").read_text())
+    (tmp_path / "b.adapted.safetensors").replace(file)
+    assert learned_from(sitting(log, [])) == (7, 7)
+
+
+def test_each_arm_and_each_opponent_learns_from_its_own_hands(tmp_path, caplog):
+    log = tmp_path / "a.jsonl"
+    sitting(log, folds(3), label="x")
+    sitting(log, folds(2, 3), label="y")
+    assert sitting(log, [], label="x").hands == 3 and not caplog.text
+    assert sitting(log, folds(1, 5), "bob", "x").hands == 1
+    assert "against ann" in caplog.text and len(list(tmp_path.glob("*aside*"))) == 1
+    assert sitting(log, [], label="x").hands == 3
+
+
+@pytest.mark.parametrize(("kind", "settings"), [("adapted", {}), ("model", {"learn": True})])
+def test_what_version_2_saved_is_taken_up_as_it_is(tmp_path, request, kind, settings):
+    stored = request.config.rootpath / "tests/fixtures/2/adapted.safetensors"
+    shutil.copy(stored, tmp_path / f"a.{kind}.safetensors")
+    log, before = tmp_path / "a.jsonl", read_model(stored).evidence.decisions
+    sitting(log, folds(2), **settings)
+    assert learned_from(sitting(log, [], **settings)) == (102, 2 * before + 2)
+    assert not list(tmp_path.glob("*aside*"))
+
+
+def test_an_opponent_that_leaves_memory_comes_back(tmp_path, monkeypatch):
     monkeypatch.setattr(watch, "MAX_OPPONENTS", 1)
-    opponents = watch.OpponentWatch(Agent(Settings(adapt=True)), tmp_path / "log.jsonl")
-    folded = Hand(State(parse_action("f"), 0, parse_cards("AsKd"), ()), 50, None)
+    log, (folded,) = tmp_path / "log.jsonl", folds(1)
+    opponents = watch.OpponentWatch(Agent(Settings(adapt=True)), log, "chipzen")
     first = opponents.against("../a b")
     first.finish(folded)
-    assert opponents.against("../a-b").trust.candidates.hands == 0
+    log.write_text(HandLine.of_hand(folded, match="m", opponent="../a b").model_dump_json())
+    assert opponents.against("../a-b").trust.hands == 0
     again = opponents.against("../a b")
-    assert again is not first and again.trust.candidates.hands == 1
-    assert len(list(tmp_path.iterdir())) == 1
+    assert again is not first and again.trust.hands == 1
+    assert len(list(tmp_path.iterdir())) == 2
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs /dev")
 def test_nothing_is_saved_beside_a_device():
     for device in ("/dev/null", "/dev/stdout"):
-        assert watch.learned_file(Path(device), Settings(adapt=True)) is None
+        assert watch.learned_file(Path(device)) is None
 
 
 def test_a_summary_tells_the_last_few_changes_of_mind():
@@ -92,3 +164,19 @@ def test_a_summary_tells_the_last_few_changes_of_mind():
         beliefs.add(beliefs.latest, hand)
     hands = [hand for hand, _ in beliefs.summary().points]
     assert len(hands) <= MAX_POINTS and (hands[0], hands[-1] // 100) == (1, 49)
+
+
+def test_whether_it_pays_counts_only_the_hands_that_responded():
+    beliefs = Beliefs()
+    hands = [(0, None, 9000), (0.9, 60, 100), (0.9, 100, 300), (0.5, 50, -100)]
+    for number, (p, promised, chips) in enumerate(hands):
+        fields = {"p": p, "promised": promised, "hands": 50 + number, "reason": "punished"}
+        beliefs.add(TrustRecord(model="learned", **fields), number, chips, 200)
+    response = beliefs.response()
+    assert (response.share, response.promised, response.hands_learned) == (0.75, 350, 54)
+    # 500, 1,500 and -500 have a deviation of 1,000, and Student's t for two freedoms is 4.303.
+    assert (response.mbb_per_hand, response.ci95) == pytest.approx((500, 4303 / 3**0.5), abs=1)
+    won, why = response_in_words(response)
+    assert "75% of the hands, which won +500 ± 2,484" in won and "promised +350" in won
+    assert why == "p is 0.5: the response lost more than luck explains."
+    assert "punished" in beliefs.live() and Beliefs().response() is None

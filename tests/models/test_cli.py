@@ -61,6 +61,19 @@ def test_fit_continues_from_the_clone_without_torch(deal, tmp_path):
     assert (figures["hands"], figures["start_fits"]) == (80, False)
     after = json.loads(run("score", unseen, "--model", out, "--json").stdout)
     assert after["log_loss"] < figures["start_log_loss"] / 5
+    assert (
+        "predicts better than the given model and better than slumbot-clone" in figures["verdict"]
+    )
+    assert figures["promised"] > 2000 and str(out) in figures["command"]
+    assert figures["thin"]["river"]["a raise"] == 0 and "no bet" not in figures["thin"]["flop"]
+
+
+def test_the_verdict_claims_no_gain_over_a_model_that_is_right(clone, deal, tmp_path):
+    result = fit(write(tmp_path / "a.jsonl", deal(prods, seated(clone), 100)))
+    figures = result.figures
+    assert figures.against["clone"] < 1 and figures.tested_hands == 20
+    assert figures.log_loss < figures.held_out_log_loss > figures.clone_log_loss
+    assert figures.verdict in str(result) and "Promises run high" in str(result)
 
 
 def test_fit_never_overwrites_a_log(deal, tmp_path):

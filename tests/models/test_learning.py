@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
+from agent.models.fitted import fit as fitting
 from agent.models.fitted.candidates import LEARNED, Candidates, blank_learner
+from agent.models.fitted.examples import Examples
 from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit
 from agent.models.fitted.gaussian import Gaussian, observe
-from agent.models.fitted.learner import Learner
+from agent.models.fitted.learner import HOLDINGS, Learner
 from agent.models.load import MODEL_NAMES, load_model
 from agent.models.scoring import predict, score
 from hunl.cards import parse_cards
@@ -21,8 +23,9 @@ RIVER_BET, BOARD = parse_action("ck/kk/kk/b200"), parse_cards("Kh8c3d6sJh")
 
 
 def learned(learner, hands):
+    rng = np.random.default_rng(0)
     for hand in hands:
-        learner.observe(hand)
+        learner.observe(hand, Examples.of(hand, rng, HOLDINGS))
     return learner.model()
 
 
@@ -62,12 +65,11 @@ def test_it_learns_a_habit_of_single_starting_hands_and_saves_it(deal, tmp_path)
     assert folds[CLASS_OF % 2 == 1].mean() - folds[CLASS_OF % 2 == 0].mean() > 0.3
 
 
-def test_a_guarded_model_is_not_trusted_to_answer_an_overbet(deal):
-    learner, overbet = blank_learner(), parse_action("ck/kk/kk/b400")
-    model = learned(learner, deal(prods, calls, 200))
-    guarded = pickle.loads(pickle.dumps(learner.model(guarded=True)))
-    assert guarded.confidence(RIVER_BET) == model.confidence(RIVER_BET)
-    assert guarded.confidence(overbet) == 0 < model.confidence(overbet)
+def test_a_model_keeps_its_boldness_on_its_way_to_a_worker(deal):
+    learner = blank_learner()
+    plain = learned(learner, deal(prods, calls, 10))
+    bold = pickle.loads(pickle.dumps(learner.model(16)))
+    assert bold.confidence(RIVER_BET) > 10 * plain.confidence(RIVER_BET) > 0
 
 
 def test_before_any_hand_a_learner_plays_as_its_network(clone):
@@ -83,7 +85,9 @@ def test_learning_does_not_spoil_a_model_that_is_right(clone, deal):
     assert model.confidence(RIVER_BET) >= clone.confidence(RIVER_BET)
 
 
-def test_hidden_folds_count_as_much_as_showdowns(deal):
+def test_hidden_folds_count_as_much_as_showdowns(deal, monkeypatch):
+    monkeypatch.setattr(fitting, "FIRST_REFIT", 600)
+
     def needs_a_high_card(state, rng):
         folds = state.betting.to_call and state.betting.street and max(state.hole) // 4 < 10
         return "f" if folds else state.betting.check_or_call
@@ -93,8 +97,8 @@ def test_hidden_folds_count_as_much_as_showdowns(deal):
 
     hands = deal(bets_the_flop, needs_a_high_card, 600, shown=False)
     assert not any(hand.opponent_hole for hand in hands if hand.state.betting.folded)
-    model, figures = fit(hands)
-    assert 0 < figures.hidden_decisions < figures.decisions
+    model = fit(hands).model
+    assert not np.allclose(model.network.weights, blank_learner().network.weights, atol=0.01)
     low = HANDS[live(BOARD[:3]), 0] // 4 < 10
     for each in (model, learned(blank_learner(), hands)):
         folds = each.probabilities([parse_action("ck/b200")], BOARD[:3])[0, live(BOARD[:3])]
@@ -115,13 +119,14 @@ def test_the_right_candidate_leads_until_the_opponent_changes(clone, deal, shown
 
 
 def test_a_learner_starts_afresh_when_the_opponent_changes(deal):
-    candidates = Candidates({}, LEARNED)
+    candidates = Candidates({}, None)
+    first = candidates.learner
     for hand in deal(prods, calls, 100):
         candidates.observe(hand)
-    assert candidates.warning is None
+    assert candidates.learner is first
     for hand in deal(prods, seated(load_model("always-fold")), 40, seed=1):
         candidates.observe(hand)
-    assert candidates.fresh_starts == 1
+    assert candidates.learner is not first
     assert candidates.learner.model().probabilities([parse_action("b300")], ())[0].mean() > 0.85
 
 
@@ -137,4 +142,6 @@ def test_the_evidence_for_a_model_is_bayes_rule():
 
 def test_a_fold_where_checking_was_free_teaches_nothing(clone):
     hand = Hand(State(parse_action("cf", free_folds=True), 1, (0, 1), ()), 100, (2, 3))
-    assert blank_learner().observe(hand) == 0 and not list(predict(clone, hand))
+    assert learned(blank_learner(), [hand]).evidence.decisions == 0 and not list(
+        predict(clone, hand)
+    )

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from agent.models.fitted.examples import CANDIDATES, Examples, hand_classes
+from agent.models.fitted.examples import CANDIDATES, Examples
 from agent.models.fitted.features.betting import betting_features
 from agent.models.fitted.features.hands import hand_features
 from agent.models.fitted.holdings import could_hold
+from agent.models.fitted.learner import Learner
 from agent.models.fitted.model import nuts
-from agent.models.fitted.network import Batch, Network
+from agent.models.fitted.network import Batch, Network, hand_classes
 from agent.models.fitted.sizes import BET, KINDS, possible
 from agent.models.scoring import score
 from hunl.cards import BOARD_SIZES, parse_cards
@@ -51,9 +52,11 @@ def test_the_fast_path_matches_the_training_path(clone, action):
 def test_the_sampled_sum_over_hidden_cards_is_near_the_exact_one(clone, deal):
     hands = [h for h in deal(prods, seated(clone), 80, shown=False) if h.opponent_hole is None]
     rng = np.random.default_rng(0)
-    examples = Examples.join([Examples.of(hand, rng) for hand in hands])
+    parts, learner = [Examples.of(hand, rng) for hand in hands], Learner.of(clone)
+    examples = Examples.join(parts)
     assert len(examples.hands) == CANDIDATES * len(examples) > 1000
-    assert examples.log_loss(clone.network) == pytest.approx(score(clone, hands).log_loss, rel=0.08)
+    sampled = -sum(map(learner.foresees, hands, parts)) / len(examples)
+    assert sampled == pytest.approx(score(clone, hands).log_loss, rel=0.08)
 
 
 def test_cards_mucked_at_a_showdown_lost_it():

@@ -1,19 +1,26 @@
 """The mechanism that chooses a model and p, fed with hands and their results."""
 
-from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pytest
 
-from agent.models.fitted.files import CLONE_FILE, read_model, read_notes, write_model
+from agent.models.fitted import fit
+from agent.models.fitted.files import read_notes
+from agent.models.fitted.learner import starting_model
 from agent.models.load import load_model
 from agent.player.agent import Agent
+from agent.player.alarm import Alarm
 from agent.player.settings import Settings
-from agent.player.trust import Trust
-from hunl.errors import InputError
+from agent.player.trust import StoredHand, Trust
+from clients.messages import HandMessage
+from hunl.cards import parse_cards
+from hunl.hands import hand_index
 from hunl.rules import parse_action
 from tests.models.players import calls, prods, seated
 
-ADAPT = Settings(p=0.995, adapt=True)
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+ADAPT = Settings(adapt=True)
 
 
 def folds_to_the_flop_bet(state, rng):
@@ -26,109 +33,138 @@ def watched(trust, hands, chips=0):
     return trust.stance.name, trust.stance.p
 
 
+def stored(hands):
+    return [StoredHand(HandMessage.of_hand(hand), 0, 0) for hand in hands]
+
+
 def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
     assert Trust(ADAPT, clone).stance.p == 0
-    expecting = Trust(Settings(p=0.995, adapt=True, expect_model=True), clone)
-    assert expecting.stance == ("slumbot-clone", clone, 0.995, False)
+    expecting = Trust(Settings(adapt=True, expect_model=True), clone)
+    assert expecting.stance == ("slumbot-clone", clone, 0.9)
 
 
-def test_it_risks_what_was_won_and_a_little_more(deal):
-    trust, hands = Trust(ADAPT, None), deal(prods, calls, 60)
-    assert watched(trust, hands[:30], chips=-250) == ("always-call", 0.995)
-    assert watched(trust, hands[30:40], chips=1000) == ("always-call", 0.995)
-    assert watched(trust, hands[40:], chips=-3000) == ("always-call", 0)
-
-
-def test_an_opponent_who_punishes_every_risk_cannot_take_back_what_safe_play_wins(deal):
-    trust, won = Trust(ADAPT, None), []
-    for hand in deal(prods, calls, 10) * 35:
-        won.append(100 - 900 * trust.stance.p)
-        trust.observe(hand, won[-1])
-    assert 0 < sum(chips < 0 for chips in won[-200:]) < 30
-
-
-def test_the_loan_for_a_known_model_is_called_in_when_it_fails(clone, deal):
+def test_p_rises_by_steps_with_the_moves_and_bad_luck_does_not_lower_it(deal):
     trust = Trust(ADAPT, None)
-    assert watched(trust, deal(prods, calls, 120), chips=-130) == ("always-call", 0.995)
-    name, p = watched(trust, deal(prods, seated(clone), 12))
-    assert name != "always-call" and p == 0
+    steps = [watched(trust, [hand], chips=-500)[1] for hand in deal(prods, calls, 40)]
+    assert steps == sorted(steps) and len(set(steps)) > 2
+    assert (trust.stance.name, steps[-1], trust.record()["reason"]) == (
+        "always-call",
+        0.9,
+        "evidence",
+    )
 
 
-def test_the_learned_model_is_guarded_until_the_opponent_has_proved_weak(deal):
-    agent, hands = Agent(ADAPT), deal(prods, folds_to_the_flop_bet, 90)
-    overbet = parse_action("ck/kk/kk/b400")
-    for some, chips, guarded in (hands[:70], 0, True), (hands[70:], 500, False):
-        for hand in some:
-            agent.finish(replace(hand, winnings=chips, opponent_hole=None))
-        settings, model = agent.standing
-        assert (settings.model, settings.p, settings.look_past) == ("learned", 0.995, not guarded)
-        assert (model.confidence(overbet) == 0) == guarded
+def test_winnings_buy_no_trust_in_one_who_plays_as_we_do(deal):
+    trust, hands = Trust(ADAPT, None), deal(prods, seated(starting_model()), 60)
+    assert watched(trust, hands, chips=20_000)[1] == 0
+    assert trust.record()["reason"] == "no evidence"
+
+
+def test_a_rout_lowers_p_until_the_opponent_changes(deal):
+    trust, hands = Trust(ADAPT, None), deal(prods, calls, 70)
+    watched(trust, hands[:20], chips=5000)
+    steps = [watched(trust, [hand], chips=-15_000)[1] for hand in hands[20:]]
+    assert list(dict.fromkeys(steps)) == [0.9, 0.5, 0] and trust.record()["reason"] == "punished"
+    assert watched(trust, deal(prods, seated(load_model("always-fold")), 40)) == (
+        "always-fold",
+        0.9,
+    )
+
+
+def test_the_alarm_is_a_fair_game_where_the_response_breaks_even():
+    """The mean wealth is 1 over all 64 ways in which six skewed hands of mean zero can fall."""
+    mean = 0.0
+    for way in np.ndindex(*[2] * 6):
+        alarm = Alarm()
+        for lost in way:
+            alarm.rings_at(-0.8 if lost else 0.2)
+        mean += alarm.wealth * 0.2 ** sum(way) * 0.8 ** (6 - sum(way))
+    assert mean == pytest.approx(1)
+
+
+def test_the_alarm_is_seldom_false_and_is_not_lulled_by_earlier_wins():
+    def rings(results):
+        return any(map(Alarm().rings_at, results))
+
+    rng = np.random.default_rng(0)
+    assert sum(rings(rng.choice([-0.5, 0.5], 300).tolist()) for _ in range(200)) <= 10
+    assert rings([0.25] * 2000 + [-0.25] * 70)
 
 
 def test_safe_play_keeps_its_solves_while_the_model_goes_on_learning(deal):
     agent, seen = Agent(ADAPT), []
-    for hand in deal(prods, folds_to_the_flop_bet, 60):
-        agent.finish(replace(hand, winnings=-20_000, opponent_hole=None))
+    for hand in deal(prods, seated(starting_model()), 30):
+        agent.learn(hand, 0)
         seen.append((agent.strategy, agent.model))
-    strategies, models = map(set, zip(*seen[5:], strict=True))
+    strategies, models = map(set, zip(*seen, strict=True))
     assert len(strategies) == 1 < len(models)
 
 
 def test_a_twin_of_the_right_model_casts_no_doubt_on_it(deal):
-    twin = Settings(p=0.995, adapt=True, model="twin")
-    trust = Trust(twin, load_model("always-call"))
-    assert watched(trust, deal(prods, calls, 30))[1] == 0.995
+    trust = Trust(Settings(adapt=True, model="twin"), load_model("always-call"))
+    assert watched(trust, deal(prods, calls, 30))[1] == 0.9
     assert trust.candidates.posterior <= 0.5
 
 
-def test_a_lucky_run_of_safe_play_counts_for_less(deal):
-    trust, hands = Trust(ADAPT, None), deal(prods, calls, 32)
-    watched(trust, hands[:30])
-    assert watched(trust, hands[30:31], chips=-20_000)[1] == 0
-    assert watched(trust, hands[31:], chips=20_000)[1] == 0
-
-
-def test_winnings_buy_no_trust_without_evidence(deal):
-    assert watched(Trust(ADAPT, None), deal(prods, calls, 1), chips=20_000)[1] < 0.5
-
-
-def test_old_winnings_are_put_aside(deal):
-    trust, hands = Trust(ADAPT, None), deal(prods, calls, 80)
-    watched(trust, hands[:50], chips=5000)
-    assert watched(trust, hands[50:], chips=-4000)[1] == 0
-
-
-def test_a_chosen_p_stays_while_a_fixed_model_is_kept_until_it_fails(clone, deal):
+def test_a_chosen_p_stays_while_a_fixed_model_is_kept_until_it_fails(deal):
     trust = Trust(Settings(model="always-call", p=0.7, learn=True), load_model("always-call"))
     first = trust.stance
-    assert watched(trust, deal(prods, calls, 25), chips=-5000) == ("always-call", 0.7)
+    assert watched(trust, deal(prods, calls, 25), chips=-20_000) == ("always-call", 0.7)
     assert trust.stance is first
-    assert watched(trust, deal(prods, seated(clone), 25)) == ("learned", 0.7)
+    assert watched(trust, deal(prods, folds_to_the_flop_bet, 40)) == ("learned", 0.7)
 
 
-def test_an_agent_resumes_where_another_stood(deal, tmp_path):
-    agent = Agent(ADAPT)
-    for hand in deal(prods, calls, 20):
-        agent.finish(hand, cards_always_shown=False)
-    agent.trust.save(tmp_path / "saved")
-    other = agent.for_another_opponent()
-    assert other.standing[0].p == 0
-    other.resume(tmp_path / "saved")
-    assert other.standing[0].model == agent.standing[0].model == "always-call"
-    assert other.standing[0].p == pytest.approx(agent.standing[0].p, abs=0.25)
-    assert other.trust.candidates.scores == agent.trust.candidates.scores
-    with pytest.raises(InputError, match="not what an adapting agent saved"):
-        other.resume(CLONE_FILE)
-    notes = read_notes(tmp_path / "saved")
-    del notes["winnings"]
-    write_model(read_model(tmp_path / "saved"), tmp_path / "damaged", notes)
-    with pytest.raises(InputError, match="not what an adapting agent saved"):
-        other.resume(tmp_path / "damaged")
+@pytest.mark.parametrize("better", [True, False])
+def test_a_refit_is_spread_over_later_hands_and_kept_if_it_foretold_them_better(
+    deal, monkeypatch, better
+):
+    monkeypatch.setattr(fit, "FIRST_REFIT", 24)
+    monkeypatch.setattr(fit, "LAST_REFIT", 24)
+    monkeypatch.setattr(fit, "_EPOCHS", 2)
+    refitter = fit.Refitter(starting_model())
+    found = [refitter.observe(hand, -99 * better) for hand in deal(prods, calls, 40)]
+    assert [24 + 6 <= at < 36 for at, each in enumerate(found) if each] == [True] * better
+    assert not refitter.goes_on and not refitter.hands
 
 
-def test_a_login_in_a_models_address_is_not_saved(deal, tmp_path):
+def test_short_matches_come_to_a_refit_too(deal, monkeypatch):
+    monkeypatch.setattr(fit, "FIRST_REFIT", 24)
+    monkeypatch.setattr(fit, "_EPOCHS", 2)
+    hands, saved, agent, stages = deal(prods, calls, 36), None, Agent(ADAPT), set()
+    for count in (26, 28, 30, 32, 34):
+        assert not agent.resume(saved, stored(hands[:count]), "a", lambda at, _: stages.add(at))
+        saved = agent.trust.dump("a")
+        assert ("Training" in stages) == (count == 34)
+
+
+@pytest.mark.parametrize(
+    ("name", "action", "board", "hole", "expected"),
+    [
+        ("adapted", "b200c/kk/b400", "Qs9s4d2h", "8h7h", [0.9996, 0.0001, 0.0002]),
+        ("adapted-by-class", "", "", "9h4c", [0.8669, 0.1331, 0]),
+    ],
+)
+def test_what_version_2_saved_opens_and_predicts_as_it_did(name, action, board, hole, expected):
+    file, agent = FIXTURES / "2" / f"{name}.safetensors", Agent(ADAPT)
+    for saved in (file.read_bytes(), None):
+        assert agent.resume(saved or agent.trust.dump("")) is None
+        assert (agent.trust.hands, agent.trust.stance.p) == (read_notes(file)["hands"], 0.9)
+        assert agent.trust.candidates.scores == read_notes(file)["scores"]
+        found = agent.model.probabilities([parse_action(action)], parse_cards(board))
+        assert found[:, hand_index(parse_cards(hole))] == pytest.approx(expected, abs=1e-3)
+
+
+def test_what_this_version_saved_opens():
+    folder, agent = FIXTURES / "3", Agent(ADAPT)
+    messages = map(HandMessage.model_validate_json, (folder / "adapted.jsonl").read_text().split())
+    store = [StoredHand(message, 0, 0) for message in messages]
+    assert agent.resume((folder / "adapted.safetensors").read_bytes(), store, "caller") is None
+    assert agent.trust.record().items() >= {"model": "always-call", "p": 0.5, "hands": 30}.items()
+    assert agent.standing[0].p == 0.5
+
+
+def test_a_login_in_a_models_address_is_not_saved(deal):
     settings = Settings(adapt=True, model="http://me:secret@127.0.0.1:1/act", expect_model=True)
     trust = Trust(settings, load_model("always-call"))
     assert "secret" not in watched(trust, deal(prods, calls, 2))[0]
-    trust.save(tmp_path / "saved")
-    assert b"secret" not in (tmp_path / "saved").read_bytes()
+    assert b"secret" not in trust.dump("")

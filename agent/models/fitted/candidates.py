@@ -1,16 +1,14 @@
 """Which model fits the opponent: a posterior over known ones and the one being learned."""
 
 from collections.abc import Mapping
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from agent.models.base import Model
-from agent.models.fitted.evidence import Evidence
-from agent.models.fitted.files import PRIOR_FILE, read_model
+from agent.models.fitted.examples import Examples
 from agent.models.fitted.holdings import could_hold, opponents_moves, over_holdings
-from agent.models.fitted.learner import Learner
-from agent.models.fitted.model import NetworkModel
+from agent.models.fitted.learner import HOLDINGS, Learner, starting_model
 from hunl.state import Hand
 
 LEARNED = "learned"
@@ -23,16 +21,15 @@ _TOLERANCE = 0.05  # nats a hand that a good imitation may give away to a learne
 _GIVE_UP = 5.0  # nats behind at which a fresh start is itself started afresh
 
 
-@cache
-def _prior() -> NetworkModel:
-    prior = read_model(PRIOR_FILE)
-    assert isinstance(prior, NetworkModel)
-    return prior
+class Scored(NamedTuple):
+    """In nats, of one hand."""
+
+    edge: float  # by how much the leader foretold it better than the starting network
+    learner: float  # its log-likelihood under the learner
 
 
 def blank_learner() -> Learner:
-    """It starts from our solver's play, and has no confidence in that."""
-    return Learner(_prior().network, Evidence())
+    return Learner.of(starting_model())
 
 
 def log_likelihood(model: Model, hand: Hand) -> float:
@@ -54,11 +51,10 @@ class Candidates:
     def __init__(
         self, known: Mapping[str, Model], favourite: str | None, learner: Learner | None = None
     ) -> None:
-        """The `favourite`, one of `known` or `LEARNED`, starts with the full lead."""
+        """The `favourite`, one of `known`, starts with the full lead."""
         self.known, self.learner, self._favourite = known, learner or blank_learner(), favourite
         self.scores = {name: -LEAD * (name != favourite) for name in (LEARNED, *known)}
         self.hands = 0
-        self.fresh_starts = 0
         self.first_misfit: int | None = None  # the hand at which the favourite first lost its lead
         self._fresh, self._fresh_lead = blank_learner(), 0.0
 
@@ -71,29 +67,27 @@ class Candidates:
         """The leader's."""
         return float(1 / np.exp(np.array([*self.scores.values()]) - self.scores[self.leader]).sum())
 
-    def observe(self, hand: Hand) -> None:
+    def observe(self, hand: Hand) -> Scored:
         self.hands += 1
         found = {name: log_likelihood(model, hand) for name, model in self.known.items()}
-        found[LEARNED] = self._learn(hand) - _TOLERANCE
+        learner = self._learn(hand)
+        found[LEARNED] = learner - _TOLERANCE
+        edge = found[self.leader] - log_likelihood(starting_model(), hand)
         best = max(self.scores[name] + found[name] for name in found)
         self.scores = {n: max(self.scores[n] + found[n] - best, -LEAD) for n in self.scores}
-        if self._favourite and not self._fits:
+        if self._favourite not in (None, self.leader):
             self.first_misfit = self.first_misfit or self.hands
+        return Scored(edge, learner)
 
     def _learn(self, hand: Hand) -> float:
-        score = self.learner.observe(hand)
-        self._fresh_lead += self._fresh.observe(hand) - score - _TOLERANCE
+        examples = Examples.of(hand, np.random.default_rng(self.hands), HOLDINGS)
+        score = self.learner.observe(hand, examples).whole
+        self._fresh_lead += self._fresh.observe(hand, examples).whole - score - _TOLERANCE
         if self._fresh_lead > LEAD:
             self.learner = self._fresh
-            self.fresh_starts += 1
         if not -_GIVE_UP <= self._fresh_lead <= LEAD:
             self._fresh, self._fresh_lead = blank_learner(), 0.0
         return score
-
-    @property
-    def _fits(self) -> bool:
-        replaced = self._favourite == LEARNED and self.fresh_starts
-        return self.leader == self._favourite and not replaced
 
     @property
     def warning(self) -> str | None:
@@ -101,4 +95,4 @@ class Candidates:
         if self.first_misfit is None:
             return None
         since = f"the opponent stopped fitting the model by hand {self.first_misfit:,}"
-        return f"{since}, but fits it now" if self._fits else since
+        return f"{since}, but fits it now" if self.leader == self._favourite else since

@@ -195,28 +195,17 @@ def _kind_heads(betting: Betting) -> list[int]:
 
 class CorrectedModel(NetworkModel):
     def __init__(
-        self,
-        network: Network,
-        evidence: Evidence,
-        corrections: Corrections,
-        boldness: float = 1.0,
-        guarded: bool = False,
+        self, network: Network, evidence: Evidence, corrections: Corrections, boldness: float = 1.0
     ) -> None:
-        """It plays by the means of `corrections`.
-
-        A `guarded` one has no confidence in its answer to an overbet.
-        """
+        """It plays by the means of `corrections`."""
         super().__init__(network, evidence)
-        self.corrections, self._boldness, self._guarded = corrections, boldness, guarded
+        self.corrections, self._boldness = corrections, boldness
         self._rows = lru_cache(maxsize=8192)(self._make_rows)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = self.network, self.evidence, self.corrections, self._boldness, self._guarded
-        return type(self), parts
+        return type(self), (self.network, self.evidence, self.corrections, self._boldness)
 
     def confidence(self, betting: Betting) -> float:
-        if self._guarded and faced_share(betting) > OVERBET:
-            return 0.0
         return self.evidence.confidence(betting, self._boldness)
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:

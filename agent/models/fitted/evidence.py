@@ -66,6 +66,10 @@ class Evidence:
         self.counts = np.zeros(SHAPE, np.float32) if counts is None else counts
         self.sizes = sizes or BetTally()
 
+    @property
+    def decisions(self) -> float:
+        return float(self.counts.sum())
+
     def add(self, hand: Hand) -> None:
         for betting, move, _ in opponents_moves(hand):
             kind = move_kind(move)
@@ -77,10 +81,6 @@ class Evidence:
 
     def copy(self) -> "Evidence":
         return Evidence(self.counts.copy(), BetTally(self.sizes.tally))
-
-    def plus(self, other: "Evidence", weight: float) -> "Evidence":
-        counts = self.counts + np.float32(weight) * other.counts
-        return Evidence(counts, self.sizes.plus(other.sizes, weight))
 
     def support(self, betting: Betting) -> float:
         """How many decisions speak for this node."""

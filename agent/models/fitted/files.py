@@ -1,5 +1,6 @@
 """Model files: safetensors, with the format version and the kind of model in the metadata."""
 
+import json
 from dataclasses import astuple, fields
 from math import prod
 from pathlib import Path
@@ -7,9 +8,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ValidationError
-from safetensors import SafetensorError, safe_open
-from safetensors.numpy import save
+from pydantic import BaseModel
+from safetensors import SafetensorError
+from safetensors.numpy import load, save
 
 from agent.models.fitted.corrections import LAYOUTS, CorrectedModel, Corrections
 from agent.models.fitted.evidence import SHAPE, Evidence
@@ -23,6 +24,7 @@ from plumbing.files import write_whole
 
 MODEL_VERSION = 2  # adds the kind "corrected"; the others are still written as 1
 _KEY = "counterplay_model"
+_MOST_BYTES = 1 << 27
 _WEIGHTS = Path(__file__).parents[1] / "weights"
 CLONE_FILE = _WEIGHTS / "slumbot-clone.safetensors"
 PRIOR_FILE = _WEIGHTS / "prior.safetensors"
@@ -39,16 +41,17 @@ class _Header(BaseModel):
 def unless_fitted(path: Path) -> str | None:
     """The objection to replacing a file with a new model. One that was fitted can be made again."""
     try:
-        read_model(path)
+        notes = read_notes(path)
     except InputError:
         return "is not a model file that this Counterplay reads"
-    return "holds what a match has learned" if read_notes(path) else None
+    return "holds what a match has learned" if notes else None
 
 
-def write_model(
-    model: NetworkModel | TreeModel, path: Path, notes: dict[str, Any] | None = None
-) -> None:
-    """Replaces the file in one step, so that a crash leaves the earlier model whole."""
+def write_model(model: NetworkModel | TreeModel, path: Path) -> None:
+    write_whole(path, model_bytes(model))
+
+
+def model_bytes(model: NetworkModel | TreeModel, notes: dict[str, Any] | None = None) -> bytes:
     tensors: _Tensors
     if isinstance(model, NetworkModel):
         kind, tensors = "network", dict(model.network.layers)
@@ -65,42 +68,50 @@ def write_model(
     tensors["counts"] = counts[tensors["cells"]]
     tensors["sizes"] = np.array([(*key, tally[key]) for key in sorted(tally)]).reshape(-1, 3)
     header = _Header(version=MODEL_VERSION if kind == "corrected" else 1, kind=kind, notes=notes)
-    write_whole(path, save(tensors, {_KEY: header.model_dump_json(exclude_none=True)}))
+    return save(tensors, {_KEY: header.model_dump_json(exclude_none=True)})
 
 
 def read_notes(path: Path) -> dict[str, Any] | None:
     """What was saved beside the model."""
-    return _read(path)[0].notes
-
-
-def _read(path: Path) -> tuple[_Header, _Tensors]:
-    try:
-        with safe_open(path, "np") as file:
-            header = _Header.model_validate_json((file.metadata() or {})[_KEY])
-            names = file.keys()
-            tensors = {name: file.get_tensor(name) for name in names}
-    except (SafetensorError, ValidationError, KeyError, TypeError):
-        raise InputError(f"{path} is not a Counterplay model file") from None
-    if header.version > MODEL_VERSION:
-        raise InputError(
-            f"{path} has model format {header.version}, but this Counterplay reads only up to "
-            f"{MODEL_VERSION}: upgrade it"
-        )
-    return header, tensors
+    return _read(path)[1]
 
 
 def read_model(path: Path) -> FittedModel:
-    header, tensors = _read(path)
+    return _read(path)[0]
+
+
+def _read(path: Path) -> tuple[FittedModel, dict[str, Any] | None]:
+    with path.open("rb") as file:  # a log that is given by mistake is not read to its end
+        return parse_model(file.read(_MOST_BYTES), str(path))
+
+
+def parse_model(data: bytes, name: str) -> tuple[FittedModel, dict[str, Any] | None]:
+    """The model and its notes. `name` is for the messages."""
     try:
-        evidence = _evidence(tensors)
-        if header.kind == "corrected":
-            return CorrectedModel(_network(tensors), evidence, _corrections(tensors))
-        if header.kind == "network":
-            return NetworkModel(_network(tensors), evidence)
-        _check(header.kind == "trees")
-        return TreeModel(_forest(tensors), evidence)
+        tensors = load(data)
+        described = json.loads(data[8 : 8 + int.from_bytes(data[:8], "little")])
+        header = _Header.model_validate_json(described["__metadata__"][_KEY])
+    except (SafetensorError, ValueError, KeyError, TypeError):
+        raise InputError(f"{name} is not a Counterplay model file") from None
+    if header.version > MODEL_VERSION:
+        raise InputError(
+            f"{name} has model format {header.version}, but this Counterplay reads only up to "
+            f"{MODEL_VERSION}: upgrade it"
+        )
+    try:
+        return _model(header.kind, tensors), header.notes
     except (KeyError, IndexError, ValueError, TypeError):
-        raise InputError(f"the model file {path} is damaged") from None
+        raise InputError(f"{name} is a damaged model file") from None
+
+
+def _model(kind: str, tensors: _Tensors) -> FittedModel:
+    evidence = _evidence(tensors)
+    if kind == "corrected":
+        return CorrectedModel(_network(tensors), evidence, _corrections(tensors))
+    if kind == "network":
+        return NetworkModel(_network(tensors), evidence)
+    _check(kind == "trees")
+    return TreeModel(_forest(tensors), evidence)
 
 
 def _check(sound: object) -> None:

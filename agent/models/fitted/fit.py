@@ -1,131 +1,180 @@
-"""Fitting a network to a batch of hands."""
+"""Fitting the learner's network as well, once there are hands enough: all at once, or during play.
 
-from collections.abc import Sequence
-from itertools import product
+A network is too sure of the hands that it has seen. So several are trained, each without some of
+the hands, and the corrections learn from each hand by way of the network that never saw it. The
+model's network is their mean, which is sound since they all began as one.
+"""
+
+from collections.abc import Generator, Iterator, Sequence
+from itertools import islice
 from math import ceil, sqrt
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, FiniteFloat, NonNegativeInt, PositiveInt
 
-from agent.models.base import Model
-from agent.models.fitted.candidates import LEARNED, Candidates, blank_learner
-from agent.models.fitted.corrections import CorrectedModel
-from agent.models.fitted.evidence import Evidence
-from agent.models.fitted.examples import Examples
-from agent.models.fitted.learner import Learner
-from agent.models.fitted.model import NetworkModel, features_of
+from agent.models.fitted.corrections import CorrectedModel, Corrections
+from agent.models.fitted.examples import CANDIDATES, Examples
+from agent.models.fitted.learner import HOLDINGS, Learner, doubt_after, starting_model
+from agent.models.fitted.model import NetworkModel
 from agent.models.fitted.network import Batch, Network
 from agent.models.fitted.training import Rehearsal, Trainer
-from agent.models.scoring import score
 from hunl.errors import InputError
 from hunl.state import Hand
 from plumbing.progress import Progress, unseen
 
-_EPOCHS, _RATE = 30, 3e-3
+FIRST_REFIT = 750  # hands; on fewer, the corrections alone predict better
+LAST_REFIT = 12_000  # during play, so that memory stays bounded
+_SPREAD = 0.25  # a refit during play is spread over this many more hands, so that none waits
+
+_FOLDS, _EPOCHS, _RATE = 4, 15, 3e-3
 _DECAY = 0.3  # at 100,000 decisions; fewer are held closer to the start
 _PLENTY = 10_000  # this many more than the start has seen, and small weights beat its own
 _REHEARSED = 0.3  # made-up decisions for each real one
-_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)  # of the way from the starting weights to the trained ones
-_SHARPNESS = (1.0, 0.9, 0.8, 0.7)
-# Folds are the rarest move, and stay too sure. A trial has too few to measure by how much.
-_FOLD_SHARPNESS = 0.9
-_ASIDE = 5  # the trial run leaves out one hand in this many
+_READ, _TRAINED = 0.4, 0.8  # the share of the work that is done after each stage
 
 
-class FitFigures(BaseModel):
-    """Losses are of fold / call / bet, in nats a decision."""
-
-    hands: int
-    decisions: int
-    hidden_decisions: int  # made with cards that were never shown
-    log_loss: float  # on the hands that were fitted, so too hopeful
-    held_out_log_loss: float | None  # of a trial run, on the hands that it left out
-    start_log_loss: float  # of the starting network
-    start_fits: bool | None  # whether the hands bear out the starting model, if there was one
+class Fit(NamedTuple):
+    model: CorrectedModel
+    examples: list[Examples]  # of each hand
+    foreseen: list[float]  # the log-likelihood of each one's kinds of move, while it was unseen
 
 
 def fit(
     hands: Sequence[Hand],
-    start: Model | None = None,
+    start: NetworkModel | None = None,
     seed: int = 0,
     progress: Progress = unseen,
-) -> tuple[NetworkModel, FitFigures]:
-    """A model of the opponent in these hands, continuing from `start` if there is one."""
-    if isinstance(start, CorrectedModel):
-        return _learn_on(hands, start, progress)
-    rng = np.random.default_rng(seed)
-    evidence, parts = Evidence(), []
-    judge = Candidates({"start": start}, "start") if start else None
-    for count, hand in enumerate(hands, 1):
-        if len(examples := Examples.of(hand, rng, features_of)):
-            parts.append(examples)
-        evidence.add(hand)
-        if judge and not judge.first_misfit:
-            judge.observe(hand)
-        progress("Reading boards", count / len(hands))
-    if not parts:
+    examples: Sequence[Examples] = (),
+) -> Fit:
+    """A model of the opponent, going on from `start`. `examples` are an earlier fit's."""
+    work = _fitting(hands, start or starting_model(), seed, examples)
+    try:
+        while True:
+            progress(*next(work))
+    except StopIteration as done:
+        found: Fit = done.value
+    if not any(map(len, found.examples)):
         raise InputError("these hands hold no decision of the opponent's")
-    # A model with no network starts from the prior. Evidence that the hands contradict is dropped.
-    origin = start if isinstance(start, NetworkModel) else blank_learner()
-    holds = judge is not None and not judge.first_misfit
-    earlier = holds * float(origin.evidence.counts.sum())
-    rehearsal = Rehearsal(origin.network, evidence)
-
-    def train(examples: Examples, stage: str) -> Network:
-        anchor = 1 / (1 + (len(examples) / (_PLENTY + earlier)) ** 2)
-        trainer = Trainer(origin.network, rng, _DECAY * (100_000 / len(examples)) ** 0.3, anchor)
-        steps = ceil(len(examples) / min(256, max(8, sqrt(len(examples)))))
-        for epoch in range(_EPOCHS):
-            rehearsed = rehearsal.draw(ceil(_REHEARSED * len(examples)), rng)
-            batch = Batch.join([examples.draw(trainer.network, rng), rehearsed])
-            trainer.run(batch, steps, _RATE, epoch, _EPOCHS)
-            progress(stage, (epoch + 1) / _EPOCHS)
-        return trainer.network
-
-    def temper(trained: Network, share: float, sharpness: float) -> Network:
-        return origin.network.toward(trained.sharpened(sharpness), share)
-
-    def finish(trained: Network, share: float, sharpness: float) -> Network:
-        return temper(trained, share, sharpness).folds_sharpened(_FOLD_SHARPNESS if share else 1)
-
-    # A network is too sure of the hands that it has seen, so a trial run finds how far to trust it.
-    trust, held_out = (_SHARES[1], 1.0), None
-    if aside := len(parts) // _ASIDE:
-        parts = [parts[index] for index in rng.permutation(len(parts))]
-        trial = train(Examples.join(parts[aside:]), "Trial run")
-        later = Examples.join(parts[:aside])
-        trust = min(product(_SHARES, _SHARPNESS), key=lambda each: later.loss(temper(trial, *each)))
-        held_out = later.log_loss(finish(trial, *trust))
-    every = Examples.join(parts)
-    network = finish(train(every, "Fitting"), *trust)
-    figures = FitFigures(
-        hands=len(hands),
-        decisions=len(every),
-        hidden_decisions=int(every.hidden.sum()),
-        log_loss=every.log_loss(network),
-        held_out_log_loss=held_out,
-        start_log_loss=every.log_loss(origin.network),
-        start_fits=None if start is None else holds,
-    )
-    return NetworkModel(network, evidence.plus(origin.evidence, holds)), figures
+    return found
 
 
-def _learn_on(
-    hands: Sequence[Hand], start: CorrectedModel, progress: Progress
-) -> tuple[NetworkModel, FitFigures]:
-    """A model that was learned during play goes on in the same way."""
-    candidates = Candidates({}, LEARNED, Learner.of(start))
-    for count, hand in enumerate(hands, 1):
-        candidates.observe(hand)
-        progress("Fitting", count / len(hands))
-    model = candidates.learner.model()
-    before, after = score(start, hands), score(model, hands)
-    return model, FitFigures(
-        hands=len(hands),
-        decisions=after.decisions,
-        hidden_decisions=after.hidden_decisions,
-        log_loss=after.log_loss or 0,
-        held_out_log_loss=None,
-        start_log_loss=before.log_loss or 0,
-        start_fits=not candidates.first_misfit,
-    )
+def _first_refit(start: NetworkModel) -> int:
+    """A network is not trained again on less than it stands on. A hand has about two decisions."""
+    return max(FIRST_REFIT, round(start.evidence.decisions / 2))
+
+
+def _fitting(
+    hands: Sequence[Hand], start: NetworkModel, seed: int, known: Sequence[Examples] = ()
+) -> Generator[tuple[str, float], None, Fit]:
+    """Yields its stage and the share that is done, as often as it can."""
+    rng, count = np.random.default_rng(seed), len(hands)
+    trains, examples = count >= _first_refit(start), list(known[:count])
+    for hand in hands[len(examples) :]:
+        examples.append(Examples.of(hand, rng, CANDIDATES if trains else HOLDINGS))
+        yield "Reading boards", _READ * len(examples) / count
+    learner, networks = Learner.of(start), [start.network] * _FOLDS
+    folds = np.arange(count) // 2 % _FOLDS  # seats alternate
+    if trains:
+        evidence = start.evidence.copy()
+        for number, hand in enumerate(hands):
+            evidence.add(hand)
+            if number % 100 == 0:
+                yield "Reading boards", _READ
+        rehearsal = Rehearsal(start.network, evidence)
+        for fold in range(_FOLDS):
+            others = Examples.join([examples[each] for each in np.flatnonzero(folds != fold)])
+            for epoch, networks[fold] in enumerate(_epochs(start, others, rehearsal, rng), 1):
+                yield "Training", _READ + (_TRAINED - _READ) * (fold + epoch / _EPOCHS) / _FOLDS
+        learner.corrections = Corrections.prior(doubt_after(evidence))
+    foreseen = []
+    for hand, each, fold in zip(hands, examples, folds, strict=True):
+        learner.network = networks[fold]
+        foreseen.append(learner.observe(hand, each).kinds)
+        yield "Correcting", _TRAINED + (1 - _TRAINED) * len(foreseen) / count
+    learner.network = Network(np.mean([each.weights for each in networks], axis=0))
+    return Fit(learner.model(), examples, foreseen)
+
+
+def _epochs(
+    start: NetworkModel, examples: Examples, rehearsal: Rehearsal, rng: np.random.Generator
+) -> Iterator[Network]:
+    if not (count := len(examples)):
+        return
+    anchor = 1 / (1 + (count / (_PLENTY + start.evidence.decisions)) ** 2)
+    trainer = Trainer(start.network, rng, _DECAY * (100_000 / count) ** 0.3, anchor)
+    steps = ceil(count / min(256, max(8, sqrt(count))))
+    for epoch in range(_EPOCHS):
+        rehearsed = rehearsal.draw(ceil(_REHEARSED * count), rng)
+        batch = Batch.join([examples.draw(trainer.network, rng), rehearsed])
+        trainer.run(batch, steps, _RATE, epoch, _EPOCHS)
+        yield trainer.network
+
+
+class RefitPlan(BaseModel):
+    """All of a `Refitter` that the hands do not give."""
+
+    skipped: NonNegativeInt = 0  # hands from before the learner began
+    due: PositiveInt = FIRST_REFIT  # the next refit is to this many
+    to_beat: FiniteFloat = 0.0  # the learner's log-likelihood of the hands after those
+
+
+class Refitter:
+    """During play it fits afresh whenever the hands have doubled, a little after each hand."""
+
+    def __init__(self, start: NetworkModel, skipped: int = 0) -> None:
+        self.plan = RefitPlan(skipped=skipped, due=_first_refit(start))
+        self.hands: list[Hand] = []
+        self._start = start
+        self._work: Generator[tuple[str, float], None, Learner | None] | None = None
+        self._done = self._allowed = 0.0
+
+    @property
+    def goes_on(self) -> bool:
+        return self.plan.due <= LAST_REFIT
+
+    def observe(self, hand: Hand, likelihood: float) -> Learner | None:
+        """`likelihood` is the learner's. Returns one that has foretold later hands better."""
+        if not self.goes_on:
+            return None
+        self.hands.append(hand)
+        if len(self.hands) <= self.plan.due:
+            return None
+        self.plan.to_beat += likelihood
+        return self._advance(1 / (_SPREAD * self.plan.due), unseen)
+
+    def finish_if_overdue(self, progress: Progress) -> Learner | None:
+        """A refit begins anew with each match, so short matches would never see one to its end."""
+        overdue = self.goes_on and len(self.hands) > (1 + _SPREAD) * self.plan.due
+        return self._advance(np.inf, progress) if overdue else None
+
+    def _advance(self, share: float, progress: Progress) -> Learner | None:
+        self._work = self._work or self._refit()
+        self._allowed += share
+        try:
+            while self._done < self._allowed:
+                words, self._done = next(self._work)
+                progress(words, self._done)
+        except StopIteration as done:
+            self.plan = RefitPlan(skipped=self.plan.skipped, due=2 * self.plan.due)
+            self.skip_past()
+            self._work, self._done, self._allowed = None, 0.0, 0.0
+            better: Learner | None = done.value
+            return better
+        return None
+
+    def skip_past(self) -> None:
+        """Plan the next refit for hands that are still to come."""
+        while self.goes_on and self.plan.due < len(self.hands):
+            self.plan.due *= 2
+        if not self.goes_on:
+            self.hands = []
+
+    def _refit(self) -> Generator[tuple[str, float], None, Learner | None]:
+        due, rng = self.plan.due, np.random.default_rng(0)
+        found = yield from _fitting(self.hands[:due], self._start, seed=0)
+        learner, likelihood = Learner.of(found.model), 0.0
+        for later, hand in enumerate(islice(self.hands, due, None), 1):  # more come meanwhile
+            likelihood += learner.observe(hand, Examples.of(hand, rng, HOLDINGS)).whole
+            yield "Testing", 1 + _READ * later / due
+        return learner if likelihood > self.plan.to_beat else None

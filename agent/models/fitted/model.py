@@ -8,10 +8,9 @@ import numpy as np
 
 from agent.models.base import Model
 from agent.models.fitted.evidence import Evidence
-from agent.models.fitted.examples import hand_classes
 from agent.models.fitted.features.betting import betting_features
 from agent.models.fitted.features.hands import NUTS, hand_features
-from agent.models.fitted.network import WIDTH, Network
+from agent.models.fitted.network import WIDTH, Network, hand_classes
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS
 from hunl.cards import Cards
 from hunl.compiled.jit import kernel

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from agent.models.fitted.features.betting import BETTING_FEATURES
 from agent.models.fitted.features.hands import HAND_FEATURES
-from agent.models.fitted.sizes import CALL, FOLD, KINDS, OUTPUTS
-from hunl.hands import CLASS_COUNT, Floats, Ints
+from agent.models.fitted.sizes import KINDS, OUTPUTS
+from hunl.cards import Cards
+from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, Floats, Ints
 
 WIDTH = 48  # of the last layer
 _HAND, _BETTING, _LINE = 96, 96, 32
@@ -30,6 +31,10 @@ SHAPES = {
     "shift": (_LINE + 1, WIDTH),
     "readout": (_LINE + 1, OUTPUTS * (WIDTH + 1)),
 }
+
+
+def hand_classes(board: Cards) -> Ints:
+    return np.full(HAND_COUNT, POSTFLOP) if board else CLASS_OF
 
 
 @dataclass(frozen=True)
@@ -94,22 +99,6 @@ class Network:
             for name, shape in SHAPES.items()
         ]
         return cls(np.concatenate(parts).astype(np.float32))
-
-    def toward(self, other: "Network", share: float) -> "Network":
-        return Network(self.weights + np.float32(share) * (other.weights - self.weights))
-
-    def sharpened(self, factor: float) -> "Network":
-        """With every logit multiplied by `factor`."""
-        scaled = Network(self.weights.copy())
-        scaled.layers["readout"] *= factor
-        return scaled
-
-    def folds_sharpened(self, factor: float) -> "Network":
-        """With the logit of folding against calling multiplied by `factor`."""
-        scaled = Network(self.weights.copy())
-        outputs = scaled.layers["readout"].reshape(-1, OUTPUTS, WIDTH + 1)
-        outputs[:, FOLD] = outputs[:, CALL] + factor * (outputs[:, FOLD] - outputs[:, CALL])
-        return scaled
 
     def embed(self, hands: Floats, classes: Ints) -> Floats:
         """[hand, WIDTH]"""

@@ -1,7 +1,6 @@
 """The bet sizes that an opponent uses, by kind of node."""
 
 from bisect import bisect_right
-from collections import Counter
 from math import exp, inf
 
 import numpy as np
@@ -63,10 +62,6 @@ class BetTally:
         key = _node_kind(betting), inf if all_in else round(betting.pot_share(move), 4)
         self.tally[key] = self.tally.get(key, 0) + 1
         self._usual.clear()
-
-    def plus(self, other: "BetTally", weight: float) -> "BetTally":
-        weighted = Counter({key: weight * count for key, count in other.tally.items()})
-        return BetTally(dict(Counter(self.tally) + weighted))
 
     def bets(self, betting: Betting) -> dict[Move, int]:
         """The bets to list here, smallest first, with their classes: at least one if legal."""

@@ -6,10 +6,9 @@ from math import inf
 import numpy as np
 
 from agent.models.fitted.evidence import Evidence
-from agent.models.fitted.examples import hand_classes
 from agent.models.fitted.features.betting import betting_features
 from agent.models.fitted.features.hands import EQUITY, hand_features
-from agent.models.fitted.network import WIDTH, Batch, Network
+from agent.models.fitted.network import WIDTH, Batch, Network, hand_classes
 from agent.models.fitted.sizes import BET, KINDS, OUTPUTS, possible
 from hunl.cards import BOARD_SIZES
 from hunl.hands import Floats, Ints, live
