@@ -25,7 +25,9 @@ from agent.player.decision import Decision
 from agent.player.hand import HandInPlay
 from agent.player.seating import Contestant
 from agent.player.settings import Settings
+from agent.strategies.responses import Responses
 from hunl.errors import Failure
+from hunl.rules import Table
 from hunl.state import Hand, State
 from plumbing.jobs import ProcessPool, check_workers
 from valuefn.networks import Networks
@@ -103,6 +105,10 @@ def _decide(
     return hand.decide(state, rng, until - time.time()), rng
 
 
+def _promise(table: Table, position: int, hand: HandInPlay) -> float | None:
+    return hand.strategy.expected(table, position) if isinstance(hand.strategy, Responses) else None
+
+
 class _Worker:
     """A queue, and the process that serves it. With no process, its thread does the thinking."""
 
@@ -167,7 +173,7 @@ class Thinkers:
 
     def __init__(self, workers: int = 1) -> None:
         check_workers(workers, None)
-        self._home = _Worker(None)
+        self.workers, self._home = workers, _Worker(None)
         self._away = [_Worker(ProcessPool(1)) for _ in range(workers if workers > 1 else 0)]
 
     def __enter__(self) -> Self:
@@ -226,6 +232,12 @@ class PooledHand:
         )
         rng.bit_generator.state = drawn_from.bit_generator.state  # a process drew from a copy
         return decision
+
+    def promised(self, table: Table, position: int) -> float | None:
+        """As `Agent.promised`."""
+        if not (self._standing and self._standing.settings.p):
+            return None
+        return self._think(lambda worker: partial(_promise, table, position))
 
     def finish(self, hand: Hand, cards_always_shown: bool | None = None) -> float | None:
         """As `Agent.finish`: the hand's worker values it, and the player learns from it here."""

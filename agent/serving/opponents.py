@@ -80,7 +80,7 @@ class Opponents:
         with self._lock:
             self._alive[key] = self._recent[key] = opponent
             self._recent.move_to_end(key)
-            if len(self._recent) > MAX_OPPONENTS:
+            if len(self._recent) > MAX_OPPONENTS * self.thinkers.workers:
                 self._recent.popitem(last=False)
         return opponent
 
@@ -102,7 +102,7 @@ class Opponents:
         hand.decisions.append(decision)
         with self._lock:
             self._open[_key(opponent, state)] = hand
-            if len(self._open) > MAX_OPEN_HANDS:
+            if len(self._open) > MAX_OPEN_HANDS * self.thinkers.workers:
                 self._open.popitem(last=False)
         self._monitor.decided(opponent.house.label, decision)
         return decision, hand.trust
@@ -112,6 +112,9 @@ class Opponents:
     ) -> HandLine:
         """Values the hand, and learns from it. The line is from our seat, and has no match yet."""
         played, outcome = self._take(opponent, hand.state), Finished(hand, hand_id=hand_id)
+        if played.trust:
+            promised = played.thinking.promised(hand.state.betting.table, hand.state.position)
+            played.trust = played.trust.model_copy(update={"promised": promised})
         line = line_of(outcome, played.decisions, played.thinking, played.trust, always_shown, "")
         assert isinstance(line, HandLine)
         opponent.hands += 1
