@@ -2,18 +2,22 @@
 
 from collections import OrderedDict
 from collections.abc import Sequence
+from functools import cached_property
 from weakref import WeakValueDictionary
 
 from agent.responses.belief import Belief
 from agent.responses.cdbr import cdbr
 from agent.responses.cdrnr import cdrnr
 from agent.responses.clock import Clock
+from agent.responses.depths import at_standard_depth
 from agent.responses.plan import Plan
 from agent.responses.setup import Setup
 from agent.responses.smoothing import anchors, borrow
 from agent.responses.solution import Solution
 from agent.responses.subgame import Entrance, Subgame
 from hunl.cards import BOARD_SIZES, Cards
+from hunl.deal import to_lanes
+from hunl.ranges import uniform
 from hunl.rules import PREFLOP, Betting, Move
 
 _KEPT_FIRST, _KEPT_LATER = 64, 6  # every hand shares the solutions of the first street
@@ -52,7 +56,7 @@ class Memory:
             for key in [key for key, each in kept.items() if each.hurried or not hurried_only]:
                 del kept[key]
                 if street == self._first_street:  # or a new hand would take it from an open one
-                    del self._alive[key]
+                    self._alive.pop(key, None)
 
 
 class ContinualResponse:
@@ -82,12 +86,45 @@ class ContinualResponse:
             return clock.share(1 / (1 + sum(solves[number + 1 :])))
 
         solution = self.memory.latest(us, states, board)
+        war = self._end_of_war(us, steps)
+        if war and not (solution and states.index(solution.game.root) >= war):
+            street = states[war].street
+            if earlier := [step for step in steps if step[0].street < street]:
+                before, move = earlier[-1]
+                belief = self.plan(us, before, board, clock.share(0.3)).after(move).belief
+            belief = self._after_war(belief, board[: BOARD_SIZES[street]])
+            solution = self.memory.keep(self._solve(us, states[war], board, belief, clock_at(war)))
         if solution is None:
             solution = self.memory.keep(self._solve(us, root, board, belief, clock_at(0)))
         plan = Plan.at_root(solution)
         for number in range(states.index(plan.betting), len(steps)):
             plan = self._after(plan, steps[number][1], board, clock_at(number + 1))
         return plan
+
+    def _end_of_war(self, us: int, steps: Sequence[tuple[Betting, Move]]) -> int:
+        """The number of steps up to our last late raise of a size that is not ours, or else 0.
+
+        Our own strategy never comes there, so no solve on the way would say what we hold.
+        """
+        for number, (before, move) in reversed(list(enumerate(steps, 1))):
+            late = before.street_action.count("b") + 1 >= self.setup.tuning.war_from[before.street]
+            if (
+                late
+                and before.actor == us
+                and move[0] == "b"
+                and move not in self.setup.sizing(before)
+            ):
+                return number
+        return 0
+
+    def _after_war(self, belief: Belief, board: Cards) -> Belief:
+        """From the belief at the street's start. No model has seen such a war either."""
+        deal = self.setup.networks.deal(board)
+        everything = to_lanes(deal.compress_reach(uniform(board)[None]))
+        strength = deal.expand(1 + deal.margin(everything)[0, :, 0])
+        tuning = self.setup.tuning
+        kept = ((strength / strength.max()) ** tuning.war_power).clip(tuning.war_floor)
+        return Belief.start(0, belief.ours * kept, belief.opponent * kept)
 
     def _after(self, plan: Plan, move: Move, board: Cards, clock: Clock) -> Plan:
         us, root = plan.solution.game.us, plan.betting.play(move)
@@ -134,4 +171,21 @@ class ContinualResponse:
         if not belief.on(board).opponent.any():
             belief = belief.knowing_nothing()
         game = Subgame.of(self.setup, us, root, board, belief, entry)
-        return (cdrnr if game.has_free_opponent else cdbr)(game, clock)
+        like = self._at_standard_depth(us, root, clock)
+        return (cdrnr if game.has_free_opponent else cdbr)(game, clock, like)
+
+    def _at_standard_depth(self, us: int, root: Betting, clock: Clock) -> Solution | None:
+        there = at_standard_depth(root, self.setup.tuning)
+        if there is None or self._start:
+            return None
+        solution = self._standard.plan(us, there, (), clock.share(0.7)).solution
+        return solution if solution.game.root == there else None
+
+    @cached_property
+    def _standard(self) -> "ContinualResponse":
+        """With a memory of its own, which the depths that come only once cannot flush."""
+        return ContinualResponse(self.setup)
+
+    def forget(self, hurried_only: bool = False) -> None:
+        for response in (self, self._standard):
+            response.memory.forget(hurried_only)

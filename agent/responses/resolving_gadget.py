@@ -26,7 +26,10 @@ _LEAST_MET = 1e-3
 class ResolvingGadget(Gadget):
     """Its tables have two rows: the hands expected before the move, and the rest that could be."""
 
-    def __init__(self, game: Subgame, entry: Entrance, solver: Solver) -> None:
+    def __init__(
+        self, game: Subgame, entry: Entrance, solver: Solver, like: Gadget | None = None
+    ) -> None:
+        """It goes on from `like`, which was the same choice at another stack depth."""
         deal, belief = game.deal, game.belief
         self._deal, self._entry, self._tuning = deal, entry, game.setup.tuning
         self._softness = self._tuning.entry_softness[game.root.street] * entry.pot
@@ -49,10 +52,16 @@ class ResolvingGadget(Gadget):
         least = share / (1 + entry.size)
         prior = np.outer([1, doubt], np.clip(deal.compress(entry.prior), least, 1 - least))
         self._prior = (np.log(prior + 1e-30) - np.log1p(-prior)).astype(np.float32)
-        self._shift = np.zeros_like(self._prior)  # of the logit of entering, from its prior
-        self._losses = np.zeros(deal.width, np.float32)  # by entering, lately
+        self._shift: Floats = np.zeros_like(self._prior)  # of the logit of entering, from its prior
+        self._losses: Floats = np.zeros(deal.width, np.float32)  # by entering, lately
         self._forced, self._steps = False, 0
         super().__init__(self._choose(self._shift))
+        unexplained = max(float(self.entering.sum()), share * free)
+        unexplained /= max(unexplained + float(belief.modelled.sum()), 1e-30)
+        self.effort = 1 + (self._tuning.entry_effort[game.root.street] - 1) * unexplained
+        if isinstance(like, ResolvingGadget):
+            self._shift, self._steps = like._shift.copy(), like._steps
+            self._losses, self.entering = like._losses.copy(), self._choose(like._shift)
 
     def reconsider(self, values: Floats) -> None:
         """A step of optimistic exponential weights, drawn back toward the prior."""

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from agent.responses.belief import Belief
+from agent.responses.gadget import Gadget
 from agent.responses.subgame import Subgame
 from hunl.hands import Floats
 from hunl.rules import Betting, Move
@@ -21,6 +22,7 @@ class Solution:
     solver: Solver
     belief: Belief  # at the root, with the free range that the solve really answered
     hurried: bool  # a time limit cut it short
+    gadget: Gadget | None = None  # as the solve left it
 
     def moves(self, betting: Betting) -> tuple[Move, ...]:
         return self.game.tree.nodes[betting.action].moves

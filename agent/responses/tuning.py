@@ -25,6 +25,17 @@ class Tuning:
     # any other, but cannot mend the ranges that our earlier moves have left open to it.
     free_bets: tuple[tuple[float, ...], ...] = ((1,), (1,), (1,), (0.5, 1))
 
+    # Other stack depths
+    # Each standard depth is this many times the last. Below the least, in big blinds, a solve from
+    # nothing is quick, and the strategy changes too fast with the depth.
+    depth_spacing: float = 2**0.5
+    least_warm_depth: float = 16
+    # A solve that starts from a standard depth's has this share of the iterations. It counts that
+    # one's regrets as so many iterations, and keeps that share of its strategy's weight.
+    warm_effort: float = 0.2
+    warm_worth: int = 40
+    warm_memory: float = 0.1
+
     # Beliefs
 
     # Responses are nearly pure. This much of every move keeps each range slightly above zero.
@@ -52,10 +63,16 @@ class Tuning:
     # Within this distance, in the log of the size, a planned answer still counts for something.
     planned_width: float = 0.08
     anchor_spacing: float = 0.25  # where every answer is a blend of two, in the same unit
+    # Once we have made a raise that our menu lacks, as this bet of the street or a later one, the
+    # raises so far are not solved. Each hand is kept by this power of its equity, down to the floor.
+    war_from: tuple[int, int, int, int] = (5, 3, 3, 4)
+    war_power: float = 3
+    war_floor: float = 0.002
     # The free opponent makes a move that we saw with at least this share of its range. More is
     # steadier beside the networks' noise, but pays off the few hands that really gain by the move.
     least_entry: tuple[float, float, float, float] = (0.03, 0.03, 0.03, 0.003)
-    # So few hands take longer to find: a re-solve has this many times the iterations.
+    # So few hands take longer to find: a re-solve has this many times the iterations, as far as
+    # the model does not explain the move.
     entry_effort: tuple[float, float, float, float] = (2.5, 3, 1.6, 2)
     # A gain of this many pots multiplies a hand's odds of making the move by e.
     entry_softness: tuple[float, float, float, float] = (0.02, 0.03, 0.02, 0.002)

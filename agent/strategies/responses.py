@@ -50,7 +50,7 @@ class Responses(Strategy):
 
     def forget(self, hurried_only: bool = False) -> None:
         for _, response in self.parts:
-            response.memory.forget(hurried_only)
+            response.forget(hurried_only)
 
 
 def values_holding(plan: Plan, hand: int) -> dict[Move, float]:

@@ -67,7 +67,7 @@ def main() -> None:
     parser.add_argument("--show", action="store_true", help="print every answer")
     parser.add_argument("--lines", nargs="+", default=LINES)
     given = parser.parse_args()
-    for settings in (Settings("nash", model="none"), Settings()):
+    for settings in (Settings("nash"), Settings("cdrnr")):
         print(f"{settings.strategy}, model {settings.model}")
         print("| Before the bet | Board | One chip | Best hands fold | Worst hands fold |")
         agent, rng = Agent(settings), np.random.default_rng(given.seed)

@@ -19,7 +19,8 @@ from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning
 from hunl.cards import BOARD_SIZES, parse_cards
-from hunl.hands import CLASS_OF, hand_index
+from hunl.equity import equity
+from hunl.hands import CLASS_OF, HANDS, hand_index
 from hunl.rules import Betting, Table, parse_action
 from hunl.solving.kernels import BEST
 from hunl.state import Hand, State
@@ -160,9 +161,41 @@ def test_any_legal_state_gets_a_solved_legal_move(agents, random, number):
     assert np.isfinite(decision.opponent_range).all()
 
 
+def war(raises, first=100):
+    return "".join(f"b{first + 100 * n}" for n in range(raises))
+
+
 def test_a_raising_war_is_answered():
-    war = "".join(f"b{100 * n}" for n in range(2, 60))
-    assert quick(strategy="cdrnr").decide(state(war + "c/", NUTS)).fallback is None
+    assert quick(strategy="cdrnr").decide(state(war(58, 200) + "c/", NUTS)).fallback is None
+
+
+@pytest.mark.parametrize(("raises", "stack"), [(11, 20_000), (900, 100_000)])
+def test_after_a_war_the_move_its_value_and_the_range_agree(raises, stack, monkeypatch):
+    solves, solve = [], ContinualResponse._solve
+    monkeypatch.setattr(ContinualResponse, "_solve", lambda *a: solves.append(1) or solve(*a))
+    betting = parse_action(f"b300c/{war(raises)}b{stack - 300}", Table((stack, stack)))
+    hole, flop = parse_cards("Ac6d"), parse_cards("9h6s2d")
+    decision = quick().decide(State(betting, betting.actor, hole, flop))
+    held = np.flatnonzero(decision.opponent_range > 1e-5)
+    equities = [equity(hole, tuple(HANDS[hand].tolist()), flop) for hand in held]
+    call = stack * (2 * np.average(equities, weights=decision.opponent_range[held]) - 1)
+    assert decision.values["c"] == pytest.approx(call, abs=0.01 * stack)
+    assert decision.move == max(decision.values, key=decision.values.get)
+    assert (decision.move == "f") == (raises == 11)  # the price is far better after the longer one
+    assert len(solves) <= 3
+
+
+def test_a_new_depth_starts_from_a_standard_one_and_is_nearly_as_sound():
+    def solved(response, stack):
+        return response.plan(1, Betting.start(Table((stack, stack))), ()).solution.solver
+
+    used, fresh = (ContinualResponse(Setup(Networks.load())) for _ in range(2))
+    assert solved(used, 5000).iterations == 160
+    solved(used, 5555)
+    for stack in (4300, 5900):
+        solver = solved(used, stack)
+        assert solver.iterations < 80 and solver.exploitability() < 3  # chips
+    assert np.array_equal(solver.values(1), solved(fresh, 5900).values(1))
 
 
 def test_the_same_seed_gives_the_same_moves_whatever_came_before():
@@ -197,9 +230,9 @@ def test_only_hurried_solves_are_dropped_between_hands(monkeypatch):
     ticks = iter(np.arange(0, 100, 0.01))
     monkeypatch.setattr(time, "perf_counter", lambda: next(ticks))
     hurried = response.plan(1, Betting.start(), (), Clock(0.3)).solution
-    response.memory.forget(hurried_only=True)
+    response.forget(hurried_only=True)
     whole = response.plan(1, Betting.start(), ()).solution
-    response.memory.forget(hurried_only=True)
+    response.forget(hurried_only=True)
     assert hurried.hurried and not whole.hurried
     assert response.plan(1, Betting.start(), ()).solution is whole
 
