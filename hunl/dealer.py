@@ -12,7 +12,7 @@ from hunl.rules import Betting, Move, Table
 from hunl.state import Hand, State
 
 Mover = Callable[[State], Move]
-CARDS, GUEST, HOUSE, BASELINE = range(4)  # streams of chance
+CARDS, GUEST, HOUSE, BASELINE, STACKS = range(5)  # streams of chance
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,19 @@ class HandSeed:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 
+@dataclass(frozen=True)
+class VaryingTable(Table):
+    """Each hand that is dealt here draws one stack for both players, up to `stacks`."""
+
+    least_stack: int = 1
+
+    def drawn(self, seed: HandSeed) -> Table:
+        stack = int(seed.rng(STACKS).integers(self.least_stack, self.stacks[0], endpoint=True))
+        return Table(
+            (stack, stack), self.small_blind, self.big_blind, self.ante, self.big_blind_ante
+        )
+
+
 class DealtHand(NamedTuple):
     """Immutable, so a move that is illegal, or a player that fails, changes nothing."""
 
@@ -43,6 +56,7 @@ class DealtHand(NamedTuple):
     @classmethod
     def of(cls, table: Table, seed: HandSeed) -> Self:
         cards = tuple(seed.rng(CARDS).permutation(52)[:9].tolist())
+        table = table.drawn(seed) if isinstance(table, VaryingTable) else table
         return cls(Betting.start(table), (cards[:2], cards[2:4]), cards[4:])
 
     def after(self, move: Move) -> Self:

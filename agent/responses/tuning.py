@@ -64,7 +64,7 @@ class Tuning:
     planned_width: float = 0.08
     anchor_spacing: float = 0.25  # where every answer is a blend of two, in the same unit
     # Once we have made a raise that our menu lacks, as this bet of the street or a later one, the
-    # raises so far are not solved. Each hand is kept by this power of its equity, down to the floor.
+    # raises so far are not solved. Each hand is kept by this power of its equity, or the floor.
     war_from: tuple[int, int, int, int] = (5, 3, 3, 4)
     war_power: float = 3
     war_floor: float = 0.002
