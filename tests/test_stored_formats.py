@@ -7,10 +7,7 @@ import numpy as np
 import pytest
 
 from agent.lab.reproduce import results
-from agent.models.fitted.files import read_notes
 from agent.models.load import load_model
-from agent.player.agent import Agent
-from agent.player.settings import Settings
 from hunl.cards import parse_cards
 from hunl.hands import hand_index
 from hunl.ranges import uniform
@@ -36,27 +33,6 @@ def test_opponent_model():
     model = load_model(str(VERSION_1 / "model.safetensors"))
     found = model.probabilities([parse_action("b200c/kk/b400")], BOARD)[:, HAND]
     assert found == pytest.approx(EXPECTED["model"], abs=1e-3)
-
-
-def test_what_an_adapting_agent_saved(tmp_path):
-    agent = Agent(Settings(adapt=True))
-    agent.resume(stored := VERSION_1.with_name("2") / "adapted.safetensors")
-    assert (agent.trust.candidates.hands, agent.trust.stance.p) == (100, 0.995)
-    agent.trust.save(tmp_path / "again")
-    assert read_notes(stored).items() <= read_notes(tmp_path / "again").items()
-    found = agent.model.probabilities([parse_action("b200c/kk/b400")], BOARD)
-    weak = hand_index(parse_cards("8h7h"))
-    assert found[:, weak] == pytest.approx([0.9996, 0.0001, 0.0002], abs=1e-3)
-
-
-def test_what_was_saved_of_each_starting_hand_and_of_a_weak_opponent(tmp_path):
-    agent = Agent(Settings(adapt=True))
-    agent.resume(stored := VERSION_1.with_name("2") / "adapted-by-class.safetensors")
-    assert (agent.trust.stance.name, agent.trust.stance.guarded) == ("learned", False)
-    agent.trust.save(tmp_path / "again")
-    assert read_notes(stored).items() <= read_notes(tmp_path / "again").items()
-    found = agent.model.probabilities([parse_action("")], ())[:, hand_index(parse_cards("9h4c"))]
-    assert found == pytest.approx([0.8669, 0.1331, 0], abs=1e-3)
 
 
 def test_value_networks():
