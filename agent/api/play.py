@@ -19,6 +19,7 @@ from agent.player.settings import CLONE, Options, Settings
 from agent.reports.terminal import print_summary
 from clients.addresses import parse_server
 from clients.tables import read_table
+from hunl.dealer import VaryingTable
 from hunl.errors import InputError, printable
 from hunl.rules import STANDARD, Table
 from plumbing.progress import error_console
@@ -165,6 +166,8 @@ def _parted(arm: str) -> tuple[str, str]:
 def _check_place(
     protocol: str | None, table: Table, players: Mapping[str | None, object], matches: int | None
 ) -> None:
+    if protocol and isinstance(table, VaryingTable):
+        raise InputError("only a local table draws its stacks: at a server, give one --stack")
     if protocol in ("gtowizard", "chipzen") and table != STANDARD:
         raise InputError(
             "--stack, the blinds and antes cannot be chosen here: the server sets them"

@@ -13,7 +13,6 @@ from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter
 
-from agent.evaluation.beliefs import belief_in_words
 from agent.evaluation.summary import Summary, Tally
 from agent.evaluation.win_rates import WinRate
 from agent.histories.records import HandLine, PlayedLine, ResultLine
@@ -208,6 +207,4 @@ def _rates_in_words(tally: Tally) -> str:
         if rate:
             words += f", {name} {rate.estimate}"
             words += f" over {rate.hands:,} of them" * (rate.hands < raw.hands)
-    if trust := tally.beliefs.latest:
-        words += f"; {belief_in_words(trust)}"
-    return words
+    return "; ".join(filter(None, (words, tally.beliefs.live())))

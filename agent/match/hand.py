@@ -17,6 +17,7 @@ from agent.models.bots.names import public_name
 from agent.player.agent import Agent
 from agent.player.decision import Decision
 from agent.player.seating import Contestant
+from agent.player.thinkers import PooledHand
 from clients.outcome import Abandoned, Outcome, Unreplayed
 from hunl.state import Hand, State
 
@@ -49,7 +50,7 @@ def line_of(
         )
     as_made = _as_made(decisions, outcome.hand.state)
     repaired = any(a.move != b.move for a, b in zip(decisions, as_made, strict=True))
-    aivat = finish_hand(agent, outcome.hand, cards_always_shown) if agent else None
+    aivat = _finish(agent, outcome.hand, trust, cards_always_shown) if agent else None
     return HandLine.of_hand(
         outcome.hand,
         match=match,
@@ -64,10 +65,9 @@ def line_of(
 
 
 def trust_of(agent: Contestant) -> TrustRecord | None:
-    if not (isinstance(agent, Agent) and agent.trust and agent.settings.adapt):
+    if not (isinstance(agent, Agent) and agent.trust):
         return None
-    stance, posterior = agent.trust.stance, round(agent.trust.candidates.posterior, 4)
-    return TrustRecord(model=public_name(stance.name), p=stance.p, posterior=posterior)
+    return TrustRecord(**agent.trust.record() | {"model": public_name(agent.trust.stance.name)})
 
 
 def _as_made(decisions: Sequence[Decision], state: State) -> list[DecisionRecord]:
@@ -80,13 +80,19 @@ def _as_made(decisions: Sequence[Decision], state: State) -> list[DecisionRecord
     return records
 
 
-def finish_hand(agent: Contestant, hand: Hand, cards_always_shown: bool | None) -> float | None:
+def _finish(
+    agent: Contestant, hand: Hand, trust: TrustRecord | None, cards_always_shown: bool | None
+) -> float | None:
     """The result has arrived, so nothing that goes wrong here may keep it from the log."""
     try:
-        aivat = agent.finish(hand, cards_always_shown)
+        try:
+            if trust and isinstance(agent, Agent | PooledHand):
+                trust.promised = agent.promised(hand.state.betting.table, hand.state.position)
+        finally:
+            aivat = agent.finish(hand, cards_always_shown)
     except KeyboardInterrupt:
         return None
     except Exception as error:
-        logger.warning("This hand has no AIVAT value and taught the model nothing: %r", error)
+        logger.warning("This hand has no AIVAT value: %r", error)
         return None
     return aivat if aivat is not None and math.isfinite(aivat) else None

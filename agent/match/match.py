@@ -16,7 +16,7 @@ from agent.match.places import gtowizard, local, remote
 from agent.match.places.local import Local, LocalMatch, seat_pair
 from agent.match.places.remote import Remote
 from agent.match.places.visit import Sitting, Visit
-from agent.match.watch import OpponentWatch, carried_on
+from agent.match.watch import OpponentWatch
 from agent.models.bots.names import is_bot, public_name, short_name
 from agent.models.load import is_model
 from agent.player.agent import Agent
@@ -57,8 +57,6 @@ class Match:
         self._pairs: list[tuple[Player, Player]] = []  # at a local table
         self._seats: list[tuple[Contestant, Contestant]] = []
         self._seed: int | None = options.get("seed")
-        if log and options.get("learn") and not options.get("adapt"):
-            options = {**options, "model": carried_on(Settings(**options), log).model}
         shared = {name: options[name] for name in FOR_EVERY_ARM if name in options}
         arms = [
             self._arm(label, spelling, shared if number else options)
@@ -159,7 +157,7 @@ class Match:
         # Even a model that is only watched is fitted to the hands, which GTO Wizard forbids.
         for arm in self.campaign.arms if self._protocol != "gtowizard" else ():
             if isinstance(arm.seated, Agent):
-                arm.watch = OpponentWatch(arm.seated, self._log)
+                arm.watch = OpponentWatch(arm.seated, self._log, self._opponent, arm.label)
 
     def _thinkers(self, held: ExitStack) -> Thinkers | None:
         place = self._place
@@ -210,9 +208,9 @@ class Match:
 
 def _in_words(arm: Arm) -> str:
     agent, name = arm.seated, arm.player.name
-    if isinstance(agent, Agent) and agent.trust and agent.settings.adapt:
-        known = agent.trust.candidates.hands
-        name += f" (adapting, on from {known:,} hands)" if known else " (adapting)"
+    if isinstance(agent, Agent) and agent.trust:
+        known = f", on from {agent.trust.hands:,} hands" * bool(agent.trust.hands)
+        name += f" ({'adapting' if agent.settings.adapt else 'learning'}{known})"
     elif expected := arm.player.expects:
-        name += f" ({'learning on from' if arm.player.learns else 'model'} {expected.name})"
+        name += f" (model {expected.name})"
     return f"{arm.label} = {name}" if arm.label else name

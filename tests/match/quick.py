@@ -22,6 +22,12 @@ class Agent(OddSizes):
             self.trust.observe(hand, hand.winnings)
         return float(bool(cards_always_shown))  # in place of an AIVAT value
 
+    def resume(self, *arguments):
+        return self.trust.resume(*arguments)
+
+    def promised(self, table, position):
+        return None
+
     def warm_up(self, on_compile=None):
         pass
 

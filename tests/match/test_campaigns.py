@@ -11,6 +11,7 @@ import pytest
 
 from agent.api.play import play
 from agent.match.log import alone
+from agent.models.fitted.files import read_notes
 from hunl.errors import Failure, InputError
 from tests.clients.mocks import Casino, HttpMock, script
 from tests.match.logs import read_log, wait_for
@@ -97,6 +98,19 @@ def test_sessions_through_faults_finish_just_enough_hands_in_even_shares(log):
     assert all(abs(shares["calls", seat] - shares["raises", seat]) <= 2 for seat in (0, 1))
     bets = {h["label"] for h in hands for each in h["decisions"] if each["move"][0] == "b"}
     assert bets == {"raises"}
+
+
+def test_each_adapting_arm_learns_from_its_own_hands_alone_across_a_stop(log):
+    arms = {"one": "cdrnr", "other": "cdrnr --learn --p 0", "calls": "always-call"}
+    walks = ({"action": "f", "client_pos": 0, "hole_cards": "QsJd", "winnings": 50},)
+    with HttpMock(script(*walks)) as server:
+        for until in (6, 12):
+            play(server.url, arm=arms, sessions=2, workers=1, until=until, log=log)
+    hands = read_log(log, "hand")
+    for label in ("one", "other"):
+        assert max(h["trust"]["hands"] for h in hands if h["label"] == label) in (2, 3)
+        (saved,) = log.parent.glob(f"match.adapted.{label}-*")
+        assert read_notes(saved)["hands"] == 4
 
 
 def test_a_bot_that_remembers_its_hand_has_a_copy_in_each_session(log, tmp_path):

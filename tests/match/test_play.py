@@ -11,8 +11,6 @@ import pytest
 from typer.testing import CliRunner
 
 from agent.cli.main import app
-from agent.match.watch import carried_on
-from agent.player.settings import Settings
 from hunl.errors import InputError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock, script
 from tests.match import quick
@@ -195,14 +193,11 @@ def test_learning_warns_of_a_misfit_and_the_next_match_carries_on(play_here, log
     learning = (*LOCAL, "--model", "always-call", "--learn", "--seed", 1)
     summary, _ = play_here(*learning, "--hands", 30)
     assert "stopped fitting the model" in summary["warning"]
-    saved = tmp_path / "match.model.safetensors"
+    saved = tmp_path / "match.adapted.safetensors"
     first = saved.read_bytes()
-    play_here(*learning, "--hands", 2)
-    models = [line["settings"]["model"] for line in read_log(log, "settings")]
-    assert models == ["always-call", summary["learned_model"]] == ["always-call", str(saved)]
+    _, err = play_here(*learning, "--hands", 2)
+    assert summary["learned_model"] == str(saved) and "on from 30 hands" in err
     assert saved.read_bytes() != first
-    with pytest.raises(InputError, match="would overwrite"):
-        carried_on(Settings(model="another.safetensors", learn=True), log)
 
 
 def test_an_acpc_dealer_as_host_and_port_with_unequal_stacks(play_here, log):
