@@ -15,7 +15,7 @@ from hunl.errors import InputError, printable
 from hunl.rules import MAX_CHIPS, STANDARD, Betting, Table, parse_action
 from hunl.state import Hand, State
 
-MAX_ACTION_LENGTH = 4096
+MAX_ACTION_LENGTH = 65_536
 
 _NEAR_MISS = 0.85  # `big_blnd` and `boards` are this close to a known name; `old_action` is not
 _IN_CHIPS = Field(ge=-MAX_CHIPS, le=MAX_CHIPS)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import astuple
 from os import PathLike
 from pathlib import Path
 
@@ -15,6 +16,7 @@ Stacks = Chips | Sequence[Chips]  # each player's, or the big blind's and the bu
 
 USUAL_DEPTH = STANDARD.effective_stack // STANDARD.big_blind
 
+_SPAN = re.compile(r"(.*[^eE])[-–](.+)")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 
 
@@ -25,8 +27,22 @@ def read_table(
     game: str | PathLike[str] | None = None,
     ante: Chips | None = None,
     big_blind_ante: Chips | None = None,
+    varying: bool = False,
 ) -> Table:
-    """The table of a command's options, or of a function's keywords."""
+    """The table of a command's options, or of a function's keywords.
+
+    Where it may be `varying`, a stack of `2000-20000` is drawn afresh for each hand.
+    """
+    if game is None and isinstance(stack, str) and (span := _SPAN.fullmatch(stack.strip())):
+        from hunl.dealer import VaryingTable
+
+        if not varying:
+            raise InputError("--stack: only a local table of play draws its stacks from a range")
+        rest = astuple(read_table(None, small_blind, big_blind, None, ante, big_blind_ante))[1:]
+        least, most = (read_chips("--stack", each, rest[1]) for each in span.groups())
+        if not 0 < least <= most:
+            raise InputError(f"--stack: write a range from above 0 upward, not {stack[:40]}")
+        return VaryingTable((most, most), *rest, least_stack=least)  # type: ignore[misc]
     if game is None:
         return table_with(stack, small_blind, big_blind, STANDARD, ante, big_blind_ante, True)
     if any(each is not None for each in (stack, small_blind, big_blind, ante, big_blind_ante)):

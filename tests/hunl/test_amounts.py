@@ -145,3 +145,11 @@ def test_weights_in_ranges(written, plain):
 def test_weights_that_cannot_be_told(written):
     with pytest.raises(InputError):
         parse_range(written)
+
+
+def test_a_range_of_stacks():
+    table = read_table("20bb-2,000", big_blind=10, varying=True)
+    assert (table.least_stack, table.stacks, table.small_blind) == (200, (2000, 2000), 5)
+    for options in ({"stack": "2000-20000"}, {"stack": "900-500", "varying": True}):
+        with pytest.raises(InputError, match="range"):
+            read_table(**options)

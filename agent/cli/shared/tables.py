@@ -1,5 +1,6 @@
 """The options that set stacks, blinds and antes."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -29,8 +30,11 @@ def _table(
     game: Annotated[
         Path | None, Option(metavar="FILE", help="Take stacks and blinds from an ACPC game file.")
     ] = None,
+    *,
+    varying: bool = False,
 ) -> Table:
-    return read_table(stack, small_blind, big_blind, game, ante, big_blind_ante)
+    return read_table(stack, small_blind, big_blind, game, ante, big_blind_ante, varying)
 
 
 table_options = option_group("table", _table)
+varying_table_options = option_group("table", partial(_table, varying=True))
