@@ -26,6 +26,9 @@ from clients.messages import HandMessage, StateMessage
 from hunl.dealer import GUEST, DealtHand, HandSeed
 from hunl.rules import STANDARD
 
+RAISED = {"action": "b250", "client_pos": 0, "hole_cards": "7s2d"}
+FOLDED = {"action": "b250f", "winnings": -100}
+
 
 @contextmanager
 def server(*options):
@@ -118,7 +121,11 @@ def memory(opponents):
         state = Path(folder) / "state.db"
         with server("--state", state) as (process, port):
             for number in range(1, opponents + 1):
-                play(port, f"player {number}", number)
+                if number % 10 == 0:
+                    play(port, f"player {number}", number // 10)
+                else:  # a hand that needs no new solve, to keep this short
+                    post(port, "/move", RAISED | {"opponent": f"player {number}"})
+                    post(port, "/hand", RAISED | FOLDED | {"opponent": f"player {number}"})
                 if number % (opponents // 10) == 0:
                     held, kept = process.memory_info().rss / 1e6, state.stat().st_size / 1e6
                     print(f"{number:5} opponents: {held:.0f} MB in memory, {kept:.1f} MB on disk")

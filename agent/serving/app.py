@@ -22,7 +22,6 @@ from agent.serving.state import StateFile
 from agent.serving.table import table_routes
 from clients.hosting import limits
 from clients.hosting.gate import error_reply, install_gate
-from clients.messages import MAX_ACTION_LENGTH
 from hunl.errors import Failure
 from hunl.rules import Table
 
@@ -30,8 +29,8 @@ _DESCRIPTION = f"""
 Betting is a Slumbot action string: `k` check, `c` call, `f` fold, `b<N>` a bet or raise to N on
 this street, `/` the next street. Position 0 is the big blind. Errors are `{{"error_msg": "..."}}`.
 
-Limits: {limits.MAX_BODY_BYTES} bytes a body (413), {MAX_ACTION_LENGTH} characters an action string
-(422), {limits.MAX_SESSIONS} sessions (503) and {limits.MAX_QUEUE} requests in the queue (503).
+Limits: {limits.MAX_BODY_BYTES} bytes a body (413), {limits.MAX_SESSIONS} sessions (503) and
+{limits.MAX_QUEUE} requests in the queue (503).
 """
 
 

@@ -24,7 +24,6 @@ from agent.player.decision import Decision
 from agent.serving.house import House, Houses
 from agent.serving.log import ServerLog
 from agent.serving.opponents import Opponents
-from agent.serving.state import Pairing
 from clients.hosting.limits import IDLE_SECONDS, MAX_SESSIONS, Refusal
 from hunl.dealer import BASELINE, HOUSE, DealtHand, HandSeed
 from hunl.errors import Failure, InputError
@@ -187,7 +186,6 @@ class Guests:
             opponent = opponents.meet(hand.house, session.number)
             ours = opponents.finish(opponent, hand.dealt.result(1 - guest), True)
             line.aivat, line.trust = ours.aivat and -ours.aivat, ours.trust
-            self._state.add_hand(Pairing(hand.house.label, session.number), ours)
         hand.trust = line.trust
         self._write(session, hand, line)
 

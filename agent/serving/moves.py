@@ -145,9 +145,7 @@ def move_routes(
             if earlier and _essence(earlier.hand()) != _essence(hand):
                 raise Refusal(409, "hand_id: another hand of this opponent's has it already")
             if not earlier:
-                line = opponents.finish(opponent, hand, None, hand_id)
-                opponents.state.add_hand(pairing, line)
-                log.add(house, name, line, guest=False)
+                log.add(house, name, opponents.finish(opponent, hand, None, hand_id), guest=False)
             return HandReply(
                 hands=opponent.hands if house.adapts or opponents.state.path else 0,
                 repeat=bool(earlier) or None,

@@ -23,12 +23,14 @@ from agent.player.seating import Contestant
 from agent.player.thinkers import PooledHand, Thinkers
 from agent.serving.house import House
 from agent.serving.monitor import Monitor
-from agent.serving.state import Pairing, StateFile
+from agent.serving.state import Pairing, StateFile, StoredHands
 from clients.hosting.limits import MAX_OPEN_HANDS, MAX_OPPONENTS
 from clients.outcome import Finished
 from hunl.state import Hand, State
 
 logger = logging.getLogger(__name__)
+
+_SAVE_EVERY = 25  # hands; so few are learned again in a third of a second
 
 
 @dataclass(eq=False)
@@ -76,7 +78,7 @@ class Opponents:
             agent = house.seat() if pairing and house.seat else house.shared
             opponent = Opponent(house, pairing, agent, hands)
             if pairing and hands and isinstance(agent, Agent):
-                self.thinkers.here(lambda: self._recall(agent, pairing))
+                self.thinkers.here(lambda: self._recall(agent, pairing, hands))
         with self._lock:
             self._alive[key] = self._recent[key] = opponent
             self._recent.move_to_end(key)
@@ -110,15 +112,17 @@ class Opponents:
     def finish(
         self, opponent: Opponent, hand: Hand, always_shown: bool | None, hand_id: str | None = None
     ) -> HandLine:
-        """Values the hand, and learns from it. The line is from our seat, and has no match yet."""
+        """Values the hand, learns from it and stores it. The line is from our seat."""
+        pairing = opponent.pairing
         played, outcome = self._take(opponent, hand.state), Finished(hand, hand_id=hand_id)
-        if played.trust:
-            promised = played.thinking.promised(hand.state.betting.table, hand.state.position)
-            played.trust = played.trust.model_copy(update={"promised": promised})
         line = line_of(outcome, played.decisions, played.thinking, played.trust, always_shown, "")
-        assert isinstance(line, HandLine)
-        opponent.hands += 1
-        return line.model_copy(update={"time": now()})
+        assert pairing and isinstance(line, HandLine)
+        line.time = now()
+        opponent.hands += 1  # so if it cannot be stored, the opponent is read back without it
+        self.state.add_hand(pairing, line)
+        if opponent.hands % _SAVE_EVERY == 0:
+            self.thinkers.here(lambda: self._save_model(opponent.agent, pairing))
+        return line
 
     def _take(self, opponent: Opponent, state: State) -> _OpenHand:
         with self._lock:
@@ -127,9 +131,19 @@ class Opponents:
             return hand
         return _OpenHand(self.thinkers.begin(opponent.agent), trust_of(opponent.agent))
 
-    def _recall(self, agent: Agent, pairing: Pairing) -> None:
-        for message, value, _ in self.state.hands(pairing):
-            agent.learn(message.hand(), value)
+    def _recall(self, agent: Agent, pairing: Pairing, hands: int) -> None:
+        for stored in StoredHands(self.state, pairing, after=max(hands - _SAVE_EVERY, 0)):
+            agent.showings.observe(stored.message.hand())
+        if agent.trust:
+            saved, name = self.state.model(pairing), str(pairing.opponent)
+            if why := agent.resume(saved, StoredHands(self.state, pairing), name):
+                logger.warning("The model of %r is learned again, since %s.", name, why)
+            if why or (saved is None and hands >= _SAVE_EVERY):
+                self._save_model(agent, pairing)
+
+    def _save_model(self, agent: Contestant, pairing: Pairing) -> None:
+        if isinstance(agent, Agent) and agent.trust:
+            self.state.keep_model(pairing, agent.trust.dump(str(pairing.opponent)))
 
 
 def _key(opponent: Opponent, state: State) -> Hashable:

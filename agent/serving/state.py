@@ -2,12 +2,14 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from threading import Lock
 from typing import Any, NamedTuple
 
 from agent.histories.records import HandLine
+from agent.player.trust import StoredHand
 from clients.messages import HandMessage
 from hunl.errors import Failure, InputError
 from plumbing.files import check_output, naming_write_errors
@@ -82,13 +84,11 @@ class StateFile:
     def count(self, pairing: Pairing) -> int:
         return self._one(f"SELECT max(number) FROM hands WHERE {_OF_ONE}", *pairing) or 0
 
-    def hands(self, pairing: Pairing, after: int = 0) -> Iterator[tuple[HandMessage, float, float]]:
-        """Oldest first, each with its value in chips and the p that it was played at."""
+    def hands(self, pairing: Pairing, after: int) -> list[StoredHand]:
+        """The next few, oldest first."""
         query = f"SELECT hand, value, p FROM hands WHERE {_OF_ONE} AND number > ? ORDER BY number"
-        while rows := self._run(f"{query} LIMIT {_PAGE}", *pairing, after):
-            after += len(rows)
-            for hand, value, p in rows:
-                yield HandMessage.model_validate_json(hand), value, p
+        rows = self._run(f"{query} LIMIT {_PAGE}", *pairing, after)
+        return [StoredHand(HandMessage.model_validate_json(hand), *more) for hand, *more in rows]
 
     def hand(self, pairing: Pairing, hand_id: str | None) -> HandMessage | None:
         query = f"SELECT hand FROM hands WHERE {_OF_ONE} AND hand_id = ?"
@@ -110,11 +110,10 @@ class StateFile:
         return self._one(f"SELECT file FROM models WHERE {_OF_ONE}", *pairing)
 
     def keep_model(self, pairing: Pairing, file: bytes) -> None:
-        """Unless the opponent has been forgotten meanwhile."""
-        self._run(
-            f"REPLACE INTO models SELECT ?, ?, ? FROM hands WHERE {_OF_ONE} LIMIT 1",
-            *(*pairing, file, *pairing),
-        )
+        """Only a cache, so a failure loses nothing. One who was just forgotten stays so."""
+        query = f"REPLACE INTO models SELECT ?, ?, ? FROM hands WHERE {_OF_ONE} LIMIT 1"
+        with suppress(Failure):
+            self._run(query, *pairing, file, *pairing)
 
     def add_guest(self, digest: str, name: str | None) -> int:
         """Its number, from 0. None is ever used twice."""
@@ -165,3 +164,18 @@ class StateFile:
                 yield self._db
         except sqlite3.Error as error:
             raise Failure(f"the server's state could not be read or saved: {error}") from None
+
+
+@dataclass(frozen=True)
+class StoredHands:
+    """One opponent's, as a learner reads its store."""
+
+    state: StateFile
+    pairing: Pairing
+    after: int = 0
+
+    def __iter__(self) -> Iterator[StoredHand]:
+        after = self.after
+        while page := self.state.hands(self.pairing, after):
+            after += len(page)
+            yield from page

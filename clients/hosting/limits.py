@@ -13,7 +13,7 @@ MAX_CONNECTIONS = 256
 MAX_QUEUE = 32
 MAX_SESSIONS = 1000
 MAX_OPPONENTS = 32  # in memory, for each worker; the others are read back from the server's state
-MAX_OPEN_HANDS = 64  # whose solves each worker keeps; the others are solved again
+MAX_OPEN_HANDS = 32  # whose solves each worker keeps; the others are solved again
 IDLE_SECONDS = 600.0  # after which a session in mid-hand may lose its place to a new one
 
 _T = TypeVar("_T")

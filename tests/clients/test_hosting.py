@@ -142,7 +142,7 @@ def test_move_answers_and_a_seed_makes_it_repeatable(guest):
     ("change", "cause"),
     [
         ({"action": "b200c/kb50"}, "too small"),
-        ({"action": "k" * 5000}, "at most 4096"),
+        ({"action": "k" * 5000}, "illegal action"),
         ({"client_pos": 1}, "not our turn"),
         ({"board": ["Qs", "8c", "3d"]}, "appears twice"),
         ({"board": []}, "the flop has 3"),

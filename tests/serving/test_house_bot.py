@@ -87,8 +87,11 @@ def test_one_opponents_requests_stay_in_order_even_when_they_are_repeats():
     assert other.status_code == 409
 
 
-def test_an_opponent_who_left_memory_or_met_an_earlier_server_is_remembered(tmp_path, monkeypatch):
+def test_an_opponent_who_left_memory_or_met_an_earlier_server_is_remembered(
+    tmp_path, monkeypatch, caplog
+):
     monkeypatch.setattr("agent.serving.opponents.MAX_OPPONENTS", 1)
+    monkeypatch.setattr("agent.serving.opponents._SAVE_EVERY", 3)
     house, state = seat_house(None, {}), tmp_path / "new/state.db"
 
     def teach(http, name, numbers):
@@ -102,6 +105,10 @@ def test_an_opponent_who_left_memory_or_met_an_earlier_server_is_remembered(tmp_
         assert teach(http, "ann", range(6, 12)) == unbroken
         assert unbroken["hands"] == 12 and unbroken["trust"]["p"] > 0
         with closing(StateFile(state)) as owners:
+            assert owners.model(Pairing("", "ann")) and not caplog.text
+            owners.keep_model(Pairing("", "bob"), b"damaged")
+            assert teach(http, "bob", [0]) == unbroken | {"repeat": True}
+            assert "learned again" in caplog.text
             owners.forget("ann")
         assert teach(http, "ann", [0]) == teach(http, "newcomer", [0])
 

@@ -53,7 +53,7 @@ def test_a_finished_hand_teaches_the_player_and_a_dropped_one_is_forgotten():
         del dropped
         play(thinkers.begin(agent), 0)
         assert sum(isinstance(each, HandInPlay) for each in gc.get_objects()) <= held
-    assert agent.trust.candidates.hands == 1
+    assert agent.trust.hands == 1
 
 
 def test_those_who_wait_share_the_time_that_is_left(monkeypatch):
