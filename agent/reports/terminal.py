@@ -14,6 +14,7 @@ from agent.evaluation.win_rates import WinRate
 from agent.reports.comparison import caption, comparison_rows
 from agent.reports.report import Place, ReportSummary
 from hunl.errors import printable
+from plumbing.estimates import Estimate
 
 MAX_COLUMNS = 4
 MAX_REASONS = 20
@@ -57,20 +58,13 @@ def print_summary(summary: Summary, console: Console) -> None:
     console.print(Text(summary.verdict, "bold"))
 
 
-def _interval(mean: float | None, ci95: float | None, digits: int = 1) -> str:
-    if mean is None:
-        return ""
-    return f"{mean:+,.{digits}f}" + ("" if ci95 is None else f" ± {ci95:,.{digits}f}")
-
-
 def _rate(rate: WinRate | None, bb_per_100: bool = False, digits: int = 1) -> Text:
     """In colour only where it differs from zero."""
     if rate is None or rate.mbb_per_hand is None:
         return Text()
     scale = 10 if bb_per_100 else 1
-    words = _interval(rate.mbb_per_hand / scale, rate.ci95 and rate.ci95 / scale, digits)
-    colour = "green" if rate.mbb_per_hand > 0 else "red"
-    return Text(words, colour if rate.side else "")
+    shown = Estimate(rate.mbb_per_hand / scale, rate.ci95 and rate.ci95 / scale)
+    return Text(f"{shown:+z,.{digits}f}", ("", "green", "red")[rate.side])
 
 
 def _covering(rate: WinRate | None, summary: Summary, digits: int) -> Text:
@@ -97,7 +91,7 @@ def _splits_table(summary: Summary) -> Table:
     table = _table("", "Hands", "mbb/hand in these", "Share of the win rate")
     for splits in _sections(summary):
         for name, split in splits.items():
-            share = _interval(split.contribution, split.contribution_ci95, 0)
+            share = str(Estimate(split.contribution, split.contribution_ci95))
             table.add_row(SPLIT_NAMES[name], f"{split.hands:,}", _rate(split, digits=0), share)
         table.add_section()
     return table
@@ -152,7 +146,7 @@ def _print_groups(whole: Summary, groups: Sequence[Summary], console: Console) -
         console.print(Text(f"#{number} {printable(group.label or '')}", "bold"))
         console.print(Text(f"   {group.verdict}"))
     console.print(_side_by_side(groups) if len(groups) <= MAX_COLUMNS else _one_row_each(groups))
-    pooled = _interval(whole.mbb_per_hand, whole.ci95) or "no"
+    pooled = _rate(whole) or "no"
     console.print(Text(f"All {len(groups)} pooled: {pooled} mbb/hand in {whole.hands:,} hands."))
     if whole.deals or whole.bias:  # the halves of a duplicate match are judged together
         console.print(Text(whole.verdict if whole.deals else whole.bias or "", "bold"))

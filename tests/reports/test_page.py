@@ -137,6 +137,7 @@ def test_on_a_phone_the_arms_fit_and_a_swipe_over_a_chart_scrolls(browser, tmp_p
     assert "+0 ± 0" in page.inner_text("#differences") and "paired" in page.inner_text(
         "#differences"
     )
+    assert page.is_hidden(".with-mouse")
     too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML)"
     assert page.locator("html, .scroll, #range").evaluate_all(too_wide) == []
 

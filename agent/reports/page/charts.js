@@ -19,7 +19,7 @@ function draw(id, height, traces, { xaxis, yaxis, ...layout }) {
     margin: { l: 8, r: 8, t: 10, b: 8 },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
-    font: { family: getComputedStyle(document.body).fontFamily, color: colour("soft"), size: 12 },
+    font: { family: getComputedStyle(document.body).fontFamily, color: colour("soft"), size: innerWidth < 520 ? 10 : 12 },
     hoverlabel: { bgcolor: colour("panel"), bordercolor: colour("line"), font: { color: colour("ink") } },
     showlegend: false,
     dragmode: false,

@@ -95,7 +95,8 @@ byId("together-title").textContent = `Running ${byAivat ? "AIVAT" : "raw"} win r
 if (data.differences) {
   const [[names, ...rows], caption] = data.differences;
   byId("differences").hidden = false;
-  fillTable(byId("difference-table"), names, rows);
+  const gaps = (row) => row.filter((_, at) => !at || names[at].endsWith("difference"));
+  fillTable(byId("difference-table"), gaps(names), rows.map(gaps));
   byId("difference-caption").textContent = caption;
 }
 pickTable(
