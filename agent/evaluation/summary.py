@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
-from agent.evaluation.beliefs import Beliefs, TrustSummary
+from agent.evaluation.beliefs import Beliefs, ResponseSummary, TrustSummary
 from agent.evaluation.deals import Deals
 from agent.evaluation.win_rates import WinRate
-from agent.histories.entries import CHIPS, Matchup, Played, repaired_moves
+from agent.histories.entries import CHIPS, Played, repaired_moves
 from agent.histories.fields import estimate
 from agent.histories.records import (
     FORFEITED,
@@ -81,6 +81,7 @@ class Summary(WinRate):
     matches: int | None = None
     matches_won: int | None = None
     trust: TrustSummary | None = None
+    response: ResponseSummary | None = None
     by_seat: dict[str, Split]
     by_street: dict[str, Split]
     by_ending: dict[str, Split]
@@ -147,18 +148,18 @@ class Tally:
     def add(self, line: PlayedLine, currency: str = CHIPS, scale: int = 1) -> None:
         match line:
             case HandLine():
-                self.add_played(Played.logged(line, line.hand(), "", 0, Matchup(), False))
+                self.add_played(Played.logged(line, line.hand()))
             case AbandonedLine():
                 self.add_abandoned(line.at_stake, line.big_blind, line.decisions)
             case ResultLine():
-                mbb, aivat = 1000 / line.big_blind, estimate(line.aivat)
+                mbb = 1000 / line.big_blind
                 self._cells[line.client_pos, None, None].add(line.winnings * mbb)
                 self._amounts["won"] += line.winnings / scale
                 self._units.add((currency, scale))
-                self._add_rates(mbb, aivat=aivat, server_aivat=estimate(line.server_aivat))
+                self._add_rates(mbb, server_aivat=estimate(line.server_aivat))
                 if self._deals:
-                    self._deals.add(None, line.winnings * mbb, aivat and aivat * mbb)
-                self._counts["given_up"] += aivat is None and line.reason.startswith(FORFEITED)
+                    self._deals.add(None, line.winnings * mbb, None)
+                self._counts["given_up"] += line.reason == FORFEITED
                 self._counts["repaired"] += repaired_moves(line.decisions)
                 self._time(line.decisions)
             case MissingLine():
@@ -188,7 +189,9 @@ class Tally:
         if played.decisions is not None:
             self._time(played.decisions)
         if played.trust:
-            self.beliefs.add(played.trust, sum(sums.count for sums in self._cells.values()))
+            value = (winnings if aivat is None else aivat) * (-1 if played.as_guest else 1)
+            hands = sum(sums.count for sums in self._cells.values())
+            self.beliefs.add(played.trust, hands, value, betting.table.big_blind)
 
     def add_abandoned(self, at_stake: int, big_blind: int, made: Sequence[DecisionRecord]) -> None:
         self._rates["forfeits"].add(-1000 * at_stake / big_blind)
@@ -241,6 +244,7 @@ class Tally:
             matches=counts["matches"] or None,
             matches_won=counts["matches_won"] if counts["matches"] else None,
             trust=self.beliefs.summary(),
+            response=self.beliefs.response(),
             by_seat=self._splits(SEATS, 0),
             by_street=self._splits({**dict(enumerate(STREETS)), None: "not_replayed"}, 1),
             by_ending=self._splits(ENDINGS, 2),

@@ -50,6 +50,7 @@ class Played(NamedTuple):
     rake: float = 0  # chips that the house kept of the pot; the winnings are net of it
     scale: int = 1  # chips to the file's unit of money: 100 where a chip is a cent
     trust: TrustRecord | None = None  # an adapting agent's
+    as_guest: bool = False  # that agent was the house, and so our opponent
     currency: str = ""  # a sign, a code or `CHIPS`; empty where the file does not say
     cashed: float | None = None  # the opponent's winnings, where a cash-out parts them from ours
     off_the_cards: str = ""  # why a sound result is not what the board pays: "run twice"
@@ -57,23 +58,12 @@ class Played(NamedTuple):
     time: str = ""  # ISO 8601; only the day of its match, where the log has no more
 
     @classmethod
-    def logged(
-        cls,
-        record: HandLine,
-        hand: Hand,
-        source: str,
-        line: int,
-        matchup: Matchup,
-        by_equity: bool,
-        time: str = "",
-    ) -> "Played":
+    def logged(cls, record: HandLine, hand: Hand, source: str = "", line: int = 0) -> "Played":
         """With all that a match log's line holds beyond the hand."""
         return cls(
             source,
             line,
             hand,
-            matchup,
-            at_expected_value=by_equity,
             aivat=estimate(record.aivat),
             baseline=estimate(record.baseline_winnings),
             server_aivat=estimate(record.server_aivat),
@@ -83,7 +73,6 @@ class Played(NamedTuple):
             trust=record.trust,
             currency=CHIPS,
             match=record.match,
-            time=time,
         )
 
     @property

@@ -16,7 +16,8 @@ from hunl.state import State
 # Format 2 adds decision lines, antes, and folds where checking was free. A line without them is
 # written as format 1, which every release can read.
 LOG_VERSION = 2
-FORFEITED = "forfeited"  # how the `reason` of a result starts, if the player gave the hand up
+# The reason of a hand that 0.2.0's server logged as abandoned, though it charged the guest for it.
+FORFEITED = "the guest asked for a new hand"
 
 _Share = Annotated[float, Field(ge=0, le=1)]
 _T = TypeVar("_T")
@@ -141,7 +142,6 @@ class ResultLine(LogLine):
     big_blind: PositiveInt
     client_pos: Literal[0, 1] | None = None
     reason: str
-    aivat: _Optional[float] = None
     server_aivat: float | None = None
     hand_id: str | None = None
     trust: _Optional[TrustRecord] = None

@@ -227,7 +227,7 @@ def _summaries(groups: Sequence[Group], by: str | None) -> list[Summary]:
         summary.player, summary.opponent = (printable(name) or None for name in matchup[:2])
         summary.settings = printable(matchup.settings, 1000) or None
         if len(group.matchups) > 1:  # it has no one opponent
-            summary.trust = None
+            summary.trust = summary.response = None
         apart = [word for word in matchup.settings.split() if word not in shared]
         parts = [group.name]
         if by is None:

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from agent.evaluation.beliefs import trust_in_words
+from agent.evaluation.beliefs import response_in_words, trust_in_words
 from agent.evaluation.summary import CENTS, Split, Summary
 from agent.evaluation.win_rates import WinRate
 from agent.reports.comparison import caption, comparison_rows
@@ -52,8 +52,7 @@ def print_summary(summary: Summary, console: Console) -> None:
         console.print(_splits_table(summary))
     if summary.hands or summary.abandoned:
         console.print(_rates_table(summary))
-    trust = trust_in_words(summary.trust) if summary.trust else ()
-    for line in (*_thinking(summary), *_unfinished(summary), *trust):
+    for line in (*_thinking(summary), *_unfinished(summary), *adapting_in_words(summary)):
         console.print(Text(line))
     console.print(Text(summary.verdict, "bold"))
 
@@ -117,6 +116,12 @@ def _totals(summary: Summary) -> str:
     return words + (f", after {summary.rake * chips:{style}} of rake" if summary.rake else "")
 
 
+def adapting_in_words(summary: Summary) -> list[str]:
+    if not (summary.trust and summary.response):
+        return []
+    return [*trust_in_words(summary.trust), *response_in_words(summary.response)]
+
+
 def _thinking(summary: Summary) -> list[str]:
     if not summary.decisions:
         return []
@@ -144,7 +149,8 @@ def _unfinished(summary: Summary) -> Iterator[str]:
 def _print_groups(whole: Summary, groups: Sequence[Summary], console: Console) -> None:
     for number, group in enumerate(groups, 1):
         console.print(Text(f"#{number} {printable(group.label or '')}", "bold"))
-        console.print(Text(f"   {group.verdict}"))
+        for line in (group.verdict, *adapting_in_words(group)):
+            console.print(Text(f"   {line}"))
     console.print(_side_by_side(groups) if len(groups) <= MAX_COLUMNS else _one_row_each(groups))
     pooled = _rate(whole) or "no"
     console.print(Text(f"All {len(groups)} pooled: {pooled} mbb/hand in {whole.hands:,} hands."))

@@ -112,6 +112,7 @@ def test_trust_money_hidden_cards_and_what_aivat_covers(browser, tmp_path):
     spells = page.evaluate("document.getElementById('trust-chart').data")
     assert [spell["x"][0] for spell in spells] == [1, 3, 7, 8]
     assert spells[1]["y"] == [0.5, 0.9, 0.9, 0.9, 0.9]
+    assert "responded in 70% of the hands" in page.inner_text("#trust-words")
     assert NAME[:50] in page.inner_text("#trust-models") and page.evaluate("window.ran") is None
     page.locator("#groups tbody tr").nth(1).click()
     assert page.is_hidden("#trust")

@@ -128,10 +128,17 @@ def test_a_forfeit_that_a_guest_was_charged_is_a_loss(report_on):
     assert "AIVAT covers only 150 of the 240" in found["verdict"]
 
 
-def test_a_forfeit_with_a_value_counts_in_aivat(report_on):
-    lost = ResultLine(match="m", winnings=-300, big_blind=100, reason="forfeited", aivat=-146)
-    found = report_on({"a.jsonl": service_log("x", WINNING, lost)})
-    assert found["aivat"]["mbb_per_hand"] == pytest.approx(10 * (150 * 5 - 146) / 151)
+@pytest.mark.parametrize(("settings", "sign"), [({}, 1), ({"opponent_adapt": True}, -1)])
+def test_whether_the_response_paid_is_told_from_the_agents_side(
+    report_on, in_process, settings, sign
+):
+    def adapting(number, line):
+        line["trust"] = {"model": "learned", "p": 0.9 * (number >= 3), "promised": 40}
+
+    found = report_on({"a.jsonl": changed(match_log(**settings), adapting)})["response"]
+    assert (found["share"], found["promised"], found["hands_learned"]) == (0.4, 400, 5)
+    assert found["mbb_per_hand"] == sign * (-20_000 + 200) / 2
+    assert "responded in 40% of the hands" in in_process("report", "a.jsonl").stdout
 
 
 @pytest.mark.parametrize(

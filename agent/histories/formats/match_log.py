@@ -47,13 +47,13 @@ _KINDS: dict[str, type[PlayedLine]] = {
     "missing": MissingLine,
     "end": EndLine,
 }
-_CHARGED = "the guest asked for a new hand"  # in 0.2.0's logs: abandoned, but paid for in full
 
 
 @dataclass
 class _Match:
     matchup: Matchup
     day: str = ""
+    is_guests: bool = False
     # While it has had the same cards as earlier matches of its seed: those deals, and its count.
     deals: "array[int] | None" = None
     dealt: int = 0
@@ -108,9 +108,9 @@ class LogReader:
         matchup = Matchup(
             line.bot or AGENT, line.opponent, describe(line.settings), line.label or ""
         )
-        match = _Match(matchup, line.started[:10])
+        match = _Match(matchup, line.started[:10], is_guests="opponent_" in matchup.settings)
         # Elsewhere the seed is not the dealer's. A guest who is dealt a hand again pays again.
-        is_local = "://" not in line.opponent and "opponent_" not in matchup.settings
+        is_local = "://" not in line.opponent and not match.is_guests
         if is_local and (seed := line.settings.get("seed")) is not None:
             match.deals = self._deals.setdefault((str(seed), matchup), array("q"))
         self._matches[line.match, line.label] = self._matches[line.match, None] = match
@@ -121,7 +121,8 @@ class LogReader:
         if key not in self._matches:
             unknown = _Match(Matchup(AGENT, "", f"unknown, of match {line.match}"))
             match = self._matches.get((line.match, None), unknown)
-            self._matches[key] = _Match(match.matchup._replace(label=line.label or ""), match.day)
+            matchup = match.matchup._replace(label=line.label or match.matchup.label)
+            self._matches[key] = _Match(matchup, match.day, match.is_guests)
         return self._matches[key]
 
     def _played(self, number: int, line: HandLine, match: _Match) -> Played:
@@ -131,8 +132,12 @@ class LogReader:
         shown = read.cards("bot_hole_cards", line.bot_hole_cards)
         logged = read.readings("winnings", line.winnings)
         hand, by_equity, _ = replay(state, shown, logged, line.expected_winnings is not None)
-        time = line.time or match.day
-        return Played.logged(line, hand, self._text.name, number, match.matchup, by_equity, time)
+        return Played.logged(line, hand, self._text.name, number)._replace(
+            matchup=match.matchup,
+            at_expected_value=by_equity,
+            time=line.time or match.day,
+            as_guest=match.is_guests,
+        )
 
     def _reported(
         self, number: int, line: ResultLine | MissingLine | EndLine, match: _Match
@@ -146,10 +151,10 @@ class LogReader:
     def _abandoned(self, number: int, line: AbandonedLine, match: _Match) -> Unfinished | Reported:
         table = read.table(vars(line), STANDARD)
         stake, time = read.whole_number("at_stake", line.at_stake), line.time or match.day
-        if line.reason != _CHARGED:
+        if line.reason != FORFEITED:
             source = self._text.name
             return Unfinished(source, number, table, match.matchup, stake, line.decisions, time)
-        lost = {"type": "result", "winnings": -stake, "reason": f"{FORFEITED}: {line.reason}"}
+        lost = {"type": "result", "winnings": -stake}
         return self._reported(number, ResultLine.model_validate(vars(line) | lost), match)
 
 

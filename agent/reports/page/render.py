@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from agent.evaluation.beliefs import TrustSummary, trust_in_words
+from agent.evaluation.beliefs import TrustSummary
 from agent.evaluation.summary import Summary
 from agent.evaluation.win_rates import WinRate
 from agent.reports.comparison import caption, comparison_rows
@@ -10,7 +10,7 @@ from agent.reports.details import Details, tendencies
 from agent.reports.page.assemble import assemble, embedded
 from agent.reports.page.replay import REPLAY, replayed
 from agent.reports.report import ReportSummary
-from agent.reports.terminal import problem_lines
+from agent.reports.terminal import adapting_in_words, problem_lines
 from hunl.errors import printable
 
 HANDS_BUDGET = 2_000_000  # bytes for all listed hands; plotly.js takes about 5 MB of the page
@@ -39,7 +39,7 @@ def render(summary: ReportSummary, details: list[Details | None]) -> str:
 def _group(summary: Summary, details: Details | None, budget: int) -> dict[str, Any]:
     group = summary.model_dump(include=set(Summary.model_fields))
     if summary.trust:
-        group["trust"] = _trust(summary.trust)
+        group["trust"] = _trust(summary.trust) | {"words": " ".join(adapting_in_words(summary))}
     if details is None or not summary.hands:
         return group
     hands = []
@@ -61,7 +61,6 @@ def _trust(trust: TrustSummary) -> dict[str, Any]:
     names = [record.model if record.p else None for _, record in trust.points]
     models = list(dict.fromkeys([None, *names]))
     return {
-        "words": " ".join(trust_in_words(trust)),
         "models": [printable(name or "no model", 60) for name in models],
         "points": [
             {"hand": hand, "model": models.index(name), "p": record.p, "sure": record.posterior}
