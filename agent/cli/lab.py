@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 from agent.cli.shared.extras import require
+from agent.cli.shared.groups import option_group
 from agent.cli.shared.options import Json
 from hunl.errors import Failure
 from plumbing.progress import progress_bar
@@ -24,79 +25,81 @@ SmallGame = Annotated[
 ]
 OurSeat = Annotated[int, Option(min=0, max=1, help="Our seat.")]
 Seed = Annotated[int, Option(min=0, help="For the methods that sample or learn.")]
-Depth = Annotated[int, Option(help="Actions looked at after our own, chance's included.")]
-GadgetName = Annotated[
-    str, Option(help="For cdrnr: full, full-path, resolving, max-margin or sequential.")
-]
-ValueName = Annotated[
-    str, Option(help="The value function at the depth limit: lp, cfr:ITERATIONS or net.")
-]
-StepIterations = Annotated[int, Option(help="Of CFR+ in each step, unless --value is lp.")]
-Simulations = Annotated[
-    int | None, Option(help="In each search. Default: 10000 for ismcts-br, 800 for abr.")
-]
-Epsilon = Annotated[float, Option(help="How much brs may lose, in the game's units.")]
-FromDepth = Annotated[int, Option(min=0, help="How deep brs starts to use --epsilon.")]
-SplitTies = Annotated[bool, Option("--split-ties", help="Let lbr count a tie as half a win.")]
-
 _OPPONENTS = "uniform, cfr:ITERATIONS, random:SEED, FILE.py:NAME or a saved OpenSpiel policy."
 _METHODS = "br, cdbr, cdbr-ne, cdrnr, rnr, bne, ses, lbr, brs, ismcts-br, abr or FILE.py:NAME."
 
 
+def _method_options(
+    depth: Annotated[int, Option(help="Actions looked at after our own, chance's included.")] = 1,
+    seat: OurSeat = 0,
+    gadget: Annotated[
+        str, Option(help="For cdrnr: full, full-path, resolving, max-margin or sequential.")
+    ] = "full",
+    value: Annotated[
+        str, Option(help="The value function at the depth limit: lp, cfr:ITERATIONS or net.")
+    ] = "lp",
+    iterations: Annotated[int, Option(help="Of CFR+ in each step, unless --value is lp.")] = 200,
+    simulations: Annotated[
+        int | None, Option(help="In each search. Default: 10000 for ismcts-br, 800 for abr.")
+    ] = None,
+    epsilon: Annotated[float, Option(help="How much brs may lose, in the game's units.")] = 0.0,
+    from_depth: Annotated[int, Option(min=0, help="How deep brs starts to use --epsilon.")] = 0,
+    split_ties: Annotated[
+        bool, Option("--split-ties", help="Let lbr count a tie as half a win.")
+    ] = False,
+    seed: Seed = 0,
+) -> dict[str, Any]:
+    return dict(locals())
+
+
 @lab.command()
+@option_group("options", _method_options)
 def respond(
+    options: dict[str, Any],
     game: SmallGame,
     opponent: Annotated[str, Option(help=_OPPONENTS)],
     method: Annotated[str, Option(help=_METHODS)],
-    depth: Depth = 1,
     p: Annotated[
         float, Option("--p", help="Weight on the opponent: 0 ignores it, 1 trusts it fully.")
     ] = 0.5,
-    seat: OurSeat = 0,
-    gadget: GadgetName = "full",
-    value: ValueName = "lp",
-    iterations: StepIterations = 200,
-    simulations: Simulations = None,
-    epsilon: Epsilon = 0.0,
-    from_depth: FromDepth = 0,
-    split_ties: SplitTies = False,
-    seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
     """Respond to a fixed opponent, and measure the response exactly."""
-    arguments = _checked(locals(), [method])
+    _require_for([method], options["value"])
     from agent.api import lab as api
 
-    _show(api.respond(**arguments).to_dict(), as_json)
+    _show(api.respond(game, opponent, method, p=p, **options).to_dict(), as_json)
 
 
 @lab.command()
+@option_group("options", _method_options)
 def sweep(
+    options: dict[str, Any],
     game: SmallGame,
     opponent: Annotated[list[str], Option(help=f"One or more, with commas: {_OPPONENTS}")],
     method: Annotated[list[str], Option(help=f"One or more, with commas: {_METHODS}")],
     p: Annotated[str, Option("--p", help="Weights on the opponent.")] = "0,0.1,0.3,0.5,0.7,0.9,1",
     csv: Annotated[Path | None, Option(help="Save each point here, and resume from it.")] = None,
     plot: Annotated[Path | None, Option(help="Draw the figure, as .pdf, .svg or .png.")] = None,
-    depth: Depth = 1,
-    seat: OurSeat = 0,
-    gadget: GadgetName = "full",
-    value: ValueName = "lp",
-    iterations: StepIterations = 200,
-    simulations: Simulations = None,
-    epsilon: Epsilon = 0.0,
-    from_depth: FromDepth = 0,
-    split_ties: SplitTies = False,
-    seed: Seed = 0,
     force: Annotated[bool, Option("--force", help="Start afresh, and replace any file.")] = False,
     as_json: Json = False,
 ) -> None:
     """Measure methods against opponents as p changes, and draw gain against exploitability."""
-    arguments = _checked(locals(), ",".join(method).replace(" ", "").split(","))
+    _require_for(",".join(method).replace(" ", "").split(","), options["value"])
     from agent.api import lab as api
 
     with progress_bar() as progress:
-        result = api.sweep(**arguments, progress=progress)
+        result = api.sweep(
+            game,
+            opponent,
+            method,
+            p=p,
+            csv=csv,
+            plot=plot,
+            force=force,
+            progress=progress,
+            **options,
+        )
     print(json.dumps(result.to_dict()) if as_json else result)
     for path in filter(None, (csv, plot)):
         _tell(f"Wrote {path}")
@@ -175,12 +178,10 @@ def reproduce(
     _tell(f"tables and plots are in {out}")
 
 
-def _checked(given: dict[str, Any], methods: list[str]) -> dict[str, Any]:
-    """A command's options as its function's keywords, once the extras that they need are there."""
+def _require_for(methods: list[str], value: str) -> None:
     require("lab")
-    if "abr" in methods or given["value"] == "net":
+    if "abr" in methods or value == "net":
         require("train")
-    return {name: option for name, option in given.items() if name != "as_json"}
 
 
 def _show(figures: dict[str, float | None], as_json: bool) -> None:

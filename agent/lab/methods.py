@@ -9,12 +9,13 @@ import numpy as np
 from agent.lab import exact
 from agent.lab.continual.responses import (
     TRUNK_ITERATIONS,
+    LimitValues,
     cdbr,
     cdbr_ne,
     cdrnr,
+    limited_cfr,
     safe_exploitation_search,
 )
-from agent.lab.continual.values import LimitValues, limited_cfr
 from agent.lab.game.tree import GameTree
 from agent.lab.game.treeplex import Doubles
 from agent.lab.lbr import local_best_response

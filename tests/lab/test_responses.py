@@ -6,9 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.lab.continual.gadgets import LOCAL, gadget_game
-from agent.lab.continual.responses import cdbr, cdrnr
+from agent.lab.continual.responses import cdbr, cdrnr, limited_cfr
 from agent.lab.continual.subgames import steps
-from agent.lab.continual.values import limited_cfr
 from agent.lab.exact import equilibrium, expected_value, gain, game_value, score
 from agent.lab.game.games import load
 from agent.lab.lbr import local_best_response

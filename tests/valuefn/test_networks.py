@@ -17,10 +17,9 @@ from valuefn.hand_features import HandFeatures
 from valuefn.hand_network import DYNAMIC, STATIC
 from valuefn.networks import SHIPPED, Networks
 from valuefn.training.examples import hand_example, river_example
-from valuefn.training.labels import Effort, label, network_values, showdown_values
+from valuefn.training.labels import Effort, errors, label, network_values, showdown_values
 from valuefn.training.models import CurveModel, HandModel
 from valuefn.training.situations import Situation, random_situation
-from valuefn.training.validation import errors
 
 NETWORKS = Networks.load()
 

@@ -20,6 +20,7 @@ from valuefn.training import fitting, labels, pipeline
 from valuefn.training.labels import (
     Effort,
     Labelled,
+    errors,
     label,
     network_values,
     river_samples,
@@ -29,7 +30,6 @@ from valuefn.training.pipeline import KINDS, Pipeline, ShardPlan
 from valuefn.training.shards import Shard
 from valuefn.training.situations import held_out, random_situation
 from valuefn.training.solves import packs, street_values
-from valuefn.training.validation import errors
 
 NETWORKS = Networks.load()
 

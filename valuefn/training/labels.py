@@ -1,7 +1,10 @@
-"""Labels: each hand's equilibrium value in pots, from solves of the street that follows."""
+"""Labels: each hand's equilibrium value in pots, from solves of the street that follows.
+
+Value functions are scored against them.
+"""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import combinations
 from math import comb
@@ -24,6 +27,7 @@ from hunl.hands import (
 )
 from hunl.ranges import normalised, without
 from hunl.rules import RIVER
+from plumbing.estimates import Estimate, clustered_mean
 from valuefn.networks import Networks
 from valuefn.training.situations import Situation, deal_board
 from valuefn.training.solves import packs, river_values, street_values
@@ -205,3 +209,33 @@ def checked_values(networks: Networks, situations: Sequence[Situation]) -> Float
         total += chance * (members @ values[:, :, : len(classes)])
     means = (total / CLASS_SIZES[:, None] / MISSES_BOTH_HANDS).astype(np.float32)
     return np.stack([from_lanes(each, count) for each in means], axis=1)[..., CLASS_OF]
+
+
+def scores(
+    functions: Sequence[Networks], samples: Iterable[Labelled]
+) -> list[tuple[Estimate, Estimate]]:
+    """Each one's error, and that less the first one's on the same situations.
+
+    The error is the range-weighted mean absolute one, in % of the pot.
+    """
+    rows, flops = [], []  # situations on one flop rise and fall together
+    for number, (situation, values) in enumerate(samples):
+        deal = functions[0].deal(situation.board)
+        meets = showdown_values(deal, situation.ranges)[1]
+        guesses = np.concatenate([network_values(each, deal, [situation]) for each in functions])
+        missed = (situation.ranges * np.abs(guesses - values * meets)).sum(axis=(1, 2))
+        rows.append(100 * missed / (situation.ranges * meets).sum())
+        flops.append(situation.board[:3] or number)
+    columns = np.transpose(rows)
+    return [(clustered_mean(c, flops), clustered_mean(c - columns[0], flops)) for c in columns]
+
+
+def errors(networks: Networks, samples: Iterable[Labelled]) -> dict[str, float]:
+    """As a weights file records them. With one flop, the 95% margin is the error itself."""
+    (network, _), (equity, _) = scores([networks, Networks.load("equity")], samples)
+    return {
+        "error_pct": network.mean,
+        "error_margin_pct": network.mean if network.ci95 is None else network.ci95,
+        "equity_error_pct": equity.mean,
+        "validation_samples": network.count,
+    }

@@ -23,10 +23,9 @@ from plumbing.files import check_output, write_whole
 from plumbing.jobs import run_jobs
 from plumbing.progress import Progress
 from valuefn.networks import SHIPPED, Networks, how_made, load_weights, save_weights, weights_path
-from valuefn.training.labels import Effort, label, river_samples
+from valuefn.training.labels import Effort, errors, label, river_samples
 from valuefn.training.shards import Shard, encode
 from valuefn.training.situations import Situation, deal_board, random_situation
-from valuefn.training.validation import errors
 
 # The endless situations that an agent meets at the end of a street; on held-out boards or not.
 Questions = Callable[[Networks, int, Generator, bool], Iterator[Situation]]

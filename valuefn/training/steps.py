@@ -13,9 +13,9 @@ from hunl.errors import InputError
 from plumbing.files import check_output
 from plumbing.progress import Progress
 from valuefn.networks import Networks, save_weights, weights_path
+from valuefn.training.labels import scores
 from valuefn.training.pipeline import KINDS, SHARD_PLANS, Job, Questions, make_shards, what_is_lost
 from valuefn.training.shards import Shard
-from valuefn.training.validation import scores
 
 _SHARD = re.compile(r"[a-z]+-(?P<kind>random|asked)-(?P<seed>seed\d+)-(?P<size>\d+)x\d+-(?P<n>\d+)")
 

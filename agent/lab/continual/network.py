@@ -4,8 +4,8 @@ import numpy as np
 import torch
 from torch import nn
 
+from agent.lab.continual.responses import limited_cfr
 from agent.lab.continual.subgames import Subgames, steps, subgames
-from agent.lab.continual.values import limited_cfr
 from agent.lab.game.public import public_tree
 from agent.lab.game.tree import GameTree
 from agent.lab.game.treeplex import Doubles

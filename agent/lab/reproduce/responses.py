@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from agent.lab.continual.gadgets import FULL, LOCAL, gadget_game
-from agent.lab.continual.responses import cdbr, cdrnr
+from agent.lab.continual.responses import cdbr, cdrnr, limited_cfr
 from agent.lab.continual.subgames import steps
-from agent.lab.continual.values import limited_cfr
 from agent.lab.exact import (
     best_response,
     equilibrium,
