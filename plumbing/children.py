@@ -8,12 +8,16 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import weakref
-from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING, Any
 
 import psutil
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 # Ctrl-C is for us. Each system ignores the other's way of keeping it from a child.
 _APART: dict[str, Any] = {
@@ -33,7 +37,26 @@ class Child:
             stderr=subprocess.DEVNULL,
             **_APART,
         )
-        self.stop = weakref.finalize(self, _end, self.process, watcher)
+        self._ending = ending = ExitStack()
+        ending.callback(_end, self.process, watcher)
+        self.stop = weakref.finalize(self, ending.close)
+
+    def on_stop(self, clean_up: Callable[[], object]) -> None:
+        self._ending.callback(clean_up)
+
+
+def follow(lifeline: "Connection") -> None:
+    """The start of a worker. It leaves Ctrl-C to us, and exits when we let go or are killed."""
+    from plumbing.own_names import share_names
+
+    def exit_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+    share_names()
 
 
 def _end(child: "subprocess.Popen[Any]", watcher: "subprocess.Popen[Any]") -> None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-_PACKAGES = ("agent", "clients", "hunl", "plumbing", "valuefn")
+from plumbing.own_names import PACKAGES, ROOT
 
 
 def _signature() -> str:
@@ -13,8 +13,7 @@ def _signature() -> str:
     version, digest = "unreleased", hashlib.sha256()
     with suppress(metadata.PackageNotFoundError):
         version = metadata.version("counterplay")
-    root = Path(__file__).parents[1]
-    files = (file for package in _PACKAGES for file in (root / package).rglob("[!.]*"))
+    files = (file for package in PACKAGES for file in (ROOT / package).rglob("[!.]*"))
     for file in sorted(files, key=Path.as_posix):
         if file.suffix in (".py", ".safetensors"):
             digest.update(file.read_bytes().replace(b"\r\n", b"\n"))  # as a clone on Windows has it

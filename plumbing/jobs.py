@@ -1,7 +1,7 @@
 """Independent jobs, run in this process, on a process pool or on a Dask cluster."""
 
+import io
 import multiprocessing
-import os
 import re
 import signal
 import sys
@@ -12,12 +12,16 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from functools import lru_cache, partial
 from itertools import islice
 from math import inf
-from multiprocessing.connection import Connection
+from types import ModuleType
 from typing import Any, TypeVar
 
+import cloudpickle
+
 from hunl.errors import Failure, InputError
+from plumbing.children import follow
 from plumbing.cluster import SCHEDULER_LOST, Cluster, connect
 from plumbing.machine import core_count, worker_count
 
@@ -30,6 +34,8 @@ WATCH_SECONDS = 2.0
 MAX_WINDOWS_WORKERS = 61  # all that one process there can wait for
 
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>[0-9]{1,5})")
+_CACHED = type(lru_cache(len))
+_starting = threading.Lock()
 _deadline = ContextVar("deadline", default=inf)
 
 
@@ -86,14 +92,19 @@ def run_jobs(
 ) -> Iterator[tuple[_Job, _Done]]:
     """Each job with its result, once and in order. A job whose worker dies is run again.
 
-    `function` must be importable by name, and should depend on its job alone.
+    `function` should depend on its job alone. It may be a lambda, or come from a notebook.
     """
+
+    def submit(job: _Job) -> Future[_Done]:
+        call = partial(function, job)
+        return executor.submit(call if isinstance(executor, _InProcess) else packed(call))
+
     waiting = iter(jobs)
     flight: deque[tuple[_Job, Future[_Done]]] = deque()
     losses = 0
     while True:
         room = max(getattr(executor, "window", JOBS_AHEAD * core_count()) - len(flight), 0)
-        flight.extend((job, executor.submit(function, job)) for job in islice(waiting, room))
+        flight.extend((job, submit(job)) for job in islice(waiting, room))
         if not flight:
             return
         try:
@@ -105,8 +116,7 @@ def run_jobs(
             if losses == MAX_LOSSES:
                 raise Failure(f"workers died {losses} times on one job: is memory short?") from None
             flight = deque(
-                (job, executor.submit(function, job) if future.exception() else future)
-                for job, future in flight
+                (job, submit(job) if future.exception() else future) for job, future in flight
             )
         else:
             losses = 0
@@ -155,10 +165,10 @@ class ProcessPool(Executor):
         self._pool = self._new_pool()
 
     def _new_pool(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self._workers, self._context, _follow, (self._their_end,))
+        return ProcessPoolExecutor(self._workers, self._context, follow, (self._their_end,))
 
     def submit(self, function: Callable[..., _Done], /, *args: Any, **kw: Any) -> Future[_Done]:
-        with _interrupts_blocked():
+        with _interrupts_blocked(), _main_hidden():
             try:
                 return self._pool.submit(function, *args, **kw)
             except BrokenExecutor:
@@ -185,13 +195,38 @@ def _interrupts_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow(lifeline: Connection) -> None:
-    """Leave Ctrl-C to the parent, and exit when it lets go or is killed."""
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A new worker would run the user's script again. What it needs of that is sent to it."""
+    with _starting:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
-    def exit_with_parent() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv_bytes()
-        os._exit(0)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_with_parent, daemon=True).start()
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """cloudpickle sends a cached function by its name, even one from a notebook."""
+        by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        if isinstance(value, _CACHED) and value.__module__ in by_value:
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
+def packed(call: Callable[[], _Done]) -> Callable[[], _Done]:
+    """The same call on a copy of all that it holds, in a form that any worker can be sent."""
+    try:
+        _Packer(file := io.BytesIO()).dump(call)
+    except Exception as error:  # any object may refuse, in its own way
+        raise InputError(f"this cannot be sent to a worker ({error}): give workers=1") from error
+    return partial(_unpack_and_call, file.getvalue())
+
+
+def _unpack_and_call(content: bytes) -> Any:
+    return cloudpickle.loads(content)()

@@ -10,7 +10,7 @@ from agent.models.sizes import BANDWIDTH, size_distance
 from hunl.cards import Cards
 from hunl.hands import Floats, hand_index
 from hunl.rules import Betting, Move
-from hunl.state import State
+from hunl.state import Hand, State
 
 
 class ModelError(Exception):
@@ -41,6 +41,9 @@ class Model(ABC):
         moves, rows = self.play(state.betting, state.board)
         column = rows[:, hand_index(state.hole)].astype(np.float64)
         return dict(zip(moves, (column / column.sum()).tolist(), strict=True))
+
+    def finish(self, hand: Hand) -> None:  # noqa: B027
+        """A hand that it played has ended."""
 
     def confidence(self, betting: Betting) -> float:
         """The share of its reach here, 0 to 1, for which it has evidence."""

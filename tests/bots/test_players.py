@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from agent.models.bots.bot import BotError, Question
 from agent.models.bots.model import MOST_SIZES, merge_sizes
-from agent.models.bots.names import absolute, public_name, short_name
+from agent.models.bots.names import public_name, short_name
 from agent.models.load import load_model
 from hunl.cards import parse_cards
 from hunl.hands import hand_index, live
@@ -222,7 +222,7 @@ def test_names(tmp_path, monkeypatch):
     remote = "http://me:secret@localhost:8001/move?key=secret"
     assert public_name(remote) == "http://localhost:8001/move"
     assert [short_name(name) for name in (remote, "a/b.py:act")] == ["localhost:8001", "b"]
-    assert [absolute(name) for name in ("b.py:act", "nash")] == [f"{tmp_path}/b.py:act", "nash"]
+    assert [short_name(each) for each in ("acpc:bin/a.sh b.py", print)] == ["a", "print"]
 
 
 @given(st.sets(st.integers(400, 19_800), min_size=1, max_size=30), st.integers(0, 99))

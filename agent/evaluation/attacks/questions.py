@@ -126,6 +126,8 @@ def _spar(habits: Habits, duel: Duel, number: int) -> list[Hand]:
         seat, cards = int(rng.integers(2)), tuple(rng.choice(deck[5:], 4, replace=False).tolist())
         movers = (bot, partner) if seat else (partner, bot)
         hand = DealtHand(Betting.start(duel.table), (cards[:2], cards[2:]), tuple(deck[:5]))
-        hands.append(hand.played_on(movers).result(seat))
+        hand = hand.played_on(movers)
+        duel.model(duel.second).finish(hand.result(1 - seat))
+        hands.append(hand.result(seat))
         asked += _questions_in(hands[-1])
     return hands

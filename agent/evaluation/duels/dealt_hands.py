@@ -58,7 +58,10 @@ def _play(hand: DealtHand, models: Sequence[Model], rng: np.random.Generator) ->
         reach[:] = np.arange(HAND_COUNT) == hand_index(hand.holes[ranged])
     else:
         movers[ranged] = with_range
-    end = hand.played_on(movers).betting
+    hand = hand.played_on(movers)
+    end = hand.betting
+    for seat, each in enumerate(models):
+        each.finish(hand.result(seat))
     if end.folded:
         return end.street, end.stake(0)
     board, held = hand.board[: BOARD_SIZES[end.street]], np.flatnonzero(reach)

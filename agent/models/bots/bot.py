@@ -3,7 +3,7 @@
 import json
 import time
 from abc import ABC, abstractmethod
-from math import sqrt
+from math import inf, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from hunl.dealer import DealtHand
 from hunl.errors import InputError, printable
 from hunl.hands import CLASS_COUNT, CLASS_OF, HANDS, Floats, Ints
 from hunl.rules import Betting, Move, Table
-from hunl.state import State
+from hunl.state import Hand, State
 from plumbing.jobs import check_time
 
 ANSWER_SECONDS = 20.0
@@ -62,12 +62,14 @@ class Bot(ABC):
     """Nothing is remembered here: every question reaches the bot."""
 
     trial_hands = 2 * CLASS_COUNT  # every starting hand in both seats
+    plays_whole_hands = False  # it can take no question out of its turn
 
     def __init__(self, name: str, seconds: float) -> None:
         """`seconds` is the time limit of one answer."""
         self.name, self.seconds = name, seconds
         self.asked = 0  # how many hands it has answered for
         self.answer_time = 0.0  # the seconds that one hand typically takes, once it is timed
+        self.node_time = inf  # and that all the hands at one node take
         self._remembers: bool | None = None
 
     @abstractmethod
@@ -105,6 +107,13 @@ class Bot(ABC):
                 self.close()
         return self._remembers
 
+    def confidence(self, betting: Betting) -> float:
+        """How sure it says it is, as a model, of its answers here."""
+        return 1.0
+
+    def finish(self, hand: Hand) -> None:  # noqa: B027
+        """A hand that it played has ended."""
+
     def close(self) -> None:  # noqa: B027
         """End its process, if it is ours. Another question starts it afresh."""
 
@@ -132,7 +141,7 @@ def _shows_memory(bot: Bot, table: Table) -> bool:
     rng, stop = np.random.default_rng(0), time.monotonic() + _TRIAL_SECONDS
     hands: list[list[tuple[Question, _Answer]]] = []
     for number in rng.permutation(2 * CLASS_COUNT)[: bot.trial_hands].tolist():
-        hands.append(_trial_hand(bot, table, *divmod(number, 2), rng))
+        hands.append(trial_hand(bot, table, *divmod(number, 2), rng))
         if len(hands) >= _LEAST_TRIAL_HANDS and time.monotonic() > stop:
             break
     asked = [each for hand in hands for each in hand]
@@ -148,13 +157,13 @@ def _shows_memory(bot: Bot, table: Table) -> bool:
     return changed > tossed + 4 * sqrt(tossed)
 
 
-def _trial_hand(
+def trial_hand(
     bot: Bot, table: Table, cell: int, seat: int, rng: np.random.Generator
 ) -> list[tuple[Question, _Answer]]:
     """With a hand of that class, against a partner that sometimes bets, and never folds."""
     hand, asked = rng.choice(np.flatnonzero(cell == CLASS_OF), 1), []
     hole = tuple(HANDS[hand[0]].tolist())
-    board = tuple(rng.permutation(np.setdiff1d(DECK, hole))[:5].tolist())
+    cards = tuple(rng.permutation(np.delete(DECK, hole))[:7].tolist())
 
     def mover(state: State) -> Move:
         betting = state.betting
@@ -164,7 +173,9 @@ def _trial_hand(
         asked.append((question, answer := _answer(bot, question)))
         return list(answer)[rng.integers(len(answer))]
 
-    DealtHand(Betting.start(table), (hole, hole), board).played_on((mover, mover))
+    holes = (cards[5:], hole) if seat else (hole, cards[5:])
+    dealt = DealtHand(Betting.start(table), holes, cards[:5])
+    bot.finish(dealt.played_on((mover, mover)).result(seat))
     return asked
 
 

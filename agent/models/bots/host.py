@@ -1,10 +1,11 @@
 """The program that a Python bot runs in: `python host.py FILE NAME PROGRESS`.
 
 It imports only the standard library, so the bot's own modules may have any name, even `agent`.
-A question is a line of JSON on standard input; with no `hands`, it is about all that the board
-leaves. The reply is a line of JSON with the `moves`, and then their probabilities as doubles,
-[move, hand]; or a line with the `fault`. The file PROGRESS always holds the place of the hand in
-work, so that the author of a bot that hangs or dies can be shown its state.
+A question is a line of JSON on standard input; if its `hands` is null, it is about all that the
+board leaves. The reply is a line of JSON with the `moves`, and then their probabilities as doubles,
+[move, hand]; or a line with the `fault`. A question without that key asks for the `confidence`.
+The file PROGRESS always holds the place of the hand in work, so that the author of a bot that hangs
+or dies can be shown its state.
 """
 
 import importlib.util
@@ -136,6 +137,21 @@ def answer(bot: Any, question: dict[str, Any], progress: memoryview) -> Rows:
     return one_by_one(bot, state, holes, progress)
 
 
+def greeting(bot: Any) -> dict[str, bool]:
+    return {"many": hasattr(bot, "many"), "confident": callable(getattr(bot, "confidence", None))}
+
+
+def respond(bot: Any, question: dict[str, Any], progress: memoryview) -> tuple[Any, bytes]:
+    if "hands" in question:
+        rows = answer(bot, question, progress)
+        numbers = b"".join(rows.values())
+        return {"moves": list(rows), "bytes": len(numbers)}, numbers
+    progress[0], sure = ALL_HANDS, bot.confidence(question["state"])
+    if not (hasattr(sure, "__float__") and 0 <= sure <= 1):
+        raise _Complaint(f"gave the confidence {reprlib.repr(sure)}, not a number from 0 to 1")
+    return {"confidence": float(sure)}, b""
+
+
 def describe(error: BaseException, folder: Path) -> dict[str, str]:
     """The fault, and the last line of the user's own code on the way to it."""
     if isinstance(error, _Complaint):
@@ -175,20 +191,19 @@ def main(file: Path, name: str, progress_file: str) -> None:
         progress = memoryview(mmap.mmap(shared.fileno(), 0)).cast("h")
     printed = sys.stdout
 
-    def reply(head: Mapping[str, object], rows: Rows) -> None:
+    def reply(head: Mapping[str, object], numbers: bytes = b"") -> None:
         if not printed.closed:
             printed.flush()
-        replies.write(b"".join([json.dumps(head).encode(), b"\n", *rows.values()]))
+        replies.write(b"".join([json.dumps(head).encode(), b"\n", numbers]))
         replies.flush()
 
     try:
         bot = load(file, name)
-        reply({"many": hasattr(bot, "many")}, {})
+        reply(greeting(bot))
         for line in questions:
-            rows = answer(bot, json.loads(line), progress)
-            reply({"moves": list(rows), "bytes": 8 * sum(map(len, rows.values()))}, rows)
+            reply(*respond(bot, json.loads(line), progress))
     except BaseException as error:  # a bot may call `sys.exit`
-        reply(describe(error, file.parent), {})
+        reply(describe(error, file.parent))
 
 
 if __name__ == "__main__":

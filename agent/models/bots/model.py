@@ -12,7 +12,7 @@ from agent.models.bots.bot import Bot, Question
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.hands import HAND_COUNT, Floats, Ints, hand_index, live
 from hunl.rules import Betting, Move
-from hunl.state import State
+from hunl.state import Hand, State
 
 MOST_SIZES = 4  # at one node; each more would be a branch of every tree
 _REMEMBERED = 4096  # nodes, of about 20 kB each
@@ -35,6 +35,7 @@ class BotModel(Model):
     def __init__(self, bot: Bot) -> None:
         self.bot = bot
         self._known = lru_cache(maxsize=_REMEMBERED)(self._learn)
+        self._confidence = lru_cache(maxsize=_REMEMBERED)(bot.confidence)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return BotModel, (self.bot,)
@@ -50,6 +51,12 @@ class BotModel(Model):
         moves, rows = self.ask(state.betting, state.board, hands, rng)
         shares = rows[:, 0].astype(np.float64)
         return dict(zip(moves, (shares / shares.sum()).tolist(), strict=True))
+
+    def finish(self, hand: Hand) -> None:
+        self.bot.finish(hand)
+
+    def confidence(self, betting: Betting) -> float:
+        return self._confidence(betting)
 
     def ask(
         self, betting: Betting, board: Cards, hands: Ints, rng: np.random.Generator

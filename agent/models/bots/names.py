@@ -1,11 +1,16 @@
-"""How a bot is named on the command line: `FILE.py:NAME` or `http://HOST:PORT/PATH`."""
+"""How a bot is named on the command line: `FILE.py:NAME`, an address, or `acpc:COMMAND`."""
 
+import os
 import re
+import shlex
+from functools import partial
 from pathlib import Path
 from urllib.parse import SplitResult
 
 from clients import addresses
+from hunl.errors import InputError
 
+ACPC = "acpc:"
 _PYTHON = re.compile(r"(?P<file>.+\.py)(:(?P<name>[^:/\\]*))?", re.DOTALL)
 
 
@@ -13,8 +18,10 @@ def is_remote(name: str) -> bool:
     return name.lower().startswith(("http://", "https://"))
 
 
-def is_bot(name: str) -> bool:
-    return is_remote(name) or bool(_PYTHON.fullmatch(name))
+def is_bot(name: object) -> bool:
+    if not isinstance(name, str):
+        return callable(name)
+    return is_remote(name) or name.startswith(ACPC) or bool(_PYTHON.fullmatch(name))
 
 
 def file_and_name(name: str) -> tuple[Path, str]:
@@ -28,18 +35,31 @@ def address_of(name: str) -> SplitResult:
     return addresses.parse_url(name, "the bot's address")
 
 
-def public_name(name: str) -> str:
+def acpc_command(name: str) -> list[str]:
+    words = shlex.shlex(name.removeprefix(ACPC), posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    words.escape = ""  # a backslash parts folders on Windows
+    try:
+        program, *arguments = words
+    except ValueError:
+        raise InputError(f"{ACPC} takes a command, with its quotes closed") from None
+    return [os.path.expanduser(word) for word in (program, *arguments)]
+
+
+def public_name(player: object) -> str:
     """Any player's name, without the credentials that an address may hold."""
+    if not isinstance(player, str | os.PathLike):
+        inner = player.func if isinstance(player, partial) else player
+        return str(getattr(inner, "__name__", type(inner).__name__))
+    name = os.fspath(player)
     return addresses.public_name(address_of(name)) if is_remote(name) else name
 
 
-def short_name(name: str) -> str:
+def short_name(player: object) -> str:
     """Any player's name, as the label of a seat."""
+    name = public_name(player)
     if is_remote(name):
-        return address_of(name).netloc.rpartition("@")[2]
+        return address_of(name).netloc
+    if name.startswith(ACPC):
+        return Path(acpc_command(name)[0]).stem
     return (file_and_name(name)[0] if is_bot(name) else Path(name)).stem
-
-
-def absolute(name: str) -> str:
-    """Any player's name, such that a Python bot is found from any folder."""
-    return "{}:{}".format(*file_and_name(name)) if is_bot(name) and not is_remote(name) else name

@@ -6,7 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from agent.models.base import Model
-from agent.models.bots.bot import Bot, Question
+from agent.models.bots.bot import Bot, Question, trial_hand
 from agent.models.bots.model import BotModel
 from agent.models.bots.python import PythonBot
 from hunl.cards import BOARD_SIZES, DECK
@@ -35,6 +35,9 @@ def pace_of(model: Model, table: Table, slow: bool | None = None) -> Pace:
     """`slow` takes the place of timing it."""
     if not isinstance(model, BotModel):
         return Pace.QUICK
+    if model.bot.plays_whole_hands:
+        model.bot.answer_time = min(_in_a_hand(model.bot, table, n) for n in range(_TRIES))
+        return Pace.IN_ORDER
     pace = Pace.QUICK if slow is False else _timed(model.bot, table, bool(slow))
     return Pace.IN_ORDER if pace is Pace.IN_ORDER or model.bot.remembers(table) else pace
 
@@ -48,10 +51,18 @@ def _timed(bot: Bot, table: Table, slow: bool) -> Pace:
     if slow or not isinstance(bot, PythonBot):
         return Pace.SLOW
     # The pipe is most of the time of one answer, so a quick bot is told apart by many.
-    if _seconds(bot, table, 8) > 10 * _SOLVING or bot.remembers(table):
-        return Pace.SLOW
-    needed = _seconds(bot, table, _FEW_HANDS)
+    if bot.remembers(table):
+        return Pace.IN_ORDER
+    count = _FEW_HANDS if bot.answer_time * HAND_COUNT < 20 * _SOLVING else _FEW_HANDS // 8
+    bot.node_time = needed = _seconds(bot, table, count)
     return Pace.QUICK if needed < _QUICK else Pace.SOLVING if needed < _SOLVING else Pace.SLOW
+
+
+def _in_a_hand(bot: Bot, table: Table, number: int) -> float:
+    """The seconds of an answer."""
+    began = time.perf_counter()
+    asked = trial_hand(bot, table, number, 1, np.random.default_rng(number))
+    return (time.perf_counter() - began) / max(len(asked), 1)
 
 
 def _seconds(bot: Bot, table: Table, count: int) -> float:

@@ -1,38 +1,45 @@
-"""A bot that is a Python function or class, and the process that holds it, seen from outside."""
+"""A bot that is a Python function or class: in a process of its own, or given as an object."""
 
+import inspect
 import json
 import mmap
 import os
+import random
 import signal
 import subprocess
 import sys
+import sysconfig
 import threading
 import time
-import weakref
+from abc import abstractmethod
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from math import comb
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import NamedTemporaryFile
 from typing import IO, Any
 
+import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
 from agent.models.bots import host
 from agent.models.bots.bot import Bot, Question
-from agent.models.bots.names import file_and_name
+from agent.models.bots.names import file_and_name, public_name
 from hunl.cards import DECK
-from hunl.errors import printable
+from hunl.errors import InputError, printable
+from hunl.rules import Betting
 from plumbing.children import Child
-from plumbing.jobs import check_time
+from plumbing.jobs import check_time, packed
+from plumbing.own_names import PACKAGES
 
 _Reply = tuple[dict[str, Any], bytes]
 
 SHOWN_LINES = 20  # of what a bot prints; one that prints at each call would print millions
-_POLL_SECONDS = 0.05
+POLL_SECONDS = 0.05
 _LAST_WORDS_SECONDS = 2.0
 
 LOADING_ANSWERS = 3  # loading may take as long as this many answers
@@ -68,7 +75,6 @@ class BotProcess(BotProgram):
             shared.flush()
             self._progress = memoryview(mmap.mmap(shared.fileno(), 0)).cast("h")
         self._progress_file = Path(shared.name)
-        weakref.finalize(self, _remove, self._progress_file)
         super().__init__(
             file.name,
             [sys.executable, "-P", host.__file__, file, name, shared.name],
@@ -78,6 +84,7 @@ class BotProcess(BotProgram):
             # A bot that hashes its state must play alike in every worker.
             env={"PYTHONHASHSEED": "0", **os.environ, "PYTHONIOENCODING": "utf-8:replace"},
         )
+        self.on_stop(partial(_remove, self._progress_file))
         self._replies: SimpleQueue[_Reply | None] = SimpleQueue()
         reader = threading.Thread(
             target=_read, args=(self.process.stdout, self._replies), daemon=True
@@ -101,7 +108,7 @@ class BotProcess(BotProgram):
         place, since = self.place, time.monotonic()
         while time.monotonic() - since < seconds:
             with suppress(Empty):
-                reply = self._replies.get(timeout=_POLL_SECONDS)
+                reply = self._replies.get(timeout=POLL_SECONDS)
                 # Both sides have it open by now, and a worker may exit with no clean-up.
                 _remove(self._progress_file)
                 return reply or ({"fault": self.death(), "where": ""}, b"")
@@ -146,6 +153,77 @@ def _echo(pipe: IO[bytes], name: str, printed: "deque[bytes]") -> None:
 
 
 class PythonBot(Bot):
+    has_many: bool
+    _confident: bool
+
+    @abstractmethod
+    def _exchange(self, message: dict[str, Any], question: Question) -> _Reply: ...
+
+    def _answers(self, question: Question) -> tuple[list[str], NDArray[np.float64]]:
+        count = len(question.hands)
+        every = count == comb(len(DECK) - len(question.board), 2)
+        hands = None if every else question.hands.tolist()
+        message = {"state": question.fields(), "hands": hands, "seed": question.seed}
+        head, numbers = self._exchange(message, question)
+        return head["moves"], np.frombuffer(numbers).reshape(-1, count)
+
+    def confidence(self, betting: Betting) -> float:
+        if not self._confident:
+            return 1.0
+        question = Question(betting, (), np.zeros(0, np.int64))
+        state = {key: value for key, value in question.fields().items() if key != "board"}
+        return self._exchange({"state": state}, question)[0]["confidence"]
+
+
+class FunctionBot(PythonBot):
+    """It runs in this process, so no time limit can stop it. A worker gets a copy."""
+
+    def __init__(self, given: Any, seconds: float) -> None:
+        super().__init__(public_name(given), seconds)
+        try:
+            self._given = self._function = given() if isinstance(given, type) else given
+        except Exception as error:
+            raise self.error(host.describe(error, Path.cwd())["fault"], None) from error
+        if not callable(self._function):
+            raise self.error("cannot be called: it needs a __call__(self, state)", None)
+        self.has_many, self._confident = host.greeting(self._function).values()
+        _send_whole(inspect.getmodule(given.func if isinstance(given, partial) else given))
+
+    def __deepcopy__(self, _: object) -> "FunctionBot":
+        return FunctionBot(self._given, self.seconds)
+
+    def close(self) -> None:
+        """One that remembers plays on as a copy, so that it can meet itself."""
+        if self._remembers:
+            with suppress(InputError):
+                self._function = packed(partial(list, [self._given]))()[0]
+
+    def _exchange(self, message: dict[str, Any], question: Question) -> _Reply:
+        progress = memoryview(bytearray(2)).cast("h")
+        pythons, numpys = random.getstate(), np.random.get_state()  # the user's; we seed both
+        try:
+            return host.respond(self._function, message, progress)
+        except (Exception, SystemExit) as error:
+            place = None if progress[0] == host.ALL_HANDS else progress[0]
+            fault = "".join(host.describe(error, Path.cwd()).values())
+            raise self.error(fault, question, place) from error
+        finally:
+            random.setstate(pythons)
+            np.random.set_state(numpys)
+
+
+def _send_whole(module: Any) -> None:
+    """A worker that read the user's module afresh would miss what has been changed in it since."""
+    file = getattr(module, "__file__", None)
+    installed = file and file.startswith(
+        tuple(sysconfig.get_paths()[p] for p in ("stdlib", "purelib"))
+    )
+    if file and not installed and module.__name__.partition(".")[0] not in PACKAGES:
+        with suppress(ValueError):  # it was never imported by its name
+            cloudpickle.register_pickle_by_value(module)
+
+
+class FileBot(PythonBot):
     def __init__(self, name: str, seconds: float) -> None:
         super().__init__(name, seconds)
         self._file, self._attribute = file_and_name(name)
@@ -153,7 +231,7 @@ class PythonBot(Bot):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker starts a process of its own, and only if it has a question."""
-        return object.__new__, (PythonBot,), {**vars(self), "_process": None}
+        return object.__new__, (FileBot,), {**vars(self), "_process": None}
 
     def close(self) -> None:
         if self._process:
@@ -164,21 +242,17 @@ class PythonBot(Bot):
         if not self._file.is_file():
             raise self.error(f"is missing: there is no file {self._file}", None)
         process = BotProcess(self._file, self._attribute)
-        self.has_many: bool = self._reply(process, None)[0]["many"]
+        self.has_many, self._confident = self._reply(process, None)[0].values()
         self._process: BotProcess | None = process
         return process
 
-    def _answers(self, question: Question) -> tuple[list[str], NDArray[np.float64]]:
+    def _exchange(self, message: dict[str, Any], question: Question) -> _Reply:
         process = self._process or self._start()
-        count = len(question.hands)
-        hands = (
-            None if count == comb(len(DECK) - len(question.board), 2) else question.hands.tolist()
-        )
         self._process = None  # until it replies: one that fails or is interrupted is not used again
-        process.send({"state": question.fields(), "hands": hands, "seed": question.seed})
-        head, numbers = self._reply(process, question)
+        process.send(message)
+        reply = self._reply(process, question)
         self._process = process
-        return head["moves"], np.frombuffer(numbers).reshape(-1, count)
+        return reply
 
     def _reply(self, process: BotProcess, question: Question | None) -> _Reply:
         seconds = self.seconds if question else LOADING_ANSWERS * self.seconds
