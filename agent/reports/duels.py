@@ -1,5 +1,6 @@
 """The result of a duel or an attack, for the terminal and as JSON."""
 
+from math import ceil, inf
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from agent.evaluation.attacks.exploit import AttackOutcome
 from agent.evaluation.duels.duel import Duel, Figures
 from agent.evaluation.leaks.ledger import LEAST_WORTH, Leak
 from agent.evaluation.leaks.survey import Example
+from agent.models.bots.model import BotModel
+from agent.models.bots.pace import Pace, seconds_to_attack, why_not_all
 from agent.player.seating import Player
 from agent.player.settings import Settings
 from agent.reports.moves import move_in_words
@@ -21,6 +24,8 @@ from plumbing.estimates import Estimate
 
 CURVE_ROWS = 8
 FEW_SAMPLES = 10  # so few may have missed the rare large pots, and the interval with them
+_FEW_DEALT = 200  # the same, of hands that are dealt in order
+ROUGH = "So few samples give only a rough figure: raise --minutes or --samples."
 NO_LEAKS = f"No leak worth {LEAST_WORTH:g} mbb/hand or more was found."
 
 
@@ -33,9 +38,11 @@ def attack_fields(outcome: AttackOutcome) -> dict[str, Any]:
     fields = duel_fields(attack, outcome.figures) | {
         "method": attack.first.name,
         "way": "fitted model" if questions else "own strategy",
+        "why": why_in_words(attack),
         "questions": questions and sum(questions),
         "lower_bound": True,
-        "leaks": list(map(_leak_fields, outcome.leaks)),
+        "leaks": list(map(leak_fields, outcome.leaks)),
+        "unsure_leaks": outcome.unsure,
     }
     if outcome.learned:
         file, curve = outcome.learned
@@ -43,9 +50,10 @@ def attack_fields(outcome: AttackOutcome) -> dict[str, Any]:
     return fields
 
 
-def _leak_fields(leak: Leak) -> dict[str, Any]:
+def leak_fields(leak: Leak) -> dict[str, Any]:
     example = leak.examples[0]
     return {
+        "id": leak.id,
         "street": STREETS[leak.street],
         "action": example.betting.action,
         "what": f"{leak.what}.",
@@ -58,40 +66,45 @@ def _leak_fields(leak: Leak) -> dict[str, Any]:
     }
 
 
-def print_duel(duel: Duel, figures: Figures) -> None:
-    console = _console()
+def print_duel(duel: Duel, figures: Figures, console: Console) -> None:
     _print_figures(console, f"{_label(duel.first)} against {_label(duel.second)}", duel, figures)
     for player in (duel.first, duel.second):
-        if not duel.pace(player).asks_all:
+        if isinstance(player.plays, BotModel) and not (pace := duel.pace(player)).asks_all:
+            how = "one after another" if duel.in_order else "not all"
             console.print(
-                f"{printable(player.name)} is slow, so it was dealt {duel.dealt} hands "
-                "in each seat of a sample, not all."
+                f"{printable(player.name)} {why_not_all(player.plays, pace)}, so it was dealt "
+                f"{duel.dealt} hands in each seat of a sample, {how}."
             )
 
 
-def print_attack(outcome: AttackOutcome) -> None:
-    console, attack = _console(), outcome.attack
+def print_attack(outcome: AttackOutcome, console: Console) -> None:
+    attack = outcome.attack
     title = f"{attack.first.name} against {printable(attack.second.name)}"
     _print_figures(console, title, attack, outcome.figures)
     console.print(f"\n{way_in_words(outcome)}\n")
     if outcome.learned:
         _print_learning(console, *outcome.learned)
-    if not attack.surveyed:
-        return
-    console.print("Its leaks, largest first:" if outcome.leaks else NO_LEAKS, style="bold")
-    leaks = Table.grid(padding=(0, 1))
-    for number, leak in enumerate(outcome.leaks, 1):
+    if attack.surveyed:
+        console.print("Its leaks, largest first:" if outcome.leaks else NO_LEAKS, style="bold")
+        print_leaks(outcome.leaks, console)
+        if outcome.unsure:
+            console.print(unsure_in_words(outcome))
+
+
+def print_leaks(leaks: list[Leak], console: Console) -> None:
+    table = Table.grid(padding=(0, 1))
+    for number, leak in enumerate(leaks, 1):
         worth = Text(f"Worth {str(leak.worth).lstrip('+')} mbb/hand.", "bold")
         example = Text(example_in_words(leak.examples[0]), "dim")
-        leaks.add_row(f"{number}.", Text.assemble(f"{leak.what}. ", worth, "\n", example))
-    for line in console.render_lines(leaks, pad=False):
+        table.add_row(f"{number}.", Text.assemble(f"{leak.what}. ", worth, "\n", example))
+    for line in console.render_lines(table, pad=False):
         text = Text.assemble(*((part.text, part.style or "") for part in line))
         text.rstrip()
         console.print(text)
 
 
-def print_side_by_side(outcomes: list[AttackOutcome]) -> None:
-    console, table = _console(), Table(box=None, pad_edge=False)
+def print_side_by_side(outcomes: list[AttackOutcome], console: Console) -> None:
+    table = Table(box=None, pad_edge=False)
     for title in ("Attack", "mbb/hand", "Samples", "Minutes"):
         table.add_column(title, justify="left" if title == "Attack" else "right")
     for each in outcomes:
@@ -115,17 +128,18 @@ def _print_learning(console: Console, file: Path, curve: list[Generation]) -> No
 
 def way_in_words(outcome: AttackOutcome) -> str:
     bound = "The figure is a lower bound on the bot's exploitability: a better attack may win more."
+    why = why_in_words(outcome.attack)
     if outcome.questions:
         fitted, measured = outcome.questions
         return (
-            f"The bot is slow, so the attack and the leaks come from a model fitted to {fitted:,} "
+            f"{why} So the attack and the leaks come from a model fitted to {fitted:,} "
             f"of its answers. The attack was then measured against the bot itself, on fresh dealt "
             f"hands, with {measured:,} more. {bound}"
         )
     settings = outcome.attack.settings(outcome.attack.first)
     near = settings.strategy == "cdbr" and not settings.look_past
     how = ", one street at a time" if near else ""
-    return f"The bot was attacked through its own strategy{how}. {bound}"
+    return f"{why} So it was attacked through its own strategy{how}. {bound}"
 
 
 def example_in_words(example: Example) -> str:
@@ -137,8 +151,30 @@ def example_in_words(example: Example) -> str:
     return f"Example: {hole}{board}{after}: {played}, where {better} is better."
 
 
-def _console() -> Console:
-    return Console(highlight=False, markup=False, emoji=False)
+def why_in_words(attack: Duel) -> str:
+    bot, pace = attack.second.plays, attack.pace(attack.second)
+    if pace.asks_all or not isinstance(bot, BotModel):
+        return "There was time to ask the bot about every hand."
+    minutes = seconds_to_attack(bot) / 60 if pace is Pace.SLOW else inf
+    needs = (
+        f": asking it about every hand takes {ceil(minutes):,} core-minutes"
+        if minutes < inf
+        else ""
+    )
+    return f"The bot {why_not_all(bot, pace)}{needs}."
+
+
+def unsure_in_words(outcome: AttackOutcome) -> str:
+    return (
+        f"Possible leaks that cannot yet be told from nothing: {outcome.unsure}. "
+        "Raise --minutes or --samples to see them."
+    )
+
+
+def is_rough(duel: Duel, figures: Figures) -> bool:
+    if duel.in_order and 2 * duel.dealt * figures.samples < _FEW_DEALT:
+        return True
+    return figures.samples < FEW_SAMPLES and figures.ci95 != 0
 
 
 def _label(player: Player) -> str:
@@ -155,8 +191,8 @@ def _print_figures(console: Console, title: str, duel: Duel, figures: Figures) -
     count = f"{figures.samples:,} sample{'s' * (figures.samples > 1)}"
     interval = "" if figures.ci95 is None else "; the interval is 95%"
     console.print(f"From {count} with seed {duel.seed}{interval}.", style="dim")
-    if figures.samples < FEW_SAMPLES and figures.ci95 != 0:
-        console.print("So few samples give only a rough figure: raise --minutes or --samples.")
+    if is_rough(duel, figures):
+        console.print(ROUGH)
     splits = (
         ("By last street:", figures.by_street, figures.by_street_ci95),
         ("By seat:", figures.by_seat, figures.by_seat_ci95),

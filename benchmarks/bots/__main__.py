@@ -99,10 +99,13 @@ def dealt(rival: str, seed: int, chunk: int) -> list[float]:
 
 def planted(name: str, seed: int, count: int) -> list[list[str]]:
     """The leaks that `exploit --samples COUNT` reports, without its measurement."""
-    study, ledger = attack.__wrapped__(f"{HERE}/planted.py:{name}", "cdbr", seed), Ledger(100)
+    study, ledger = (
+        attack.__wrapped__(f"{HERE}/planted.py:{name}", "cdbr", seed),
+        Ledger.of(STANDARD),
+    )
     for number in range(count):
         ledger.add(study.survey.sample(study.rng(SURVEYING, number)))
-    return [[STREETS[leak.street], leak.what, str(leak.worth)] for leak in ledger.leaks()]
+    return [[STREETS[leak.street], leak.what, str(leak.worth)] for leak in ledger.suspects()]
 
 
 def main() -> None:

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from phevaluator import evaluate_cards
 from safetensors.numpy import load_file, save_file
 
-from agent.cli.shared import extras
 from agent.evaluation.attacks import training
 from agent.evaluation.attacks.attacker import Attacker
 from agent.evaluation.duels import all_hands
@@ -28,6 +27,7 @@ from hunl.equity import equity
 from hunl.hands import HAND_COUNT, HANDS, hand_index, live
 from hunl.ranges import uniform
 from hunl.rules import Table, parse_action
+from plumbing import extras
 from plumbing.jobs import executor
 from valuefn.networks import Networks
 

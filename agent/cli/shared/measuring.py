@@ -1,62 +1,74 @@
-"""What `duel` and `exploit` share: when to stop, and the progress bar."""
+"""What `duel`, `exploit`, `compare` and `league` share: their options, and how they print."""
 
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Annotated
+import sys
+from collections.abc import Callable
+from json import dumps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
 
-from agent.cli.shared.extras import require
-from agent.player.settings import Options
-from hunl.errors import Failure, InputError
-from plumbing.jobs import check_workers
-from plumbing.progress import Progress, progress_bar, say_compiling
+from agent.cli.shared.groups import Command, option_group
+from agent.cli.shared.options import Scheduler, Workers, player_options
+from agent.cli.shared.tables import table_options
+from hunl.errors import Failure
 
-PLAYERS = "FILE.py:NAME, http://HOST:PORT/PATH, a strategy such as nash, or a model"
+if TYPE_CHECKING:
+    from agent.api.result import Result
 
-Samples = Annotated[
-    int | None, Option(help="Stop after this many. One is worth hundreds of dealt hands.")
-]
-Slow = Annotated[
-    bool | None,
-    Option(
-        "--slow/--fast",
-        help="Ask a bot about a few hands, or about all. Default: time it.",
-        show_default=False,
-    ),
+_Shown = TypeVar("_Shown", bound="Result")
+
+PLAYERS = "FILE.py:NAME, http://HOST:PORT/PATH, acpc:COMMAND, a strategy such as nash, or a model"
+After = Annotated[
+    int, Option(metavar="HANDS", help="A player that adapts first plays this many dealt hands.")
 ]
 
 
-def check_options(
-    options: Options,
-    samples: int | None,
-    minutes: float | None,
-    workers: int | None,
-    scheduler: str | None,
-) -> None:
-    if samples is not None and samples < 1:
-        raise InputError(f"--samples must be 1 or more, not {samples}")
-    if minutes is not None and not minutes > 0:
-        raise InputError(f"--minutes must be above 0, not {minutes}")
-    if "seconds" in options:
-        raise InputError("--seconds would make the figure depend on the machine: give --minutes")
-    check_workers(workers, scheduler)
-    if scheduler:
-        require("cluster")
+def _how(
+    samples: Annotated[
+        int | None, Option(help="Stop after this many. One is worth hundreds of dealt hands.")
+    ] = None,
+    slow: Annotated[
+        bool | None,
+        Option(
+            "--slow/--fast",
+            help="Ask a bot about a few hands, or about all. Default: time it.",
+            show_default=False,
+        ),
+    ] = None,
+    in_order: Annotated[
+        bool,
+        Option(
+            "--in-order",
+            help="Deal a bot one whole hand after another. Default: if it shows a memory.",
+        ),
+    ] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> dict[str, Any]:
+    return dict(locals())
 
 
-def seed_of(options: Options) -> int:
-    """It is printed with the result, so that any run can be repeated."""
-    return options.get("seed", secrets.randbelow(10**9))
+def measuring_options(command: Command) -> Command:
+    """The command gets `how`, `table` and `options`."""
+    return player_options(table_options(option_group("how", _how)(command)))
 
 
-@contextmanager
-def measuring() -> Iterator[Progress]:
-    from hunl.compiled.jit import noticing_compilation
-
+def shown(
+    function: Callable[..., _Shown],
+    *players: str,
+    json: bool,
+    html: Path | None = None,
+    **options: Any,
+) -> _Shown:
     try:
-        with progress_bar() as progress, noticing_compilation(say_compiling):
-            yield progress
+        result = function(*players, progress=True, **options, **({"html": html} if html else {}))
     except KeyboardInterrupt:
         raise Failure("stopped before the first sample was finished") from None
+    if json:
+        print(dumps(result.to_dict()))
+    else:
+        result.show()
+    if html:
+        print(f"Wrote {html}", file=sys.stderr)
+    return result

@@ -13,7 +13,7 @@ from uuid import uuid4
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from agent.evaluation.duels.all_hands import AllHands, ByStreet, OnMove
 from agent.evaluation.duels.dealt_hands import dealt_hands
@@ -21,10 +21,10 @@ from agent.models.base import Model
 from agent.models.bots.bot import Bot
 from agent.models.bots.model import BotModel
 from agent.models.bots.names import public_name
-from agent.models.bots.pace import Pace, pace_of
+from agent.models.bots.pace import Pace, pace_of, seconds_to_attack
 from agent.player.agent import Agent
 from agent.player.named import make_strategy
-from agent.player.seating import Player, deal_hand, seat
+from agent.player.seating import Contestant, Player, deal_hand, seat
 from agent.player.settings import Settings
 from agent.player.warm_up import warm_up
 from agent.responses.setup import Setup
@@ -45,6 +45,7 @@ MEASURING, SURVEYING, SCOUTING, QUESTIONING, ILLUSTRATING, TRAINING, UPDATING, D
 DEALT = 96  # hands in each seat of a sample, for a bot that cannot be asked about all
 _LEAST, _GRACE = 2, 20.0  # so many samples may take so many seconds too long: one has no interval
 _QUESTIONS_A_HAND, _SOLVING_A_HAND = 10, 0.5  # about what each of those costs; in seconds
+_UNLIMITED = 600.0  # the seconds that we plan for, where the user has set no time
 # Each runout asks a bot about every hand at some hundreds of nodes.
 _AGAINST_BOTS = Tuning(played_runouts=(6, 3, 5), exact_turn=False)
 
@@ -54,6 +55,14 @@ _worker = threading.local()  # a Dask worker may have several threads, and solve
 class Sample(NamedTuple):
     mbb: ByStreet  # [the first player's seat, street]
     questions: int  # that bots were asked for it
+
+    @property
+    def value(self) -> float:
+        return float(self.mbb.mean(axis=0).sum())
+
+
+class TooShort(Failure):
+    """The time ran out before there was any result."""
 
 
 def win_rate(mbb: ArrayLike) -> Estimate:
@@ -71,6 +80,7 @@ class Figures(BaseModel):
     by_street_ci95: dict[str, float | None]
     by_seat: dict[str, float]
     by_seat_ci95: dict[str, float | None]
+    values: list[float] = Field(exclude=True)  # of each sample
 
     @classmethod
     def of(cls, samples: Sequence[ByStreet]) -> "Figures":
@@ -78,11 +88,12 @@ class Figures(BaseModel):
         mbb = np.array(samples)
         streets = dict(zip(STREETS, map(win_rate, mbb.mean(axis=1).T), strict=True))
         seats = dict(zip(("big_blind", "button"), map(win_rate, mbb.sum(axis=2).T), strict=True))
-        whole = win_rate(mbb.mean(axis=1).sum(axis=1))
+        whole = win_rate(values := mbb.mean(axis=1).sum(axis=1))
         return cls(
             mbb_per_hand=whole.mean,
             ci95=whole.ci95,
             samples=len(samples),
+            values=values.tolist(),
             by_street={name: rate.mean for name, rate in streets.items()},
             by_street_ci95={name: rate.ci95 for name, rate in streets.items()},
             by_seat={name: rate.mean for name, rate in seats.items()},
@@ -104,18 +115,25 @@ class Limit:
     def __init__(self, samples: int | None, minutes: float | None) -> None:
         self.samples = samples
         self.seconds = inf if minutes is None else max(60 * minutes, 1e-9)  # none may be left
-        self._began, self.interrupted = time.monotonic(), False
+        self._began, self._grace, self.interrupted = time.monotonic(), _GRACE, False
 
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._began
 
-    def numbers(self) -> Iterable[int]:
-        return range(self.samples) if self.samples else count()
+    def part(self, share: float) -> "Limit":
+        """For that share of the time that is left. The parts have one grace between them."""
+        left = self.seconds - self.elapsed
+        part = Limit(self.samples, share * left / 60)
+        part._grace = min(_GRACE, left + _GRACE - part.seconds)
+        return part
+
+    def numbers(self, first: int = 0) -> Iterable[int]:
+        return range(first, self.samples) if self.samples else count(first)
 
     def deadline(self, number: int) -> float:
         """By `time.time`, for that sample."""
-        return time.time() + self.seconds - self.elapsed + _GRACE * (number < _LEAST)
+        return time.time() + self.seconds - self.elapsed + self._grace * (number < _LEAST)
 
     def in_time(self, results: Iterable[_Done]) -> Iterator[_Done]:
         """Up to the first that comes after the time is up."""
@@ -138,7 +156,7 @@ class Limit:
                     break
         except OutOfTime:
             if not taken:
-                raise Failure("no sample was finished in time: raise --minutes") from None
+                raise TooShort("no sample was finished in time: raise --minutes") from None
         except KeyboardInterrupt:
             if not taken:
                 raise
@@ -153,6 +171,8 @@ class Duel:
     table: Table = STANDARD
     paces: dict[Player | None, Pace] = field(default_factory=dict)  # of those that are bots
     dealt: int = DEALT
+    adapted: bool = False  # a player has played dealt hands, and stands as they left it
+    response: Any = None
     key: str = field(init=False, default_factory=lambda: uuid4().hex)
 
     @classmethod
@@ -163,10 +183,11 @@ class Duel:
         seed: int,
         table: Table = STANDARD,
         slow: bool | None = None,
+        in_order: bool = False,
     ) -> Self:
         """A bot is timed, unless `slow` says what it is."""
         models = [(each, each.plays) for each in (first, second) if isinstance(each.plays, Model)]
-        paces = {each: pace_of(model, table, slow) for each, model in models}
+        paces = {each: pace_of(model, table, slow, in_order) for each, model in models}
         return cls(first, second, seed, table, {**paces}, DEALT)
 
     def __getstate__(self) -> dict[str, object]:
@@ -214,10 +235,10 @@ class Duel:
         )
 
     def sample(self, number: int) -> Sample:
-        before = self._asked()
+        before = self.asked
         play = partial(self._deal, number) if self.in_order else self.play
         chips = [play(seat, self.rng(MEASURING, number, seat)) for seat in (0, 1)]
-        return Sample(np.array(chips) * 1000 / self.table.big_blind, self._asked() - before)
+        return Sample(np.array(chips) * 1000 / self.table.big_blind, self.asked - before)
 
     def play(self, seat: int, rng: np.random.Generator, on_move: OnMove | None = None) -> ByStreet:
         """Half a sample: the first player's chips in that seat."""
@@ -245,8 +266,14 @@ class Duel:
         jobs = ((number, limit.deadline(number) if limit else inf) for number in numbers)
         return (result for _, result in run_jobs(pool, partial(_work, self, job), jobs))
 
-    def within(self, seconds: float) -> Self:
-        """With so few dealt hands that there is time for about ten samples."""
+    def within(self, seconds: float, core_seconds: float) -> Self:
+        """As that time allows: a slow bot that is attacked is asked about all its hands if there is
+        time for a few samples, and any other is dealt so few that there is time for about ten.
+        """
+        paces, afforded = dict(self.paces), _UNLIMITED if seconds == inf else core_seconds
+        for bot in (self.first.expects, self.second.expects):
+            if bot and self.pace(bot) is Pace.SLOW and seconds_to_attack(bot.plays) <= afforded:
+                paces[bot] = Pace.SOLVING
         each = _QUESTIONS_A_HAND * self.answer_time
         if each / 2 > seconds:
             raise InputError(
@@ -255,8 +282,9 @@ class Duel:
             )
         each += _SOLVING_A_HAND * (self.in_order and self.solves)
         # By halves, so that a seed gives the same figure though the timing differs a little.
-        room = min(seconds / 10, 60) / (each + 1e-9)
-        return self if room >= self.dealt else replace(self, dealt=2 ** int(log2(max(room, 1))))
+        room = min(seconds, _UNLIMITED) / 10 / (each + 1e-9)
+        dealt = self.dealt if room >= self.dealt else 2 ** int(log2(max(room, 1)))
+        return replace(self, paces=paces, dealt=dealt)
 
     def measure(self, pool: Executor, limit: Limit, progress: Progress) -> Figures:
         samples: list[ByStreet] = []
@@ -295,7 +323,8 @@ class Duel:
     def answer_time(self) -> float:
         return sum(bot.answer_time for bot in self.bots)
 
-    def _asked(self) -> int:
+    @property
+    def asked(self) -> int:
         return sum(bot.asked for bot in self.bots)
 
 
@@ -312,15 +341,26 @@ def _work(duel: Duel, job: Callable[[Any, int], _Done], task: tuple[int, float])
 
 def adapted(
     first: Player, second: Player, hands: int, seed: int, table: Table, progress: Progress
-) -> tuple[Player, Player]:
+) -> tuple[Player, Player, Any]:
     """The pair as it stands after the hands that `counterplay play` deals with that seed."""
-    agent, house = seat(first, second)
-    assert isinstance(agent, Agent)
+    seats = ours, theirs = seat(first, second)
     for number in range(hands):
-        hand, _ = deal_hand(agent, house, table, HandSeed(seed, number))
-        agent.finish(hand, True)
+        ours.finish(deal_hand(ours, theirs, table, HandSeed(seed, number))[0], True)
         progress(f"Adapting: {number + 1:,} of {hands:,} hands", (number + 1) / hands)
-    settings, model = agent.standing
+    now = dict(zip((first, second), map(_standing, (first, second), seats), strict=True))
+    # One that attacks the other goes on attacking it.
+    one, other = (
+        replace(now[each], expects=now[each.expects])
+        if each.expects in now and not each.learns
+        else now[each]
+        for each in (first, second)
+    )
+    return one, other, None
+
+
+def _standing(player: Player, seated: Contestant) -> Player:
+    if not (player.learns and isinstance(seated, Agent)):
+        return player
+    settings, model = seated.standing
     trusted = Player(public_name(settings.model), model) if model and settings.p else None
-    standing = replace(first, plays=settings, expects=trusted)
-    return standing, replace(second, expects=standing) if second.expects is first else second
+    return replace(player, plays=settings, expects=trusted)

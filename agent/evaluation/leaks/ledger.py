@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
+from enum import Enum
 from heapq import nlargest
 
 import numpy as np
@@ -26,12 +26,17 @@ from agent.evaluation.leaks.survey import (
 )
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS
 from hunl.cards import STREETS
-from hunl.rules import PREFLOP
+from hunl.rules import PREFLOP, Table
 from plumbing.estimates import Estimate
 
 _HANDS = ("strong hands", "medium hands", "draws", "weak hands")
-_MEANING = ("top pair or better", "a lower pair", "eight outs or more", "no pair")
-_PREFLOP_MEANING = ("the top 10%", "the top 10 to 50%", "", "the bottom 50%")
+_MEANING = (
+    "top pair or better",
+    "a lower pair",
+    "about eight outs or more",
+    "no pair of their own",
+)
+_PREFLOP_MEANING = ("about the top 10%", "about the top 10 to 50%", "", "about the bottom 50%")
 _MOSTLY = 0.7  # of a leak's worth: hands of one strength that lose more are all that it names
 _ALIKE = 0.03  # between two frequencies: the misplay is then in which hands, not in how many
 _ALIKE_SIZES = 0.15  # the same, in the log of the size
@@ -42,13 +47,15 @@ _EXAMPLES = 3
 
 
 class Misplay(Enum):
-    FOLDS = auto()
-    CALLS = auto()
-    BETS = auto()
-    BLUFFS = auto()
-    MISSES_BETS = auto()
-    MISSES_BLUFFS = auto()
-    SIZES = auto()
+    """Users keep leaks' ids, so these words must not change."""
+
+    FOLDS = "overfolds"
+    CALLS = "overcalls"
+    BETS = "bets-too-often"
+    BLUFFS = "overbluffs"
+    MISSES_BETS = "misses-bets"
+    MISSES_BLUFFS = "misses-bluffs"
+    SIZES = "wrong-sizes"
 
 
 # The kind of move that a misplay is about, and whether it is made too much.
@@ -79,7 +86,7 @@ def describe(juncture: Juncture, size: str, misplay: Misplay, lost: Doubles, mov
     """`lost` is by strength, and `moves` as in a `Finding`."""
     preflop, strength = juncture.street == PREFLOP, int(lost.argmax())
     meaning = (_PREFLOP_MEANING if preflop else _MEANING)[strength]
-    hands = f"{_HANDS[strength]} (about {meaning})"
+    hands = f"{_HANDS[strength]} ({meaning})"
     bet = "bet" if juncture.bets == 0 and not preflop else "raise"
     where = _where(juncture, size)
     if misplay is Misplay.SIZES:
@@ -131,10 +138,15 @@ def _sizes(bet: str, hands: str, moves: Doubles) -> str:
 
 @dataclass(frozen=True)
 class Leak:
+    id: str  # the same for the same misplay at the same juncture, in any run and any bot
     street: int
     what: str
     worth: Estimate
     examples: list[Example]  # the clearest first
+
+    @property
+    def is_sure(self) -> bool:
+        return self.worth.excludes_zero
 
 
 @dataclass
@@ -144,7 +156,7 @@ class _Account:
     chips: dict[str, Doubles] = field(default_factory=lambda: defaultdict(_cells))
     moves: dict[str, Doubles] = field(default_factory=lambda: defaultdict(_moves))
     bolder: Doubles = field(default_factory=lambda: _cells())
-    by_sample: dict[int, float] = field(default_factory=lambda: defaultdict(float))
+    by_sample: dict[int, Doubles] = field(default_factory=lambda: defaultdict(_cells))
     examples: dict[tuple[str, Case], list[tuple[float, Example]]] = field(default_factory=dict)
 
 
@@ -157,10 +169,15 @@ def _moves() -> Doubles:
 
 
 class Ledger:
-    def __init__(self, big_blind: int) -> None:
+    def __init__(self, big_blind: int, whole_preflop: bool = False) -> None:
         self._mbb = 1000 / big_blind / 2  # a sample holds both seats
         self._accounts: dict[Juncture, _Account] = defaultdict(_Account)
-        self._samples = 0
+        self._samples, self._whole_preflop = 0, whole_preflop
+
+    @classmethod
+    def of(cls, table: Table) -> "Ledger":
+        """For a `Survey`, each of whose samples holds all the play before the flop."""
+        return cls(table.big_blind, whole_preflop=True)
 
     def add(self, findings: list[Finding]) -> None:
         for finding in findings:
@@ -171,7 +188,7 @@ class Ledger:
             account.chips[size] += finding.chips
             account.moves[size] += finding.moves
             account.bolder += finding.bolder
-            account.by_sample[self._samples] += finding.chips.sum()
+            account.by_sample[self._samples] += finding.chips
             for case, example in finding.examples.items():
                 kept = account.examples.get((size, case), [])
                 account.examples[size, case] = _clearest(
@@ -180,15 +197,19 @@ class Ledger:
         self._samples += 1
 
     def leaks(self) -> list[Leak]:
-        """The largest first."""
+        """The largest of those that can be told from nothing."""
+        return [leak for leak in self.suspects() if leak.is_sure][:MOST_LEAKS]
+
+    def suspects(self) -> list[Leak]:
+        """The largest first, however wide their intervals."""
         found = [leak for each in self._accounts.items() for leak in self._leaks_in(*each)]
         large = [leak for leak in found if leak.worth.mean >= LEAST_WORTH]
-        return nlargest(MOST_LEAKS, large, key=lambda leak: leak.worth.mean)
+        return sorted(large, key=lambda leak: -leak.worth.mean)
 
     def _leaks_in(self, juncture: Juncture, account: _Account) -> Iterator[Leak]:
         """Its price is split over the misplays in proportion to what each loses."""
-        losses = np.maximum(np.sum(list(account.chips.values()), axis=0), 0)
-        mbb = self._mbb * np.array([account.by_sample[n] for n in range(self._samples)])
+        chips = np.sum(list(account.chips.values()), axis=0)
+        losses, exact = np.maximum(chips, 0), self._whole_preflop and juncture.street == PREFLOP
         misplays: dict[Misplay, Doubles] = defaultdict(_cells)
         for swap, strength in np.argwhere(losses).tolist():
             misplay = misplay_of(juncture, swap, strength, account.bolder[swap, strength] > 0)
@@ -206,9 +227,23 @@ class Ledger:
             ]
             if cases:
                 what = describe(juncture, size, misplay, by_strength, account.moves[size])
-                worth = win_rate(mbb * lost.sum() / losses.sum())
-                worth = replace(worth, ci95=worth.ci95 or None)  # the preflop is not sampled
-                yield Leak(juncture.street, what, worth, [case for _, case in _clearest(cases)])
+                mbb = np.zeros(self._samples)
+                for sample, cells in account.by_sample.items():
+                    mbb[sample] = self._mbb * cells[lost > 0].sum() * chips.sum() / losses.sum()
+                worth = win_rate(mbb)
+                if exact or worth.ci95 is not None:
+                    worth = replace(worth, ci95=max(worth.ci95 or 0, LEAST_WORTH))
+                examples = [case for _, case in _clearest(cases)]
+                yield Leak(_id(juncture, misplay), juncture.street, what, worth, examples)
+
+
+def _id(juncture: Juncture, misplay: Misplay) -> str:
+    faced = (
+        ("first", "limp", "raise", "reraise")
+        if juncture.street == PREFLOP
+        else ("", "no-bet", "bet", "raise")
+    )
+    return f"{STREETS[juncture.street]}/{faced[juncture.bets + 1]}/{misplay.value}"
 
 
 def _clearest(cases: list[tuple[float, Example]]) -> list[tuple[float, Example]]:

@@ -16,11 +16,12 @@ from agent.evaluation.duels.all_hands import Branch, follow
 from agent.evaluation.leaks.locking import LockedNode, LockedStreet, Price
 from agent.models.base import Model
 from agent.models.fitted.features.betting import all_in_share, faced_share, raises
-from agent.models.fitted.features.strength import ANY, potential, preflop_standing, standing
+from agent.models.fitted.features.strength import potential, preflop_standing, standing
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS, move_kind
 from agent.responses.sizing import Sizing
 from hunl.cards import Cards
-from hunl.evaluator import card_bits
+from hunl.evaluator import CATEGORY_STARTS, HAND_BITS, card_bits
+from hunl.evaluator import strengths as hand_levels
 from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, HANDS, Floats, Ints, live
 from hunl.rules import PREFLOP, Betting, Move, Table
 from valuefn.networks import Networks
@@ -31,11 +32,9 @@ STRONG, MEDIUM, DRAW, WEAK = STRENGTHS = range(4)
 SWAPS = ((FOLD, CALL), (FOLD, BET), (CALL, BET), (BET, BET))
 
 _PREFLOP_EQUITY = (0.62, 0.5)  # against any hand: about the best tenth, and the better half
-_BEATEN = (0.82, 0.55)  # of all hands: about top pair, and about the lowest pair
-_OUTS, _VERY_STRONG = (
-    0.15,
-    7,
-)  # a draw has this chance, on the next card, of that row of `potential`
+# A draw has this chance, on the next card, of that row of `potential`.
+_OUTS, _VERY_STRONG = 0.15, 7
+_TRIPS, _STRAIGHT = 4, 5  # categories of hand, counting high card as 1
 _SIZES = ((0.4, "small"), (0.8, "medium-sized"), (1.3, "pot-sized"), (np.inf, "large"))
 
 Doubles = NDArray[np.float64]
@@ -72,14 +71,21 @@ def size_faced(betting: Betting) -> str:
 
 
 def strengths_on(board: Cards) -> Ints:
-    """[hand]: one of `STRENGTHS`."""
+    """[hand]: one of `STRENGTHS`. After the flop, by what its own two cards make."""
     loose, _, tight = preflop_standing()
     if not board:
         return np.select([loose >= least for least in _PREFLOP_EQUITY], [STRONG, MEDIUM], WEAK)
+    ranks, shared = HANDS // 4, np.array(board) // 4
+    hits = np.isin(ranks, shared)
+    pairing = hits | (ranks[:, :1] == ranks[:, 1:])  # [hand, card]
+    levels = hand_levels(np.array([card_bits(board)]), np.r_[HAND_BITS, 0])[0]
+    categories = CATEGORY_STARTS.searchsorted(levels, "right")  # the last is the board's own
+    ranked = levels if categories[-1] >= _STRAIGHT else categories
+    big = ((categories >= _TRIPS) & (ranked > ranked[-1]))[:-1] | hits.all(axis=1)
+    strong = big | (pairing & (ranks >= shared.max())).any(axis=1)
     now = standing(card_bits(board), tight)
-    strong, medium = (now[ANY] >= least for least in _BEATEN)
     draws = potential(card_bits(board), len(board), now, tight)[_VERY_STRONG] >= _OUTS
-    return np.select([strong, draws, medium], [STRONG, DRAW, MEDIUM], WEAK)
+    return np.select([strong, draws, pairing.any(axis=1)], [STRONG, DRAW, MEDIUM], WEAK)
 
 
 class Example(NamedTuple):

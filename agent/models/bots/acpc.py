@@ -33,7 +33,7 @@ class AcpcBot(Bot):
 
     def __init__(self, name: str, seconds: float) -> None:
         super().__init__(name, seconds)
-        self._remembers = True
+        self.has_memory = True
         self._program: BotProgram | None = None
         self._start()
 

@@ -70,7 +70,7 @@ class Bot(ABC):
         self.asked = 0  # how many hands it has answered for
         self.answer_time = 0.0  # the seconds that one hand typically takes, once it is timed
         self.node_time = inf  # and that all the hands at one node take
-        self._remembers: bool | None = None
+        self.has_memory: bool | None = None
 
     @abstractmethod
     def _answers(self, question: Question) -> tuple[list[str], NDArray[np.float64]]:
@@ -100,12 +100,12 @@ class Bot(ABC):
 
     def remembers(self, table: Table) -> bool:
         """Whether its answers depend on what it was asked before. It is tried once."""
-        if self._remembers is None:
-            self._remembers = _shows_memory(self, table)
+        if self.has_memory is None:
+            self.has_memory = _shows_memory(self, table)
             self.rest()
-            if self._remembers:
+            if self.has_memory:
                 self.close()
-        return self._remembers
+        return self.has_memory
 
     def confidence(self, betting: Betting) -> float:
         """How sure it says it is, as a model, of its answers here."""

@@ -34,6 +34,7 @@ class BotModel(Model):
 
     def __init__(self, bot: Bot) -> None:
         self.bot = bot
+        self.pace: int | None = None  # once `pace_of` has found it
         self._known = lru_cache(maxsize=_REMEMBERED)(self._learn)
         self._confidence = lru_cache(maxsize=_REMEMBERED)(bot.confidence)
 

@@ -1,7 +1,8 @@
 """How a bot may be asked: that depends on how fast it answers, and on whether it remembers."""
 
 import time
-from enum import Enum, auto
+from enum import IntEnum, auto
+from math import inf
 
 import numpy as np
 
@@ -17,9 +18,10 @@ from hunl.rules import Betting, Table
 _QUICK, _SOLVING, _SLOW = 0.02, 0.1, 30.0
 _TRIES, _TRY_SECONDS = 3, 0.5  # the least time counts, as a busy machine only adds to it
 _FEW_HANDS = 200
+_ATTACK_NODES = 2000  # about what four samples of an attack ask about
 
 
-class Pace(Enum):
+class Pace(IntEnum):
     QUICK = auto()  # it can be asked about runouts that may never come
     SOLVING = auto()  # it can be asked about every hand, on the streets that are played
     SLOW = auto()  # it can be asked about a few hands
@@ -31,15 +33,42 @@ class Pace(Enum):
         return self in (Pace.QUICK, Pace.SOLVING)
 
 
-def pace_of(model: Model, table: Table, slow: bool | None = None) -> Pace:
-    """`slow` takes the place of timing it."""
+def pace_of(model: Model, table: Table, slow: bool | None = None, in_order: bool = False) -> Pace:
+    """`slow` takes the place of timing it. A bot is timed and tried only once."""
     if not isinstance(model, BotModel):
         return Pace.QUICK
-    if model.bot.plays_whole_hands:
-        model.bot.answer_time = min(_in_a_hand(model.bot, table, n) for n in range(_TRIES))
+    if model.pace is None:
+        model.pace = _pace(model.bot, table, slow, in_order)
+    return Pace(model.pace)
+
+
+def seconds_to_attack(model: object) -> float:
+    """Through its own strategy, with enough samples for a rough interval."""
+    return _ATTACK_NODES * model.bot.node_time if isinstance(model, BotModel) else 0.0
+
+
+def why_not_all(model: BotModel, pace: Pace) -> str:
+    """Why it is not asked about every hand, to follow its name."""
+    bot = model.bot
+    if bot.plays_whole_hands:
+        return "plays whole hands at a dealer"
+    if bot.has_memory:
+        return "remembers earlier questions"
+    if bot.answer_time * HAND_COUNT > _SLOW:
+        return "answers very slowly"
+    if pace is Pace.IN_ORDER:
+        return "was taken to remember"
+    if not isinstance(bot, PythonBot):
+        return "is behind HTTP"
+    return "was taken to be slow" if bot.node_time == inf else "is too slow for the time allowed"
+
+
+def _pace(bot: Bot, table: Table, slow: bool | None, in_order: bool) -> Pace:
+    if bot.plays_whole_hands or in_order:
+        bot.answer_time = min(_in_a_hand(bot, table, n) for n in range(_TRIES))
         return Pace.IN_ORDER
-    pace = Pace.QUICK if slow is False else _timed(model.bot, table, bool(slow))
-    return Pace.IN_ORDER if pace is Pace.IN_ORDER or model.bot.remembers(table) else pace
+    pace = Pace.QUICK if slow is False else _timed(bot, table, bool(slow))
+    return Pace.IN_ORDER if pace is Pace.IN_ORDER or bot.remembers(table) else pace
 
 
 def _timed(bot: Bot, table: Table, slow: bool) -> Pace:

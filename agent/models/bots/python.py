@@ -194,7 +194,7 @@ class FunctionBot(PythonBot):
 
     def close(self) -> None:
         """One that remembers plays on as a copy, so that it can meet itself."""
-        if self._remembers:
+        if self.has_memory:
             with suppress(InputError):
                 self._function = packed(partial(list, [self._given]))()[0]
 

@@ -23,7 +23,7 @@ class RemoteBot(Bot):
         self._transport = Transport(address_of(name), seconds)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        found = {"_remembers": self._remembers, "answer_time": self.answer_time}
+        found = {"has_memory": self.has_memory, "answer_time": self.answer_time}
         return RemoteBot, (self._address, self.seconds), found
 
     def rest(self) -> None:
