@@ -17,9 +17,9 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.stats import sem, t
 
-from agent import Agent, Settings
 from agent.evaluation.duels.all_hands import AllHands
 from agent.models.base import Model
+from counterplay import Agent, Settings
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, HANDS
 from hunl.rules import PREFLOP, Betting, Table
 from valuefn.networks import Networks

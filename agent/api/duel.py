@@ -8,7 +8,6 @@ from agent.api.measuring import Measuring
 from agent.api.result import Result
 from agent.evaluation.duels.duel import Duel, Figures
 from agent.player.seating import Spelling
-from agent.player.settings import STRATEGIES
 from agent.reports.duels import duel_fields, print_duel
 from hunl.errors import InputError
 
@@ -43,7 +42,7 @@ def duel(
 ) -> DuelResult:
     """Measure player `a` against player `b`, in both seats. `options` are the command's."""
     with Measuring(samples, minutes, **options) as run:
-        if (strategy := run.options.get("strategy")) and a not in STRATEGIES:
+        if (strategy := run.options.get("strategy")) and strategy != a:
             raise InputError(f"A names the strategy: write `counterplay duel {strategy} B`")
         match = run.duel(a, b)
         if run.after and not match.adapted:

@@ -52,7 +52,7 @@ class LeagueResult(Result):
         self.ranking = sorted(ranking, key=lambda row: -row.mbb_per_hand)
 
     def _overall(self, name: str) -> Estimate:
-        """The mean over its opponents. Samples with one number share their cards, so count as one."""
+        """The mean over its opponents. Samples with one number share cards, so count as one."""
         played = [each for (a, _), each in self._both_ways.items() if a == name]
         mean, counts = np.mean([each.mean() for each in played]), list(map(len, played))
         pulls = np.zeros(max(counts))
@@ -109,7 +109,7 @@ def league(
         raise InputError("a league needs two players or more")
     with Measuring(samples, minutes, **options) as run:
         if html:
-            inputs = [] if isinstance(state, bool) else [state]
+            inputs = [] if isinstance(state, bool) else [Path(state)]
             check_output(Path(html), UNLESS_OUR_PAGE, force=force, inputs=inputs)
         loaded, names = list(map(run.loaded, players)), _names(players)
         marks = [_digest(name, *_makeup(each)) for name, each in zip(names, players, strict=True)]

@@ -6,8 +6,7 @@ import typer
 
 from agent.cli.advise import advise
 from agent.cli.audit import audit
-from agent.cli.duel import duel
-from agent.cli.exploit import exploit
+from agent.cli.duel import compare, duel, exploit, league
 from agent.cli.lab import lab
 from agent.cli.model import model_app
 from agent.cli.play import play
@@ -46,6 +45,8 @@ app.command()(serve)
 app.command()(opponents)
 app.command()(duel)
 app.command()(exploit)
+app.command()(compare)
+app.command()(league)
 app.command()(report)
 app.command()(advise)
 app.command()(solve)

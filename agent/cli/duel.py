@@ -1,7 +1,7 @@
 """`counterplay duel`, `exploit`, `compare` and `league`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -68,7 +68,7 @@ def exploit(
     """Attack a bot, and say how much it loses and where. Ctrl-C prints what is known so far."""
     from agent.api.exploit import exploit
 
-    attack = {"method": method, "minutes": minutes, "questions": questions}
+    attack: dict[str, Any] = {"method": method, "minutes": minutes, "questions": questions}
     attack |= {"attacker": attacker, "generations": generations, **how, **options}
     shown(exploit, bot, html=html, force=force, json=json, table=table, **attack)
 
@@ -103,8 +103,8 @@ def compare(
     """Say whether a new version of a player is better than the old, on the same cards."""
     from agent.api.compare import compare
 
-    terms = {"against": against or (), "attack": attack, "minutes": minutes, "after": after}
-    result = shown(compare, new, old, json=json, table=table, **terms, **how, **options)
+    terms = {"against": against or (), "attack": attack, "after": after, **how, **options}
+    result = shown(compare, new, old, minutes=minutes, json=json, table=table, **terms)
     if fail_if_worse and result.verdict == "worse":
         raise Exit(_WORSE)
 

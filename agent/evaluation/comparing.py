@@ -60,7 +60,7 @@ class _Both(Duel):
 
 
 def alike(duels: Sequence[Duel]) -> list[Duel]:
-    """Each seat at its slower pace. A difference in how they are asked would pass for one of play."""
+    """Each seat at its slower pace, or a difference in asking would pass for one in play."""
     seats = [(duel.first, duel.second) for duel in duels]
     paces = [max(map(Duel.pace, duels, players)) for players in zip(*seats, strict=True)]
     dealt = min(duel.dealt for duel in duels)
@@ -110,8 +110,8 @@ def leak_changes(new: Ledger, old: Ledger) -> LeakChanges:
 def verdict(differences: Sequence[Estimate]) -> tuple[str, int | None]:
     """`better`, `worse` or `unclear`, and then how many more samples of each might tell.
 
-    Stouffer's method makes one test of all the differences. Each counts by how sure it is and not by
-    its size, since the sums at stake against a caller dwarf those against sound play.
+    Stouffer's method makes one test of all the differences. Each counts by how sure it is and not
+    by its size, since the sums at stake against a caller dwarf those against sound play.
     """
     telling = [each for each in differences if each.ci95 is not None and (each.mean or each.ci95)]
     scores = np.array([each.mean / (each.ci95 or 1e-9) for each in telling])

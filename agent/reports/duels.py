@@ -10,6 +10,7 @@ from rich.text import Text
 
 from agent.evaluation.attacks.attacker import Generation
 from agent.evaluation.attacks.exploit import AttackOutcome
+from agent.evaluation.beliefs import response_in_words
 from agent.evaluation.duels.duel import Duel, Figures
 from agent.evaluation.leaks.ledger import LEAST_WORTH, Leak
 from agent.evaluation.leaks.survey import Example
@@ -30,7 +31,8 @@ NO_LEAKS = f"No leak worth {LEAST_WORTH:g} mbb/hand or more was found."
 
 
 def duel_fields(duel: Duel, figures: Figures) -> dict[str, Any]:
-    return figures.model_dump() | {"seed": duel.seed}
+    response = {"response": duel.response.model_dump()} if duel.response else {}
+    return figures.model_dump() | {"seed": duel.seed} | response
 
 
 def attack_fields(outcome: AttackOutcome) -> dict[str, Any]:
@@ -68,6 +70,8 @@ def leak_fields(leak: Leak) -> dict[str, Any]:
 
 def print_duel(duel: Duel, figures: Figures, console: Console) -> None:
     _print_figures(console, f"{_label(duel.first)} against {_label(duel.second)}", duel, figures)
+    if duel.response:
+        console.print("In the dealt hands before that:", *response_in_words(duel.response))
     for player in (duel.first, duel.second):
         if isinstance(player.plays, BotModel) and not (pace := duel.pace(player)).asks_all:
             how = "one after another" if duel.in_order else "not all"

@@ -19,6 +19,7 @@ from plumbing.estimates import Estimate
 ROOT = Path(__file__).resolve().parents[2]
 TINY, MANY = f"{ROOT}/examples/tiny_bot.py:act", f"{ROOT}/examples/many_bot.py:Bot"
 QUICK = {"samples": 2, "seed": 1, "stack": 300, "workers": 1}
+LOCK = threading.Lock()
 
 
 def caller(state):
@@ -51,9 +52,9 @@ def test_a_function_gives_its_commands_figures_and_prints_nothing(figures, capsy
         (lambda: cp.duel(caller, "nash", minutes="1"), "--minutes must be"),
         (lambda: cp.duel(lambda state: 1 / 0, "random"), "<lambda> raised ZeroDivisionError"),
         (
-            lambda: cp.duel(lambda s, _=threading.Lock(): caller(s), "random", workers=2),
+            lambda: cp.duel(lambda s, _=LOCK: caller(s), "random", workers=2),
             "workers=1",
-        ),  # noqa: B008
+        ),
         (lambda: cp.league(caller), "two players"),
         (lambda: cp.Env("random", blinds=2), "table's options"),
     ],
@@ -220,10 +221,9 @@ def test_a_league_that_was_stopped_goes_on(in_process, figures, monkeypatch, sma
 def test_a_saved_league_opens_and_a_changed_bot_plays_again(tmp_path, write_bot):
     (state := tmp_path / "state").write_bytes((ROOT / "tests/fixtures/3/league.json").read_bytes())
     terms = {"samples": 2, "state": state, "workers": 1}
+    [pairing] = json.loads(state.read_text())["pairings"].values()
     stored = cp.league("always-call", "call-raise", **terms)
-    assert [*stored.values.values()] == [
-        [*json.loads(state.read_text())["pairings"].values()][0]["values"]
-    ]
+    assert [*stored.values.values()] == [pairing["values"]]
     assert stored.seed == 7 and len(json.loads(state.read_text())["pairings"]) == 1
     for move, won in ("'f'", -750), ("f\"b{s['max_raise_to']}\"", 750):
         bot = write_bot(f"act = lambda s: {move} if s['to_call'] or {won > 0} else 'k'")

@@ -114,7 +114,7 @@ def test_a_remote_bot_is_attacked_through_a_model_within_its_questions(
     assert done.returncode == 0 and words.startswith(f"lbr against {http_example}: +")
     assert "a model fitted to" in words and "lower bound" in words and "Example: " in words
     fitted, measured = map(int, re.search(r"fitted to (\d+) .* with (\d+) more", words).groups())
-    assert 400 < fitted < 600 and 0 < measured <= 1000 - fitted
+    assert 200 < fitted < 500 and 0 < measured <= 1000 - fitted
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,8 @@ def test_folding_a_pot_that_must_be_split_costs_half_of_it():
     found = [each for price in prices for each in findings(price, board, strengths_on(board), rng)]
     for sample in (found, [], found, []):
         ledger.add(sample)
-    [leak] = ledger.leaks()
+    [leak] = ledger.suspects()
+    assert leak.id == "river/bet/overfolds" and not ledger.leaks()
     assert leak.worth.mean == pytest.approx(1000, abs=2) and "folds 100%" in leak.what
     assert leak.worth.ci95 == pytest.approx(students([2000, 0, 2000, 0]).expected, abs=4)
 
@@ -84,7 +85,7 @@ def test_folding_a_pot_that_must_be_split_costs_half_of_it():
 def test_the_leaks_of_a_bot_that_always_folds_add_up_to_the_blinds(figures, small_samples):
     """What sound play wins in one seat, it loses in the other."""
     found = figures("exploit", "always-fold", "--samples", 1, "--stack", 10, "--big-blind", 6)
-    assert found["mbb_per_hand"] == pytest.approx(750, abs=5)
+    assert all(leak["ci95"] == 5 for leak in found["leaks"])
     assert sum(leak["mbb_per_hand"] for leak in found["leaks"]) == pytest.approx(750, abs=15)
 
 

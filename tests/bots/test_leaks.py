@@ -80,7 +80,10 @@ def test_an_equilibrium_loses_nothing_and_giving_up_loses_its_whole_share(equili
 def test_a_planted_leak_comes_first_with_an_example_of_it(equilibrium, leak, words, move):
     bot, ledger, rng = Planted(equilibrium, *leak), Ledger(100), np.random.default_rng(0)
     both = [price for seat in (0, 1) for price in prices(bot, seat)]
-    ledger.add([each for price in both for each in findings(price, BOARD, STRENGTHS, rng)])
+    found = [each for price in both for each in findings(price, BOARD, STRENGTHS, rng)]
+    ledger.add(found)
+    assert not ledger.leaks()  # one sample has no interval
+    ledger.add(found)
     first = ledger.leaks()[0]
     assert first.what.startswith("On the river") and words in first.what
     assert first.worth.mean <= 10 * sum(max(price.chips, 0) for price in both) / 2 + 0.1

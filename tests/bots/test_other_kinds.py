@@ -91,13 +91,8 @@ def test_an_openspiel_policy_sees_our_hand_and_makes_our_move(abstraction, seats
     state |= {"board": ["2c", "7h", "Ts"], "small_blind": 50, "big_blind": 100}
     bot = cp.from_openspiel(pot, game)
     assert bot(state) == {"c": 0.25, "b2400": 0.75}
-    assert (
-        "Private: AsKd" in seen[0]
-        and "Public: Ts7h2c" in seen[0]
-        and "300 900"
-        in seen[0].replace("900 300", "300 900").replace("19100", "900").replace("19700", "300")
-    )
-    with pytest.raises(cp.InputError, match="stack=.20000"):
+    assert "[Private: AsKd][Public: Ts7h2c][Sequences: r300c|r900]" in seen[0]
+    with pytest.raises(cp.InputError, match="its game has stack="):
         bot(state | {"stack": 5000})
 
 

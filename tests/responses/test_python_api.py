@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 
-import agent
 import counterplay
 
 PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
@@ -17,8 +16,3 @@ def test_the_examples_run(example, capsys):
 
 def test_the_page_documents_every_name():
     assert all(f"`{name}" in PAGE and getattr(counterplay, name) for name in counterplay.__all__)
-
-
-def test_the_first_releases_package_gives_the_same_names():
-    for name in ("Agent", "Decision", "InputError", "Settings", "read_state"):
-        assert getattr(agent, name) is getattr(counterplay, name)

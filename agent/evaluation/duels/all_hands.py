@@ -11,6 +11,7 @@ A player that is slow to answer is dealt only a few hands, each of which stands 
 from collections.abc import Callable, Iterator, Sequence
 from math import comb
 from typing import NamedTuple, Self
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,9 @@ from valuefn.networks import Networks
 LINES = (4, 1, 3)  # followed out of each street's solve
 RARE = (0.0005, 0.02, 0.02, 0.02)  # by street: below this share of the chips, a node is sampled
 
+# A place in a sample, which fixes its chance. So where two players differ at one node, all the
+# other nodes still get the same cards.
+_Key = tuple[int, ...]
 ByStreet = NDArray[np.float64]
 OnMove = Callable[[Betting, Move, "Branch"], None]  # given each move, and the line that it leads to
 
@@ -85,12 +89,13 @@ class AllHands:
     ) -> None:
         """By seat. `dealt` is how many hands each holds in a sample, if not all."""
         self._models, self._dealt = models, dealt
-        self._networks, self._rng, self._on_move = networks, rng, on_move
+        self._networks, self._chance, self._on_move = networks, rng, on_move
 
     def sample(self, table: Table = STANDARD) -> ByStreet:
         """Seat 0's chips a hand, by the street on which the betting ends."""
         reach = np.array([self._deal_hands(count) for count in self._dealt])
-        chips = self._street(Branch(Betting.start(table), reach), self._networks.deal(()))
+        start, key = Branch(Betting.start(table), reach), (int(self._chance.integers(2**63)),)
+        chips = self._street(start, self._networks.deal(()), key)
         chips[PREFLOP] += table.handed(0)
         return chips
 
@@ -98,17 +103,17 @@ class AllHands:
         """Evenly spaced in the order of strength, so that every sample has its share of each."""
         if count is None:
             return np.ones(HAND_COUNT, np.float32)
-        order = np.lexsort((self._rng.random(HAND_COUNT), preflop_standing()[ANY]))
-        places = (np.arange(count) + self._rng.random()) * HAND_COUNT / count
+        order = np.lexsort((self._chance.random(HAND_COUNT), preflop_standing()[ANY]))
+        places = (np.arange(count) + self._chance.random()) * HAND_COUNT / count
         reach = np.zeros(HAND_COUNT, np.float32)
         reach[order[places.astype(int)]] = HAND_COUNT / count
         return reach
 
-    def _street(self, start: Branch, deal: Deal) -> ByStreet:
+    def _street(self, start: Branch, deal: Deal, key: _Key) -> ByStreet:
         street, chips = start.betting.street, np.zeros(len(BOARD_SIZES))
         ends: list[Branch] = []
         rare = RARE[street] * start.chips
-        self._grow(start, deal.board, rare, rare, ends)
+        self._grow(start, deal.board, key, rare, rare, ends)
         if not ends:  # the board has taken the few hands that a player was dealt
             return chips
         guesses = _checked_down(ends, deal)
@@ -119,15 +124,16 @@ class AllHands:
         leaves = [end for end in ends if end.betting.street > street]
         edges = self._edges(leaves, deal)
         chips[street + 1] = guesses[goes_on].sum() + edges.sum()
-        for number, line, board in follow(leaves, deal.board, LINES[street], self._rng):
+        followed = follow(leaves, deal.board, LINES[street], np.random.default_rng(key))
+        for turn, (number, line, board) in enumerate(followed, 1):
             after = Deal(board)
-            chips += self._street(line, after)
+            chips += self._street(line, after, (*key, turn))
             edge = edges[number] * line.weight / leaves[number].weight
             chips[street + 1] -= _checked_down([line], after)[0] + edge
         return chips
 
     def _grow(
-        self, line: Branch, board: Cards, least: float, rare: float, ends: list[Branch]
+        self, line: Branch, board: Cards, key: _Key, least: float, rare: float, ends: list[Branch]
     ) -> None:
         """Below `least` chips this node is sampled, and below `rare` those after it."""
         betting = line.betting
@@ -136,15 +142,16 @@ class AllHands:
         if betting.over or BOARD_SIZES[betting.street] > len(board):
             ends.append(line)
             return
+        rng = np.random.default_rng((*key, 0, crc32(b"/" + betting.street_action.encode())))
         if line.chips < least:
             odds = line.chips / least
             ends.append(line)
-            if self._rng.random() >= odds:
+            if rng.random() >= odds:
                 return
             ends.append(line._replace(weight=-line.weight / odds))
             line = line._replace(weight=line.weight / odds)
         check_time()
-        moves, rows = self._play(line, board)
+        moves, rows = self._play(line, board, rng)
         lines = [line.after(move, row) for move, row in zip(moves, rows, strict=True)]
         # A bot may have a size for every hand, and each that is followed costs a solve.
         bets = [after.chips for move, after in zip(moves, lines, strict=True) if move[0] == "b"]
@@ -152,15 +159,17 @@ class AllHands:
         for move, after in zip(moves, lines, strict=True):
             if self._on_move:
                 self._on_move(betting, move, after)
-            self._grow(after, board, max(rare, least_bet * (move[0] == "b")), rare, ends)
+            self._grow(after, board, key, max(rare, least_bet * (move[0] == "b")), rare, ends)
 
-    def _play(self, line: Branch, board: Cards) -> tuple[tuple[Move, ...], Floats]:
+    def _play(
+        self, line: Branch, board: Cards, rng: np.random.Generator
+    ) -> tuple[tuple[Move, ...], Floats]:
         model = self._models[line.betting.actor]
         if not isinstance(model, BotModel):
             return model.play(line.betting, board)
         # Afresh, since an attacker that had seen the same draws would know the bot's coin flips.
         held = np.flatnonzero(line.reach[line.betting.actor])
-        moves, odds = model.ask(line.betting, board, held, self._rng)
+        moves, odds = model.ask(line.betting, board, held, rng)
         rows = np.zeros((len(moves), HAND_COUNT), np.float32)
         rows[:, held] = odds
         return moves, rows

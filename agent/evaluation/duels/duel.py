@@ -15,8 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, Field
 
+from agent.evaluation.beliefs import Beliefs, ResponseSummary
 from agent.evaluation.duels.all_hands import AllHands, ByStreet, OnMove
 from agent.evaluation.duels.dealt_hands import dealt_hands
+from agent.histories.records import TrustRecord
 from agent.models.base import Model
 from agent.models.bots.bot import Bot
 from agent.models.bots.model import BotModel
@@ -169,10 +171,10 @@ class Duel:
     second: Player
     seed: int
     table: Table = STANDARD
-    paces: dict[Player | None, Pace] = field(default_factory=dict)  # of those that are bots
+    paces: dict[Player, Pace] = field(default_factory=dict)  # of those that are bots
     dealt: int = DEALT
     adapted: bool = False  # a player has played dealt hands, and stands as they left it
-    response: Any = None
+    response: ResponseSummary | None = None  # how the first player's did in those
     key: str = field(init=False, default_factory=lambda: uuid4().hex)
 
     @classmethod
@@ -188,14 +190,14 @@ class Duel:
         """A bot is timed, unless `slow` says what it is."""
         models = [(each, each.plays) for each in (first, second) if isinstance(each.plays, Model)]
         paces = {each: pace_of(model, table, slow, in_order) for each, model in models}
-        return cls(first, second, seed, table, {**paces}, DEALT)
+        return cls(first, second, seed, table, paces, DEALT)
 
     def __getstate__(self) -> dict[str, object]:
         """Without what has been worked out here."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def pace(self, player: Player | None) -> Pace:
-        return self.paces.get(player, Pace.QUICK)
+        return self.paces.get(player, Pace.QUICK) if player else Pace.QUICK
 
     @property
     def in_order(self) -> bool:
@@ -341,11 +343,18 @@ def _work(duel: Duel, job: Callable[[Any, int], _Done], task: tuple[int, float])
 
 def adapted(
     first: Player, second: Player, hands: int, seed: int, table: Table, progress: Progress
-) -> tuple[Player, Player, Any]:
+) -> tuple[Player, Player, ResponseSummary | None]:
     """The pair as it stands after the hands that `counterplay play` deals with that seed."""
     seats = ours, theirs = seat(first, second)
+    beliefs = Beliefs()
     for number in range(hands):
-        ours.finish(deal_hand(ours, theirs, table, HandSeed(seed, number))[0], True)
+        cards, trust = HandSeed(seed, number), None
+        if isinstance(ours, Agent) and ours.trust:
+            trust = TrustRecord(**ours.trust.record())
+            trust.promised = ours.promised(table, cards.guest)
+        chips = ours.finish(deal_hand(ours, theirs, table, cards)[0], True)
+        if trust and chips is not None:
+            beliefs.add(trust, number + 1, chips, table.big_blind)
         progress(f"Adapting: {number + 1:,} of {hands:,} hands", (number + 1) / hands)
     now = dict(zip((first, second), map(_standing, (first, second), seats), strict=True))
     # One that attacks the other goes on attacking it.
@@ -355,7 +364,7 @@ def adapted(
         else now[each]
         for each in (first, second)
     )
-    return one, other, None
+    return one, other, beliefs.response()
 
 
 def _standing(player: Player, seated: Contestant) -> Player:

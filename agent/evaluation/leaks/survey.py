@@ -186,7 +186,11 @@ class Survey:
 
     def sample(self, rng: np.random.Generator) -> list[Finding]:
         """From both seats, so they sum to two hands' worth."""
-        return [each for seat in (0, 1) for each in self._walk(seat, *self._preflop(seat), (), rng)]
+        return [
+            each
+            for seat in (0, 1)
+            for each in self._walk(seat, *self._preflop(seat), (), rng.spawn(1)[0])
+        ]
 
     def _solve(self, seat: int, start: Branch, board: Cards) -> tuple[list[Price], list[Branch]]:
         street = LockedStreet(self._bot, seat, start, board, self._networks, self._sizing)
@@ -202,8 +206,9 @@ class Survey:
     ) -> Iterator[Finding]:
         strengths = strengths_on(board)
         for price in prices:
-            yield from findings(price, board, strengths, rng)
+            yield from findings(price, board, strengths, rng.spawn(1)[0])
         if leaves:
             for _, line, dealt in follow(leaves, board, LINES[leaves[0].betting.street - 1], rng):
+                [own] = rng.spawn(1)
                 if line.chips > _NEGLIGIBLE * HAND_COUNT**2 * line.betting.table.big_blind:
-                    yield from self._walk(seat, *self._solve(seat, line, dealt), dealt, rng)
+                    yield from self._walk(seat, *self._solve(seat, line, dealt), dealt, own)

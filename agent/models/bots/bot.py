@@ -141,7 +141,7 @@ def _shows_memory(bot: Bot, table: Table) -> bool:
     rng, stop = np.random.default_rng(0), time.monotonic() + _TRIAL_SECONDS
     hands: list[list[tuple[Question, _Answer]]] = []
     for number in rng.permutation(2 * CLASS_COUNT)[: bot.trial_hands].tolist():
-        hands.append(trial_hand(bot, table, *divmod(number, 2), rng))
+        hands.append(trial_hand(bot, table, number // 2, number % 2, rng))
         if len(hands) >= _LEAST_TRIAL_HANDS and time.monotonic() > stop:
             break
     asked = [each for hand in hands for each in hand]

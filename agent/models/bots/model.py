@@ -92,7 +92,7 @@ class BotModel(Model):
         any_bet = move[0] == "b" and int(move[1:]) in joined
         alike = [each == move or (any_bet and each[0] == "b") for each in moves]
         reaching = np.zeros(HAND_COUNT, np.bool_)
-        reaching[hands] = rows[alike].any(axis=0)[hands]
+        reaching[hands] = rows[alike].sum(axis=0)[hands] > 0
         return reaching
 
 

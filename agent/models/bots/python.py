@@ -13,7 +13,7 @@ import threading
 import time
 from abc import abstractmethod
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from math import comb
@@ -31,7 +31,7 @@ from agent.models.bots.bot import Bot, Question
 from agent.models.bots.names import file_and_name, public_name
 from hunl.cards import DECK
 from hunl.errors import InputError, printable
-from hunl.rules import Betting
+from hunl.rules import Betting, Table
 from plumbing.children import Child
 from plumbing.jobs import check_time, packed
 from plumbing.own_names import PACKAGES
@@ -192,11 +192,15 @@ class FunctionBot(PythonBot):
     def __deepcopy__(self, _: object) -> "FunctionBot":
         return FunctionBot(self._given, self.seconds)
 
-    def close(self) -> None:
-        """One that remembers plays on as a copy, so that it can meet itself."""
-        if self.has_memory:
+    def remembers(self, table: Table) -> bool:
+        """One that does plays on as a copy from before the trial, so that it can meet itself."""
+        if self.has_memory is None:
+            untried: Callable[[], list[Any]] | None = None
             with suppress(InputError):
-                self._function = packed(partial(list, [self._given]))()[0]
+                untried = packed(partial(list, [self._given]))
+            if super().remembers(table) and untried:
+                [self._function] = untried()
+        return bool(self.has_memory)
 
     def _exchange(self, message: dict[str, Any], question: Question) -> _Reply:
         progress = memoryview(bytearray(2)).cast("h")
@@ -224,6 +228,8 @@ def _send_whole(module: Any) -> None:
 
 
 class FileBot(PythonBot):
+    _process: BotProcess | None
+
     def __init__(self, name: str, seconds: float) -> None:
         super().__init__(name, seconds)
         self._file, self._attribute = file_and_name(name)
@@ -243,7 +249,7 @@ class FileBot(PythonBot):
             raise self.error(f"is missing: there is no file {self._file}", None)
         process = BotProcess(self._file, self._attribute)
         self.has_many, self._confident = self._reply(process, None)[0].values()
-        self._process: BotProcess | None = process
+        self._process = process
         return process
 
     def _exchange(self, message: dict[str, Any], question: Question) -> _Reply:
