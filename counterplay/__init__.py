@@ -8,9 +8,6 @@ from plumbing.own_names import share_names
 share_names()
 
 if TYPE_CHECKING:
-    from agent.api.review import ReviewResult as ReviewResult
-    from agent.api.review import review as review
-
     from agent.api.compare import CompareResult as CompareResult
     from agent.api.compare import compare as compare
     from agent.api.duel import DuelResult as DuelResult
@@ -50,7 +47,6 @@ _HOMES = {
     "agent.api.league": "LeagueResult league",
     "agent.api.play": "PlayResult play",
     "agent.api.report": "ReportResult report",
-    "agent.api.review": "ReviewResult review",
     "agent.api.solve": "SolveResult solve",
     "agent.models.bots.openspiel": "from_openspiel",
     "agent.player.agent": "Agent",

@@ -55,7 +55,7 @@ def exact(players, betting, reach):
 def test_the_mean_is_the_true_value(dealt, opens):
     players = BoardBlind(1), BoardBlind(-1, opens)
     value = exact(players, Betting.start(TABLE), np.ones((2, len(CLASS_OF)), np.float32))
-    match = AllHands(players, NETWORKS, np.random.default_rng(0), (None, dealt))
+    match = AllHands(players, NETWORKS, np.random.default_rng(1), (None, dealt))
     samples = np.array([match.sample(TABLE) for _ in range(8)])
     error = samples.sum(axis=1).std(ddof=1) / np.sqrt(len(samples))
     assert abs(samples.sum(axis=1).mean() - value.sum()) < 3 * error < abs(value.sum()) / 3

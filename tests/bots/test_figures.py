@@ -6,18 +6,21 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from agent.evaluation.duels.all_hands import Branch
+from agent.evaluation.duels import all_hands
+from agent.evaluation.duels.all_hands import AllHands, Branch
 from agent.evaluation.duels.duel import Duel, Figures, Limit
-from agent.evaluation.leaks.ledger import Ledger
+from agent.evaluation.leaks.ledger import Ledger, Misplay, describe
 from agent.evaluation.leaks.locking import LockedStreet
-from agent.evaluation.leaks.survey import findings, strengths_on
+from agent.evaluation.leaks.survey import LOG_SIZE, STRONG, Juncture, findings, strengths_on
 from agent.models.bots.pace import Pace
+from agent.models.fitted.sizes import BET
 from agent.models.fixed import FixedModel
 from agent.player.seating import pair
 from agent.responses.sizing import PAPERS_SIZING
 from hunl.cards import parse_cards
 from hunl.hands import live
 from hunl.rules import Table, parse_action
+from plumbing.estimates import Estimate
 from plumbing.jobs import executor
 from plumbing.progress import unseen
 from valuefn.networks import Networks
@@ -100,3 +103,32 @@ def test_weights_are_the_first_players_alone():
     duel = Duel.between(*pair("nash", "nash", {"weights": "equity"}), seed=1)
     first, second = (duel.model(each).parts[0][1].setup for each in (duel.first, duel.second))
     assert first.networks is duel.first.networks is not second.networks is duel.networks
+
+
+def test_a_node_that_is_only_sampled_counts_in_full_on_average(monkeypatch):
+    """With two big blinds, every hand against a raiser is settled before the flop."""
+    models = [FixedModel("always-raise"), FixedModel("random")]
+    match = AllHands(models, Networks.load(), np.random.default_rng(0))
+    exact = match.sample(Table((200, 200)))[0]
+    monkeypatch.setattr(all_hands, "RARE", (1.5,) * 4)
+    sampled = Estimate.of([match.sample(Table((200, 200)))[0] for _ in range(300)])
+    assert abs(sampled.mean - exact) < 1.5 * sampled.ci95 < 6 and sampled.ci95 > 0
+
+
+@pytest.mark.parametrize(
+    ("played", "words"),
+    [
+        (2.0, "bets too large with strong hands (top pair or better): typically 200% of the pot"),
+        (0.25, "too small with strong hands (top pair or better): typically 25% of the pot, where"),
+        (0.55, "picks the wrong sizes"),
+    ],
+)
+def test_a_leak_of_sizes_names_the_typical_ones(played, words):
+    moves, lost = np.zeros((2, LOG_SIZE + 1, 4)), np.eye(4)[STRONG]
+    moves[:, BET, STRONG], moves[:, LOG_SIZE, STRONG] = 0.01, 0.01 * np.log([played, 0.5])
+    assert words in describe(Juncture(3, 0), "", Misplay.SIZES, lost, moves)
+
+
+def test_a_few_samples_are_counted_in_words():
+    one, two = (Figures.of([np.zeros((2, 4))] * count).so_far for count in (1, 2))
+    assert one.endswith("from 1 sample") and two.endswith("from 2 samples")

@@ -2,6 +2,9 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from phevaluator import evaluate_cards
 
 from agent.evaluation.duels.all_hands import Branch
 from agent.evaluation.leaks.ledger import Ledger
@@ -94,4 +97,20 @@ def test_a_planted_leak_comes_first_with_an_example_of_it(equilibrium, leak, wor
 def test_strengths_are_what_a_player_would_call_them():
     strengths = strengths_on(parse_cards("Kh9h4c"))
     named = {"KsQd": STRONG, "4d4s": STRONG, "9c8c": MEDIUM, "7h6h": DRAW, "7d2s": WEAK}
+    named |= {"2d2s": MEDIUM, "QdQs": MEDIUM, "9c4d": STRONG}
     assert {hole: strengths[hand_index(parse_cards(hole))] for hole in named} == named
+
+
+@given(st.permutations(range(52)), st.integers(3, 5))
+def test_the_words_for_a_hand_fit_what_an_independent_evaluator_makes_of_it(deck, dealt):
+    board, hole = tuple(deck[:dealt]), tuple(deck[5:7])
+    strength, ranks = strengths_on(board)[hand_index(hole)], [card // 4 for card in hole]
+    shared = [card // 4 for card in board]
+    pairs = [rank for rank in ranks if (ranks + shared).count(rank) > 1]
+    straight_or_better = evaluate_cards(*board, *hole) <= 1609
+    if strength == WEAK:
+        assert not pairs and (not straight_or_better or dealt == 5)
+    if strength == MEDIUM:
+        assert pairs and max(pairs) < max(shared)
+    if strength == STRONG:
+        assert pairs or straight_or_better
