@@ -9,8 +9,6 @@ from math import inf
 from numbers import Integral, Real
 from typing import Any, Self
 
-from plumbing.extras import require
-
 from agent.evaluation.duels.duel import Duel, Limit, adapted
 from agent.models.bots.model import BotModel
 from agent.models.bots.remote import RemoteBot
@@ -20,6 +18,7 @@ from agent.player.settings import Settings
 from clients.tables import read_table
 from hunl.compiled.jit import noticing_compilation
 from hunl.errors import InputError
+from plumbing.extras import require
 from plumbing.jobs import check_workers, executor
 from plumbing.machine import worker_count
 from plumbing.progress import Progress, progress_bar, say_compiling, unseen
