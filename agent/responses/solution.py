@@ -40,7 +40,15 @@ class Solution:
 
     def our_values(self, betting: Betting, belief: Belief) -> Floats:
         """[move, 1326] in chips, at one of our nodes where `belief` holds."""
-        return self._per_matchup(self._our_best, betting, belief.opponent)
+        values = self._per_matchup(self._our_best, betting, belief.opponent)
+        if betting.to_call:
+            # The belief trembles and the solve does not. A fold's known price shows by how much.
+            price = -betting.spent[betting.actor]
+            values *= np.divide(
+                price, values[0], np.ones_like(values[0]), where=values[0] < price / 2
+            )
+            values[0] = price
+        return values
 
     def opponent_values(self, betting: Betting, belief: Belief) -> Floats:
         """The same at one of the opponent's, if it goes on to best-respond to us."""

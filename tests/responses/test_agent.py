@@ -287,6 +287,21 @@ def test_move_values_are_the_chips_that_the_hand_wins():
     assert decision.values == pytest.approx({"k": 100, "b200": 300, "b19900": 20_000}, rel=0.01)
 
 
+def test_a_fold_is_worth_exactly_what_was_put_in_even_on_a_rare_line():
+    values = (
+        Agent()
+        .decide(
+            {
+                "action": "b300c/kk/kk/b19600b19700",
+                "hole_cards": ["4s", "5d"],
+                "board": ["Qh", "7c", "2d", "3s", "9s"],
+            }
+        )
+        .values
+    )
+    assert values["f"] == -19_900 and values["c"] >= -20_000.5
+
+
 def play_out(agent, action, hole, theirs, winnings):
     """Ask the agent at each of the button's turns, and end the hand with that betting."""
     end = parse_action(action)
