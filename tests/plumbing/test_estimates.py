@@ -29,7 +29,8 @@ def coverage(estimates, truth):
 
 @pytest.mark.parametrize("freedom", [*range(1, 12), 30, 1000, 10**7])
 def test_students_quantile_is_scipys(freedom):
-    assert student(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1.5e-4)
+    next_term = 1 / freedom**5 + 3e-8 if freedom > 4 else 1e-4
+    assert student(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), abs=next_term)
 
 
 def test_intervals_are_scipys():
