@@ -97,7 +97,7 @@ def play(
     given the result so far even when an error ends the match.
     """
     table_options = {name: options.pop(name, None) for name in _TABLE_OPTIONS}
-    table = table or read_table(**table_options)
+    table = table or read_table(**table_options, varying=True)
     options = {name: value for name, value in options.items() if value is not None}
     for name in options.keys() - {each.name for each in fields(Settings)}:
         raise InputError(f"play has no option {name!r}")

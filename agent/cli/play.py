@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers, player_options
-from agent.cli.shared.tables import table_options
+from agent.cli.shared.tables import varying_table_options
 from agent.player.settings import Options
 from clients.addresses import parse_server, protocol_of
 from hunl.rules import Table
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @player_options
-@table_options
+@varying_table_options
 def play(
     options: Options,
     table: Table,

@@ -47,12 +47,14 @@ def replay(history: Sequence[HistoryItem], stacks: SeatStacks, earlier: Blinds) 
     if not {_SMALL_BLIND, _BIG_BLIND} <= posts.keys():
         raise InputError("the history holds no blinds")
     button, inexact = posts[_SMALL_BLIND].seat, None
-    ante = (posts[_ANTE].amount or 0) if _ANTE in posts else 0
-    if ante:
-        inexact = "our rules have no antes"
-    behind = max(stacks[1 - button] - ante, 1), max(stacks[button] - ante, 1)
+    antes = {entry.seat: entry.amount or 0 for entry in history if entry.action == _ANTE}
+    most = max(antes.values(), default=0)  # a short stack posts less
+    ante, big_blind_ante = (most, 0) if button in antes else (0, most)
+    behind = stacks[1 - button] - most, stacks[button] - ante
     posted = Blinds(posts[_SMALL_BLIND].amount or 0, posts[_BIG_BLIND].amount or 0)
-    betting, timeouts = Betting.start(Table(behind, *_blinds(posted, behind, earlier))), []
+    blinds = _blinds(posted, behind, earlier)
+    table = Table((stacks[1 - button], stacks[button]), *blinds, ante, big_blind_ante)
+    betting, timeouts = Betting.start(table), []
     for entry in history:
         # Against an all-in, a server may still ask for a check or call that changes nothing.
         if entry.action in posts or (betting.showdown and entry.action != "fold"):

@@ -37,7 +37,6 @@ class _Game(BaseModel):
     variant: str = "nlhe"
     small_blind: PositiveInt | None = None
     big_blind: PositiveInt | None = None
-    ante: int | None = None
 
 
 class _MatchStart(BaseModel):
@@ -131,8 +130,6 @@ class ChipzenSeat(Bot):
                 books.blinds = Blinds(game.small_blind, game.big_blind)
             if start.turn_timeout_ms:
                 self._clock = start.turn_timeout_ms / 1000
-            if game.ante:
-                logger.warning("This match has antes, and we play as if it had none.")
 
     def on_reconnected(self, message: dict[str, Any]) -> None:
         self.on_match_start(message)

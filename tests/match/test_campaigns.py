@@ -50,6 +50,16 @@ def test_arms_get_the_same_cards_and_a_stopped_campaign_goes_on_with_them(log, c
     assert result.hands == 12 and capsys.readouterr() == ("", "")
 
 
+def test_a_range_of_stacks_gives_each_deal_its_own_for_every_arm(log, in_process):
+    arms = [word for label, arm in ARMS.items() for word in ("--arm", f"{label}={arm}")]
+    table = ("--opponent", "always-fold", "--stack", "20bb-200bb")
+    assert in_process("play", *arms, *table, "--hands", 8, "--log", log).returncode == 0
+    stacks = [hand["stack"] for hand in read_log(log, "hand")]
+    assert stacks[::2] == stacks[1::2] and len(set(stacks)) == 4 and min(stacks) >= 2000
+    reported = json.loads(in_process("report", log, "--json").stdout)
+    assert [group["hands"] for group in reported["groups"]] == [4, 4]
+
+
 def test_a_full_log_is_summed_up_and_left_alone(log, in_process):
     first = play(bot="always-call", label="v1", hands=4, log=log, **LOCAL)
     before = log.read_bytes()
@@ -181,6 +191,7 @@ def test_a_bots_escape_codes_do_not_reach_the_terminal(in_process, tmp_path):
         ({"server": "gtowizard+http://127.0.0.1:1", "arm": ["a=cdrnr --learn"]}, "terms"),
         ({"server": "chipzen+ws://127.0.0.1:1/a", "arm": ARMS}, "no --arm"),
         ({"server": "acpc://127.0.0.1:1", "ante": 5}, "--ante"),
+        ({"server": "http://127.0.0.1:1", "stack": "2000-9000"}, "only a local table"),
         ({"hnads": 3}, "no option 'hnads'"),
     ],
 )

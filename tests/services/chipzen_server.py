@@ -189,12 +189,15 @@ class Table:
         server.moves[name] = []
         start = {"hand_number": number, "dealer_seat": button, "stacks": self.stacks}
         await self._send("round_start", state=start | {"your_hole_cards": referee.holes[ours]})
-        posts = [("post_small_blind", 1, big_blind // 2), ("post_big_blind", 0, big_blind)]
-        posts += [("post_ante", position, ante) for position in (1, 0) if ante]
-        history = [
-            {"seat": seats[p], "action": post, "amount": min(chips, stacks[p]), "phase": "preflop"}
-            for post, p, chips in posts
-        ]
+        posts = [("post_ante", position, ante) for position in (1, 0) if ante]
+        posts += [("post_small_blind", 1, big_blind // 2), ("post_big_blind", 0, big_blind)]
+        history = []
+        for post, position, chips in posts:
+            paid = min(chips, stacks[position])
+            stacks[position] -= paid
+            history.append(
+                {"seat": seats[position], "action": post, "amount": paid, "phase": "preflop"}
+            )
         street = 0
         while True:
             while street < referee.street and (server.rules["runouts"] or not referee.over):

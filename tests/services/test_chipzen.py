@@ -65,13 +65,20 @@ def test_through_disconnects_we_keep_our_seat_and_the_books(play, log, resumes):
     assert (summary["matches_won"], summary["fallbacks"]) == (server.won, 0)
 
 
-@pytest.mark.parametrize(("rules", "why"), [({"runouts": False}, "cards"), ({"ante": 10}, "antes")])
-def test_a_hand_that_cannot_be_replayed_still_counts(play, log, rules, why):
-    with ChipzenServer(matches=2, stack=1000, **rules) as server:
+def test_antes_are_played_and_replayed_down_to_less_than_one(play, log):
+    with ChipzenServer(matches=8, stack=330, rise=2, ante=40) as server:
+        summary, _ = play(server)
+    check_books(server, log)
+    assert {hand["ante"] for hand in read_log(log, "hand")} == {40} and min(server.depths) < 0.4
+    assert not read_log(log, "result") and not summary["fallbacks"]
+
+
+def test_a_hand_that_cannot_be_replayed_still_counts(play, log):
+    with ChipzenServer(matches=2, stack=1000, runouts=False) as server:
         summary, _ = play(server)
     assert (summary["hands"], summary["fallbacks"]) == (len(server.results), 0)
     assert summary["chips"] == sum(winnings for winnings, _ in server.results.values())
-    assert {why in line["reason"] for line in read_log(log, "result")} == {True}
+    assert {"cards" in line["reason"] for line in read_log(log, "result")} == {True}
 
 
 def test_leaving_is_logged_and_a_later_run_takes_up_the_match(play, log):
