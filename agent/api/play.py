@@ -22,6 +22,7 @@ from clients.tables import read_table
 from hunl.dealer import VaryingTable
 from hunl.errors import InputError, printable
 from hunl.rules import STANDARD, Table
+from plumbing.extras import require
 from plumbing.progress import error_console
 
 logger = logging.getLogger(__name__)
@@ -115,6 +116,8 @@ def play(
         address, certificates = parse_server(server, port), Path(ca_file) if ca_file else None
         place = Remote(address, timeout, patience, login, certificates, matches, sessions, workers)
     _check_place(place.protocol if isinstance(place, Remote) else None, table, players, matches)
+    if scheduler or (isinstance(place, Remote) and place.protocol == "chipzen"):
+        require("cluster" if scheduler else "chipzen")
     goal = Goal(hands, until, until_ci)
     match = Match(players, options, place, table, goal, Path(log) if log else None)
     try:

@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.extras import require
 from agent.cli.shared.options import Json, Scheduler, Workers, player_options
 from agent.cli.shared.tables import varying_table_options
 from agent.player.settings import Options
-from clients.addresses import parse_server, protocol_of
 from hunl.rules import Table
 
 if TYPE_CHECKING:
@@ -91,10 +89,6 @@ def play(
         else:
             result.show()
 
-    if server is not None and protocol_of(parse_server(server, port)) == "chipzen":
-        require("chipzen")
-    if scheduler:
-        require("cluster")
     api.play(
         server,
         port,

@@ -22,5 +22,6 @@ class ModelPlayer:
         move = list(choices)[rng.choice(len(choices), p=list(choices.values()))]
         return Decision(state.betting.action, move, choices, time.perf_counter() - started)
 
-    def finish(self, hand: Hand, cards_always_shown: bool | None = None) -> None:
+    def finish(self, hand: Hand, cards_always_shown: bool | None = None) -> float | None:
+        self.model.finish(hand)
         return None
