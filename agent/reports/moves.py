@@ -17,7 +17,7 @@ def move_in_words(
 ) -> str:
     """An illegal move, as a damaged log may hold, stays as it is."""
     try:
-        betting.play(move)
+        betting.replay(move)
     except InputError:
         return printable(move, 30)
     if move[0] != "b":
@@ -26,6 +26,11 @@ def move_in_words(
         return f"All-in {amount(betting.table.effective_stack - betting.earlier)}"
     size = amount(int(move[1:]))
     return f"Raise to {size}" if betting.to_call or betting.street == PREFLOP else f"Bet {size}"
+
+
+def in_money(scale: int) -> Callable[[int], str]:
+    """Writes chips in a file's own money, where `scale` of them make its unit."""
+    return lambda chips: f"{chips:,}" if scale == 1 else f"{chips / scale:,.2f}"
 
 
 def is_all_in(betting: Betting, move: Move) -> bool:

@@ -1,0 +1,1 @@
+"""What each decision in a file of hands cost."""
