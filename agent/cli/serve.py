@@ -1,5 +1,6 @@
 """`counterplay serve`, and `counterplay opponents`, which looks into its state file."""
 
+import gc
 import json
 import signal
 from contextlib import closing, suppress
@@ -73,6 +74,7 @@ def serve(
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
             signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+        gc.freeze()  # so that a collection, which holds up every reply, skips the libraries
         url = url_of(listener)
         with suppress(KeyboardInterrupt):
             console.print(f"The table           {url}/")

@@ -3,10 +3,13 @@
 The state file holds the truth. Memory holds the recent opponents, and any other is read back.
 """
 
+import gc
+import itertools
 import logging
 import time
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from math import inf
 from threading import Lock
@@ -30,6 +33,7 @@ from hunl.state import Hand, State
 
 logger = logging.getLogger(__name__)
 
+_COLLECT_EVERY = 8  # new agents
 _SAVE_EVERY = 25  # hands; so few are learned again in a third of a second
 
 
@@ -66,6 +70,8 @@ class Opponents:
 
     def __init__(self, thinkers: Thinkers, state: StateFile, monitor: Monitor) -> None:
         self.thinkers, self.state, self._monitor, self._lock = thinkers, state, monitor, Lock()
+        # Memory is reused only by the thread that took it, so one thread makes all the agents.
+        self._seating, self._seated = ThreadPoolExecutor(1, "seating"), itertools.count(1)
         self._alive: WeakValueDictionary[Hashable, Opponent] = WeakValueDictionary()
         self._recent: OrderedDict[Hashable, Opponent] = OrderedDict()
         self._open: OrderedDict[Hashable, _OpenHand] = OrderedDict()
@@ -75,7 +81,9 @@ class Opponents:
         hands, key = self.state.count(pairing) if pairing else 0, pairing or house.label
         opponent = self._alive.get(key)
         if opponent is None or opponent.hands != hands:  # as when the owner has forgotten it
-            agent = house.seat() if pairing and house.seat else house.shared
+            agent = house.shared
+            if pairing and house.seat:
+                agent = self._seating.submit(self._seat, house.seat).result()
             opponent = Opponent(house, pairing, agent, hands)
             if pairing and hands and isinstance(agent, Agent):
                 self.thinkers.here(lambda: self._recall(agent, pairing, hands))
@@ -123,6 +131,12 @@ class Opponents:
         if opponent.hands % _SAVE_EVERY == 0:
             self.thinkers.here(lambda: self._save_model(opponent.agent, pairing))
         return line
+
+    def _seat(self, seat: Callable[[], Contestant]) -> Contestant:
+        # A model's caches refer to it, and Python would let hundreds pile up before it looked.
+        if next(self._seated) % _COLLECT_EVERY == 0:
+            gc.collect()
+        return seat()
 
     def _take(self, opponent: Opponent, state: State) -> _OpenHand:
         with self._lock:
