@@ -3,7 +3,6 @@
 import json as json_format
 import sys
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,7 +31,9 @@ OurSide = Annotated[
 ]
 Named = Annotated[str, Option(help="slumbot-clone, a fixed opponent or a model file.")]
 
-_say = partial(print, file=sys.stderr)
+
+def _say(words: str) -> None:
+    print(words, file=sys.stderr)
 
 
 @model_app.command()

@@ -65,7 +65,7 @@ class Beliefs:
         self._stride, self._hands = 1, 0
         self._won, self._promised = Sums(), Sums()
 
-    def add(self, trust: TrustRecord, hand: int, chips: float = 0, big_blind: int = 1) -> None:
+    def add(self, trust: TrustRecord, hand: int, chips: float, big_blind: int) -> None:
         """`hand` is its number in the match, and `chips` its AIVAT value or else its winnings."""
         self._hands += 1
         if trust.p:

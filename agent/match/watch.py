@@ -23,7 +23,7 @@ from clients.messages import HandMessage
 from hunl.errors import printable
 from hunl.state import Hand
 from plumbing.files import naming_write_errors, write_whole
-from plumbing.progress import progress_bar
+from plumbing.progress import Progress, unseen
 
 logger = logging.getLogger(__name__)
 
@@ -56,8 +56,8 @@ class LogStore:
     """One arm's hands against one opponent. It holds none: each pass reads the log again."""
 
     def __init__(self, log: Path, opponent: str, label: str | None) -> None:
-        self._log, self._opponent, self._label = log, absolute(opponent), label
-        self.others: set[str] = set()  # the arm's other opponents, as far as it has read
+        self._log, self.opponent, self._label = log, opponent, label
+        self.others: set[str] = set()  # of the arm's other matches, as far as it has read
 
     def __iter__(self) -> Iterator[StoredHand]:
         opponents: dict[str, str] = {}  # by match
@@ -71,11 +71,11 @@ class LogStore:
                 who = line.opponent or opponents.get(line.match)
                 if who and line.label == self._label:
                     if who not in ours:
-                        ours[who] = self._opponent in ("", absolute(who))
+                        ours[who] = absolute(who) == absolute(self.opponent)
                     if ours[who]:
                         value = line.winnings if line.aivat is None else line.aivat
                         yield StoredHand(line, value, line.trust.p if line.trust else 0)
-                    else:
+                    elif line.opponent is None:
                         self.others.add(who)
 
 
@@ -91,28 +91,25 @@ class _Learning:
     """An agent that has taken up where its log stands, and its file."""
 
     def __init__(
-        self, agent: Agent, log: Path, opponent: str, label: str | None, one_of_many: bool
+        self, agent: Agent, store: LogStore, file: Path | None, progress: Progress
     ) -> None:
         assert agent.trust
-        self.agent, self._trust, self._opponent = agent, agent.trust, opponent
-        self.file = learned_file(log, label, opponent if one_of_many else None)
+        self.agent, self._trust, self._store, self.file = agent, agent.trust, store, file
         self._useless = False  # the file that is there is no cache of these hands
-        if self.file:
-            self._resume(self.file, LogStore(log, opponent, label), one_of_many)
+        if file:
+            self._resume(file, store, progress)
         self.logged, self._saved = self._trust.hands, 0
         self.written = False
 
-    def _resume(self, file: Path, store: LogStore, one_of_many: bool) -> None:
+    def _resume(self, file: Path, store: LogStore, progress: Progress) -> None:
         earlier = file.with_name(file.name.replace(".adapted.", ".model."))  # 0.2.0's of `--learn`
         source = earlier if self.agent.settings.learn and not file.exists() else file
         saved = source.read_bytes() if source.is_file() else None
-        if not one_of_many and next(iter(store), None) is None and store.others:
+        if next(iter(store), None) is None and store.others:
             others = printable(", ".join(sorted(store.others)), 200)
             logger.warning("The log's hands are against %s, so none is learned from.", others)
             saved, self._useless = None, file.exists()
-        with progress_bar() as progress:
-            why = self.agent.resume(saved, store, self._opponent, progress)
-        if why:
+        if why := self.agent.resume(saved, store, store.opponent, progress):
             logger.warning("Learned from the log's hands, and not from %s: %s.", source, why)
             self._useless = source == file
 
@@ -131,7 +128,7 @@ class _Learning:
                 self.file.rename(aside)
                 logger.warning("The earlier %s is now %s.", self.file.name, aside)
             self._useless = False
-        write_whole(self.file, self._trust.dump(self._opponent))
+        write_whole(self.file, self._trust.dump(self._store.opponent))
         self._saved, self.written = self._trust.hands, True
 
 
@@ -139,10 +136,16 @@ class OpponentWatch:
     """Of one arm. An agent that learns goes on from the arm's hands in the log."""
 
     def __init__(
-        self, agent: Agent, log: Path, opponent: str = "", label: str | None = None
+        self,
+        agent: Agent,
+        log: Path,
+        opponent: str,
+        label: str | None = None,
+        progress: Progress = unseen,
     ) -> None:
         self._agent, self._log, self._label = agent, log, label
-        self._own = _Learning(agent, log, opponent, label, False) if agent.trust else None
+        store, file = LogStore(log, opponent, label), learned_file(log, label)
+        self._own = _Learning(agent, store, file, progress) if agent.trust else None
         self._latest = self._own
         self._many: dict[str, _Learning] = {}  # the one met longest ago first
         self._unsaved = 0
@@ -154,9 +157,13 @@ class OpponentWatch:
         """At a server with many opponents, the agent adapts to each one apart."""
         if not (self._agent.trust and opponent):
             return self._agent
-        self._latest = self._many[opponent] = self._many.pop(opponent, None) or _Learning(
-            self._agent.for_another_opponent(), self._log, opponent, self._label, True
-        )
+        if opponent not in self._many:
+            store = LogStore(self._log, opponent, self._label)
+            file = learned_file(self._log, self._label, opponent)
+            self._many[opponent] = _Learning(
+                self._agent.for_another_opponent(), store, file, unseen
+            )
+        self._latest = self._many[opponent] = self._many.pop(opponent)
         if len(self._many) > MAX_OPPONENTS:
             self._many.pop(next(iter(self._many))).save()
         return self._latest.agent
@@ -182,7 +189,3 @@ class OpponentWatch:
         notes = {"learned_model": str(latest.file)} if latest and latest.written else {}
         fit = self._agent.trust.candidates if self._agent.trust else self._fit
         return notes | ({"warning": fit.warning} if fit and fit.warning else {})
-
-
-def carried_on(settings, log):  # type: ignore[no-untyped-def]
-    return settings

@@ -155,13 +155,13 @@ def test_a_summary_tells_the_last_few_changes_of_mind():
     beliefs = Beliefs()
     for hand in range(1, 17):
         model = ("always-call", "learned")[hand // 2 % 2]
-        beliefs.add(TrustRecord(model=model, p=0.9 * (hand > 1), posterior=0.97), hand)
+        beliefs.add(TrustRecord(model=model, p=0.9 * (hand > 1), posterior=0.97), hand, 0, 100)
     now, changes = trust_in_words(beliefs.summary())
     assert now == "At the end the agent trusts always-call (97% sure, p 0.9)."
     assert changes.startswith("It trusted what it learned from hand 6, always-call from hand 8")
     assert changes.endswith("from hand 16, after 3 earlier changes.")
     for hand in range(17, 5000):
-        beliefs.add(beliefs.latest, hand)
+        beliefs.add(beliefs.latest, hand, 0, 100)
     hands = [hand for hand, _ in beliefs.summary().points]
     assert len(hands) <= MAX_POINTS and (hands[0], hands[-1] // 100) == (1, 49)
 
