@@ -10,12 +10,12 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
+from os.path import abspath
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from agent.histories.records import SettingsLine, TrustRecord
-from agent.models.bots.names import absolute
 from agent.models.fitted.candidates import Candidates
 from agent.player.agent import Agent
 from agent.player.trust import StoredHand
@@ -71,7 +71,7 @@ class LogStore:
                 who = line.opponent or opponents.get(line.match)
                 if who and line.label == self._label:
                     if who not in ours:
-                        ours[who] = absolute(who) == absolute(self.opponent)
+                        ours[who] = abspath(who) == abspath(self.opponent)  # ./bot.py is bot.py
                     if ours[who]:
                         value = line.winnings if line.aivat is None else line.aivat
                         yield StoredHand(line, value, line.trust.p if line.trust else 0)
