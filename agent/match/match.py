@@ -29,7 +29,7 @@ from clients.addresses import is_slumbot
 from hunl.errors import Failure, InputError, printable
 from hunl.rules import Table
 from plumbing.machine import worker_count
-from plumbing.progress import progress_bar, say_compiling, warnings_on
+from plumbing.progress import Progress, progress_bar, say_compiling, warnings_on
 from valuefn.networks import Networks
 
 DEFAULT_HANDS = 100
@@ -93,7 +93,8 @@ class Match:
                 self.begun = True
                 console.print("The log already holds enough hands.")
                 return
-            self._watch()
+            with progress_bar(console) as progress:
+                self._watch(progress)
             thinkers = self._thinkers(held)
             visit = Visit(
                 campaign, seed, self._table, self._log, interrupts.stopping, held, thinkers
@@ -153,11 +154,13 @@ class Match:
             if line.get("label") in ours:
                 check_same_player(ours[line["label"]], line)
 
-    def _watch(self) -> None:
+    def _watch(self, progress: Progress) -> None:
         # Even a model that is only watched is fitted to the hands, which GTO Wizard forbids.
         for arm in self.campaign.arms if self._protocol != "gtowizard" else ():
             if isinstance(arm.seated, Agent):
-                arm.watch = OpponentWatch(arm.seated, self._log, self._opponent, arm.label)
+                arm.watch = OpponentWatch(
+                    arm.seated, self._log, self._opponent, arm.label, progress
+                )
 
     def _thinkers(self, held: ExitStack) -> Thinkers | None:
         place = self._place

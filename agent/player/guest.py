@@ -1,8 +1,8 @@
 """A user's bot, or one of our models, in the seat whose win rate is measured."""
 
 from collections import OrderedDict
-from copy import copy, deepcopy
-from functools import lru_cache
+from copy import copy
+from functools import lru_cache, partial
 from typing import Self
 
 import numpy as np
@@ -12,16 +12,18 @@ from agent.models.bots.bot import Question
 from agent.models.bots.model import BotModel
 from agent.models.bots.pace import pace_of
 from agent.models.bots.python import PythonBot
-from agent.player.aivat import Showings, aivat
+from agent.player.aivat import Showings, _margin, aivat
 from agent.player.decision import Decision
 from agent.player.seat import ModelPlayer
 from agent.player.seating import Contestant
 from agent.strategies.policy import Policy
 from hunl.cards import Cards
 from hunl.deal import Deal
-from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, Floats, hand_index, live
+from hunl.errors import InputError
+from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, HANDS, Floats, hand_index, live
 from hunl.rules import Betting, Move
 from hunl.state import Hand, State
+from plumbing.jobs import packed
 from valuefn.networks import Networks
 
 _ANSWERS_KEPT = 256  # of hands in play; an abandoned one never comes back for its own
@@ -32,7 +34,7 @@ _SAME = 1e-4  # of two probabilities
 class _WholeStrategy:
     """How a player would play every other hand, for as long as that can be believed.
 
-    A bot is asked in a second process, so the one that plays hears only of real hands.
+    A copy of a bot is asked, so the one that plays hears only of real hands.
     """
 
     def __init__(self, model: Model) -> None:
@@ -46,23 +48,22 @@ class _WholeStrategy:
             if not self._can_be_asked(state.betting):
                 return None
             moves, rows = self._ask(state.betting, state.board, (reach > 0).tobytes())
-        except ModelError:  # with a hand that it was never dealt, which must not end the match
+        except (ModelError, InputError):  # hands that were never dealt must not end the match
             self._model = None
             return None
         odds = dict(zip(moves, rows[:, hand_index(state.hole)].tolist(), strict=True))
         if any(abs(odds.get(move, 0) - said.get(move, 0)) > _SAME for move in odds | said):
             self._model = None  # it tosses its own coins, or learns
             return None
-        return (
-            Policy(moves, rows, live(state.board).astype(np.float32))
-            if state.board or _suits_alike(rows)
-            else None
-        )
+        if not (state.board or _suits_alike(rows)):
+            return None
+        worth = partial(_checked_down, state, dict(zip(moves, rows * reach, strict=True)))
+        return Policy(moves, rows, live(state.board).astype(np.float32), worth)
 
     def _can_be_asked(self, betting: Betting) -> bool:
         if isinstance(self._model, BotModel) and not self._tried:
             self._tried = True
-            other = deepcopy(self._model) if isinstance(self._model.bot, PythonBot) else None
+            other = _copy_of(self._model) if isinstance(self._model.bot, PythonBot) else None
             self._model = other if other and pace_of(other, betting.table).asks_all else None
         return self._model is not None
 
@@ -77,6 +78,24 @@ class _WholeStrategy:
         rows = np.zeros((len(moves), HAND_COUNT), np.float32)
         rows[:, hands] = odds
         return moves, rows
+
+
+def _copy_of(model: BotModel) -> BotModel:
+    """Which shares no process and no object with it."""
+    return packed(partial(BotModel, model.bot))()
+
+
+def _checked_down(state: State, ranges: dict[Move, Floats], opponent: int) -> dict[Move, float]:
+    """A guess at each move's worth: a showdown follows, unless the opponent does better to fold."""
+    theirs, us, worth = tuple(HANDS[opponent].tolist()), state.position, {}
+    for move, hands in ranges.items():
+        after, ours = state.betting.play(move), hands.astype(np.float64) * live(theirs)
+        if after.folded:
+            worth[move] = float(after.payoff(us))
+        elif ours.any():
+            called = max(after.spent) * _margin(state.board, ours, theirs, _preflop())
+            worth[move] = min(called, after.spent[1 - us])
+    return worth
 
 
 def _suits_alike(rows: Floats) -> bool:
@@ -99,7 +118,7 @@ class Guest(ModelPlayer):
     def twin(self) -> Self:
         """For another table of the same server."""
         other = copy(self)
-        other.model = deepcopy(self.model) if isinstance(self.model, BotModel) else self.model
+        other.model = _copy_of(self.model) if isinstance(self.model, BotModel) else self.model
         return other
 
     def decide(self, state: State, rng: np.random.Generator, seconds: float = 0) -> Decision:
