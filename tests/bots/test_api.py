@@ -232,3 +232,13 @@ def test_a_saved_league_opens_and_a_changed_bot_plays_again(tmp_path, write_bot)
     state.write_text("my notes")
     with pytest.raises(cp.InputError, match="not a league"):
         cp.league("always-call", "call-raise", **terms)
+
+
+def test_the_notebook_goes_round_the_loop(tmp_path, monkeypatch, small_samples):
+    """Its cells run here, on one worker. The script above tries a notebook's functions on two."""
+    monkeypatch.setattr("plumbing.jobs.worker_count", lambda: 1)
+    cells, names = json.loads((ROOT / "examples/improve_a_bot.ipynb").read_text())["cells"], {}
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert names["change"].verdict == "better" and "Fixed leaks" in str(names["change"])
