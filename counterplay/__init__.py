@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from agent.api.play import play as play
     from agent.api.report import ReportResult as ReportResult
     from agent.api.report import report as report
+    from agent.api.review import ReviewResult as ReviewResult
+    from agent.api.review import review as review
     from agent.api.solve import SolveResult as SolveResult
     from agent.api.solve import solve as solve
     from agent.models.bots.openspiel import from_openspiel as from_openspiel
@@ -47,6 +49,7 @@ _HOMES = {
     "agent.api.league": "LeagueResult league",
     "agent.api.play": "PlayResult play",
     "agent.api.report": "ReportResult report",
+    "agent.api.review": "ReviewResult review",
     "agent.api.solve": "SolveResult solve",
     "agent.models.bots.openspiel": "from_openspiel",
     "agent.player.agent": "Agent",

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections import Counter
 from itertools import combinations
 from pathlib import Path
@@ -208,7 +209,7 @@ def _makeup(given: object) -> list[object]:
     if callable(given):
         return [UserFunction(given).digest]
     if not isinstance(given, str | os.PathLike):
-        return [repr(given)]
+        return [re.sub(r" at 0x\w+", "", repr(getattr(given, "settings", given)))]
     spelled = os.fspath(given)
     words = {spelled, spelled.rpartition(":")[0], *spelled.removeprefix("acpc:").split()}
     files = filter(os.path.isfile, map(os.path.expanduser, sorted(words)))

@@ -11,6 +11,7 @@ from agent.cli.lab import lab
 from agent.cli.model import model_app
 from agent.cli.play import play
 from agent.cli.report import report
+from agent.cli.review import review
 from agent.cli.serve import opponents, serve
 from agent.cli.solve import solve
 from agent.cli.train import train_app
@@ -48,6 +49,7 @@ app.command()(exploit)
 app.command()(compare)
 app.command()(league)
 app.command()(report)
+app.command()(review)
 app.command()(advise)
 app.command()(solve)
 app.command()(audit)
