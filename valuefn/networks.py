@@ -246,6 +246,7 @@ class Networks:
                 ranges, totals = zeros(2, deal.width, LANES), zeros(2, 1, LANES)
                 for player in (0, 1):
                     to_shares(reach[player, group], ranges[player], totals[player])
+                ranges[:, len(deal.hands) :] = 0  # a solve leaves a trace of reach in the padding
                 if scaled:
                     ranges[:], totals[:] = reach[:, group], 1
                 found = _asked(function, deal, ranges, depths[group]) if function else None

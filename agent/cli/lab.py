@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from agent.cli.shared.extras import require
 from agent.cli.shared.groups import option_group
 from agent.cli.shared.options import Json
 from hunl.errors import Failure
+from plumbing.extras import require
 from plumbing.progress import progress_bar
 
 lab = Typer(

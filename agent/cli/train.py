@@ -7,11 +7,11 @@ from typing import Annotated
 
 from typer import Argument, Context, Option, Typer
 
-from agent.cli.shared.extras import require
 from agent.cli.shared.options import Force, Json, Scheduler, Weights, Workers
 from hunl.cards import STREETS
 from hunl.errors import InputError, printable
 from plumbing.estimates import Estimate
+from plumbing.extras import require
 from plumbing.progress import progress_bar
 
 train_app = Typer(rich_markup_mode=None)

@@ -14,6 +14,7 @@ from agent.responses.plan import Plan
 from agent.responses.setup import Setup
 from agent.responses.smoothing import anchors, borrow
 from agent.responses.solution import Solution
+from agent.responses.solved_rivers import river_as_solved
 from agent.responses.subgame import Entrance, Subgame
 from hunl.cards import BOARD_SIZES, Cards
 from hunl.deal import to_lanes
@@ -133,6 +134,8 @@ class ContinualResponse:
             return plan.after(move)
         if same_street and not plan.is_ours:
             solution = self._answer(plan, move, board, clock)
+        elif not same_street and plan.solution.game.rivers:
+            solution = river_as_solved(plan.after(move), board)
         else:
             solution = self._solve(us, root, board, plan.after(move).belief, clock)
         return Plan.at_root(self.memory.keep(solution))

@@ -22,7 +22,10 @@ def iterations(
     tuning, street = game.setup.tuning, game.root.street
     clock = clock if final else clock.share(effort)
     # A subgame with no depth limit is as exact as a river, and as cheap.
-    count = round(effort * tuning.iterations[street if game.tree.leaves else RIVER])
+    usual = tuning.iterations[street if game.tree.leaves else RIVER]
+    if game.rivers:
+        usual = tuning.showdown_iterations + len(game.rivers.lanes)
+    count = round(effort * usual)
     best, checked = Checkpoints(solver), []
     if final and not game.entry and game.setup.cautious(game.root.table):
         shares = tuning.checkpoints + tuning.overtime * (street == TURN)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agent.responses.belief import Belief
 from agent.responses.menus import Menus
@@ -12,7 +13,8 @@ from hunl.cards import Cards
 from hunl.deal import Deal
 from hunl.hands import HAND_COUNT, Floats
 from hunl.ranges import normalised
-from hunl.rules import RIVER, Betting
+from hunl.rules import RIVER, TURN, Betting
+from hunl.solving.leaves import solver_to_showdown
 from hunl.solving.short import short_solver
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
@@ -42,6 +44,7 @@ class Subgame:
     deal: Deal
     # By action string, [move, 1326]: how the model plays each node where it is trusted.
     model_strategies: dict[str, Floats]
+    rivers: Tree | None = None  # where a turn is solved to the showdown, the tree after every leaf
 
     @classmethod
     def of(
@@ -58,29 +61,56 @@ class Subgame:
         free = bool(belief.free_at_most.sum() > _NEGLIGIBLE * modelled) or setup.confidence
         menus = Menus(setup, us, root, board, modelled > _NEGLIGIBLE**2, free)
         tree = Tree([root], menus)
-        if root.street == RIVER:  # with no network to ask, hands that nobody holds are left out
-            deal = Deal(board, np.flatnonzero(belief.ours + belief.modelled + belief.free_at_most))
-        else:
-            deal = setup.networks.deal(board)
+        held, rivers = _held(belief), None
+        if root.street == TURN and tree.leaves and not modelled:
+            rivers = _cheap_rivers(setup, us, tree, board, int(held.sum()))
+        hands = np.flatnonzero(held.any(axis=0))
+        if rivers:  # ours alone, then both players', then the opponent's: each skips the rest
+            hands = hands[np.argsort((1 * held[1] - held[0])[hands], kind="stable")]
+        # With no network to ask, hands that nobody holds are left out.
+        deal = Deal(board, hands) if rivers or root.street == RIVER else setup.networks.deal(board)
         strategies = _model_strategies(setup, menus, tree, board)
-        return cls(setup, us, root, belief, entry, free, tree, deal, strategies)
+        return cls(setup, us, root, belief, entry, free, tree, deal, strategies, rivers)
 
     @property
     def them(self) -> int:
         return 1 - self.us
 
     def new_solver(self) -> Solver:
-        """With the networks at the depth limit, and an opponent who is all free."""
-        setup, tree, deal = self.setup, self.tree, self.deal
+        """With the networks at any depth limit, and an opponent who is all free."""
+        setup, tree, deal, seats = self.setup, self.tree, self.deal, [self.us, self.them]
         ranges = np.stack([normalised(self.belief.ours), self.belief.opponent])
+        ranges = deal.compress_reach(ranges[seats])
+        if self.rivers:  # a gadget may bring in any hand that can be held
+            held = deal.compress_reach(_held(self.belief)[seats].astype(np.float32))
+            solver = solver_to_showdown([tree, self.rivers], deal, held, np.array([0]))
+            solver.ranges[:] = ranges
+            return solver
         leaves = NetworkLeaves(tree, deal, setup.networks, setup.watch) if tree.leaves else None
-        return short_solver(tree, deal, deal.compress_reach(ranges[[self.us, self.them]]), leaves)
+        return short_solver(tree, deal, ranges, leaves)
 
     def model_at(self, betting: Betting) -> tuple[Floats, float]:
         """The model's strategy [move, 1326] at a node, and the share of its reach that plays it."""
         if betting.action in self.model_strategies:
             return self.model_strategies[betting.action], self.setup.trust(betting)
         return np.zeros((len(self.tree.nodes[betting.action].moves), HAND_COUNT), np.float32), 0.0
+
+
+def _held(belief: Belief) -> NDArray[np.bool_]:
+    """[1326] each: the hands that we can hold, and those that the opponent can."""
+    return np.stack([belief.ours, belief.modelled + belief.free_at_most]) > 0
+
+
+def _cheap_rivers(setup: Setup, us: int, turn: Tree, board: Cards, hands: int) -> Tree | None:
+    """The rivers' tree, if the ranges are so narrow that the turn can be solved to the showdown.
+
+    That is where the network is least exact. A value function that the user chose is obeyed.
+    """
+    if hands > setup.tuning.narrow_hands or setup.networks.name != "shipped":
+        return None
+    roots = [leaf.betting for leaf in turn.leaves]
+    rivers = Tree(roots, Menus(setup, us, roots[0], board, modelled=False, free=True))
+    return rivers if hands * len(rivers.lanes) <= setup.tuning.showdown_budget else None
 
 
 def _model_strategies(setup: Setup, menus: Menus, tree: Tree, board: Cards) -> dict[str, Floats]:

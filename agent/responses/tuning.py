@@ -21,6 +21,12 @@ class Tuning:
     upset: float = 0.02
     overtime: tuple[float, ...] = (1.5, 2, 2.5, 3)
 
+    # A turn is solved to the showdown where the two ranges hold at most so many hands, and those
+    # times the ends of the rivers' tree are within the budget. Each end adds one iteration.
+    narrow_hands: int = 600
+    showdown_budget: int = 30_000
+    showdown_iterations: int = 30
+
     # The sizes, in pots, that a cautious solve expects of the free opponent. A re-solve answers
     # any other, but cannot mend the ranges that our earlier moves have left open to it.
     free_bets: tuple[tuple[float, ...], ...] = ((1,), (1,), (1,), (0.5, 1))

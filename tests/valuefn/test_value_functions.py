@@ -49,7 +49,7 @@ def solved(networks, action, board):
 def test_the_shipped_networks_solve_alike_when_wrapped(tmp_path, capsys, action, cards):
     wrapped = pickle.loads(pickle.dumps(Networks.load(written(tmp_path, WRAPPER))))
     expected = solved(SHIPPED, action, TURN_BOARD[:cards])
-    assert np.allclose(solved(wrapped, action, TURN_BOARD[:cards]), expected, atol=1e-3)
+    assert np.array_equal(solved(wrapped, action, TURN_BOARD[:cards]), expected)
     assert not capsys.readouterr().out
 
 
