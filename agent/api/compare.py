@@ -13,7 +13,7 @@ from agent.evaluation.comparing import Difference, LeakChanges, alike, paired, v
 from agent.evaluation.duels.duel import Duel, TooShort, win_rate
 from agent.models.bots.names import public_name
 from agent.player.seating import Player, Spelling, player
-from agent.reports.duels import FEW_SAMPLES, ROUGH, leak_fields
+from agent.reports.duels import FEW_SAMPLES, ROUGH, leak_fields, why_in_words
 from hunl.errors import printable
 
 PANEL = ("always-call", "slumbot-clone", "nash")
@@ -120,9 +120,11 @@ def compare(
         for number, (name, duels) in enumerate(rounds()):
             limit = whole.part(shares[number] / sum(shares[number:]))
             seconds = limit.seconds / 2
-            duels = alike([duel.within(seconds, run.core_seconds(seconds)) for duel in duels])
+            timed = [duel.within(seconds, run.core_seconds(seconds)) for duel in duels]
+            duels = alike(timed)
             if name == ATTACK and not duels[0].pace(duels[0].second).asks_all:
-                notes.append("No attack: it must ask about every hand. `exploit` can do without.")
+                why = why_in_words(max(timed, key=lambda duel: duel.pace(duel.second)))
+                notes.append(f"There was no attack. {why} `exploit` can fit a model to it.")
                 continue
             for duel in duels:
                 duel.check_responses()

@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 
+from agent.evaluation.duels import all_hands
 from agent.evaluation.duels.all_hands import AllHands
 from agent.models.base import Model
+from agent.models.fixed import FixedModel
 from hunl.deal import to_lanes
 from hunl.hands import CLASS_OF, HANDS
 from hunl.rules import Betting, Table
+from plumbing.estimates import Estimate
 from valuefn.networks import Networks
 
 NETWORKS = Networks.load()
@@ -61,3 +64,13 @@ def test_the_mean_is_the_true_value(dealt, opens):
     assert abs(samples.sum(axis=1).mean() - value.sum()) < 3 * error < abs(value.sum()) / 3
     errors = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
     assert (abs(samples.mean(axis=0) - value) < 4 * errors + 0.01).all()
+
+
+def test_a_node_that_is_only_sampled_counts_in_full_on_average(monkeypatch):
+    """With two big blinds, every hand against a raiser is settled before the flop."""
+    players, table = [FixedModel("always-raise"), BoardBlind(1)], Table((200, 200))
+    match = AllHands(players, NETWORKS, np.random.default_rng(0))
+    value = match.sample(table).sum()
+    monkeypatch.setattr(all_hands, "RARE", (1.0,) * 4)
+    sampled = Estimate.of([match.sample(table).sum() for _ in range(300)])
+    assert abs(sampled.mean - value) < 1.5 * sampled.ci95 < 2

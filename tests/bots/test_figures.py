@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from agent.evaluation.duels import all_hands
-from agent.evaluation.duels.all_hands import AllHands, Branch
+from agent.evaluation.duels.all_hands import Branch
 from agent.evaluation.duels.duel import Duel, Figures, Limit
 from agent.evaluation.leaks.ledger import Ledger, Misplay, describe
 from agent.evaluation.leaks.locking import LockedStreet
@@ -20,7 +19,6 @@ from agent.responses.sizing import PAPERS_SIZING
 from hunl.cards import parse_cards
 from hunl.hands import live
 from hunl.rules import Table, parse_action
-from plumbing.estimates import Estimate
 from plumbing.jobs import executor
 from plumbing.progress import unseen
 from valuefn.networks import Networks
@@ -105,22 +103,13 @@ def test_weights_are_the_first_players_alone():
     assert first.networks is duel.first.networks is not second.networks is duel.networks
 
 
-def test_a_node_that_is_only_sampled_counts_in_full_on_average(monkeypatch):
-    """With two big blinds, every hand against a raiser is settled before the flop."""
-    models = [FixedModel("always-raise"), FixedModel("random")]
-    match = AllHands(models, Networks.load(), np.random.default_rng(0))
-    exact = match.sample(Table((200, 200)))[0]
-    monkeypatch.setattr(all_hands, "RARE", (1.5,) * 4)
-    sampled = Estimate.of([match.sample(Table((200, 200)))[0] for _ in range(300)])
-    assert abs(sampled.mean - exact) < 1.5 * sampled.ci95 < 6 and sampled.ci95 > 0
-
-
 @pytest.mark.parametrize(
     ("played", "words"),
     [
         (2.0, "bets too large with strong hands (top pair or better): typically 200% of the pot"),
         (0.25, "too small with strong hands (top pair or better): typically 25% of the pot, where"),
-        (0.55, "picks the wrong sizes"),
+        (0.45, "picks the wrong sizes"),
+        (0.7, "too large"),
     ],
 )
 def test_a_leak_of_sizes_names_the_typical_ones(played, words):

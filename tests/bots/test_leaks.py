@@ -114,3 +114,15 @@ def test_the_words_for_a_hand_fit_what_an_independent_evaluator_makes_of_it(deck
         assert pairs and max(pairs) < max(shared)
     if strength == STRONG:
         assert pairs or straight_or_better
+
+
+def test_two_small_falls_are_priced_as_they_fell(equilibrium):
+    class Shaky(Planted):
+        def probabilities(self, bettings, board):
+            rows = super().probabilities(bettings, board)
+            return 0.99 * rows + 0.01 / len(rows)
+
+    street = LockedStreet(Shaky(equilibrium), 0, START, BOARD, NETWORKS, PAPERS_SIZING)
+    falls = -np.diff([street._worth(solver) for solver in street._solvers])
+    assert 0.1 < falls.min() < 0.05 * ROOT.pot
+    assert [price.chips for price in street.prices()] == pytest.approx(falls, abs=1e-3)

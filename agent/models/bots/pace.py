@@ -95,11 +95,15 @@ def _in_a_hand(bot: Bot, table: Table, number: int) -> float:
 
 
 def _seconds(bot: Bot, table: Table, count: int) -> float:
-    """For a node, from `count` hands that play on against checks and calls."""
+    """For a node, from `count` hands that play on against checks and calls.
+
+    A few hands keep to one board, or what a bot works out once a board would count for each.
+    """
     rng, tries = np.random.default_rng(count), []
-    for _ in range(_TRIES):
+    for number in range(_TRIES):
         stop = time.monotonic() + _TRY_SECONDS
-        board, betting, times = tuple(rng.permutation(DECK)[:5].tolist()), Betting.start(table), []
+        deck = np.random.default_rng(number * (count == HAND_COUNT)).permutation(DECK)
+        board, betting, times = tuple(deck[:5].tolist()), Betting.start(table), []
         dealt = hands = np.sort(rng.permutation(np.flatnonzero(live(board)))[:count])
         while not betting.over and time.monotonic() < stop:
             move = betting.check_or_call
