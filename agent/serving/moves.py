@@ -23,8 +23,9 @@ from clients.messages import (
     read_hand_and_warnings,
     read_state_and_warnings,
 )
-from clients.outcome import disputed
 from hunl.errors import InputError
+from hunl.evaluator import HAND_BITS, card_bits, strengths
+from hunl.hands import hand_index, live
 from hunl.rules import Table
 from hunl.state import Hand, State
 
@@ -131,10 +132,10 @@ def move_routes(
         hand, warnings = read_hand_and_warnings(body, _OWN_FIELDS, table)
         if not name:
             raise InputError("opponent: give the name that POST /move is given for this player")
-        if (expected := disputed(hand)) is not None:
+        if hand.winnings not in (possible := _possible_winnings(hand)):
             raise InputError(
                 f"winnings is {hand.winnings}, but the action and the cards give client_pos "
-                f"{expected}: send its net chips, before any rake"
+                f"{' or '.join(map(str, possible))}: send its net chips, before any rake"
             )
         if not (house.adapts or house.label):
             warnings.append(_NOT_ADAPTING.format("the hand"))
@@ -175,6 +176,17 @@ def _seconds_in(body: dict[str, Any]) -> float:
     if type(seconds) not in (int, float) or not 0 < seconds <= _MOST_SECONDS:
         raise InputError(f"seconds: write a number above 0, and at most {_MOST_SECONDS}")
     return float(seconds)
+
+
+def _possible_winnings(hand: Hand) -> list[int]:
+    """Cards that were not shown could be any, but none beats the nuts."""
+    state, signs = hand.state, [0]
+    if state.betting.showdown:
+        levels = strengths(np.array([card_bits(state.board)]), HAND_BITS)[0].astype(int)
+        shown = hand.opponent_hole
+        theirs = levels[[hand_index(shown)] if shown else live(state.hole + state.board) > 0]
+        signs = np.unique(np.sign(levels[hand_index(state.hole)] - theirs)).tolist()
+    return [state.betting.payoff(state.position, sign) for sign in signs]
 
 
 def _essence(hand: Hand) -> object:

@@ -11,6 +11,8 @@ from tests.serving import servers
 
 STATE = {"action": "b200", "client_pos": 0, "hole_cards": "QsJd"}
 HAND = STATE | {"action": "b200f", "winnings": -100}
+NUTS = {"action": "b200c/kk/kk/kk", "hole_cards": "AsKs", "board": "QsJsTs9d8c", "winnings": 200}
+SPLIT = NUTS | {"hole_cards": "2d3h"}
 
 
 class Recording(OddSizes):
@@ -55,6 +57,10 @@ def test_each_name_has_its_own_agent_and_no_name_has_the_shared_one():
         ({"winnings": 100}, "error_msg", "give client_pos -100"),
         ({"winnings": 10**400}, "error_msg", "winnings"),
         ({"hand_id": 10**400}, "error_msg", "hand_id"),
+        (NUTS | {"winnings": -200}, "error_msg", "give client_pos 200:"),
+        (NUTS | {"hole_cards": "2d3h", "winnings": 150}, "error_msg", "-200 or 0:"),
+        (NUTS | {"hole_cards": "2d3h", "bot_hole_cards": "Kh2h"}, "error_msg", "pos -200:"),
+        (SPLIT | {"big_blind_ante": 100, "winnings": -50, "x": 1}, "warnings", "'x'"),
         ({"table_id": 3}, "warnings", "table_id"),
     ],
 )

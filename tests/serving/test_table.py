@@ -3,6 +3,7 @@
 import shutil
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from selenium import webdriver
@@ -217,6 +218,29 @@ def test_a_phone_shows_cards_and_buttons_at_once_and_the_reasons_at_a_tap(page, 
         assert page.each("html", "e.scrollWidth <= innerWidth") == [True]
         page["#reasons"].click()
         assert page.on_screen("#next")
+
+
+def test_the_pages_that_commands_write_draw_themselves(any_browser, in_process, tmp_path):
+    if any_browser.driver.name != "firefox":
+        pytest.skip("each page's own tests open it in Chromium")
+    spot = [
+        "--board",
+        "Js4h2d7c9s",
+        "--pot",
+        100,
+        "--effective-stack",
+        100,
+        "--oop",
+        "AA",
+        "--ip",
+        "KK",
+    ]
+    log = Path(__file__).parents[1] / "fixtures/1/match.jsonl"
+    for command, drawn in ((["report", log], ".main-svg"), (["solve", *spot], "#grid > *")):
+        assert in_process(*command, "--html", f"{command[0]}.html").returncode == 0
+        any_browser.driver.get((tmp_path / f"{command[0]}.html").as_uri())
+        WebDriverWait(any_browser, 60).until(lambda page, drawn=drawn: page[drawn])
+    assert not any_browser.errors
 
 
 @pytest.mark.parametrize(
