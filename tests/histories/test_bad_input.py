@@ -67,7 +67,7 @@ def test_a_bad_hand_is_reported_and_costs_no_other(entries_of, text, old, new, l
     ("old", "new", "cause"),
     [
         ("'NT'", "'PO'", "no-limit hold'em"),
-        ("[0, 0]", "[5, 5]", "antes"),
+        ("[0, 0]", "[-5, -5]", "ante"),
         ("[20000, 20000]", "[200, 200, 200]", "heads-up"),
         ("'p2 f'", "'p1 cc'", "other player's turn"),
         ("'p2 f'", "'p2 cc'", "not over"),
