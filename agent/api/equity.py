@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +10,9 @@ from hunl import equity as matchups
 from hunl.cards import BOARD_SIZES, Cards, check_distinct, parse_cards
 from hunl.deal import Deal, to_lanes
 from hunl.errors import InputError
-from hunl.evaluator import HAND_BITS, card_bits, strengths
+from hunl.evaluator import HAND_BITS
 from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, HANDS, Floats, hand_index, live
 from hunl.range_notation import read_range
-from hunl.showdown import runout_bits, runouts
 from valuefn.networks import Networks
 
 
@@ -28,12 +28,17 @@ def equity(
     if len(known) not in BOARD_SIZES:
         raise InputError(f"the board has {len(known)} cards, not 0, 3, 4 or 5")
     check_distinct(ours + known)
-    whole = _remembered(against) if isinstance(against, str) else _weights(against)
-    weights = whole * live(ours + known)
-    if not weights.any():
+    hand = hand_index(ours)
+    table = _remembered if isinstance(against, str) else _against
+    margins, met, odd = table(tuple(sorted(known)), against)
+    if met[hand] <= 0:
         raise InputError("against: there is no weight on any hand that the known cards leave")
-    margin = _margin(ours, known, weights) if known else _preflop_margin(ours, whole)
-    return float(np.clip(0.5 + 0.5 * margin / weights.sum(dtype=float), 0, 1))
+    margin = float(margins[hand]) + sum(
+        weight * (2 * matchups.equity(ours, other, ()) - 1)
+        for other, weight in odd
+        if set(other).isdisjoint(ours)
+    )
+    return min(max(0.5 + 0.5 * margin / float(met[hand]), 0.0), 1.0)
 
 
 def _cards(name: str, written: object) -> str | list[str]:
@@ -44,37 +49,32 @@ def _cards(name: str, written: object) -> str | list[str]:
     return list(map(str, written))
 
 
-def _weights(written: object) -> Floats:
-    weights, vector = read_range(written).weights, np.zeros(HAND_COUNT, np.float32)
-    vector[list(weights)] = list(weights.values())
-    return vector
+def _against(board: Cards, written: Any) -> tuple[Floats, Floats, list[tuple[Cards, float]]]:
+    """For every hand, the weight that it beats less the weight that beats it, and all it can meet.
+
+    Before the flop a table gives those margins for whole classes. The hands that are left over come
+    third, to be dealt out one by one.
+    """
+    named, weights = read_range(written).weights, np.zeros(HAND_COUNT, np.float32)
+    weights[list(named)] = list(named.values())
+    weights *= live(board)
+    whole, deal = weights, Deal(board) if board else _preflop()
+    if not board:
+        shared = np.full(CLASS_COUNT, np.inf, np.float32)
+        np.minimum.at(shared, CLASS_OF, weights)
+        whole = shared[CLASS_OF]
+    margins = deal.expand(deal.margin(to_lanes(deal.compress_reach(whole[None])))[0, :, 0])
+    rest = weights - whole
+    odd = [(tuple(HANDS[each].tolist()), float(rest[each])) for each in np.flatnonzero(rest)]
+    return margins, _apart() @ weights, odd
 
 
-_remembered = lru_cache(maxsize=64)(_weights)  # a bot asks about the same few at every decision
+_remembered = lru_cache(maxsize=64)(_against)  # a bot is asked about many hands on one board
 
 
-def _margin(hole: Cards, board: Cards, weights: Floats) -> float:
-    """The weight that `hole` beats less the weight that beats it."""
-    boards, held = runout_bits(board, runouts(board)), np.flatnonzero(weights)
-    boards = boards[boards & card_bits(hole) == 0]
-    ours, theirs = (
-        strengths(boards, np.array([card_bits(hole)])),
-        strengths(boards, HAND_BITS[held]),
-    )
-    margins = (np.sign(ours - theirs) * (theirs > 0)).sum(axis=0)  # a blocked hand's strength is 0
-    return float(margins @ weights[held]) / matchups.runouts_per_matchup(board)
-
-
-def _preflop_margin(hole: Cards, weights: Floats) -> float:
-    """Whole classes of hands come from a table, and what is left is dealt out hand by hand."""
-    shared = np.full(CLASS_COUNT, np.inf, np.float32)
-    np.minimum.at(shared, CLASS_OF, weights)
-    deal, rest = _preflop(), (weights - shared[CLASS_OF]) * live(hole)
-    by_class = deal.margin(to_lanes(deal.compress_reach(shared[None, CLASS_OF])))
-    return float(by_class[0, CLASS_OF[hand_index(hole)], 0]) + sum(
-        float(rest[hand]) * (2 * matchups.equity(hole, tuple(HANDS[hand].tolist()), ()) - 1)
-        for hand in np.flatnonzero(rest)
-    )
+@cache
+def _apart() -> Floats:
+    return (HAND_BITS[:, None] & HAND_BITS == 0).astype(np.float32)
 
 
 @cache

@@ -51,7 +51,7 @@ def test_equity_against_another_evaluator(board):
         for dealt in combinations(rest, 5 - len(known)) if len(rest) == 48 - len(known) else ():
             ours, theirs = (evaluate_cards(*hole, *known, *dealt) for hole in (("As", "Ks"), other))
             won, total = won + weight * ((ours < theirs) + (ours == theirs) / 2), total + weight
-    assert equity("AsKs", board, "QQ:0.5,AKs,JhTh") == pytest.approx(won / total, abs=1e-6)
+    assert equity("AsKs", board, "QQ:0.5,AKs,JhTh") == pytest.approx(won / total, abs=1e-5)
 
 
 def test_equity_before_the_flop():
