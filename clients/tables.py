@@ -24,7 +24,7 @@ def read_table(
     stack: Stacks | None = None,
     small_blind: Chips | None = None,
     big_blind: Chips | None = None,
-    game: str | PathLike[str] | None = None,
+    game: str | PathLike[str] | Table | None = None,
     ante: Chips | None = None,
     big_blind_ante: Chips | None = None,
     varying: bool = False,
@@ -47,7 +47,7 @@ def read_table(
         return table_with(stack, small_blind, big_blind, STANDARD, ante, big_blind_ante, True)
     if any(each is not None for each in (stack, small_blind, big_blind, ante, big_blind_ante)):
         raise InputError("give --game, or --stack, the blinds and antes, not both")
-    return read_game(Path(game))
+    return game if isinstance(game, Table) else read_game(Path(game))
 
 
 def table_with(

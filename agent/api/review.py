@@ -31,7 +31,8 @@ from plumbing.files import check_output, naming_write_errors, unless_marked, wri
 from plumbing.jobs import check_workers, executor
 from plumbing.progress import progress_bar, say_compiling, unseen
 
-File = str | PathLike[str]
+_File = str | PathLike[str]
+_UNLESS_SAVED = unless_marked('{"counterplay_review"')
 
 
 class ReviewResult(Result):
@@ -59,38 +60,39 @@ class ReviewResult(Result):
 
 
 def review(
-    *files: File | list[File],
+    *files: _File | list[_File],
     player: str | None = None,
     model: Any = None,
     p: float | None = None,
     bets: Any = None,
     raises: Any = None,
     weights: Any = None,
-    html: File | None = None,
-    save: File | None = None,
+    html: _File | None = None,
+    save: _File | None = None,
     force: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     stack: Stacks | None = None,
     small_blind: Chips | None = None,
     big_blind: Chips | None = None,
-    game: File | None = None,
+    game: _File | Table | None = None,
     ante: Chips | None = None,
     big_blind_ante: Chips | None = None,
-    table: Table | None = None,
-    console: Console | None = None,
+    progress: bool = False,
 ) -> ReviewResult:
-    """What each of a player's decisions gave up against sound play. `console` shows progress."""
+    """What each of a player's decisions gave up against sound play."""
     paths = [each for one in files for each in (one if isinstance(one, list | tuple) else [one])]
     if not paths or not all(isinstance(each, str | PathLike) for each in paths):
         raise InputError("give the files or folders of the hands to review")
     check_workers(workers, scheduler)
-    table = table or read_table(stack, small_blind, big_blind, game, ante, big_blind_ante)
+    table = read_table(stack, small_blind, big_blind, game, ante, big_blind_ante)
     inputs = files_in(paths)[0]
     if html:
         check_output(Path(html), UNLESS_OUR_PAGE, force=force, inputs=inputs)
-    if save:  # it is added to, so that no force can make another file fit
-        check_output(Path(save), unless_marked('{"counterplay_review"'), inputs=inputs)
+    if save:
+        check_output(Path(save), _UNLESS_SAVED, force=force, inputs=inputs)
+        if html and os.path.realpath(html) == os.path.realpath(save):
+            raise InputError("--html and --save name the same file")
     judges = _judges(model, p, {"bets": bets, "raises": raises, "weights": weights})
     hands, notes = _read(paths, player, table)
 
@@ -100,10 +102,12 @@ def review(
     saved = Path(save or user_cache_path("counterplay") / unsaved)
     with naming_write_errors(saved):
         saved.parent.mkdir(parents=True, exist_ok=True)
-    warm_up(judges.sound.seated(), on_compile=say_compiling if console else None)
-    shown = progress_bar(console) if console else nullcontext(unseen)
-    with shown as progress, executor(workers, scheduler) as pool:
-        judged = judge_all(states, judges, settings, saved, pool, progress)
+        if saved.is_file() and _UNLESS_SAVED(saved):
+            write_whole(saved, "")
+    warm_up(judges.sound.seated(), on_compile=say_compiling if progress else None)
+    shown = progress_bar() if progress else nullcontext(unseen)
+    with shown as show, executor(workers, scheduler) as pool:
+        judged = judge_all(states, judges, settings, saved, pool, show)
 
     found = Review(
         [ReviewedHand.of(*pair, each) for pair, each in zip(hands.items(), judged, strict=True)]
@@ -138,7 +142,9 @@ def _described(judge: Player | None) -> object:
     return repr(judge.plays), changed, judge.networks and judge.networks.digest
 
 
-def _read(paths: list[File], name: str | None, table: Table) -> tuple[dict[int, Played], list[str]]:
+def _read(
+    paths: list[_File], name: str | None, table: Table
+) -> tuple[dict[int, Played], list[str]]:
     """The hands that can be judged, by their place in the input, and notes on the others."""
     hands: dict[int, Played] = {}
     left_out: Counter[str] = Counter()

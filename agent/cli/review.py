@@ -13,7 +13,7 @@ from hunl.errors import printable
 from hunl.rules import Table
 from plumbing.progress import error_console
 
-Lists = list[str] | None
+_Lists = list[str] | None
 
 
 @table_options
@@ -35,9 +35,9 @@ def review(
         Option(metavar="FILE", help="Keep the solved hands here, so that only new ones take time."),
     ] = None,
     bets: Annotated[
-        Lists, Option(metavar="SIZES", help="Sound play's sizes, as play takes them.")
+        _Lists, Option(metavar="SIZES", help="Sound play's sizes, as play takes them.")
     ] = None,
-    raises: Annotated[Lists, Option(metavar="SIZES", help="Its raises, the same way.")] = None,
+    raises: Annotated[_Lists, Option(metavar="SIZES", help="Its raises, the same way.")] = None,
     weights: Weights = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -51,7 +51,6 @@ def review(
     with loading():
         from agent.api import review as api
 
-    console = error_console()
     result = api.review(
         *files,
         player=player,
@@ -65,12 +64,12 @@ def review(
         force=force,
         workers=workers,
         scheduler=scheduler,
-        table=table,
-        console=console,
+        game=table,
+        progress=True,
     )
     if json:
         print(jsonlib.dumps(result.to_dict()))
     else:
         result.show()
     if html:
-        console.print(f"Wrote {printable(str(html))}")
+        error_console().print(f"Wrote {printable(str(html))}")

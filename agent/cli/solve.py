@@ -16,7 +16,7 @@ from plumbing.progress import error_console
 if TYPE_CHECKING:
     from agent.spots.views import StreetView
 
-Texts = list[str] | None
+_Texts = list[str] | None
 
 
 def _spot(
@@ -38,7 +38,7 @@ def _spot(
     ] = None,
     ip: Annotated[str | None, Option(metavar="RANGE", help="The second player's range.")] = None,
     bets: Annotated[
-        Texts,
+        _Texts,
         Option(
             metavar="SIZES",
             help="Bet sizes: 33%,0.75,all-in, or none. Repeat it as turn=... for one street. "
@@ -46,17 +46,17 @@ def _spot(
         ),
     ] = None,
     raises: Annotated[
-        Texts,
+        _Texts,
         Option(metavar="SIZES", help="Raise sizes, the same way, or 2.5x. Default: 1,all-in."),
     ] = None,
-    bets_oop: Annotated[Texts, Option(metavar="SIZES", help="--bets for OOP alone.")] = None,
-    bets_ip: Annotated[Texts, Option(metavar="SIZES", help="--bets for IP alone.")] = None,
+    bets_oop: Annotated[_Texts, Option(metavar="SIZES", help="--bets for OOP alone.")] = None,
+    bets_ip: Annotated[_Texts, Option(metavar="SIZES", help="--bets for IP alone.")] = None,
     max_raises: Annotated[int | None, Option(help="The most raises on a street.")] = None,
     big_blind: Annotated[
         str | None, Option(metavar="CHIPS", help="The least bet. Default: no least.")
     ] = None,
     lock: Annotated[
-        Texts,
+        _Texts,
         Option(
             metavar="LINE=RANGE",
             help="Those hands make the line's last move: b1000c=KK,QQ:0.5. Can be repeated.",

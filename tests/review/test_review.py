@@ -132,6 +132,11 @@ def test_any_table_and_any_legal_move_will_do(judge):
     assert folded.values["f"] == -21 and folded.loss > 0
 
 
+def test_endless_stacks_are_judged_as_very_deep_ones(judge):
+    [folded] = judge(ACES_FOLDED | {"stack": 2 * 10**9})
+    assert list(folded.values)[-1] == "b50000" and 200 < folded.loss < 2000
+
+
 def reviewed(*decisions):
     """Hands of one decision each on the button, with a pot of 200 once called."""
     played = Played("", 0, read_hand(ACES_FOLDED))

@@ -5,6 +5,7 @@ each decision and no more, and the player's cards only pick a column of its answ
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -25,7 +26,7 @@ from agent.strategies.responses import values_holding
 from hunl.cards import Cards
 from hunl.hands import Floats, hand_index
 from hunl.ranges import normalised, uniform, without
-from hunl.rules import PREFLOP, RIVER, Betting, Move
+from hunl.rules import PREFLOP, RIVER, Betting, Move, parse_action
 from hunl.solving.kernels import BEST
 from hunl.solving.short import short_solver
 from hunl.solving.solver import Solver
@@ -39,6 +40,7 @@ ERRORS = (0.03, 0.03, 0.03, 0.005)
 MIXED_IN = 0.05  # a short solve leaves less than this on moves that an exact one never makes
 
 _STRAYED = 0.01  # a solve has not worked out the mix of a hand that it brings this seldom
+_DEEPEST = 500  # big blinds; beside deeper all-ins, a short solve loses sight of the pot
 _LARGEST_ADDED = 2.5  # pots; a short solve would all but never make a larger bet
 _ADDED_EFFORT = 1.5  # times the usual iterations, as one more size takes longer to settle
 _EXACT_ACCURACY, _MOST_EXACT_ITERATIONS = 0.0002, 2000  # in pots, where no network is asked
@@ -87,9 +89,10 @@ class Judge:
 
     def _walk(self, state: State) -> Iterator[JudgedMove]:
         hand, brought = hand_index(state.hole), [1.0] * (RIVER + 1)
-        for betting, move in state.betting.history():
-            if betting.actor != state.position:
+        for before, move in state.betting.history():
+            if before.actor != state.position:
                 continue
+            betting = _within_reach(before, move)
             board, same = state.board_on(betting.street), _in_effect(betting, move)
             plan = self._sound.plan(betting.actor, betting, board)
             values, sound = self._valued(plan, board, same, hand)
@@ -192,8 +195,18 @@ def root_values(solver: Solver, betting: Betting) -> Floats:
     Each hand goes on as best it can, though sound play may never bring it here.
     """
     us, deal = betting.actor, solver.deal
-    met = np.maximum(deal.meets(solver.ranges[1 - us]), 1e-9)
-    return deal.expand(solver.values(us, BEST) / met + betting.table.handed(us))
+    met = deal.meets(solver.ranges[1 - us]).clip(1e-9)
+    return deal.expand(solver.values(us, BEST) / met + np.float32(betting.table.handed(us)))
+
+
+def _within_reach(betting: Betting, move: Move) -> Betting:
+    """With stacks no deeper than a solve can weigh, but still well above what this move stakes."""
+    table, most = betting.table, _DEEPEST * betting.table.big_blind
+    while most < 2 * max(betting.replay(move).spent):
+        most *= 4
+    if table.effective_stack <= most:
+        return betting
+    return parse_action(betting.action, replace(table, stacks=(most, most)))
 
 
 def _in_effect(betting: Betting, move: Move) -> Move:

@@ -144,11 +144,8 @@ def _swaps(betting: Betting, judged: JudgedMove) -> Iterator[tuple[Move, int, in
     for other in judged.sound:
         if other != judged.move:
             sound = move_kind(other), _log_size(betting, other)
-            yield (
-                other,
-                SWAPS.index((min(made, sound)[0], max(made, sound)[0])),
-                2 * (made > sound) - 1,
-            )
+            timid, bold = sorted((made, sound))
+            yield other, SWAPS.index((timid[0], bold[0])), 1 if made == bold else -1
 
 
 def _log_size(betting: Betting, move: Move) -> float:

@@ -68,7 +68,7 @@ def _locks(first: StreetView) -> Iterator[dict[str, str]]:
         view = first.node(action)
         held = view.hands(view.actor)
         for label, shares in zip(labels(view.spot, view.line.betting), pins, strict=True):
-            names = {}
+            names: dict[str, None] = {}
             for hand in sorted(held, key=lambda hand: (CLASS_OF[hand], -hand)):
                 if (share := shares[hand]) != FREE:
                     alike = (CLASS_OF[hand] == CLASS_OF) & (view.spot.weights[view.actor] > 0)
