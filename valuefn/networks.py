@@ -37,6 +37,7 @@ WeightsSpec: TypeAlias = "str | Path | ValueFunction | Networks | None"
 
 # A street is solved several times in a hand, and a flop takes milliseconds to set up.
 _recent_deal = lru_cache(maxsize=4)(Deal)
+_BY_CLASS, _CLASS_STARTS = np.argsort(CLASS_OF), CLASS_SIZES.cumsum() - CLASS_SIZES
 _SOME_BOARD = (44, 29, 10, 3)
 
 
@@ -216,9 +217,10 @@ class Networks:
             shapes = f"{list(ranges.shape)} and {list(depths.shape)}"
             raise InputError(f"ranges are [n, 2, {HAND_COUNT}] and depths [n], not {shapes}")
         deal = self.deal(tuple(map(int, board)))
-        reach = deal.compress_reach(ranges)
+        reach = zeros(len(ranges), 2, deal.width)
+        reach[..., : len(deal.hands)] = _pooled(deal, ranges)
         # Ranges that sum to 1 are left as they are, so that wrapping a network changes no bit.
-        scaled = np.allclose(reach.sum(axis=2), 1, rtol=0, atol=1e-4)
+        scaled = bool((abs(reach.sum(axis=2) - 1) < 1e-4).all())
         return deal.expand(self.counterfactual_values(deal, reach, depths, scaled))
 
     def counterfactual_values(
@@ -238,17 +240,18 @@ class Networks:
         if self.checks_down:
             return lambda reach: np.stack([deal.margin(other) / 2 for other in reach[::-1]])
         function, network, features = self._function, self._network(deal), depth_lanes(depths)
+        count = len(deal.hands)  # a solve leaves a trace of reach in the padding after them
 
         def values_of(reach: Floats) -> Floats:
             values = zeros(*reach.shape)
             for group in range(len(depths)):
                 # Products of two small reaches would underflow, so a network is given their shares.
                 ranges, totals = zeros(2, deal.width, LANES), zeros(2, 1, LANES)
-                for player in (0, 1):
-                    to_shares(reach[player, group], ranges[player], totals[player])
-                ranges[:, len(deal.hands) :] = 0  # a solve leaves a trace of reach in the padding
                 if scaled:
                     ranges[:], totals[:] = reach[:, group], 1
+                else:
+                    for player in (0, 1):
+                        to_shares(reach[player, group, :count], ranges[player], totals[player])
                 found = _asked(function, deal, ranges, depths[group]) if function else None
                 if found is None:
                     found = network.values(ranges, deal.unblocked(ranges), features[group])
@@ -274,17 +277,27 @@ def value_function(weights: WeightsSpec = None) -> Callable[[Cards, Any, Any], F
     return Networks.load(weights).values
 
 
+def _pooled(deal: Deal, plain: Any) -> Any:
+    """[..., 1326] over the deal's hands, in the same precision. Before the flop, sums by class."""
+    if deal.board:
+        return plain.take(deal.hands, axis=-1)
+    return np.add.reduceat(plain.take(_BY_CLASS, axis=-1), _CLASS_STARTS, axis=-1)
+
+
 def _asked(function: UserFunction, deal: Deal, ranges: Floats, depths: Floats) -> Floats | None:
     """The user's values for ranges [player, hand, lane], of which some may be empty."""
-    held = ranges.sum(axis=1).T > 0.999
+    held = (np.ones(deal.width, np.float32) @ ranges).T > 0.999
     lanes, out = np.flatnonzero(held.any(axis=1)), zeros(*ranges.shape)
     if not len(lanes):
         return out
     # In doubles, a class's weight and value come back from its hands without rounding.
-    plain = deal.expand(ranges.transpose(2, 0, 1)[lanes]).astype(np.float64, order="C")
-    if not deal.board:
-        plain /= CLASS_SIZES[CLASS_OF]
-    plain[~held[lanes]] = uniform(deal.board)  # who never comes here still asks what it would win
+    plain: Any = ranges[:, : len(deal.hands), lanes].transpose(2, 0, 1)
+    if deal.board:
+        plain = deal.expand(plain).astype(np.float64)
+    else:
+        plain = (plain / CLASS_SIZES).take(CLASS_OF, axis=-1)
+    if not held[lanes].all():  # a player who never comes here still asks what it would win
+        plain[~held[lanes]] = uniform(deal.board)
     answer = function(deal.board, plain, depths[lanes].astype(np.float64))
     if answer is None:
         return None
@@ -294,9 +307,7 @@ def _asked(function: UserFunction, deal: Deal, ranges: Floats, depths: Floats) -
         raise function.error(f"returned no array of numbers: {error}") from None
     if values.shape != plain.shape:
         raise function.error(f"returned the shape {list(values.shape)}, not {list(plain.shape)}")
-    values = deal.compress_reach(values)[..., : len(deal.hands)]
-    if not deal.board:
-        values = values / CLASS_SIZES
+    values = _pooled(deal, values) / (1 if deal.board else CLASS_SIZES)
     if not np.isfinite(values).all():
         raise function.error("returned a value that is not finite, for a hand that can be held")
     out[:, : len(deal.hands), lanes] = values.transpose(1, 2, 0)
