@@ -57,6 +57,7 @@ def follow(lifeline: "Connection") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with_parent, daemon=True).start()
     share_names()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers share out the cores
 
 
 def _end(child: "subprocess.Popen[Any]", watcher: "subprocess.Popen[Any]") -> None:

@@ -39,7 +39,7 @@ _starting = threading.Lock()
 _deadline = ContextVar("deadline", default=inf)
 
 
-class OutOfTime(Exception):
+class PastDeadline(Exception):
     """A job was given up at its deadline."""
 
 
@@ -55,7 +55,7 @@ def deadline(when: float) -> Iterator[None]:
 
 def check_time() -> None:
     if time.time() > _deadline.get():
-        raise OutOfTime
+        raise PastDeadline
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> None:

@@ -22,7 +22,7 @@ from hunl.rules import Betting, Move
 from hunl.sizes import ALL_IN, Sizes, read_sizes
 from hunl.state import State
 
-Mask = NDArray[np.bool_]
+ActionMask = NDArray[np.bool_]
 _CALL = 1
 _CARDS, _WIDTH = 104, 118
 
@@ -86,11 +86,11 @@ class Env(gymnasium.Env[Floats, np.int64]):
             self._opponent.finish(theirs, True)
         return seen, -theirs.winnings / self.table.big_blind, True, False, info
 
-    def action_masks(self) -> Mask:
+    def action_masks(self) -> ActionMask:
         """Which actions are legal, and differ from one another."""
         return self._mask
 
-    def player(self, policy: Callable[[Floats, Mask], Any]) -> "PolicyBot":
+    def player(self, policy: Callable[[Floats, ActionMask], Any]) -> "PolicyBot":
         """`policy` takes an observation and a mask, and gives an action or the odds of each."""
         return PolicyBot(policy, self._sizes)
 
@@ -106,7 +106,7 @@ class Env(gymnasium.Env[Floats, np.int64]):
 
 
 class PolicyBot:
-    def __init__(self, policy: Callable[[Floats, Mask], Any], sizes: Sizes) -> None:
+    def __init__(self, policy: Callable[[Floats, ActionMask], Any], sizes: Sizes) -> None:
         if not callable(policy):
             raise InputError("a policy is a function of an observation and a mask")
         self._policy, self._sizes, self.__name__ = policy, sizes, public_name(policy)
@@ -129,7 +129,7 @@ def _checked(action: Any, count: int) -> int:
     return int(number)
 
 
-def _menu(betting: Betting, sizes: Sizes) -> tuple[list[Move], Mask]:
+def _menu(betting: Betting, sizes: Sizes) -> tuple[list[Move], ActionMask]:
     """Of the actions that make one move, the check or call is legal, or else the largest."""
     passive = betting.check_or_call
     bets = [betting.bet(size.pots(betting)) or passive for size in sizes]

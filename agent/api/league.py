@@ -18,7 +18,7 @@ from agent.api.measuring import Measuring, Row
 from agent.api.result import Result
 from agent.evaluation.duels.duel import Duel, Limit, Sample, win_rate
 from agent.models.bots.names import public_name
-from agent.player.seating import Player, Spelling
+from agent.player.seating import Player, Spelling, player
 from agent.reports.duels import FEW_SAMPLES, ROUGH
 from agent.reports.page.assemble import UNLESS_OUR_PAGE, assemble
 from hunl.errors import Failure, InputError, printable
@@ -126,7 +126,9 @@ def league(
             pairing = saved.pairings.setdefault(_digest(marks[a], marks[b], terms), _Pairing())
             left = each and each - pairing.seconds / 60
             if len(pairing.values) < (samples or np.inf) and (left is None or left > 0):
-                duel = run.duel(loaded[a], loaded[b], run.shared_options if a else None)
+                duel = run.duel(
+                    loaded[a], _second(run, loaded[b]), run.shared_options if a else None
+                )
                 title = f"{names[a]} against {names[b]}"
                 _play(run, duel, pairing, Limit(samples, left), title, saved, file)
             values[names[a], names[b]] = pairing.values[:samples]
@@ -137,6 +139,12 @@ def league(
     if file and state is True:
         file.unlink()
     return result
+
+
+def _second(run: Measuring, spelling: Spelling) -> Spelling:
+    """One that adapts in the first seat of a duel must be the same player in the second."""
+    one = player(spelling, run.shared_options | {"seed": run.seed}, stranger=True)
+    return one if one.learns else spelling
 
 
 def _play(

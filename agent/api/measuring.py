@@ -5,12 +5,12 @@ import secrets
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import fields, replace
-from math import inf
 from numbers import Integral, Real
 from typing import Any, Self
 
 from agent.evaluation.duels.duel import Duel, Limit, adapted
 from agent.models.bots.model import BotModel
+from agent.models.bots.pace import ATTACK_SAMPLES
 from agent.models.bots.remote import RemoteBot
 from agent.models.load import is_model
 from agent.player.seating import Player, Spelling, pair, player
@@ -122,8 +122,8 @@ class Measuring(ExitStack):
 
     def core_seconds(self, seconds: float) -> float:
         """The work that fits in that time. A figure from `samples` must not depend on the cores."""
-        workers, _ = self._where
-        return seconds if self.samples or seconds == inf else seconds * (workers or worker_count())
+        workers = 1 if self.samples else self._where[0] or worker_count()
+        return seconds * min(workers, ATTACK_SAMPLES)  # one sample cannot be shared out
 
     def pool(self, *duels: Duel) -> Executor:
         """A server that remembers has one memory, so it must not play several hands at once."""

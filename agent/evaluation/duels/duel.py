@@ -36,7 +36,7 @@ from hunl.dealer import HandSeed
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Table
 from plumbing.estimates import Estimate
-from plumbing.jobs import OutOfTime, deadline, run_jobs
+from plumbing.jobs import PastDeadline, deadline, run_jobs
 from plumbing.progress import Progress
 from valuefn.networks import Networks
 
@@ -156,7 +156,7 @@ class Limit:
                 taken += 1
                 if taken >= _LEAST and self.done(taken) == 1:
                     break
-        except OutOfTime:
+        except PastDeadline:
             if not taken:
                 raise TooShort("no sample was finished in time: raise --minutes") from None
         except KeyboardInterrupt:
@@ -264,7 +264,7 @@ class Duel:
         numbers: Iterable[int],
         limit: Limit | None = None,
     ) -> Iterator[_Done]:
-        """In order. A job that the limit cuts short raises `OutOfTime`."""
+        """In order. A job that the limit cuts short raises `PastDeadline`."""
         jobs = ((number, limit.deadline(number) if limit else inf) for number in numbers)
         return (result for _, result in run_jobs(pool, partial(_work, self, job), jobs))
 

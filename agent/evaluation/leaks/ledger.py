@@ -18,10 +18,10 @@ from agent.evaluation.leaks.survey import (
     SWAPS,
     WEAK,
     Case,
-    Doubles,
     Example,
     Finding,
     Juncture,
+    Totals,
     size_faced,
 )
 from agent.models.fitted.sizes import BET, CALL, FOLD, KINDS
@@ -82,7 +82,7 @@ def misplay_of(juncture: Juncture, swap: int, strength: int, bolder: bool) -> Mi
     )
 
 
-def describe(juncture: Juncture, size: str, misplay: Misplay, lost: Doubles, moves: Doubles) -> str:
+def describe(juncture: Juncture, size: str, misplay: Misplay, lost: Totals, moves: Totals) -> str:
     """`lost` is by strength, and `moves` as in a `Finding`."""
     preflop, strength = juncture.street == PREFLOP, int(lost.argmax())
     meaning = (_PREFLOP_MEANING if preflop else _MEANING)[strength]
@@ -121,12 +121,12 @@ def _where(juncture: Juncture, size: str) -> str:
     return f"{when}, facing {'an' if size == 'all-in' else 'a'} {size} {faced[bets - 1]}"
 
 
-def _frequencies(moves: Doubles, kind: int) -> Doubles:
+def _frequencies(moves: Totals, kind: int) -> Totals:
     """[played | sound]"""
     return moves[:, kind] / np.maximum(moves[:, :KINDS].sum(axis=1), 1e-300)
 
 
-def _sizes(bet: str, hands: str, moves: Doubles) -> str:
+def _sizes(bet: str, hands: str, moves: Totals) -> str:
     played, sound = moves[:, LOG_SIZE] / np.maximum(moves[:, BET], 1e-300)
     if abs(played - sound) < _ALIKE_SIZES:
         return f"picks the wrong sizes to {bet} its {hands}"
@@ -153,18 +153,18 @@ class Leak:
 class _Account:
     """Of one juncture, by the size of the bet that is faced."""
 
-    chips: dict[str, Doubles] = field(default_factory=lambda: defaultdict(_cells))
-    moves: dict[str, Doubles] = field(default_factory=lambda: defaultdict(_moves))
-    bolder: Doubles = field(default_factory=lambda: _cells())
-    by_sample: dict[int, Doubles] = field(default_factory=lambda: defaultdict(_cells))
+    chips: dict[str, Totals] = field(default_factory=lambda: defaultdict(_cells))
+    moves: dict[str, Totals] = field(default_factory=lambda: defaultdict(_moves))
+    bolder: Totals = field(default_factory=lambda: _cells())
+    by_sample: dict[int, Totals] = field(default_factory=lambda: defaultdict(_cells))
     examples: dict[tuple[str, Case], list[tuple[float, Example]]] = field(default_factory=dict)
 
 
-def _cells() -> Doubles:
+def _cells() -> Totals:
     return np.zeros((len(SWAPS), len(STRENGTHS)))
 
 
-def _moves() -> Doubles:
+def _moves() -> Totals:
     return np.zeros((2, LOG_SIZE + 1, len(STRENGTHS)))
 
 
@@ -210,7 +210,7 @@ class Ledger:
         """Its price is split over the misplays in proportion to what each loses."""
         chips = np.sum(list(account.chips.values()), axis=0)
         losses, exact = np.maximum(chips, 0), self._whole_preflop and juncture.street == PREFLOP
-        misplays: dict[Misplay, Doubles] = defaultdict(_cells)
+        misplays: dict[Misplay, Totals] = defaultdict(_cells)
         for swap, strength in np.argwhere(losses).tolist():
             misplay = misplay_of(juncture, swap, strength, account.bolder[swap, strength] > 0)
             misplays[misplay][swap, strength] = losses[swap, strength]

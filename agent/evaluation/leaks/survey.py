@@ -37,7 +37,7 @@ _OUTS, _VERY_STRONG = 0.15, 7
 _TRIPS, _STRAIGHT = 4, 5  # categories of hand, counting high card as 1
 _SIZES = ((0.4, "small"), (0.8, "medium-sized"), (1.3, "pot-sized"), (np.inf, "large"))
 
-Doubles = NDArray[np.float64]
+Totals = NDArray[np.float64]
 Case = tuple[int, int, bool]  # a swap, a strength, and whether the bolder move was the wrong one
 
 PLAYED, SOUND = range(2)
@@ -102,9 +102,9 @@ class Finding(NamedTuple):
     """At one node. Weights are chances of being there, in one hand of the whole game."""
 
     betting: Betting
-    chips: Doubles  # [swap, strength]: lost by making one of the two moves in place of the other
-    bolder: Doubles  # [swap, strength]: the weight that makes the second in place of the first, net
-    moves: Doubles  # [played | sound, kind or LOG_SIZE, strength]: the weight that makes the move
+    chips: Totals  # [swap, strength]: lost by making one of the two moves in place of the other
+    bolder: Totals  # [swap, strength]: the weight that makes the second in place of the first, net
+    moves: Totals  # [played | sound, kind or LOG_SIZE, strength]: the weight that makes the move
     examples: dict[Case, Example]
 
 

@@ -18,7 +18,7 @@ from hunl.rules import Betting, Table
 _QUICK, _SOLVING, _SLOW = 0.02, 0.1, 30.0
 _TRIES, _TRY_SECONDS = 3, 0.5  # the least time counts, as a busy machine only adds to it
 _FEW_HANDS = 200
-_ATTACK_NODES = 2000  # about what four samples of an attack ask about
+ATTACK_SAMPLES, _ATTACK_NODES = 3, 150  # about so many nodes are asked about in each
 
 
 class Pace(IntEnum):
@@ -44,7 +44,9 @@ def pace_of(model: Model, table: Table, slow: bool | None = None, in_order: bool
 
 def seconds_to_attack(model: object) -> float:
     """Through its own strategy, with enough samples for a rough interval."""
-    return _ATTACK_NODES * model.bot.node_time if isinstance(model, BotModel) else 0.0
+    return (
+        ATTACK_SAMPLES * _ATTACK_NODES * model.bot.node_time if isinstance(model, BotModel) else 0.0
+    )
 
 
 def why_not_all(model: BotModel, pace: Pace) -> str:
