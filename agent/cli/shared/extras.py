@@ -1,3 +1,0 @@
-"""Moved."""
-
-from plumbing.extras import require as require
