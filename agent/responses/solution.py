@@ -52,7 +52,7 @@ class Solution:
 
     def opponent_values(self, betting: Betting, belief: Belief) -> Floats:
         """The same at one of the opponent's, if it goes on to best-respond to us."""
-        ours = belief.ours / self.belief.ours.sum()
+        ours = belief.ours / max(self.belief.ours.sum(), 1e-30)
         return self._per_matchup(self._opponent_best, betting, ours)
 
     @cached_property
