@@ -28,24 +28,15 @@ def _refuse(unreadable: Unreadable) -> None:
     raise InputError(str(unreadable))
 
 
-def read_hands(
-    paths: Paths,
-    player: str | None = None,
-    on_unreadable: Callable[[Unreadable], object] = _refuse,
-    table: Table = STANDARD,
-) -> Iterator[Hand]:
-    """The finished hands in the files, seen from our seat.
-
-    A hand that cannot be read, or whose seat is unknown, goes to `on_unreadable`, which by
-    default raises `InputError`. `player` picks our side in files that name both, and `table`
-    holds for files that do not state their own.
-    """
-    return hands_of(read_entries(paths, player, table), on_unreadable)
+def read_hands(paths: Paths, player: str | None = None) -> Iterator[Hand]:
+    """The finished hands in the files. One that `hands_of` cannot use raises `InputError`."""
+    return hands_of(read_entries(paths, player), _refuse)
 
 
 def hands_of(
     entries: Iterable[Entry], on_unreadable: Callable[[Unreadable], object]
 ) -> Iterator[Hand]:
+    """Seen from our seat. A hand that cannot be read, or has no seat, goes to `on_unreadable`."""
     for entry in entries:
         if isinstance(entry, Unreadable):
             on_unreadable(entry)
@@ -60,7 +51,10 @@ def hands_of(
 def read_entries(
     paths: Paths, player: str | None = None, table: Table = STANDARD
 ) -> Iterator[Entry]:
-    """All that the files hold, with each hand once. One file is read in constant memory."""
+    """All that the files hold, with each hand once.
+
+    `player` picks our side in files that name both, and `table` holds for those that state none.
+    """
     names, remarks = files_in(paths)
     if len(names) == 1:
         return chain(_entries(Text(names[0], of_hands=True), player, table), remarks)
@@ -102,16 +96,17 @@ def _without_copies(names: list[str], player: str | None, table: Table) -> Itera
         else:
             yield from copies.left_out(name, _entries(text, player, table), is_export=False)
     for name in exports:
-        yield from copies.left_out(
-            name, _entries(Text(name, of_hands=True), player, table), is_export=True
-        )
+        text = Text(name, of_hands=True)
+        yield from copies.left_out(name, _entries(text, player, table), is_export=True)
 
 
 def _entries(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
     for count, entry in enumerate(_by_format(text, player, table)):
         text.check_yield(count)  # one line may hold any number of them
         if isinstance(entry, Played) and entry.at_expected_value:
-            entry = _with_value_checked(entry)
+            # An all-in that was paid neither by its cards nor at its value counts, but is marked.
+            is_worth_it = is_expected_value(entry.hand, entry.rake)
+            entry = entry._replace(at_expected_value=is_worth_it, disputed=not is_worth_it)
         text.found += entry.other_game if type(entry) is Unreadable else type(entry) is not Skipped
         yield entry
     if text.damage:
@@ -130,13 +125,6 @@ def _by_format(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
     if not delimited.recognises(text.head):
         sites.check_not_another_site(text)
     return _if_table_fits(text, _recorded(text, player, by_position(table)), table)
-
-
-def _with_value_checked(played: Played) -> Played:
-    """An all-in that was paid neither by its cards nor at its value counts, but is marked."""
-    if is_expected_value(played.hand, played.rake):
-        return played
-    return played._replace(at_expected_value=False, disputed=True)
 
 
 def _if_table_fits(text: Text, entries: Iterable[Entry], table: Table) -> Iterator[Entry]:

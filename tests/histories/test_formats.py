@@ -6,7 +6,7 @@ import pytest
 from pokerkit import HandHistory
 
 from agent.histories.entries import Played, Remark, Skipped, Unfinished, Unreadable
-from agent.histories.reader import read_hands
+from agent.histories.reader import hands_of, read_hands
 from clients.messages import HandMessage
 from hunl.errors import InputError
 from hunl.rules import Table
@@ -78,7 +78,7 @@ def test_a_fold_settles_a_missing_seat_and_a_showdown_does_not(entries_of, tmp_p
     seats = [entry.hand.state.position if entry.seat_known else None for entry in entries]
     assert seats == [0, 0, None, None, 1]
     left_out = []
-    assert len(list(read_hands([tmp_path / "hands"], on_unreadable=left_out.append))) == 3
+    assert len(list(hands_of(entries, left_out.append))) == 3
     assert [each.line for each in left_out] == [3, 4]
     with pytest.raises(InputError, match=r"line 3: .*seat"):
         list(read_hands([tmp_path / "hands"]))

@@ -38,21 +38,20 @@ def entry(
     source, fields = text.name, read.fields_of(record)
     if "winnings" not in fields and (unit := next((u for u in _UNITS if u in fields), None)):
         fields |= {"winnings": fields[unit], "in_big_blinds": _UNITS[unit]}
+    version = str(fields.get("counterplay_csv", "")).strip()
+    if version.isdecimal() and float(version) > CSV_VERSION and not _is_no_hand(record, fields):
+        raise text.refusal(line, "it was exported by a newer Counterplay: upgrade to read it")
     try:
         table = read.table(fields, table)
         missing = [name for name in _NEEDED if read.is_missing(fields.get(name))]
         if missing and (lacks := _lacks(fields, missing, table)):
             raise InputError(f"it has no {' and no '.join(lacks)}")
         played = _played(text, line, fields, table)
-        played = played if player is None else seen_by(played, player)
+        return played if player is None else seen_by(played, player)
     except ValueError as error:
         if _is_no_hand(record, fields):
             return Skipped(source, line)
-        _check_version(text, line, fields)
         return Unreadable.of(source, line, error, _other_table(text, line, fields, table))
-    if "counterplay_csv" in fields:
-        _check_version(text, line, fields)
-    return played
 
 
 def state_to_play(fields: Fields, table: Table) -> State:
@@ -90,12 +89,6 @@ def _other_table(text: Text, line: int, fields: Fields, table: Table) -> Table |
     stake = table.ante + (bets[0] or table.big_blind) + sum(bets[1:])
     read_at = partial(_played, text, line, fields)
     return table_that_fits(read_at, table, stake, action, fields["winnings"])
-
-
-def _check_version(text: Text, line: int, fields: Fields) -> None:
-    version = str(fields.get("counterplay_csv", "")).strip()
-    if version.isdecimal() and float(version) > CSV_VERSION:
-        raise text.refusal(line, "it was exported by a newer Counterplay: upgrade to read it")
 
 
 def _lacks(fields: Fields, missing: list[str], table: Table) -> list[str]:
