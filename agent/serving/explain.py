@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from agent.histories.records import DecisionRecord, TrustRecord
 from agent.models.fitted.candidates import LEARNED
@@ -41,23 +41,6 @@ _CATEGORIES = (
 )
 
 
-class WeighedMove(BaseModel):
-    label: str
-    kind: str  # f, k, c or b
-    probability: float
-    value: int | None  # the chips that it expected the whole hand to win after this move
-    chosen: bool
-
-
-class Explanation(BaseModel):
-    street: str
-    board: list[str]
-    label: str
-    why: str
-    options: list[WeighedMove]
-    range: list[float] | None  # the person's, as the house saw it: 169 cells
-
-
 def hand_name(hole: Cards, board: Cards) -> str:
     if not board:
         return class_name(int(CLASS_OF[hand_index(hole)]))
@@ -69,29 +52,29 @@ def hand_name(hole: Cards, board: Cards) -> str:
     )
 
 
-def explain(decision: Decision, final: State) -> Explanation:
+def explain(decision: Decision, final: State) -> dict[str, Any]:
     """`final` is the house's view of the finished hand."""
     betting = parse_action(decision.action, final.betting.table)
     board = final.board_on(betting.street)
     values = decision.values or {}
     options = [
-        WeighedMove(
-            label=move_in_words(betting, move),
-            kind=move[0],
-            probability=probability,
-            value=round(values[move]) if move in values else None,
-            chosen=move == decision.move,
-        )
+        {
+            "label": move_in_words(betting, move),
+            "kind": move[0],
+            "probability": probability,
+            "value": round(values[move]) if move in values else None,  # of the whole hand, in chips
+            "chosen": move == decision.move,
+        }
         for move, probability in decision.probabilities.items()
     ]
-    return Explanation(
-        street=STREETS[betting.street],
-        board=card_names(board),
-        label=move_in_words(betting, decision.move),
-        why=" ".join(_reasons(decision, betting, final.hole, board)),
-        options=options,
-        range=DecisionRecord.of(decision).grid(),
-    )
+    return {
+        "street": STREETS[betting.street],
+        "board": card_names(board),
+        "label": move_in_words(betting, decision.move),
+        "why": " ".join(_reasons(decision, betting, final.hole, board)),
+        "options": options,
+        "range": DecisionRecord.of(decision).grid(),  # the person's, as the house saw it
+    }
 
 
 def _reasons(decision: Decision, betting: Betting, hole: Cards, board: Cards) -> Iterator[str]:

@@ -63,10 +63,22 @@ def slumbot_api(
             raise Refusal(401, f"{NO_ACCESS}: log in with it as the password")
 
     def reply(session: Session, hand: GuestHand, old_action: str) -> SlumbotReply:
-        fields = _reply(session, hand, old_action)
-        if baseline and hand.dealt.betting.over:
-            fields.baseline_winnings = guests.baseline(session, hand)
-            fields.session_baseline_total = session.baseline_total
+        state = hand.state
+        fields = SlumbotReply(
+            old_action=old_action,
+            action=_action(hand),
+            client_pos=state.position,
+            hole_cards=card_names(state.hole),
+            board=card_names(state.board),
+        )
+        if state.betting.over:
+            fields.winnings = winnings = int(hand.dealt.result(state.position).winnings)
+            fields.bot_hole_cards = card_names(hand.dealt.holes[1 - state.position])
+            fields.won_pot = state.betting.pot * ((winnings > 0) - (winnings < 0))
+            fields.session_num_hands, fields.session_total = session.hands, session.total
+            if baseline:
+                fields.baseline_winnings = guests.baseline(session, hand)
+                fields.session_baseline_total = session.baseline_total
         return fields
 
     @router.post("/login", response_model_exclude_none=True)
@@ -122,21 +134,3 @@ def _action(hand: GuestHand) -> str:
     """After a called all-in, Slumbot writes a slash for each street that is left."""
     betting = hand.dealt.betting
     return betting.action + "/" * (RIVER - betting.street if betting.showdown else 0)
-
-
-def _reply(session: Session, hand: GuestHand, old_action: str) -> SlumbotReply:
-    state = hand.state
-    reply = SlumbotReply(
-        old_action=old_action,
-        action=_action(hand),
-        client_pos=state.position,
-        hole_cards=card_names(state.hole),
-        board=card_names(state.board),
-    )
-    if state.betting.over:
-        result = hand.dealt.result(state.position)
-        reply.winnings = winnings = int(result.winnings)
-        reply.bot_hole_cards = card_names(result.opponent_hole or ())
-        reply.won_pot = state.betting.pot * ((winnings > 0) - (winnings < 0))
-        reply.session_num_hands, reply.session_total = session.hands, session.total
-    return reply

@@ -1,14 +1,15 @@
 """The table's page and the calls that it makes. The page knows no rules of its own."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from importlib.resources import files
+from typing import Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel
 
 from agent.serving.guests import Guests, Session
 from agent.serving.house import House, house_named
-from agent.serving.view import TableView, state_name, view
+from agent.serving.view import state_name, view
 from clients.hosting.limits import WorkQueue
 
 _FILES = {
@@ -43,16 +44,22 @@ class PageMove(PageRequest):
     incr: str
 
 
+async def _page_file(request: Request) -> Response:
+    name, media_type = _FILES[request.scope["path"]]
+    content = files(__package__).joinpath("page", name).read_bytes()
+    return Response(content, headers=_HEADERS, media_type=media_type)
+
+
 def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
     router = APIRouter(include_in_schema=False)
-    for path, (name, media_type) in _FILES.items():
-        router.add_api_route(path, _page_file(name, media_type), methods=["GET", "HEAD"])
+    for path in _FILES:
+        router.add_api_route(path, _page_file, methods=["GET", "HEAD"])
 
-    async def answer(body: PageRequest, step: _Step | None) -> TableView:
+    async def answer(body: PageRequest, step: _Step | None) -> dict[str, Any]:
         """Takes the step only in the state that the page showed. Else the page catches up."""
         house = house_named(guests.houses, body.player) if body.player else None
 
-        def work() -> TableView:
+        def work() -> dict[str, Any]:
             session, notice = guests.seat_of(body.token), None
             if body.token not in (None, session.token):
                 notice = _SEAT_LOST
@@ -63,30 +70,21 @@ def table_routes(guests: Guests, queue: WorkQueue) -> APIRouter:
             elif step and session.hand:
                 step(session, house)
             hand = session.hand or guests.deal(session, house)
-            return view(session, hand).model_copy(update={"notice": notice})
+            return view(session, hand) | {"notice": notice}
 
         return await queue.run(work, body.token)
 
     @router.post("/table/new_hand")
-    async def new_hand(body: PageRequest) -> TableView:
+    async def new_hand(body: PageRequest) -> dict[str, Any]:
         return await answer(body, guests.deal)
 
     @router.post("/table/look")
-    async def look(body: PageRequest) -> TableView:
+    async def look(body: PageRequest) -> dict[str, Any]:
         """The hand as it stands, after a reload or a lost reply; a first hand for a newcomer."""
         return await answer(body, None)
 
     @router.post("/table/act")
-    async def act(body: PageMove) -> TableView:
+    async def act(body: PageMove) -> dict[str, Any]:
         return await answer(body, lambda session, _: guests.act(session, body.incr))
 
     return router
-
-
-def _page_file(name: str, media_type: str) -> Callable[[], Awaitable[Response]]:
-    content = files(__package__).joinpath("page", name).read_bytes()
-
-    async def send() -> Response:
-        return Response(content, headers=_HEADERS, media_type=media_type)
-
-    return send

@@ -1,9 +1,9 @@
 """A hand as the person at the table may see it. Every pair is (the person's, the house's)."""
 
-from pydantic import BaseModel
+from typing import Any
 
 from agent.reports.moves import move_in_words
-from agent.serving.explain import Explanation, explain, hand_name, read_in_words
+from agent.serving.explain import explain, hand_name, read_in_words
 from agent.serving.guests import GuestHand, Session
 from hunl.cards import BOARD_SIZES, STREETS, card_names
 from hunl.hands import CLASS_OF, hand_index
@@ -12,81 +12,31 @@ from hunl.rules import Betting, Table
 _PRESETS = {"½ pot": 0.5, "¾ pot": 0.75, "Pot": 1.0, "All-in": float("inf")}
 
 
-class TableFrame(BaseModel):
-    """The table just after a move, or after the blinds."""
-
-    street: str
-    yours: bool | None  # whose move it was
-    label: str
-    cards: int  # of the board
-    pot: int  # with the bets
-    bets: tuple[int, int]
-    stacks: tuple[int, int]
-
-
-class Offer(BaseModel):
-    to_call: int
-    bet: int  # what the person has in on this street
-    verb: str
-    limits: tuple[int, int] | None
-    presets: dict[str, int]
-    step: int
-
-
-class Reveal(BaseModel):
-    winnings: int
-    showdown: bool
-    house_hole: list[str]
-    house_holds: str
-    your_cell: int  # in the 13×13 grid
-    belief: str | None  # what an adapting house took the person for
-    explanations: list[Explanation]
-
-
-class TableView(BaseModel):
-    token: str
-    at: str  # names this state, for the move that is chosen in it
-    notice: str | None = None  # what happened that the person did not ask for
-    house: str
-    number: int
-    button: bool  # the person has it
-    big_blind: int
-    stakes: str
-    stacks: tuple[int, int]  # before the hand
-    hole: list[str]
-    holds: str
-    board: list[str]
-    frames: list[TableFrame]
-    turn: Offer | None
-    result: Reveal | None  # nothing that the house knows leaves the server before this
-    hands: int
-    total: int
-
-
 def state_name(session: Session) -> str:
     return f"{session.next_hand}:{session.hand.dealt.betting.action if session.hand else '-'}"
 
 
-def view(session: Session, hand: GuestHand) -> TableView:
+def view(session: Session, hand: GuestHand) -> dict[str, Any]:
     state, betting, guest = hand.state, hand.dealt.betting, hand.seed.guest
-    return TableView(
-        token=session.token,
-        at=state_name(session),
-        house=hand.house.name,
-        number=session.next_hand,
-        button=guest == 1,
-        big_blind=betting.table.big_blind,
-        stakes=_stakes(betting.table),
-        stacks=(betting.table.stacks[guest], betting.table.stacks[1 - guest]),
-        hole=card_names(sorted(state.hole, reverse=True)),
-        holds=hand_name(state.hole, state.board),
-        board=card_names(state.board),
-        frames=_frames(betting, guest),
-        turn=None if betting.over else _turn(betting),
-        result=_result(hand) if betting.over else None,
-        hands=session.hands,
-        total=session.total,
-    )
+    return {
+        "token": session.token,
+        "at": state_name(session),  # for the move that is chosen in this state
+        "house": hand.house.name,
+        "number": session.next_hand,
+        "button": guest == 1,  # the person has it
+        "big_blind": betting.table.big_blind,
+        "stakes": _stakes(betting.table),
+        "stacks": (betting.table.stacks[guest], betting.table.stacks[1 - guest]),  # before the hand
+        "hole": card_names(sorted(state.hole, reverse=True)),
+        "holds": hand_name(state.hole, state.board),
+        "board": card_names(state.board),
+        "frames": _frames(betting, guest),
+        "turn": None if betting.over else _turn(betting),
+        # Nothing that the house knows leaves the server before this.
+        "result": _result(hand) if betting.over else None,
+        "hands": session.hands,
+        "total": session.total,
+    }
 
 
 def _stakes(table: Table) -> str:
@@ -95,18 +45,19 @@ def _stakes(table: Table) -> str:
     return f"Blinds {table.small_blind:,}/{table.big_blind:,}{more}"
 
 
-def _frames(betting: Betting, guest: int) -> list[TableFrame]:
-    def frame(before: Betting, after: Betting, yours: bool | None, label: str) -> TableFrame:
-        ours, theirs = after.spent[guest], after.spent[1 - guest]
-        return TableFrame(
-            street=STREETS[before.street],
-            yours=yours,
-            label=label,
-            cards=BOARD_SIZES[before.street],
-            pot=after.pot,
-            bets=(max(ours - before.earlier, 0), max(theirs - before.earlier, 0)),
-            stacks=(after.left(guest), after.left(1 - guest)),
-        )
+def _frames(betting: Betting, guest: int) -> list[dict[str, Any]]:
+    """The table after the blinds, after each move, and as each street begins."""
+
+    def frame(before: Betting, after: Betting, yours: bool | None, label: str) -> dict[str, Any]:
+        return {
+            "street": STREETS[before.street],
+            "yours": yours,  # whose move it was
+            "label": label,
+            "cards": BOARD_SIZES[before.street],
+            "pot": after.pot,  # with the bets
+            "bets": [max(after.spent[seat] - before.earlier, 0) for seat in (guest, 1 - guest)],
+            "stacks": (after.left(guest), after.left(1 - guest)),
+        }
 
     start = Betting.start(betting.table)
     frames = [frame(start, start, None, "")]
@@ -118,28 +69,27 @@ def _frames(betting: Betting, guest: int) -> list[TableFrame]:
     return frames
 
 
-def _turn(betting: Betting) -> Offer:
+def _turn(betting: Betting) -> dict[str, Any]:
     limits = betting.bet_limits
     moves = {label: betting.bet(pots) for label, pots in _PRESETS.items()}
     sizes = {label: int(move[1:]) for label, move in moves.items() if move}
-    return Offer(
-        to_call=betting.to_call,
-        bet=betting.spent[betting.actor] - betting.earlier,
-        verb="Raise to" if max(betting.spent) > betting.earlier else "Bet",
-        limits=limits,
-        presets={"Min": limits[0], **sizes} if limits else {},
-        step=betting.table.small_blind,
-    )
+    return {
+        "to_call": betting.to_call,
+        "verb": "Raise to" if max(betting.spent) > betting.earlier else "Bet",
+        "limits": limits,
+        "presets": {"Min": limits[0], **sizes} if limits else {},
+        "step": betting.table.small_blind,
+    }
 
 
-def _result(hand: GuestHand) -> Reveal:
+def _result(hand: GuestHand) -> dict[str, Any]:
     yours, house = hand.state, hand.dealt.state(1 - hand.seed.guest)
-    return Reveal(
-        winnings=int(hand.dealt.result(yours.position).winnings),
-        showdown=hand.dealt.betting.showdown,
-        house_hole=card_names(sorted(house.hole, reverse=True)),
-        house_holds=hand_name(house.hole, house.board),
-        your_cell=int(CLASS_OF[hand_index(yours.hole)]),
-        belief=read_in_words(hand.trust) if hand.trust else None,
-        explanations=[explain(decision, house) for decision in hand.decisions],
-    )
+    return {
+        "winnings": hand.dealt.result(yours.position).winnings,
+        "showdown": hand.dealt.betting.showdown,
+        "house_hole": card_names(sorted(house.hole, reverse=True)),
+        "house_holds": hand_name(house.hole, house.board),
+        "your_cell": int(CLASS_OF[hand_index(yours.hole)]),  # in the 13×13 grid
+        "belief": read_in_words(hand.trust) if hand.trust else None,
+        "explanations": [explain(decision, house) for decision in hand.decisions],
+    }

@@ -258,7 +258,7 @@ def test_the_reasons_argue_for_the_move_that_was_made(hole, move, values, said, 
     state = State(parse_action("b200c/b200"), 1, parse_cards(hole), parse_cards("KhJc9d"))
     weights = 1.0 * live(state.hole + state.board)
     decision = Decision("b200c/b200", move, {move: 1.0}, 0, weights, values=values)
-    why = explain(decision, state).why
+    why = explain(decision, state)["why"]
     assert said in why and unsaid not in why
 
 
