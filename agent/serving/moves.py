@@ -29,7 +29,7 @@ from hunl.hands import hand_index, live
 from hunl.rules import Table
 from hunl.state import Hand, State
 
-GRACE_SECONDS = 0.1  # past a time limit: a solve that is a little late beats the fallback
+GRACE_SECONDS = 0.05  # past a time limit: a solve that is a little late beats the fallback
 _MOST_SECONDS = 86_400
 _OWN_FIELDS = ("opponent", "player", "hand_id", "seconds")
 _OWNERS_CHOICES = {"strategy", "model", "p", "bets", "raises", "weights", "adapt", "learn"}
