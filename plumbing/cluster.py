@@ -65,16 +65,7 @@ class Cluster(Executor):
     def submit(self, function: Callable[..., _Done], /, *args: Any, **kw: Any) -> Future[_Done]:
         if self._client.status != "running":
             raise Failure(SCHEDULER_LOST)
-        # Dask would search bare arguments for tasks, and rebuild the tuples and dataclasses there.
-        return self._executor.submit(_Call(function, args, kw))
-
-
-class _Call:
-    def __init__(self, function: Callable[..., Any], args: Any, kw: Any) -> None:
-        self.function, self.args, self.kw = function, args, kw
-
-    def __call__(self) -> Any:
-        return self.function(*self.args, **self.kw)
+        return self._executor.submit(function, *args, **kw)
 
 
 @contextmanager

@@ -94,10 +94,12 @@ def run_jobs(
 
     `function` should depend on its job alone. It may be a lambda, or come from a notebook.
     """
+    if isinstance(executor, _InProcess):
+        yield from ((job, function(job)) for job in jobs)
+        return
 
     def submit(job: _Job) -> Future[_Done]:
-        call = partial(function, job)
-        return executor.submit(call if isinstance(executor, _InProcess) else packed(call))
+        return executor.submit(packed(partial(function, job)))
 
     waiting = iter(jobs)
     flight: deque[tuple[_Job, Future[_Done]]] = deque()
@@ -120,12 +122,7 @@ def run_jobs(
             )
         else:
             losses = 0
-            try:
-                yield flight.popleft()[0], result
-            except GeneratorExit:
-                for _, future in flight:
-                    future.cancel()
-                raise
+            yield flight.popleft()[0], result
 
 
 def _awaited(future: Future[_Done], executor: Executor) -> _Done:
@@ -141,15 +138,7 @@ def _awaited(future: Future[_Done], executor: Executor) -> _Done:
 
 
 class _InProcess(Executor):
-    window = 1
-
-    def submit(self, function: Callable[..., _Done], /, *args: Any, **kw: Any) -> Future[_Done]:
-        future: Future[_Done] = Future()
-        try:
-            future.set_result(function(*args, **kw))
-        except Exception as error:
-            future.set_exception(error)
-        return future
+    """`run_jobs` does the work itself."""
 
 
 class ProcessPool(Executor):

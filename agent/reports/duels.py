@@ -27,7 +27,8 @@ CURVE_ROWS = 8
 FEW_SAMPLES = 10  # so few may have missed the rare large pots, and the interval with them
 _FEW_DEALT = 200  # the same, of hands that are dealt in order
 ROUGH = "So few samples give only a rough figure: raise --minutes or --samples."
-NO_LEAKS = f"No leak worth {LEAST_WORTH:g} mbb/hand or more was found."
+NO_LEAKS = f"No leak worth {LEAST_WORTH:g} mbb/hand or more was found for sure."
+UNSURVEYED = "There was no time to look for leaks: raise --minutes."
 
 
 def duel_fields(duel: Duel, figures: Figures) -> dict[str, Any]:
@@ -93,6 +94,8 @@ def print_attack(outcome: AttackOutcome, console: Console) -> None:
         print_leaks(outcome.leaks, console)
         if outcome.unsure:
             console.print(unsure_in_words(outcome))
+    else:
+        console.print(UNSURVEYED)
 
 
 def print_leaks(leaks: list[Leak], console: Console) -> None:

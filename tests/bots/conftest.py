@@ -7,6 +7,12 @@ import pytest
 
 from agent.evaluation.duels import all_hands, duel
 from agent.evaluation.leaks import locking, survey
+from agent.models.bots.bot import Bot
+
+
+@pytest.fixture(autouse=True)
+def short_trials(monkeypatch):
+    monkeypatch.setattr(Bot, "trial_hands", 16)
 
 
 @pytest.fixture

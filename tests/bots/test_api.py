@@ -218,7 +218,7 @@ def test_a_league_that_was_stopped_goes_on(in_process, figures, monkeypatch, sma
     assert figures(*LEAGUE) == whole and played == [0, 1, 0, 1, 1, 0, 1]
 
 
-def test_a_saved_league_opens_and_a_changed_bot_plays_again(tmp_path, write_bot):
+def test_a_saved_league_opens_and_a_changed_bot_plays_again(tmp_path, write_bot, small_samples):
     (state := tmp_path / "state").write_bytes((ROOT / "tests/fixtures/3/league.json").read_bytes())
     terms = {"samples": 2, "state": state, "workers": 1}
     [pairing] = json.loads(state.read_text())["pairings"].values()

@@ -1,5 +1,6 @@
 """An ABR attacker as it is saved: its network, its replay buffer and its learning curve."""
 
+import json
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -65,11 +66,8 @@ class Generation(BaseModel):
     expected_mbb_per_hand: float  # by its own search, which is no measurement
 
 
-class _Version(BaseModel):
+class _Header(BaseModel):
     version: int
-
-
-class _Header(_Version):
     stack_share: float = Field(ge=0, le=2)
     curve: list[Generation]
 
@@ -97,28 +95,23 @@ class Attacker(NamedTuple):
             with safe_open(path, "np") as file:
                 text, names = (file.metadata() or {})[_KEY], file.keys()
                 tensors = {name: file.get_tensor(name) for name in names}
-            version = _Version.model_validate_json(text).version
-        except (SafetensorError, ValidationError, KeyError, TypeError, OSError):
+            if (version := json.loads(text)["version"]) > ATTACKER_VERSION:
+                raise InputError(
+                    f"{path} has attacker format {version}, but this Counterplay reads only up to "
+                    f"{ATTACKER_VERSION}: upgrade it"
+                )
+            header = _Header.model_validate_json(text)
+        except ValidationError:
+            header = None
+        except (SafetensorError, json.JSONDecodeError, KeyError, TypeError, OSError):
             raise InputError(f"{path} is not an attacker that `exploit` saved") from None
-        if version > ATTACKER_VERSION:
-            raise InputError(
-                f"{path} has attacker format {version}, but this Counterplay reads only up to "
-                f"{ATTACKER_VERSION}: upgrade it"
-            )
-        damaged = InputError(f"the attacker in {path} is damaged")
-        states = tensors.get("stakes", np.zeros(0)).shape[:1]
-        shapes = {
-            name: states + part.shape[1:] for name, part in ReplayBuffer.empty()._asdict().items()
-        }
+        states, parts = tensors.get("stakes", np.zeros(0)).shape[:1], ReplayBuffer.empty()._asdict()
+        shapes = {name: states + part.shape[1:] for name, part in parts.items()}
         for layer, shape in enumerate(pairwise(WIDTHS)):
             shapes |= {f"weights_{layer}": shape, f"biases_{layer}": shape[1:]}
         finite = {name: each.shape for name, each in tensors.items() if np.isfinite(each).all()}
-        if finite != shapes:
-            raise damaged
-        try:
-            header = _Header.model_validate_json(text)
-        except ValidationError:
-            raise damaged from None
+        if header is None or finite != shapes:
+            raise InputError(f"the attacker in {path} is damaged")
         weights, biases = (
             [tensors[f"{kind}_{layer}"] for layer in range(len(WIDTHS) - 1)]
             for kind in ("weights", "biases")

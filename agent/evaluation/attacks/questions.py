@@ -16,7 +16,7 @@ import numpy as np
 
 from agent.evaluation.duels.all_hands import Branch
 from agent.evaluation.duels.dealt_hands import drawing
-from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel, Limit
+from agent.evaluation.duels.duel import QUESTIONING, SCOUTING, Duel
 from agent.models.fitted.features.betting import all_in_share
 from agent.models.fitted.fit import fit
 from agent.player.seating import Player
@@ -50,15 +50,14 @@ def fit_model(
         stage = f"Round {number} of {len(ROUNDS)}"
         # Hands are played to their end, so a board takes a few more questions than its share.
         wanted = max(round((share * questions - asked) / (each + 2)), 1)
-        minutes = (began + share * seconds - time.monotonic()) / 60
-        sparring = duel.run(pool, partial(_spar, habits), range(boards, boards + wanted))
-        for done, played in enumerate(Limit(None, minutes).in_time(sparring), 1):
+        left = began + share * seconds - time.monotonic()
+        sparring = duel.run_for(left, pool, partial(_spar, habits), range(boards, boards + wanted))
+        for done, played in enumerate(sparring, 1):
             hands += played
             asked += sum(map(_questions_in, played))
             progress(f"{stage}: {asked:,} questions asked", done / wanted)
         boards += wanted
-        fitting = partial(_say_fitting, progress, stage)
-        model = Player("fitted", fit(hands, seed=duel.seed, progress=fitting)[0])
+        model = Player("fitted", fit(hands, seed=duel.seed, progress=progress).model)
         if share == 1 or time.monotonic() - began > seconds:
             break
         progress(f"{stage}: finding where the attack goes", 0)
@@ -74,10 +73,6 @@ def fit_model(
 def _a_board(duel: Duel) -> int:
     """The questions on one board, whose features take time to work out. Fewer if they are slow."""
     return _A_BOARD if duel.answer_time * _A_BOARD < 2 else ceil(1 / duel.answer_time)
-
-
-def _say_fitting(progress: Progress, stage: str, step: str, done: float) -> None:
-    progress(f"{stage}: {step.lower()}", done)
 
 
 def _questions_in(hand: Hand) -> int:

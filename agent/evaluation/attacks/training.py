@@ -55,38 +55,35 @@ class Training(NamedTuple):
         attacker.write(self.file)
         limit = Limit(self.generations, minutes)
         try:
-            for attacker in _generations(pool, duel, attacker, limit, progress):  # noqa: B020
+            while limit.done(len(attacker.curve)) < 1:
+                attacker = _generation(pool, duel, attacker, limit, progress)
                 attacker.write(self.file)
         except KeyboardInterrupt:
             raise Failure(f"stopped while training: --attacker {self.file} goes on") from None
         return attacker
 
 
-def _generations(
+def _generation(
     pool: Executor, duel: Duel, attacker: Attacker, limit: Limit, progress: Progress
-) -> Iterator[Attacker]:
-    """The attacker after each. It plays the opponent that the duel's first player expects."""
-    guide, replay, curve = attacker
-    last = curve[-1] if curve else Generation(hands=0, seconds=0, expected_mbb_per_hand=0)
-    while limit.done(number := len(curve)) < 1:
-        began, played = time.monotonic(), []
-        for each in limit.in_time(duel.run(pool, partial(_play, guide, number), range(JOBS))):
-            played.append(each)
-            last = Generation(
-                hands=last.hands + 2 * HANDS_A_SEAT,
-                seconds=last.seconds,
-                expected_mbb_per_hand=round(1000 * each.expected / duel.table.big_blind, 1),
-            )
-            words = f"Training: {last.hands:,} hands, expects {last.expected_mbb_per_hand:+,.0f}"
-            progress(f"{words} mbb/hand", limit.done(number + len(played) / JOBS))
-        first = not len(replay.gains)
-        replay = replay.extended([each.examples for each in played])
-        if len(replay.gains):  # there is nothing to learn about a bot that is always all-in
-            guide = guide._replace(stack_share=stack_share(replay)) if first else guide
-            guide = fit(guide, replay, duel.rng(UPDATING, number))
-        last.seconds = round(last.seconds + time.monotonic() - began, 1)
-        curve = [*curve, last]
-        yield Attacker(guide, replay, curve)
+) -> Attacker:
+    """The attacker after one more. It plays the opponent that the duel's first player expects."""
+    (guide, replay, curve), number, began = attacker, len(attacker.curve), time.monotonic()
+    hands, seconds = (curve[-1].hands, curve[-1].seconds) if curve else (0, 0.0)
+    examples = []
+    left = limit.seconds - limit.elapsed
+    for lessons in duel.run_for(left, pool, partial(_play, guide, number), range(JOBS)):
+        examples.append(lessons.examples)
+        hands += 2 * HANDS_A_SEAT
+        mbb = round(1000 * lessons.expected / duel.table.big_blind, 1)
+        done = limit.done(number + len(examples) / JOBS)
+        progress(f"Training: {hands:,} hands, expects {mbb:+,.0f} mbb/hand", done)
+    first, replay = not len(replay.gains), replay.extended(examples)
+    if len(replay.gains):  # there is nothing to learn about a bot that is always all-in
+        guide = guide._replace(stack_share=stack_share(replay)) if first else guide
+        guide = fit(guide, replay, duel.rng(UPDATING, number))
+    seconds = round(seconds + time.monotonic() - began, 1)
+    point = Generation(hands=hands, seconds=seconds, expected_mbb_per_hand=mbb)
+    return Attacker(guide, replay, [*curve, point])
 
 
 def _play(guide: Guide, generation: int, duel: Duel, job: int) -> Lessons:

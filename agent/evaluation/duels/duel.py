@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from itertools import count
@@ -36,7 +37,7 @@ from hunl.dealer import HandSeed
 from hunl.errors import Failure, InputError
 from hunl.rules import STANDARD, Table
 from plumbing.estimates import Estimate
-from plumbing.jobs import PastDeadline, deadline, run_jobs
+from plumbing.jobs import PastDeadline, check_time, deadline, run_jobs
 from plumbing.progress import Progress
 from valuefn.networks import Networks
 
@@ -133,16 +134,9 @@ class Limit:
     def numbers(self, first: int = 0) -> Iterable[int]:
         return range(first, self.samples) if self.samples else count(first)
 
-    def deadline(self, number: int) -> float:
-        """By `time.time`, for that sample."""
-        return time.time() + self.seconds - self.elapsed + self._grace * (number < _LEAST)
-
-    def in_time(self, results: Iterable[_Done]) -> Iterator[_Done]:
-        """Up to the first that comes after the time is up."""
-        for result in results:
-            yield result
-            if self.elapsed > self.seconds:
-                return
+    def deadline(self, place: int) -> float:
+        """By `time.time`, for the job at that place in a run."""
+        return time.time() + self.seconds - self.elapsed + (self._grace if place < _LEAST else 0)
 
     def done(self, samples: float) -> float:
         return min(max(samples / (self.samples or inf), self.elapsed / self.seconds), 1)
@@ -265,8 +259,17 @@ class Duel:
         limit: Limit | None = None,
     ) -> Iterator[_Done]:
         """In order. A job that the limit cuts short raises `PastDeadline`."""
-        jobs = ((number, limit.deadline(number) if limit else inf) for number in numbers)
+        jobs = ((each, limit.deadline(at) if limit else inf) for at, each in enumerate(numbers))
         return (result for _, result in run_jobs(pool, partial(_work, self, job), jobs))
+
+    def run_for(
+        self, seconds: float, pool: Executor, job: Callable[[Self, int], _Done], numbers: range
+    ) -> Iterator[_Done]:
+        """The jobs that are done in that time, and always the first."""
+        until = time.time() + seconds
+        jobs = ((number, until if number > numbers.start else inf) for number in numbers)
+        with suppress(PastDeadline):
+            yield from (result for _, result in run_jobs(pool, partial(_work, self, job), jobs))
 
     def within(self, seconds: float, core_seconds: float) -> Self:
         """As that time allows: a slow bot that is attacked is asked about all its hands if there is
@@ -335,6 +338,7 @@ def _work(duel: Duel, job: Callable[[Any, int], _Done], task: tuple[int, float])
     if not hasattr(_worker, "duel") or _worker.duel.key != duel.key:
         _worker.duel = duel
     with deadline(task[1]):
+        check_time()
         result = job(_worker.duel, task[0])
     for bot in _worker.duel.bots:
         bot.rest()

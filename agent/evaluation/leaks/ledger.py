@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import Enum
+from functools import partial
 from heapq import nlargest
 
 import numpy as np
@@ -44,6 +45,7 @@ _ALIKE_SIZES = 0.15  # the same, in the log of the size
 MOST_LEAKS = 6
 LEAST_WORTH = 5.0  # mbb/hand; the solves' own errors are about this large
 _EXAMPLES = 3
+_cells = partial(np.zeros, (len(SWAPS), len(STRENGTHS)))
 
 
 class Misplay(Enum):
@@ -149,30 +151,24 @@ class Leak:
         return self.worth.excludes_zero
 
 
-@dataclass
 class _Account:
     """Of one juncture, by the size of the bet that is faced."""
 
-    chips: dict[str, Totals] = field(default_factory=lambda: defaultdict(_cells))
-    moves: dict[str, Totals] = field(default_factory=lambda: defaultdict(_moves))
-    bolder: Totals = field(default_factory=lambda: _cells())
-    by_sample: dict[int, Totals] = field(default_factory=lambda: defaultdict(_cells))
-    examples: dict[tuple[str, Case], list[tuple[float, Example]]] = field(default_factory=dict)
-
-
-def _cells() -> Totals:
-    return np.zeros((len(SWAPS), len(STRENGTHS)))
-
-
-def _moves() -> Totals:
-    return np.zeros((2, LOG_SIZE + 1, len(STRENGTHS)))
+    def __init__(self) -> None:
+        self.chips: dict[str, Totals] = defaultdict(_cells)
+        self.moves: dict[str, Totals] = defaultdict(
+            partial(np.zeros, (2, LOG_SIZE + 1, len(STRENGTHS)))
+        )
+        self.by_sample: dict[int, Totals] = defaultdict(_cells)
+        self.examples: dict[tuple[str, Case], list[tuple[float, Example]]] = defaultdict(list)
+        self.bolder = _cells()
 
 
 class Ledger:
     def __init__(self, big_blind: int, whole_preflop: bool = False) -> None:
         self._mbb = 1000 / big_blind / 2  # a sample holds both seats
         self._accounts: dict[Juncture, _Account] = defaultdict(_Account)
-        self._samples, self._whole_preflop = 0, whole_preflop
+        self.samples, self._whole_preflop = 0, whole_preflop
 
     @classmethod
     def of(cls, table: Table) -> "Ledger":
@@ -181,20 +177,16 @@ class Ledger:
 
     def add(self, findings: list[Finding]) -> None:
         for finding in findings:
-            account, size = (
-                self._accounts[Juncture.of(finding.betting)],
-                size_faced(finding.betting),
-            )
+            account = self._accounts[Juncture.of(finding.betting)]
+            size = size_faced(finding.betting)
             account.chips[size] += finding.chips
             account.moves[size] += finding.moves
             account.bolder += finding.bolder
-            account.by_sample[self._samples] += finding.chips
+            account.by_sample[self.samples] += finding.chips
             for case, example in finding.examples.items():
-                kept = account.examples.get((size, case), [])
-                account.examples[size, case] = _clearest(
-                    [*kept, (finding.chips[case[:2]], example)]
-                )
-        self._samples += 1
+                kept = account.examples[size, case]
+                kept[:] = _clearest([*kept, (finding.chips[case[:2]], example)])
+        self.samples += 1
 
     def leaks(self) -> list[Leak]:
         """The largest of those that can be told from nothing."""
@@ -210,24 +202,21 @@ class Ledger:
         """Its price is split over the misplays in proportion to what each loses."""
         chips = np.sum(list(account.chips.values()), axis=0)
         losses, exact = np.maximum(chips, 0), self._whole_preflop and juncture.street == PREFLOP
+        bolder = (account.bolder > 0).tolist()
         misplays: dict[Misplay, Totals] = defaultdict(_cells)
         for swap, strength in np.argwhere(losses).tolist():
-            misplay = misplay_of(juncture, swap, strength, account.bolder[swap, strength] > 0)
+            misplay = misplay_of(juncture, swap, strength, bolder[swap][strength])
             misplays[misplay][swap, strength] = losses[swap, strength]
         for misplay, lost in misplays.items():
             size = max(account.chips, key=lambda size: account.chips[size][lost > 0].sum())
             by_strength = lost.sum(axis=0)
             strength = int(by_strength.argmax())
-            cases = [
-                case
-                for swap in np.flatnonzero(lost[:, strength]).tolist()
-                for case in account.examples.get(
-                    (size, (swap, strength, bool(account.bolder[swap, strength] > 0))), []
-                )
-            ]
+            cases = []
+            for swap in np.flatnonzero(lost[:, strength]).tolist():
+                cases += account.examples[size, (swap, strength, bolder[swap][strength])]
             if cases:
                 what = describe(juncture, size, misplay, by_strength, account.moves[size])
-                mbb = np.zeros(self._samples)
+                mbb = np.zeros(self.samples)
                 for sample, cells in account.by_sample.items():
                     mbb[sample] = self._mbb * cells[lost > 0].sum() * chips.sum() / losses.sum()
                 worth = win_rate(mbb)

@@ -88,19 +88,14 @@ class LockedStreet:
             decisions, halfway = [], values[step : step + 2].mean(axis=0)
             for action in actions:
                 node, before, after = self._tree.nodes[action], lines[step], lines[step + 1]
-                reach = (before[action].reach + after[action].reach) / 2
+                line = after[action]._replace(
+                    reach=(before[action].reach + after[action].reach) / 2
+                )
                 sound = self._strategy(self._solvers[step], node)
                 # A hand that its own play never brings here makes no mistake here.
                 played = np.where(self._ranges[action][0] > 0, self._own[action].strategy, sound)
-                decisions.append(
-                    LockedNode(
-                        after[action]._replace(reach=reach),
-                        node.moves,
-                        played,
-                        sound,
-                        self._deal.expand(halfway[node.rows]),
-                    )
-                )
+                priced = self._deal.expand(halfway[node.rows])
+                decisions.append(LockedNode(line, node.moves, played, sound, priced))
             yield Price(share * falls[step], decisions)
 
     def leaves(self) -> list[Branch]:
