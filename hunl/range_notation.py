@@ -22,7 +22,7 @@ _CARD = rf"(?:10|[{RANKS}])[{SUITS}♣♦♥♠]\ufe0f?"
 _TWO_CARDS = re.compile(rf"(?<![^ ,;-])({_CARD}) ({_CARD})(?!\w)", re.I)
 _PIECE = re.compile(r"[^ ,;]+")
 _BRACKETS = re.compile(r"\[([0-9.,]+)%?\]([^][]*)\[/([0-9.,]+)%?\]")
-_DECIMAL_COMMA = re.compile(r"([^ ,;]*:[0-9]+),([0-9]+%?)(?![^ ,;])")
+_DECIMAL_COMMA = re.compile(r"(?<![^ ,;])([^ ,;]*:[0-9]+),([0-9]+%?)(?![^ ,;])")
 
 
 class Range(NamedTuple):

@@ -131,3 +131,8 @@ def test_a_fold_loses_the_antes_too(in_process, antes):
     answer = json.loads(in_process("advise", "-", "--json", input=json.dumps(STATE | antes)).stdout)
     assert answer["values"]["f"] == pytest.approx(-200 - sum(antes.values()), abs=1)
     assert antes.items() <= answer["assumes"].items()
+
+
+def test_a_fold_is_worth_just_what_was_put_in(in_process):
+    typed = "--action", "b300c/kk/kk/b19600b19700", "--hole", "4s5d", "--board", "Qh7c2d3s9s"
+    assert json.loads(in_process("advise", *typed, "--json").stdout)["values"]["f"] == -19_900

@@ -34,9 +34,9 @@ from hunl.solving.tree import Tree
 from hunl.state import State
 from valuefn.leaves import NetworkLeaves
 
-# By street, in pots: nine in ten of the gaps between two moves' values are this near to those of a
-# far longer solve. benchmarks/review.py measures it.
-ERRORS = (0.03, 0.03, 0.03, 0.005)
+# By street, in pots: nine losses in ten are this near to those of a far longer solve, as
+# benchmarks/review.py measures. That cannot see the network's error, so the preflop has the flop's.
+ERRORS = (0.03, 0.03, 0.02, 0.005)
 MIXED_IN = 0.05  # a short solve leaves less than this on moves that an exact one never makes
 
 _STRAYED = 0.01  # a solve has not worked out the mix of a hand that it brings this seldom
