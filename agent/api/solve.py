@@ -1,6 +1,6 @@
 """`solve`."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -57,16 +57,12 @@ class SolveResult(Result):
     """A solved spot. Values are net chips of the whole hand, so an even split of the pot is 0."""
 
     def __init__(
-        self,
-        first: StreetView,
-        figures: dict[str, Any],
-        line: str | None,
-        listed: Collection[int] | None,
+        self, first: StreetView, figures: dict[str, Any], line: str | None, hands: str | None
     ) -> None:
         self.first, self.spot, self.summary = first, first.spot, figures
         self.value_oop: float = figures["value_oop"]
         self.exploitability_pct: float | None = figures.get("exploitability_pct")
-        self._line, self._listed = line, listed
+        self._line, self._hands = line, hands
 
     def node(self, line: str = "") -> dict[str, Any]:
         """The decision after that betting, as the JSON's `node`."""
@@ -79,7 +75,13 @@ class SolveResult(Result):
 
     def write(self, console: Console) -> None:
         console.print(summary_in_words(self.spot, self.summary), soft_wrap=True)
-        print_node(self._view(self._line or ""), self._listed, console)
+        self.show_node(self._line or "", self._hands, console)
+
+    def show_node(
+        self, line: str, hands: str | None = None, console: Console | None = None
+    ) -> None:
+        listed = None if hands is None else read_range(hands).weights
+        print_node(self._view(line), listed, console or Console())
 
     def _view(self, line: str) -> NodeView:
         return self.first.at(decision_after(self.spot, line, self.first.goes_on))
@@ -143,7 +145,7 @@ def solve_each(
     """
     exact, threads = limits.leaves == "exact", limits.threads or core_count()
     with naming("--hands"):
-        listed = None if hands is None else read_range(hands).weights
+        read_range(hands or "")
     sizes, taken = [], 0.0
     for spot in spots:
         with naming("--line" if len(spots) == 1 else f"--line, in {spot.name[:60]}"):
@@ -161,13 +163,15 @@ def solve_each(
             solution = solve_spot(
                 spot, limits.accuracy, limits.leaves, networks, pool, limits.iterations, progress
             )
-        result = SolveResult(StreetView.of(solution), summary(solution), line, listed)
+        result = SolveResult(StreetView.of(solution), summary(solution), line, hands)
         if console and (result.exploitability_pct or 0) > limits.accuracy:
             console.print(f"{printable(spot.name)} stopped short of that accuracy.")
         if html:
             pages.append(page_data(result.first, result.summary, line or "", 1 / len(spots)))
             if len(pages) == len(spots):  # now, in case nobody reads the last result to its end
                 write_whole(html, render_spots(pages))
+                if console:
+                    console.print(f"Wrote {html}")
         return result
 
     pages: list[dict[str, Any]] = []
@@ -175,5 +179,3 @@ def solve_each(
         if console and (len(spots) == 1 or size.decisions[1:] or size.gigabytes > _SMALL_TREE):
             console.print(size_in_words(spot, size))
         yield solved(spot)
-    if html and console:
-        console.print(f"Wrote {html}")

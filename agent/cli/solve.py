@@ -14,7 +14,7 @@ from hunl.errors import InputError, printable
 from plumbing.progress import error_console
 
 if TYPE_CHECKING:
-    from agent.spots.views import StreetView
+    from agent.api.solve import SolveResult
 
 _Texts = list[str] | None
 
@@ -113,6 +113,7 @@ def solve(
         from agent.reports.spot import size_in_words, summary_in_words
         from agent.spots.solve import tree_size
 
+        limits = Limits(accuracy, iterations, leaves, threads, memory, weights)
         found = spots_given(spots, given)
     console = error_console()
     concerned: dict[str, list[str]] = {}
@@ -133,8 +134,6 @@ def solve(
 
     if html:
         check_page(html, force, spots)
-    limits = Limits(accuracy, iterations, leaves, threads, memory, weights)
-    first = None
     for result in solve_each(found, limits, line, hands, html, console):
         if json:
             print(jsonlib.dumps(result.to_dict()), flush=True)
@@ -142,21 +141,13 @@ def solve(
             result.show()
         else:
             print(summary_in_words(result.spot, result.summary), flush=True)
-        first = result.first if explore else None
+        if explore:
+            _explore(result, json)
         del result  # frees its memory for the next spot
-    if first:
-        _explore(first, json)
 
 
-def _explore(first: "StreetView", json: bool) -> None:
+def _explore(solved: "SolveResult", json: bool) -> None:
     """Answer each line of standard input from the solution in memory."""
-    from rich.console import Console
-
-    from agent.reports.spot import print_node
-    from agent.spots.lines import decision_after
-    from agent.spots.results import node
-    from hunl.range_notation import parse_range
-
     prompt = "\nA line, LINE=HANDS, or Ctrl-D to stop: " if sys.stdin.isatty() else ""
     while True:
         print(prompt, end="", file=sys.stderr, flush=True)
@@ -164,14 +155,11 @@ def _explore(first: "StreetView", json: bool) -> None:
             return
         line, listing, hands = text.strip().partition("=")
         try:
-            view = first.at(decision_after(first.spot, line, first.goes_on))
-            listed = parse_range(hands).weights if listing else None
+            if json:
+                print(jsonlib.dumps(solved.node(line)), flush=True)
+            else:
+                solved.show_node(line, hands if listing else None)
         except InputError as error:
             print(f"error: {printable(str(error))}", file=sys.stderr)
             if json:
                 print(jsonlib.dumps({"error": str(error)}), flush=True)
-            continue
-        if json:
-            print(jsonlib.dumps(node(view)), flush=True)
-        else:
-            print_node(view, listed, Console())
