@@ -72,5 +72,5 @@ def test_a_node_that_is_only_sampled_counts_in_full_on_average(monkeypatch):
     match = AllHands(players, NETWORKS, np.random.default_rng(0))
     value = match.sample(table).sum()
     monkeypatch.setattr(all_hands, "RARE", (1.0,) * 4)
-    sampled = Estimate.of([match.sample(table).sum() for _ in range(300)])
-    assert abs(sampled.mean - value) < 1.5 * sampled.ci95 < 2
+    sampled = Estimate.of([match.sample(table).sum() for _ in range(1200)])
+    assert abs(sampled.mean - value) < 1.5 * sampled.ci95 < 1
