@@ -1,6 +1,6 @@
 """`equity`: a hand against a range, with every runout counted."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
@@ -29,7 +29,7 @@ def equity(
         raise InputError(f"the board has {len(known)} cards, not 0, 3, 4 or 5")
     check_distinct(ours + known)
     hand = hand_index(ours)
-    table = _remembered if isinstance(against, str) else _against
+    table: Callable[..., Any] = _remembered if isinstance(against, str) else _against
     margins, met, odd = table(tuple(sorted(known)), against)
     if met[hand] <= 0:
         raise InputError("against: there is no weight on any hand that the known cards leave")

@@ -61,7 +61,7 @@ def fit(
     of the hands that were left out.
     """
     start = None if model == "none" else load_model(model)
-    if start and not isinstance(start, NetworkModel):
+    if not isinstance(start, NetworkModel | None):
         name = public_name(model)
         raise InputError(f"cannot continue from {name!r}: only a fitted network can be continued")
     if out is not None:

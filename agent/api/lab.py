@@ -21,7 +21,7 @@ from plumbing.progress import Progress, unseen
 
 
 @dataclass
-class Scored(Result):
+class ScoredResponse(Result):
     """A strategy, measured exactly."""
 
     gain: float
@@ -76,7 +76,9 @@ def policy(game: Any, name: Any, seat: int = 1) -> Any:
     return as_policy(load(game), _seat(seat), fixed_strategy(load(game), seat, name))
 
 
-def respond(game: Any, opponent: Any, method: Any, *, seat: int = 0, **options: Any) -> Scored:
+def respond(
+    game: Any, opponent: Any, method: Any, *, seat: int = 0, **options: Any
+) -> ScoredResponse:
     """Respond to a fixed opponent, and measure the response."""
     chosen, way, tree = _options(options), methods.method_of(method), load(game)
     model = fixed_strategy(tree, 1 - _seat(seat), opponent)
@@ -84,15 +86,15 @@ def respond(game: Any, opponent: Any, method: Any, *, seat: int = 0, **options: 
     counts = (
         {} if visited is None else {"histories_visited": visited, "histories": len(tree.parent)}
     )
-    return Scored(*exact.score(tree, seat, strategy, model), (tree, seat, strategy), counts)
+    return ScoredResponse(*exact.score(tree, seat, strategy, model), (tree, seat, strategy), counts)
 
 
-def score(game: Any, policy: Any, opponent: Any, *, seat: int = 0) -> Scored:
+def score(game: Any, policy: Any, opponent: Any, *, seat: int = 0) -> ScoredResponse:
     """Measure a policy of one's own against an opponent."""
     tree = load(game)
     strategy = fixed_strategy(tree, _seat(seat), policy)
     model = fixed_strategy(tree, 1 - seat, opponent)
-    return Scored(*exact.score(tree, seat, strategy, model), (tree, seat, strategy))
+    return ScoredResponse(*exact.score(tree, seat, strategy, model), (tree, seat, strategy))
 
 
 def sweep(

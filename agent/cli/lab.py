@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from agent.cli.shared.groups import option_group
-from agent.cli.shared.options import Json
+from agent.cli.shared.options import Json, option_group
 from hunl.errors import Failure
 from plumbing.extras import require
 from plumbing.progress import progress_bar

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from agent.cli.shared.groups import option_group
 from agent.cli.shared.loading import loading
-from agent.cli.shared.options import Force, Json, Memory, Weights
+from agent.cli.shared.options import Force, Json, Memory, Weights, option_group
 from hunl.errors import InputError, printable
 from plumbing.progress import error_console
 

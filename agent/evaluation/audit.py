@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agent.models.base import Model
-from agent.player.named import make_strategy
+from agent.player.agent import make_strategy
 from agent.player.settings import Settings
 from agent.responses.setup import Setup
 from agent.responses.sizing import PAPERS_SIZING, Sizing

@@ -42,7 +42,7 @@ class Split(WinRate):
     contribution_ci95: float | None
 
 
-class Difference(WinRate):
+class GroupDifference(WinRate):
     """One group's raw win rate less another's. `hands` counts those of both."""
 
     label: str | None = None
@@ -251,11 +251,11 @@ class Tally:
             **self._thinking(),
         )
 
-    def less(self, other: "Tally") -> Difference:
+    def less(self, other: "Tally") -> GroupDifference:
         """Pairs are found only if both tallies keep them."""
         ours, theirs = self._raw, other._raw
         if not (ours.count and theirs.count):
-            return Difference(hands=0, mbb_per_hand=None, ci95=None, paired=False, aivat=None)
+            return GroupDifference(hands=0, mbb_per_hand=None, ci95=None, paired=False, aivat=None)
         raw, paired = unpaired_difference(ours, theirs), False
         aivat = unpaired_difference(self._rates["aivat"], other._rates["aivat"])
         is_valued = aivat.count == raw.count and all(each.rates()[1] for each in (self, other))
@@ -268,7 +268,7 @@ class Tally:
             first, second = set(clusters[: ours.count]), set(clusters[ours.count :])
             paired = 2 * len(first & second) >= min(len(first), len(second))
         by_aivat = WinRate.of(aivat) if is_valued else None
-        return Difference(**WinRate.of(raw).model_dump(), paired=paired, aivat=by_aivat)
+        return GroupDifference(**WinRate.of(raw).model_dump(), paired=paired, aivat=by_aivat)
 
     @property
     def _raw(self) -> Sums:

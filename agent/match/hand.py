@@ -13,7 +13,6 @@ from agent.histories.records import (
     ResultLine,
     TrustRecord,
 )
-from agent.models.bots.names import public_name
 from agent.player.agent import Agent
 from agent.player.decision import Decision
 from agent.player.seating import Contestant
@@ -67,7 +66,7 @@ def line_of(
 def trust_of(agent: Contestant) -> TrustRecord | None:
     if not (isinstance(agent, Agent) and agent.trust):
         return None
-    return TrustRecord(**agent.trust.record() | {"model": public_name(agent.trust.stance.name)})
+    return TrustRecord(**agent.trust.record())
 
 
 def _as_made(decisions: Sequence[Decision], state: State) -> list[DecisionRecord]:

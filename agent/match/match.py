@@ -20,8 +20,8 @@ from agent.match.watch import OpponentWatch
 from agent.models.bots.names import is_bot, public_name, short_name
 from agent.models.load import is_model
 from agent.player.agent import Agent
-from agent.player.fallback import fallback_move
 from agent.player.guest import with_aivat
+from agent.player.hand import fallback_move
 from agent.player.seating import Contestant, Player, pair, player, warm_up
 from agent.player.settings import CLONE, Options, Settings
 from agent.player.thinkers import Thinkers

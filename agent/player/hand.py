@@ -8,10 +8,11 @@ import numpy as np
 from agent.models.base import ModelError
 from agent.player.aivat import Shown, aivat
 from agent.player.decision import Decision
-from agent.player.fallback import fallback_move
 from agent.responses.clock import Clock
 from agent.strategies.policy import Policy, Strategy
+from hunl.cards import DECK
 from hunl.deal import Deal
+from hunl.evaluator import CARD_BITS, card_bits, strengths
 from hunl.hands import hand_index
 from hunl.ranges import normalised, uniform, without
 from hunl.rules import Move
@@ -19,6 +20,7 @@ from hunl.state import Hand, State
 from plumbing.user_code import UserCodeError
 
 _SOLVING_SHARE = 0.85  # of a time limit; the rest covers the last iteration and the reply
+_DEALS = 200
 
 
 class HandInPlay:
@@ -66,3 +68,23 @@ class HandInPlay:
                 if move != chosen:  # the table changed it, so the policy is not what was played
                     return hand.winnings
         return aivat(hand, lambda betting, _: policies.get(betting), self._preflop, shown)
+
+
+def fallback_move(state: State) -> Move:
+    """Check, or call if our equity against a random hand is well above the price."""
+    betting = state.betting
+    if not betting.to_call:
+        return "k"
+    price = betting.to_call / (2 * (betting.spent[state.position] + betting.to_call))
+    # A bettor holds better than a random hand, the more so the larger the bet.
+    return "c" if _equity(state) >= price + 2 * price**3 + price**2 / 2 else "f"
+
+
+def _equity(state: State) -> float:
+    rng = np.random.default_rng(card_bits(state.hole))
+    rest = CARD_BITS[np.setdiff1d(DECK, state.hole + state.board)]
+    dealt = rng.permuted(np.tile(rest, (_DEALS, 1)), axis=1)
+    boards = card_bits(state.board) + dealt[:, 2 : 7 - len(state.board)].sum(axis=1)
+    ours = strengths(boards, np.array([card_bits(state.hole)]))
+    theirs = strengths(boards + dealt[:, :2].sum(axis=1), np.array([0]))
+    return float(0.5 + 0.5 * np.sign(ours - theirs).mean())

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from agent.models.base import Model
-from agent.player.fallback import fallback_move
+from agent.player.hand import fallback_move
 from agent.responses.continual import ContinualResponse
 from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning

@@ -7,7 +7,7 @@ from os.path import dirname
 
 from pydantic import BaseModel
 
-from agent.evaluation.summary import Difference, Summary, Tally
+from agent.evaluation.summary import GroupDifference, Summary, Tally
 from agent.histories.entries import (
     BIASING_SHARE,
     Copied,
@@ -49,7 +49,7 @@ class ReportSummary(Summary):
     duplicates: int  # hands that were met again, and count once
     notes: list[str]
     compared_with: str | None = None  # the label of the baseline
-    differences: list[Difference] | None = None  # of each other group from it
+    differences: list[GroupDifference] | None = None  # of each other group from it
 
 
 class Report:

@@ -25,7 +25,7 @@ def cdrnr(game: Subgame, clock: Clock, like: Solution | None = None) -> Solution
     effort = 1 - (1 - tuning.modelled_effort[game.root.street]) * float(belief.modelled.sum())
     gadget = Gadget(game.deal.compress_reach(belief.free))
     if game.entry:
-        gadget = ResolvingGadget(game, game.entry, solver, like and like.gadget)
+        gadget = ResolvingGadget(game, game.entry, solver, like.gadget if like else None)
         effort *= gadget.effort
     elif belief.gift is not None and not game.root.opened:
         gadget = FullGadget(game, belief.gift, solver, clock, effort * tuning.reference_effort)

@@ -27,7 +27,7 @@ _LEAST_SECONDS = (0.02, 0.05, 0.02, 0.005)  # by street, to set a solve up
 _SELDOM = 0.25
 
 
-class Memory:
+class SolutionMemory:
     """Solutions by the state at their root: the latest, and those that a hand in play holds."""
 
     def __init__(self, first_street: int) -> None:
@@ -71,7 +71,7 @@ class ContinualResponse:
     def __init__(self, setup: Setup, start: tuple[Betting, Belief] | None = None) -> None:
         """`start` begins the game at a later street, from those ranges."""
         self.setup, self._start = setup, start
-        self.memory = Memory(start[0].street if start else PREFLOP)
+        self.memory = SolutionMemory(start[0].street if start else PREFLOP)
 
     def plan(self, us: int, betting: Betting, board: Cards, clock: Clock | None = None) -> Plan:
         """At a state where the hand goes on; either player may be to act."""

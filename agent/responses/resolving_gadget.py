@@ -72,7 +72,7 @@ class ResolvingGadget(Gadget):
         self._losses -= (1 - tuning.value_memory) * (gains[0] + self._losses)
         # Gains swing with the size of the bet, and wildly so in the first iterations.
         pull = (gains - self._softness * self._shift) / (entry.pot * (1 + entry.size))
-        step = np.clip(tuning.entry_rate * pull, -tuning.entry_step, tuning.entry_step)
+        step: Floats = np.clip(tuning.entry_rate * pull, -tuning.entry_step, tuning.entry_step)
         self._steps += 1
         step *= min(self._settling / self._steps, 1) ** 0.5
         lowest = -_DEEPEST - np.maximum(self._prior, 0)

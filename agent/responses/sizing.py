@@ -64,10 +64,12 @@ def sizing_of(bets: tuple[float, ...] | str, raises: str | None) -> Sizing:
     _, raising = _read(raises, True)
     lists = []
     for street, chosen in enumerate(_NATURAL):
-        usual = [read_sizes(each, True).general or () for each in chosen] if natural else [_PAPERS]
+        usual: list[Sizes] = (
+            [read_sizes(each, True).general or () for each in chosen] if natural else [_PAPERS]
+        )
         usual += usual[-1:] * (3 - len(usual))
         if betting.general is not None:  # after a bet and a raise, more sizes only swell the tree
-            kept = [(ALL_IN,)] * 2 if plain else usual
+            kept: list[Sizes] = [(ALL_IN,)] * 2 if plain else usual
             usual[:2] = [(*each, *betting.general) for each in kept[:2]]
         later = [raising.on(street, each) for each in usual[1:]]
         # Before the flop the first bet raises a blind.

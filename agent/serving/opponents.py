@@ -21,7 +21,7 @@ from agent.histories.records import HandLine, TrustRecord, now
 from agent.match.hand import line_of, trust_of
 from agent.player.agent import Agent
 from agent.player.decision import Decision
-from agent.player.fallback import fallback_move
+from agent.player.hand import fallback_move
 from agent.player.seating import Contestant
 from agent.player.thinkers import PooledHand, Thinkers
 from agent.serving.house import House

@@ -7,8 +7,7 @@ import numpy as np
 from agent.models.base import Model
 from agent.responses.clock import Clock
 from agent.responses.sizing import Sizing
-from agent.strategies.policy import Policy, Strategy
-from agent.strategies.posterior import posterior
+from agent.strategies.policy import Policy, Strategy, posterior
 from hunl.cards import STREETS, Cards
 from hunl.deal import from_lanes, to_lanes
 from hunl.hands import HAND_COUNT, Floats

@@ -9,8 +9,9 @@ import numpy as np
 from agent.models.base import Model
 from agent.responses.clock import Clock
 from agent.responses.sizing import PAPERS_SIZING, Sizing
-from hunl.cards import Cards
+from hunl.cards import BOARD_SIZES, Cards
 from hunl.hands import Floats
+from hunl.ranges import bayes, uniform
 from hunl.rules import Betting, Move
 
 
@@ -46,3 +47,13 @@ class Strategy(Model):
 
     def probabilities(self, bettings: Sequence[Betting], board: Cards) -> Floats:
         return np.concatenate([self.policy(betting, board).probabilities for betting in bettings])
+
+
+def posterior(opponent: Model, seat: int, betting: Betting, board: Cards) -> Floats:
+    """[hand]: its range in that seat, by Bayes' rule on each of its moves."""
+    weights = uniform(board)
+    for before, move in betting.history():
+        if before.actor == seat:
+            seen = board[: BOARD_SIZES[before.street]]
+            weights = bayes(weights, opponent.likelihood(before, move, seen))
+    return weights

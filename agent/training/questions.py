@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from agent.models.base import Model
 from agent.models.load import CLONE, load_model
-from agent.player.named import make_strategy
+from agent.player.agent import make_strategy
 from agent.player.settings import Settings
 from agent.responses.continual import ContinualResponse
 from agent.responses.plan import Plan

@@ -8,7 +8,7 @@ import numpy as np
 
 from agent.evaluation.audit import AuditedSeat, Game, Reaches, game_value
 from agent.models.load import load_model
-from agent.player.named import make_strategy
+from agent.player.agent import make_strategy
 from agent.player.settings import Settings
 from agent.responses.setup import Setup
 from agent.spots.files import read_spots

@@ -17,7 +17,7 @@ from hunl.state import Hand, State
 
 
 @dataclass(frozen=True)
-class MoveRequest:
+class TurnToMove:
     match: str
     opponent: str
     state: State
@@ -34,7 +34,7 @@ class HandOver:
     match: str
     opponent: str
     outcome: Outcome
-    # By the betting before it, each move of ours that was no answer to a `MoveRequest`, and why.
+    # By the betting before it, each move of ours that was no answer to a `TurnToMove`, and why.
     forced: Mapping[str, tuple[Move, str]]
 
 
@@ -57,7 +57,7 @@ class MatchOver:
     reason: str
 
 
-TableEvent = MoveRequest | HandOver | Missed | MatchOver
+TableEvent = TurnToMove | HandOver | Missed | MatchOver
 
 
 def hand_id(match: str, number: int) -> str:

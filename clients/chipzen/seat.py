@@ -14,7 +14,7 @@ from typing import Any, Literal
 from chipzen import Action, Bot, GameState
 from pydantic import BaseModel, PositiveInt, ValidationError
 
-from clients.chipzen.books import Books, MoveRequest, OpenHand, TableEvent
+from clients.chipzen.books import Books, OpenHand, TableEvent, TurnToMove
 from clients.chipzen.history import Blinds, HistoryItem, SeatStacks, put_in
 from clients.messages import one_line
 from hunl.cards import parse_cards
@@ -105,7 +105,7 @@ class ChipzenSeat(Bot):
         self._report, self._fallback, self._scrub = report, fallback, scrub
         self._clock = SHORTEST_CLOCK
         self._turn_clock: float | None = None
-        self._turn: MoveRequest | None = None
+        self._turn: TurnToMove | None = None
 
     def leave(self, reason: str, won: bool | None) -> None:
         stacks, seat = self.books.stacks, self.books.seat
@@ -221,7 +221,7 @@ class ChipzenSeat(Bot):
         return hand, state
 
     def _ask(self, hand: OpenHand, state: State, deadline: float) -> Move:
-        self._turn = turn = MoveRequest(self.books.match, self.books.opponent, state, deadline)
+        self._turn = turn = TurnToMove(self.books.match, self.books.opponent, state, deadline)
         if not self.books.closed:
             self._report(turn)
             with suppress(TimeoutError, CancelledError):

@@ -34,7 +34,7 @@ class Agent(OddSizes):
 
 if __name__ in ("__main__", "__mp_main__"):
     player = sys.modules["agent.player.agent"] = ModuleType("agent.player.agent")
-    player.Agent, player.AsItStands, player.make_opponent = Agent, None, None
+    player.Agent, player.AsItStands, player.make_strategy = Agent, None, None
 
 if __name__ == "__main__":
     from agent.cli.main import main

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from agent.models.base import Model
-from agent.player.named import make_strategy
+from agent.player.agent import make_strategy
 from agent.player.settings import Settings
 from agent.responses.setup import Setup
 from agent.responses.tuning import Tuning

@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.models.load import load_model
-from agent.player.agent import Agent
-from agent.player.fallback import fallback_move
-from agent.player.named import make_strategy
+from agent.player.agent import Agent, make_strategy
+from agent.player.hand import fallback_move
 from agent.player.seating import pair, seat
 from agent.player.settings import Settings
 from agent.responses.belief import Belief

@@ -13,7 +13,7 @@ from chipzen.conformance import run_conformance_checks
 from chipzen.models import Card
 
 from agent.models.fitted.files import read_notes
-from clients.chipzen.books import HandOver, MoveRequest
+from clients.chipzen.books import HandOver, TurnToMove
 from clients.chipzen.history import Blinds, HistoryItem, replay
 from clients.chipzen.seat import ChipzenSeat
 from hunl.errors import Failure, InputError
@@ -241,7 +241,7 @@ def test_without_an_answer_the_fallback_moves_and_the_log_is_told():
     assert seat.decide(turn).action == "call"
     events[0].answer("f")
     seat.leave("a test", False)
-    assert [type(event) for event in events[:2]] == [MoveRequest, HandOver]
+    assert [type(event) for event in events[:2]] == [TurnToMove, HandOver]
     assert events[1].forced == {"": ("c", "no move was ready within the clock")}
 
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
 
-from agent.cli.shared.groups import Command, option_group
-from agent.cli.shared.options import Scheduler, Workers, player_options
+from agent.cli.shared.options import Command, Scheduler, Workers, option_group, player_options
 from agent.cli.shared.tables import table_options
 from hunl.errors import Failure
 

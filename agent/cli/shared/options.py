@@ -1,13 +1,16 @@
 """The options that several commands share."""
 
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
 
 from typer import Option
 
-from agent.cli.shared.groups import option_group
 from agent.player.options import Weights as Weights
 from agent.player.options import given_options
 
+Command = Callable[..., None]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Force = Annotated[bool, Option("--force", help="Let an output replace any file.")]
 Memory = Annotated[
@@ -19,5 +22,25 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
+
+
+def option_group(name: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """A decorator that replaces a command's parameter `name` with the options of `build`."""
+    grouped = list(inspect.signature(build).parameters.values())
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            chosen = {each.name: given.pop(each.name) for each in grouped}
+            command(**given, **{name: build(**chosen)})
+
+        own = [each for each in inspect.signature(command).parameters.values() if each.name != name]
+        every = [each.replace(kind=each.KEYWORD_ONLY) for each in own + grouped]
+        run.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in every}
+        return run
+
+    return decorate
+
 
 player_options = option_group("options", given_options)

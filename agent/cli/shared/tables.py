@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from agent.cli.shared.groups import option_group
+from agent.cli.shared.options import option_group
 from clients.tables import read_table
 from hunl.rules import Table
 

@@ -25,8 +25,7 @@ from agent.models.bots.bot import Bot
 from agent.models.bots.model import BotModel
 from agent.models.bots.names import public_name
 from agent.models.bots.pace import Pace, pace_of, seconds_to_attack
-from agent.player.agent import Agent
-from agent.player.named import make_strategy
+from agent.player.agent import Agent, make_strategy
 from agent.player.seating import Contestant, Player, deal_hand, seat
 from agent.player.settings import Settings
 from agent.player.warm_up import warm_up

@@ -18,8 +18,8 @@ from clients.chipzen.books import (
     HandOver,
     MatchOver,
     Missed,
-    MoveRequest,
     TableEvent,
+    TurnToMove,
     match_and_number,
 )
 from clients.chipzen.lobby import Dialler, Lobby
@@ -50,7 +50,7 @@ def sit(
     def last_lines() -> list[PlayedLine]:
         lobby.close()
         lines = [
-            tables.take(event) for event in lobby.unread() if not isinstance(event, MoveRequest)
+            tables.take(event) for event in lobby.unread() if not isinstance(event, TurnToMove)
         ]
         unseen = "an earlier run was cut off, and what followed its last hand is missing"
         lines += [
@@ -90,7 +90,7 @@ class Tables:
         self._decisions: defaultdict[str, dict[str, Decision]] = defaultdict(dict)
 
     def take(self, event: TableEvent) -> PlayedLine | None:
-        if isinstance(event, MoveRequest):
+        if isinstance(event, TurnToMove):
             self._answer(event)
             return None
         decisions, match = self._decisions.pop(event.match, {}), self._visit.match
@@ -102,7 +102,7 @@ class Tables:
             )
         return self._hand_line(event, decisions)
 
-    def _answer(self, turn: MoveRequest) -> None:
+    def _answer(self, turn: TurnToMove) -> None:
         seconds = turn.deadline - time.monotonic()
         if seconds > 0 and not turn.reply.cancelled():
             rng = HandSeed(self._visit.seed, next(self._turns)).rng(GUEST)

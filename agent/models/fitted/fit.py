@@ -88,7 +88,7 @@ def _fitting(
                 yield "Training", _READ + (_TRAINED - _READ) * (fold + epoch / _EPOCHS) / _FOLDS
         learner.corrections = Corrections.prior(doubt_after(evidence))
     foreseen = []
-    for hand, each, fold in zip(hands, examples, folds, strict=True):
+    for hand, each, fold in zip(hands, examples, folds.tolist(), strict=True):
         learner.network = networks[fold]
         foreseen.append(learner.observe(hand, each).kinds)
         yield "Correcting", _TRAINED + (1 - _TRAINED) * len(foreseen) / count

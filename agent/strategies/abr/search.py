@@ -24,8 +24,7 @@ from agent.strategies.abr.guide import (
     pot_and_stack,
 )
 from agent.strategies.abr.pucb import draw, pucb
-from agent.strategies.policy import Policy, Strategy
-from agent.strategies.posterior import posterior
+from agent.strategies.policy import Policy, Strategy, posterior
 from hunl.cards import Cards
 from hunl.compiled.jit import kernel
 from hunl.deal import Deal
