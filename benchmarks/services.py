@@ -58,7 +58,7 @@ def play(server, folder, hands, kills, options):
     """Until the server deals no more. Gives the log's lines and all that was printed."""
     log, screen = folder / "match.jsonl", folder / "screen"
     command = [sys.executable, "-m", "agent", "play", server.url, "--log", str(log)]
-    command += ["--hands", str(2 * hands), *options]
+    command += ["--login", "--hands", str(2 * hands), *options]
     keys = os.environ | {"GTOWIZARD_API_KEY": KEY, "CHIPZEN_TOKEN": TOKEN}
     with screen.open("w") as out:
         for run in range(1, kills + 2):
