@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.evaluation.duels.duel import Duel
+from agent.api.league import league
 from agent.histories.records import HandLine, TrustRecord
 from agent.player.agent import Agent
 from agent.player.seating import Player, deal_hand, player
@@ -63,7 +63,8 @@ class Season:
     def play_until(self, hands: int) -> None:
         for first in range(len(self.lines), hands, STRETCH):
             numbers = range(first, min(first + STRETCH, hands))
-            stretch = self.work.result(f"{self.name}-{numbers}", partial(self._play, numbers))
+            name = f"{self.name}-hands-{first}-{numbers.stop}"
+            stretch = self.work.result(name, partial(self._play, numbers))
             self.lines += map(HandLine.model_validate, stretch)
         self._catch_up()
         write_whole(self._saved(hands), self.agent.trust.dump(self.name))
@@ -94,14 +95,11 @@ class Season:
 
     def measure(self, label: str, first: Player, style: str) -> list[float]:
         """Every player meets the same cards."""
-        duel = cache(partial(Duel.between, first, opposite(style, first), self.given.cards))
-
-        def sample(number: int) -> float:
-            return float(duel(slow=False).sample(number).mbb.mean(axis=0).sum())
-
-        name = f"{label}-against-{file_name(style)}-{self.given.cards}"
-        numbers = range(self.given.samples)
-        return [self.work.result(f"{name}-{n}", partial(sample, n)) for n in numbers]
+        given, second = self.given, opposite(style, first)
+        state = given.work / f"{label}-against-{file_name(style)}-{given.cards}.json"
+        options = {"samples": given.samples, "seed": given.cards, "workers": 1, "slow": False}
+        (values,) = league(first, second, state=state, **options).values.values()
+        return values
 
     def row(self, hands: int) -> tuple[float, str]:
         """With what it wins, to find the worst seed by."""
