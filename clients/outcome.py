@@ -75,7 +75,8 @@ def disputed(hand: Hand) -> int | None:
     expected = settle(state, hand.opponent_hole)
     if expected is None:
         # Unseen cards still leave only three results.
-        expected = state.betting.payoff(state.position, (winnings > 0) - (winnings < 0))
+        results = (state.betting.payoff(state.position, side) for side in (-1, 0, 1))
+        expected = min(results, key=lambda result: abs(result - winnings))
     return None if expected == winnings else expected
 
 

@@ -102,6 +102,7 @@ def play(
     options = {name: value for name, value in options.items() if value is not None}
     for name in options.keys() - {each.name for each in fields(Settings)}:
         raise InputError(f"play has no option {name!r}")
+    Settings(seed=options.get("seed"))  # the match has one even if a bot plays
     players = _players(bot, arm, label, options)
     place: Local | Remote
     if server is None:

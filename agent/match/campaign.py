@@ -1,5 +1,6 @@
 """The arms of a match, whose turn it is, and when they have played enough."""
 
+import logging
 import re
 import secrets
 from collections import Counter
@@ -20,6 +21,8 @@ from agent.match.log import earlier_lines
 from agent.match.watch import OpponentWatch
 from agent.player.seating import Contestant, Player
 from hunl.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 MIN_HANDS_FOR_WIDTH = 200  # of each arm; fewer may lack the large pots that widen an interval
 NO_LABEL = "(no label)"
@@ -84,10 +87,13 @@ class Campaign:
         """Count what the log holds, and return the seed: if none is given, that of the campaign."""
         dealt: Counter[tuple[str | None, int | None]] = Counter()  # by label and seed
         seeds: dict[str, int] = {}  # by match, of those against this opponent
+        others = set()
         for line in earlier_lines(log):
             if line.get("type") == "settings":
                 played = line.get("settings", {}).get("seed")
-                if line.get("opponent") == opponent and isinstance(played, int):
+                if line.get("opponent") != opponent:
+                    others.add(str(line.get("opponent")))
+                elif isinstance(played, int):
                     seeds[line["match"]] = played
                 continue
             dealt[line.get("label"), seeds.get(line["match"])] += 1
@@ -95,6 +101,8 @@ class Campaign:
                 with suppress(ValueError):  # `report` names the lines that cannot be read
                     self.count(_PLAYED.validate_python(line), resumed=True)
         self.finished_before = self.finished
+        if self.finished and others:
+            logger.warning("The count includes the log's hands against %s.", min(others))
         if seed is None:
             # Going on with the same cards keeps the arms' hands in pairs.
             seed = [*seeds.values()][-1] if seeds and self.goal.resumes else secrets.randbits(48)

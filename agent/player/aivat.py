@@ -112,7 +112,7 @@ def luck_and_result(
     end = state.betting
     if end.folded:
         return luck, end.payoff(us)
-    margin = _margin(state.board_on(end.street), ours, theirs, preflop)
+    margin = range_margin(state.board_on(end.street), ours, theirs, preflop)
     return luck, min(end.spent) * margin + (end.payoff(us, 1) + end.payoff(us, -1)) / 2
 
 
@@ -140,7 +140,9 @@ def _card_luck(betting: Betting, board: Cards, ours: Reach, theirs: Cards, prefl
     before = board[: BOARD_SIZES[betting.street - 1]]
     if not before:
         # Flops are too many to value one by one, but equity's mean over them is known.
-        change = _margin(board, ours, theirs, preflop) - _margin((), ours, theirs, preflop)
+        change = range_margin(board, ours, theirs, preflop) - range_margin(
+            (), ours, theirs, preflop
+        )
         return float(betting.pot / 2 * (1 + 0.7 * betting_left) * change)
     cards, wins, meets = _by_runout(before, ours, theirs)
     holds = (cards[:, :, None] == np.array(DECK)).any(axis=1)
@@ -168,7 +170,7 @@ def _showdowns(board: Cards, theirs: Cards) -> tuple[NDArray[np.int64], Reach, R
     return cards, signs.astype(np.float64), possible.astype(np.float64)
 
 
-def _margin(board: Cards, ours: Reach, theirs: Cards, preflop: Deal) -> float:
+def range_margin(board: Cards, ours: Reach, theirs: Cards, preflop: Deal) -> float:
     """Our range's wins less its losses against their hand, as a share of all showdowns."""
     if board:
         _, wins, meets = _by_runout(board, ours, theirs)

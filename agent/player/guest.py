@@ -12,7 +12,7 @@ from agent.models.bots.bot import Question
 from agent.models.bots.model import BotModel
 from agent.models.bots.pace import pace_of
 from agent.models.bots.python import PythonBot
-from agent.player.aivat import Showings, _margin, aivat
+from agent.player.aivat import Showings, aivat, range_margin
 from agent.player.decision import Decision
 from agent.player.seat import ModelPlayer
 from agent.player.seating import Contestant
@@ -93,7 +93,7 @@ def _checked_down(state: State, ranges: dict[Move, Floats], opponent: int) -> di
         if after.folded:
             worth[move] = float(after.payoff(us))
         elif ours.any():
-            called = max(after.spent) * _margin(state.board, ours, theirs, _preflop())
+            called = max(after.spent) * range_margin(state.board, ours, theirs, _preflop())
             worth[move] = min(called, after.spent[1 - us])
     return worth
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 import signal
 import threading
 import time
@@ -14,6 +15,7 @@ from agent.match.log import alone
 from agent.models.fitted.files import read_notes
 from hunl.errors import Failure, InputError
 from tests.clients.mocks import Casino, HttpMock, script
+from tests.match.conftest import ROOT
 from tests.match.logs import read_log, wait_for
 
 ARMS = {"calls": "always-call", "raises": "call-raise"}
@@ -48,6 +50,17 @@ def test_arms_get_the_same_cards_and_a_stopped_campaign_goes_on_with_them(log, c
     groups = {group["label"]: group["chips"] for group in result.to_dict()["groups"]}
     assert groups == {arm: sum(h["winnings"] for h in hands if h["label"] == arm) for arm in ARMS}
     assert result.hands == 12 and capsys.readouterr() == ("", "")
+
+
+def test_a_stored_campaign_goes_on(log):
+    shutil.copy(ROOT / "tests/fixtures/3/campaign.jsonl", log)
+    result = play(arm=ARMS, until=8, log=log, **LOCAL)
+    assert [(group.label, group.hands) for group in result.summary.groups] == [
+        ("calls", 4),
+        ("raises", 4),
+    ]
+    fifth, sixth = read_log(log, "hand")[4:6]
+    assert (fifth["label"], sixth["hole_cards"]) == ("calls", fifth["hole_cards"])
 
 
 def test_a_range_of_stacks_gives_each_deal_its_own_for_every_arm(log, in_process):
@@ -192,6 +205,7 @@ def test_a_bots_escape_codes_do_not_reach_the_terminal(in_process, tmp_path):
         ({"server": "chipzen+ws://127.0.0.1:1/a", "arm": ARMS}, "no --arm"),
         ({"server": "acpc://127.0.0.1:1", "ante": 5}, "--ante"),
         ({"server": "http://127.0.0.1:1", "stack": "2000-9000"}, "only a local table"),
+        ({"bot": "random", "seed": -1}, "the seed"),
         ({"hnads": 3}, "no option 'hnads'"),
     ],
 )

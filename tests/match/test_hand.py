@@ -3,10 +3,10 @@ import pytest
 
 from agent.match.places.remote import Remote
 from clients.addresses import parse_server
-from clients.outcome import Finished
+from clients.outcome import Finished, disputed
 from hunl.cards import parse_cards
 from hunl.errors import InputError
-from hunl.rules import parse_action
+from hunl.rules import Table, parse_action
 from hunl.state import Hand, State
 from tests.clients.players import OddSizes
 from tests.match.logs import play_hand
@@ -66,3 +66,9 @@ def test_the_slumbot_password_is_meant_for_slumbot_alone(monkeypatch):
     monkeypatch.delenv("SLUMBOT_PASSWORD")
     with pytest.raises(InputError, match="set both"):
         credentials("slumbot")
+
+
+def test_a_split_pot_with_hidden_cards_and_a_big_blinds_ante_is_not_disputed():
+    betting = parse_action("ck/kk/kk/kk", Table(big_blind_ante=100))
+    state = State(betting, 1, parse_cards("AsKd"), parse_cards("9h5c3d2sKh"))
+    assert [disputed(Hand(state, won, None)) for won in (50, 200, -100, 0)] == [None] * 3 + [50]
