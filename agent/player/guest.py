@@ -110,8 +110,10 @@ class Guest(ModelPlayer):
     the terms that need no strategy are left: the luck of the board and of the opponent's cards.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, opponent: Model | None = None) -> None:
+        """Where the `opponent` is a model whose odds are known, the luck of its moves goes too."""
         super().__init__(model)
+        self._opponent = opponent
         self._strategy, self._showings = _WholeStrategy(model), Showings()
         self._said: OrderedDict[State, dict[Move, float]] = OrderedDict()
 
@@ -133,6 +135,7 @@ class Guest(ModelPlayer):
         super().finish(hand, cards_always_shown)
         moves = dict(hand.state.betting.history())
         reach: Floats | None = np.ones(HAND_COUNT, np.float32)
+        reaches: dict[Betting, Floats | None] = {}  # after each of its moves
 
         def policy_at(betting: Betting, board: Cards) -> Policy | None:
             nonlocal reach
@@ -143,11 +146,33 @@ class Guest(ModelPlayer):
             policy = self._strategy.at(state, self._said[state], before * live(board))
             if policy and moves[betting] in policy.moves:
                 reach = before * policy.probabilities[policy.moves.index(moves[betting])]
+            reaches[betting] = reach
             return policy
 
         shown = self._showings.rule(cards_always_shown)
         self._showings.observe(hand)
-        return aivat(hand, policy_at, _preflop(), shown)
+        value = aivat(hand, policy_at, _preflop(), shown)
+        return value - _opponents_luck(hand, self._opponent, reaches) if self._opponent else value
+
+
+def _opponents_luck(hand: Hand, opponent: Model, reaches: dict[Betting, Floats | None]) -> float:
+    """What its moves were worth to us beyond their mean, if each bet were called down."""
+    state, theirs, luck = hand.state, hand.opponent_hole, 0.0
+    assert theirs is not None
+    ours, held = np.ones(HAND_COUNT), np.eye(1, HAND_COUNT, hand_index(state.hole))[0]
+    for before, move in state.betting.history():
+        if before.actor == state.position:
+            ours = held if (reach := reaches.get(before)) is None else reach.astype(np.float64)
+            continue
+        board = state.board_on(before.street)
+        margin = range_margin(board, ours * live(theirs + board), theirs, _preflop())
+        moves, odds = opponent.play(before, board)
+        worth = [
+            after.payoff(state.position) if after.folded else margin * max(after.spent)
+            for after in map(before.play, moves)
+        ]
+        luck += worth[moves.index(move)] - float(odds[:, hand_index(theirs)] @ worth)
+    return luck
 
 
 @lru_cache(1)
@@ -155,5 +180,8 @@ def _preflop() -> Deal:
     return Networks.load().deal(())
 
 
-def with_aivat(contestant: Contestant) -> Contestant:
-    return Guest(contestant.model) if isinstance(contestant, ModelPlayer) else contestant
+def with_aivat(contestant: Contestant, opponent: Contestant | None = None) -> Contestant:
+    if not isinstance(contestant, ModelPlayer):
+        return contestant
+    model = opponent.model if isinstance(opponent, ModelPlayer) else None
+    return Guest(contestant.model, None if isinstance(model, BotModel) else model)

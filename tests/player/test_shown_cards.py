@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from agent.models.fitted.features.strength import ANY, preflop_standing
+from agent.models.fixed import FixedModel
 from agent.player.agent import Agent
+from agent.player.guest import Guest
 from agent.strategies.policy import Policy, Strategy
 from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
 from hunl.hands import hand_index
@@ -65,3 +67,23 @@ def test_aivat_is_unbiased_however_cards_are_shown(table, told):
     assert abs(estimate.mean) <= 1.5 * estimate.ci95  # both play alike, so the truth is 0
     narrower = estimate.ci95 < 0.7 * Estimate.of(raw).ci95
     assert narrower == (table in ("always", "at a showdown"))
+
+
+def test_the_luck_of_a_known_opponents_moves_has_a_mean_of_zero_over_every_line():
+    caller, chance = FixedModel("always-call"), FixedModel("random")
+
+    def endings(hand, odds):
+        if hand.betting.over:
+            yield odds, hand.result(0)
+            return
+        moves = (chance if hand.betting.actor else caller).moves(hand.betting, ())
+        for move in moves:
+            yield from endings(hand.after(move), odds / len(moves))
+
+    odds, hands = zip(*endings(DealtHand.of(Table((400, 400)), HandSeed(3, 0)), 1), strict=True)
+    known, unknown = (
+        np.array([Guest(caller, opponent).finish(hand, True) for hand in hands])
+        for opponent in (chance, None)
+    )
+    assert np.dot(odds, known) == pytest.approx(np.dot(odds, unknown), abs=1e-3)
+    assert np.abs(known - unknown).mean() > 10

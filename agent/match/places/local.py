@@ -69,7 +69,7 @@ class LocalMatch(NamedTuple):
 
 def seat_pair(players: tuple[Player, Player]) -> tuple[Contestant, Contestant]:
     ours, theirs = seat(*players)
-    return with_aivat(ours), theirs
+    return with_aivat(ours, theirs), theirs
 
 
 def sit(local: Local, match: LocalMatch, seats: _Seats, visit: Visit) -> Batches:
