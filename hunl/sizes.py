@@ -11,7 +11,7 @@ from hunl.rules import RIVER, Betting
 
 ALL_IN_WORDS = ("all-in", "allin", "all_in", "a", "ai")
 
-_LIKELY_PERCENT = 10  # a bare number from here on is as likely a percentage as a number of pots
+_LIKELY_PERCENT = (10, 1000)  # a bare number in here is as likely a percentage as a number of pots
 _NUMBER = r"[0-9]{1,9}\.?[0-9]*|\.[0-9]+"
 _SIZE = re.compile(rf"({_NUMBER})([%xc]?|/[1-9][0-9]{{0,8}})((?:of|ofthe|-)?pots?)?")
 _STREET = re.compile(r"([^\s,;=]*)\s*=")
@@ -146,7 +146,7 @@ def _size(word: str, raising: bool) -> Size:
         return Size(amount, "times the bet")
     if sign == "c":
         return Size(amount, "chips")
-    if not sign and not of_pot and amount >= _LIKELY_PERCENT:
+    if not sign and not of_pot and _LIKELY_PERCENT[0] <= amount <= _LIKELY_PERCENT[1]:
         raise InputError(
             f"{amount:g} can be a percentage or a number of pots: "
             f"write {amount:g}%, or {amount:g}pots"

@@ -15,12 +15,20 @@ MANUAL = sorted((ROOT / "docs").glob("*.md"))
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *MANUAL]
 CODE = re.compile(r"```.*?```", re.DOTALL)
 # What the examples are cut down to, by command.
-SMALL = {"play": ["--hands", "4"], "duel": ["--samples", "2"], "exploit": ["--samples", "2"]}
+SMALL = {"play": ["--hands", "4"]} | dict.fromkeys(
+    ("duel", "exploit", "compare", "league"), ("--samples", "2")
+)
 SHORT_STACKS = ["--stack", "300"]
 # These need a server, a user's own files, or many minutes. Each has tests of its own.
 NOT_RUN = re.compile(
     r"^(serve|train|lab reproduce|play [^-])|\$1|--scheduler|--weights|\.\.\.|SPOTS|BOT|HandHistory"
-    r"|table2"
+    r"|table2|acpc:|narrow\.json"
+)
+# The ways in which a page gives a file's name and content.
+FILES = (
+    r"cat > (\S+) <<'END'\n(.*?)END",
+    r"Save this as `(\S+)`:\s+```python(.*?)```",
+    r"```python\n# (\w+\.py)\n(.*?)```",
 )
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -57,7 +65,7 @@ def test_links_lead_somewhere(page):
 def test_commands_have_only_options_that_exist(page):
     for words in commands(page):
         command = get_command(app)
-        while hasattr(command, "commands"):
+        while words and words[0] in getattr(command, "commands", ()):
             command = command.commands[words.pop(0)]
         known = {name for each in command.params for name in (*each.opts, *each.secondary_opts)}
         assert {word for word in words if word.startswith("--")} <= known | {"--help"}, words
@@ -77,9 +85,13 @@ def cut_down(words):
 def test_commands_run_in_the_order_of_their_page(page, in_process, tmp_path):
     text = page.read_text("utf-8")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for pattern in (r"cat > (\S+) <<'END'\n(.*?)END", r"Save this as `(\S+)`:\s+```python(.*?)```"):
+    for pattern in FILES:
         for name, content in re.findall(pattern, text, re.DOTALL):
             (tmp_path / name).write_text(content, "utf-8")
+    # What a page takes its reader to have already.
+    shutil.copy(ROOT / "tests" / "fixtures" / "1" / "match.jsonl", tmp_path / "hands.txt")
+    for name in ("new_bot.py", "old_bot.py"):
+        shutil.copy(ROOT / "examples" / "tiny_bot.py", tmp_path / name)
     for words in filter(runs, commands(page)):
         done = in_process(*cut_down(words))
         assert (done.returncode, bool(done.stdout)) == (0, True), (words, done.stderr)

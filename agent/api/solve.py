@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import dataclass
 from os import PathLike, fspath
 from pathlib import Path
@@ -157,9 +157,9 @@ def solve_each(
         warm_up(spots, limits.leaves, networks)
 
     def solved(spot: Spot) -> SolveResult:
-        with ExitStack() as stack:
-            pool = stack.enter_context(ThreadPoolExecutor(threads)) if threads > 1 else None
-            progress = stack.enter_context(progress_bar(console)) if console else unseen
+        # A result is explored later, so its threads last as long as it does.
+        pool = ThreadPoolExecutor(threads) if threads > 1 else None
+        with progress_bar(console) if console else nullcontext(unseen) as progress:
             solution = solve_spot(
                 spot, limits.accuracy, limits.leaves, networks, pool, limits.iterations, progress
             )

@@ -32,11 +32,9 @@ class Agent(OddSizes):
         pass
 
 
-if __name__ in ("__main__", "__mp_main__"):
+if __name__ == "__main__":
     player = sys.modules["agent.player.agent"] = ModuleType("agent.player.agent")
     player.Agent, player.AsItStands, player.make_strategy = Agent, None, None
-
-if __name__ == "__main__":
     from agent.cli.main import main
 
     main()

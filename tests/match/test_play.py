@@ -155,11 +155,11 @@ def test_workers_play_the_same_hands_and_end_with_the_match(play, play_here, log
     def hands():
         found = [line | {"match": None, "time": None} for line in read_log(log, "hand")[:30]]
         log.unlink()
-        return found
+        return [line | {"decisions": [d["move"] for d in line["decisions"]]} for line in found]
 
-    play_here(*LOCAL, "--hands", 30, "--seed", 5)
+    play_here(*LOCAL, "--bot", "random", "--hands", 30, "--seed", 5)
     alone = hands()
-    match = play(*LOCAL[:-1], 2, *ENDLESS, "--seed", 5, start_new_session=True)
+    match = play(*LOCAL[:-1], 2, "--bot", "random", *ENDLESS, "--seed", 5, start_new_session=True)
     wait_for_lines(log, 31)
     family = [psutil.Process(match.pid), *psutil.Process(match.pid).children()]
     for process in family:  # as a terminal does

@@ -292,6 +292,7 @@ def test_a_fold_is_worth_exactly_what_was_put_in_even_on_a_rare_line():
         .decide(
             {
                 "action": "b300c/kk/kk/b19600b19700",
+                "client_pos": 0,
                 "hole_cards": ["4s", "5d"],
                 "board": ["Qh", "7c", "2d", "3s", "9s"],
             }

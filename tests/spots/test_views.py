@@ -113,3 +113,20 @@ def test_a_flop_down_to_its_rivers():
     first = first_street(FLOP, 3)
     for line in ("kk/As/kk/Kh/k", "b28c/8h/kk/8s", "kk/2d/kk/Ks/b28"):
         check_against_brute_force(first, line)
+
+
+def test_a_turn_solved_on_threads_can_still_be_explored(in_process):
+    spot = (
+        "--board",
+        "Js4h2d7c",
+        "--pot",
+        1000,
+        "--effective-stack",
+        500,
+        "--oop",
+        "AA",
+        "--ip",
+        "KK",
+    )
+    done = in_process("solve", *spot, "--threads", 2, "--line", "kk/Qh", "--json")
+    assert (done.returncode, "node" in done.stdout) == (0, True)
