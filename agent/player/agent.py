@@ -89,8 +89,9 @@ class Agent:
     @property
     def standing(self) -> tuple[Settings, Model | None]:
         """What makes an agent that plays as this one does now, and learns no more."""
-        name, model, p = self._stance
-        return replace(self.settings, model=name, p=p, adapt=False, learn=False), model
+        name, model, p, look_past = self._stance
+        fixed = replace(self.settings, model=name, p=p, adapt=False, learn=False)
+        return fixed if look_past else replace(fixed, look_past=False), model
 
     def _respond(self, stance: Stance) -> None:
         self._stance, self.model = stance, stance.model

@@ -28,6 +28,9 @@ _NATS_A_STEP = 4.0
 # A line is learned only by taking it, and p bounds what that can cost. So the learned model is
 # trusted on this many times fewer decisions, and a leak which it half suspects gets probed.
 _BOLDNESS = 16.0
+# Looking past the depth limit adds up a model's errors, and wins nothing more from a sound player.
+# So the learned model is asked only if the opponent departs from our play by this many nats a hand.
+_GROSS = 0.75
 
 
 class Stance(NamedTuple):
@@ -36,6 +39,7 @@ class Stance(NamedTuple):
     name: str
     model: Model | None
     p: float
+    look_past: bool = True
 
 
 class StoredHand(NamedTuple):
@@ -55,6 +59,7 @@ class _Ledger(BaseModel):
     stored: NonNegativeInt = 0  # how many of the hands are the store's: its first ones
     digest: NonNegativeInt = 0  # of those
     edge: FiniteFloat = 2 * LEAD  # in nats, of the leaders over the starting network
+    gross: FiniteFloat = 0.0  # the opponent's departure beyond `_GROSS`, over all its hands
     alarm: Alarm = Alarm()
     alarms: NonNegativeInt = 0
     restarted: bool = False  # the learner has started afresh
@@ -109,13 +114,14 @@ class Trust:
         ledger, candidates, learner = self._ledger, self.candidates, self.candidates.learner
         scored = candidates.observe(hand)
         ledger.edge = min(max(ledger.edge + scored.edge, 0), 2 * LEAD)
+        ledger.gross += scored.departure - _GROSS
         if p and ledger.alarm.rings_at(chips / hand.state.betting.table.effective_stack):
             ledger.alarm, ledger.alarms = Alarm(), ledger.alarms + 1
         restarted = candidates.learner is not learner  # the opponent has changed its style
         if restarted or candidates.leader != self.stance.name:
             ledger.alarms = 0  # it was another response that was punished
         if restarted:
-            ledger.restarted = True
+            ledger.restarted, ledger.gross = True, 0.0
             self._refitter = Refitter(starting_model(), skipped=ledger.stored)
         elif better := self._refitter.observe(hand, scored.learner):
             candidates.learner = better
@@ -130,7 +136,8 @@ class Trust:
     def _take_stance(self) -> None:
         leader, boldness = self.candidates.leader, _BOLDNESS if self._settings.adapt else 1
         model = self._known.get(leader) or self.candidates.learner.model(boldness)
-        self.stance = Stance(leader, model, self._choose_p()[0])
+        look_past = leader != LEARNED or self._ledger.gross > 0
+        self.stance = Stance(leader, model, self._choose_p()[0], look_past)
 
     def _choose_p(self) -> tuple[float, str]:
         """With its reason."""

@@ -40,7 +40,7 @@ def stored(hands):
 def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
     assert Trust(ADAPT, clone).stance.p == 0
     expecting = Trust(Settings(adapt=True, expect_model=True), clone)
-    assert expecting.stance == ("slumbot-clone", clone, 0.9)
+    assert expecting.stance == ("slumbot-clone", clone, 0.9, True)
 
 
 def test_p_rises_by_steps_with_the_moves_and_bad_luck_does_not_lower_it(deal):
@@ -89,6 +89,14 @@ def test_the_alarm_is_seldom_false_and_is_not_lulled_by_earlier_wins():
     rng = np.random.default_rng(0)
     assert sum(rings(rng.choice([-0.5, 0.5], 300).tolist()) for _ in range(200)) <= 10
     assert rings([0.25] * 2000 + [-0.25] * 70)
+
+
+def test_the_learned_model_is_looked_past_only_if_the_opponent_plays_far_from_us(deal):
+    for theirs, far in (folds_to_the_flop_bet, True), (seated(starting_model()), False):
+        agent = Agent(Settings(model="none", learn=True))
+        for hand in deal(prods, theirs, 40):
+            agent.learn(hand, 0)
+        assert (agent.standing[0].model, agent.standing[0].look_past) == ("learned", far)
 
 
 def test_safe_play_keeps_its_solves_while_the_model_goes_on_learning(deal):

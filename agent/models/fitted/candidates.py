@@ -1,6 +1,7 @@
 """Which model fits the opponent: a posterior over known ones and the one being learned."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from agent.models.base import Model
 from agent.models.fitted.examples import Examples
 from agent.models.fitted.holdings import could_hold, opponents_moves, over_holdings
-from agent.models.fitted.learner import HOLDINGS, Learner, starting_model
+from agent.models.fitted.learner import HOLDINGS, Foreseen, Learner, starting_model
 from hunl.state import Hand
 
 LEARNED = "learned"
@@ -26,10 +27,14 @@ class Scored(NamedTuple):
 
     edge: float  # by how much the leader foretold it better than the starting network
     learner: float  # its log-likelihood under the learner
+    departure: float  # the learner's edge, in fold / call / bet alone
 
 
 def blank_learner() -> Learner:
     return Learner.of(starting_model())
+
+
+_sound = cache(blank_learner)  # it is never taught
 
 
 def log_likelihood(model: Model, hand: Hand) -> float:
@@ -70,19 +75,19 @@ class Candidates:
     def observe(self, hand: Hand) -> Scored:
         self.hands += 1
         found = {name: log_likelihood(model, hand) for name, model in self.known.items()}
-        learner = self._learn(hand)
-        found[LEARNED] = learner - _TOLERANCE
+        examples = Examples.of(hand, np.random.default_rng(self.hands), HOLDINGS)
+        learner = self._learn(hand, examples)
+        found[LEARNED] = learner.whole - _TOLERANCE
         edge = found[self.leader] - log_likelihood(starting_model(), hand)
         best = max(self.scores[name] + found[name] for name in found)
         self.scores = {n: max(self.scores[n] + found[n] - best, -LEAD) for n in self.scores}
         if self._favourite not in (None, self.leader):
             self.first_misfit = self.first_misfit or self.hands
-        return Scored(edge, learner)
+        return Scored(edge, learner.whole, learner.kinds - _sound().foresees(hand, examples))
 
-    def _learn(self, hand: Hand) -> float:
-        examples = Examples.of(hand, np.random.default_rng(self.hands), HOLDINGS)
-        score = self.learner.observe(hand, examples).whole
-        self._fresh_lead += self._fresh.observe(hand, examples).whole - score - _TOLERANCE
+    def _learn(self, hand: Hand, examples: Examples) -> Foreseen:
+        score = self.learner.observe(hand, examples)
+        self._fresh_lead += self._fresh.observe(hand, examples).whole - score.whole - _TOLERANCE
         if self._fresh_lead > LEAD:
             self.learner = self._fresh
         if not -_GIVE_UP <= self._fresh_lead <= LEAD:
