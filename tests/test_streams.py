@@ -2,6 +2,7 @@
 
 import io
 import json
+import subprocess
 import sys
 
 import pytest
@@ -41,3 +42,19 @@ def test_text_degrades(printed):
     assert "-35,100.0 ± 115,18" in text  # Student's t, by scipy
     assert "Zoë" in text or "Zoe" in text
     assert b"--hole" in printed("advise", "--help")[0]
+
+
+def test_ctrl_c_while_the_commands_are_imported_gives_no_traceback():
+    script = """
+import signal, sys
+class Interrupting:
+    def find_spec(self, name, *rest):
+        if name == "typer":
+            signal.raise_signal(signal.SIGINT)
+sys.meta_path.insert(0, Interrupting())
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from agent.cli.main import main
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "")

@@ -9,7 +9,6 @@ import os
 import sys
 import unicodedata
 
-from agent.cli.commands import app
 from hunl.errors import Failure, InputError, printable
 
 _PLAIN = {
@@ -28,7 +27,11 @@ def main() -> None:
     atexit.register(gc.freeze)
     make_streams_safe(as_json="--json" in sys.argv and "--help" not in sys.argv)
     try:
+        from agent.cli.commands import app  # here, so that a Ctrl-C meanwhile is caught
+
         app(prog_name="counterplay")
+    except KeyboardInterrupt:
+        sys.exit(130)
     except (InputError, Failure, OSError) as error:
         print(f"error: {printable(str(error), 2000)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -5,7 +5,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from agent.cli.main import app
+from agent.cli.commands import app
 from agent.models.bots.bot import BotError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock
 from tests.match.logs import read_log

@@ -10,7 +10,7 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
-from agent.cli.main import app
+from agent.cli.commands import app
 from hunl.errors import InputError
 from tests.clients.mocks import DealerMock, FaultyDealer, HttpMock, script
 from tests.match import quick

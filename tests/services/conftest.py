@@ -4,7 +4,7 @@ import socket
 import pytest
 from typer.testing import CliRunner
 
-from agent.cli.main import app
+from agent.cli.commands import app
 from clients.addresses import is_loopback
 from clients.http.backoff import Backoff
 from tests.services import chipzen_server, gtowizard_server
