@@ -25,12 +25,13 @@ from plumbing.progress import Progress
 _STEPS = (0.0, 0.5, 0.75)  # of p below its ceiling: few, since each change is solved for anew
 _NATS_A_STEP = 4.0
 
-# A line is learned only by taking it, and p bounds what that can cost. So the learned model is
-# trusted on this many times fewer decisions, and a leak which it half suspects gets probed.
-_BOLDNESS = 16.0
-# Looking past the depth limit adds up a model's errors, and wins nothing more from a sound player.
-# So the learned model is asked only if the opponent departs from our play by this many nats a hand.
+# An opponent who departs from our play by this many nats a hand has gross leaks. Against any other,
+# the learned model's errors are as large as the leaks, so we neither probe nor look past the depth
+# limit, where errors add up.
 _GROSS = 0.75
+# A line is learned only by taking it. To probe is to trust the model on this many times fewer
+# decisions, so that a leak which it half suspects gets tried.
+_BOLDNESS = 16.0
 
 
 class Stance(NamedTuple):
@@ -134,10 +135,10 @@ class Trust:
             self._take_stance()
 
     def _take_stance(self) -> None:
-        leader, boldness = self.candidates.leader, _BOLDNESS if self._settings.adapt else 1
+        leader, gross = self.candidates.leader, self._ledger.gross > 0
+        boldness = _BOLDNESS if gross and self._settings.adapt else 1
         model = self._known.get(leader) or self.candidates.learner.model(boldness)
-        look_past = leader != LEARNED or self._ledger.gross > 0
-        self.stance = Stance(leader, model, self._choose_p()[0], look_past)
+        self.stance = Stance(leader, model, self._choose_p()[0], gross or leader != LEARNED)
 
     def _choose_p(self) -> tuple[float, str]:
         """With its reason."""
