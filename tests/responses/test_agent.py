@@ -136,6 +136,15 @@ def test_nash_before_the_flop_looks_like_poker():
         assert agent.policy(parse_action(action), ())[1][0, CLASS_OF == 0].max() < 1e-3
 
 
+def test_nash_folds_fewer_buttons_when_there_is_an_ante_to_win():
+    agent = Agent()
+    folds = [
+        agent.policy(Betting.start(Table(**ante)), ())[1][0].mean()
+        for ante in ({}, {"ante": 25}, {"big_blind_ante": 100})
+    ]
+    assert folds[0] > max(folds[1:]) + 0.03
+
+
 @pytest.fixture(scope="module")
 def agents():
     chosen = [("cdrnr", "slumbot-clone"), ("cdbr", "always-fold"), ("cdbr", "slumbot-clone")]
