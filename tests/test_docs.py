@@ -22,7 +22,7 @@ SHORT_STACKS = ["--stack", "300"]
 # These need a server, a user's own files, or many minutes. Each has tests of its own.
 NOT_RUN = re.compile(
     r"^(serve|train|lab reproduce|play [^-])|\$1|--scheduler|--weights|\.\.\.|SPOTS|BOT|HandHistory"
-    r"|table2|acpc:|narrow\.json"
+    r"|table2|acpc:|narrow\.json|RIVAL|rival\."
 )
 # The ways in which a page gives a file's name and content.
 FILES = (
