@@ -39,7 +39,7 @@ def test_json_is_valid_and_whole_in_any_encoding(printed):
 
 def test_text_degrades(printed):
     text = bytes.decode(*printed("report", "a.log", "--player", "Ann")).replace("+/-", "±")
-    assert "-35,100.0 ± 115,18" in text  # Student's t, by scipy
+    assert "-35,100.0 ± 115,185.8" in text  # by Student's t
     assert "Zoë" in text or "Zoe" in text
     assert b"--hole" in printed("advise", "--help")[0]
 
