@@ -14,7 +14,7 @@ from typing import Any
 
 from hunl.errors import InputError, printable
 
-_SPELLING = re.compile(r"(?P<file>.+\.py)(:(?P<name>[^:/\\]*))?", re.DOTALL)
+FILE_AND_NAME = re.compile(r"(?P<file>.+\.py)(:(?P<name>[^:/\\]*))?", re.DOTALL)
 
 
 class UserCodeError(InputError):
@@ -22,7 +22,7 @@ class UserCodeError(InputError):
 
 
 def names_code(spelled: object) -> bool:
-    return isinstance(spelled, str) and bool(_SPELLING.fullmatch(spelled))
+    return isinstance(spelled, str) and bool(FILE_AND_NAME.fullmatch(spelled))
 
 
 class UserFunction:
@@ -34,7 +34,7 @@ class UserFunction:
             self._function, self._file = given, None
             self.digest = _digest(_makeup(given))
             return
-        parts = _SPELLING.fullmatch(given)
+        parts = FILE_AND_NAME.fullmatch(given)
         assert parts
         self._file, name = Path(parts["file"]).expanduser().absolute(), parts["name"]
         self.name, self._given = given, f"{self._file}:{name}"

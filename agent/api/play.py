@@ -15,7 +15,8 @@ from agent.match.campaign import Goal, read_label
 from agent.match.match import FOR_EVERY_ARM, Match
 from agent.match.places.local import Local
 from agent.match.places.remote import Remote
-from agent.player.settings import CLONE, Options, Settings
+from agent.models.bots.names import CLONE
+from agent.player.settings import Options, Settings
 from agent.reports.terminal import print_summary
 from clients.addresses import parse_server
 from clients.tables import read_table

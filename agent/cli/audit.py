@@ -7,7 +7,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from agent.cli.shared.options import Json, Memory, player_options
-from agent.player.settings import CLONE, Options, Settings
+from agent.models.bots.names import CLONE
+from agent.player.settings import Options, Settings
 from hunl.cards import STREETS
 from hunl.errors import InputError, printable
 from hunl.rules import TURN

@@ -10,7 +10,7 @@ from typer import Argument, Option, Typer
 
 from agent.cli.shared.options import Force, Json
 from agent.cli.shared.tables import table_options
-from agent.player.settings import CLONE
+from agent.models.bots.names import CLONE
 from hunl.errors import printable
 from hunl.rules import Table
 from plumbing.progress import progress_bar

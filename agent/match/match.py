@@ -17,13 +17,13 @@ from agent.match.places.local import Local, LocalMatch, seat_pair
 from agent.match.places.remote import Remote
 from agent.match.places.visit import Sitting, Visit
 from agent.match.watch import OpponentWatch
-from agent.models.bots.names import is_bot, public_name, short_name
+from agent.models.bots.names import CLONE, is_bot, public_name, short_name
 from agent.models.load import is_model
 from agent.player.agent import Agent
 from agent.player.guest import with_aivat
 from agent.player.hand import fallback_move
 from agent.player.seating import Contestant, Player, pair, player, warm_up
-from agent.player.settings import CLONE, Options, Settings
+from agent.player.settings import Options, Settings
 from agent.player.thinkers import Thinkers
 from clients.addresses import is_slumbot
 from hunl.errors import Failure, InputError, printable

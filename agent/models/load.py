@@ -8,13 +8,12 @@ from agent.models.base import Model
 from agent.models.bots.acpc import AcpcBot
 from agent.models.bots.bot import ANSWER_SECONDS
 from agent.models.bots.model import BotModel
-from agent.models.bots.names import ACPC, is_bot, is_remote
+from agent.models.bots.names import ACPC, CLONE, is_bot, is_remote
 from agent.models.bots.python import FileBot, FunctionBot
 from agent.models.fitted.files import CLONE_FILE, read_model
 from agent.models.fixed import RULES, FixedModel
 from hunl.errors import InputError
 
-CLONE = "slumbot-clone"
 MODEL_NAMES = (CLONE, *RULES)
 
 

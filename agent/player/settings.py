@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from agent.models.bots.names import is_bot
+from agent.models.bots.names import CLONE, is_bot
 from agent.responses.sizing import Sizing, sizing_of, spelled
 from hunl.cards import STREETS
 from hunl.errors import InputError
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from valuefn.networks import WeightsSpec
 
 STRATEGIES = ("cdrnr", "cdbr", "cdbr-ne", "nash", "lbr")
-CLONE = "slumbot-clone"
 # The default p. The last tenth pays only if the model is exactly right, which one that was fitted
 # to hands never is, and it lets an attacker win twenty times as much.
 FITTED_P, EXACT_P = 0.9, 0.995

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from agent.models.base import Model
-from agent.models.load import CLONE, load_model
+from agent.models.bots.names import CLONE
+from agent.models.load import load_model
 from agent.player.agent import make_strategy
 from agent.player.settings import Settings
 from agent.responses.continual import ContinualResponse

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from agent.models.bots.names import CLONE
 from agent.models.fitted.files import CLONE_FILE
 from agent.player.seating import pair, player
-from agent.player.settings import CLONE, Settings
+from agent.player.settings import Settings
 from hunl.errors import InputError
 from valuefn.networks import SHIPPED
 

@@ -1,7 +1,6 @@
 """How a bot is named on the command line: `FILE.py:NAME`, an address, or `acpc:COMMAND`."""
 
 import os
-import re
 import shlex
 from functools import partial
 from pathlib import Path
@@ -9,9 +8,10 @@ from urllib.parse import SplitResult
 
 from clients import addresses
 from hunl.errors import InputError
+from plumbing.user_code import FILE_AND_NAME
 
 ACPC = "acpc:"
-_PYTHON = re.compile(r"(?P<file>.+\.py)(:(?P<name>[^:/\\]*))?", re.DOTALL)
+CLONE = "slumbot-clone"
 
 
 def is_remote(name: str) -> bool:
@@ -21,12 +21,12 @@ def is_remote(name: str) -> bool:
 def is_bot(name: object) -> bool:
     if not isinstance(name, str):
         return callable(name)
-    return is_remote(name) or name.startswith(ACPC) or bool(_PYTHON.fullmatch(name))
+    return is_remote(name) or name.startswith(ACPC) or bool(FILE_AND_NAME.fullmatch(name))
 
 
 def file_and_name(name: str) -> tuple[Path, str]:
     """Of a Python bot. The name is empty if the user left it out."""
-    parts = _PYTHON.fullmatch(name)
+    parts = FILE_AND_NAME.fullmatch(name)
     assert parts
     return Path(parts["file"]).expanduser().absolute(), parts["name"] or ""
 
