@@ -20,6 +20,7 @@ _REASONS = {
     "evidence": "that is its ceiling, and {model} foretells the opponent's moves far better than "
     "our solver's own play",
     "expected": "that is its ceiling, and the opponent's moves fit {model}, as was expected",
+    "gross": "{model} foretells the opponent's moves well, and finds gross leaks in them",
     "punished": "the response lost more than luck explains",
     "chosen": "you chose it",
 }

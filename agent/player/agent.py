@@ -57,7 +57,8 @@ class Agent:
 
     def _begin(self) -> None:
         settings = self.settings
-        self.trust = Trust(settings, self._given) if settings.adapt or settings.learn else None
+        learns = settings.adapt or settings.learn
+        self.trust = Trust(settings, self._given, self.networks) if learns else None
         fixed = Stance(settings.model, self._given, settings.p)
         self._respond(self.trust.stance if self.trust else fixed)
         self.showings = Showings()
@@ -89,8 +90,8 @@ class Agent:
     @property
     def standing(self) -> tuple[Settings, Model | None]:
         """What makes an agent that plays as this one does now, and learns no more."""
-        name, model, p, look_past = self._stance
-        fixed = replace(self.settings, model=name, p=p, adapt=False, learn=False)
+        name, model, p, look_past, _ = self._stance
+        fixed = replace(self.settings, model=name, p=p, adapt=False, learn=False, gross_p=0)
         return fixed if look_past else replace(fixed, look_past=False), model
 
     def _respond(self, stance: Stance) -> None:

@@ -44,6 +44,7 @@ class Settings:
     # Choose the model and p by the evidence. `model` is then one candidate, and `p` the most.
     adapt: bool = False
     expect_model: bool = False  # when adapting, start by trusting `model`
+    gross_p: float = _OPEN  # when adapting, p rises to this against gross leaks
 
     def __post_init__(self) -> None:
         def decide(name: str, value: object) -> None:
@@ -54,6 +55,7 @@ class Settings:
         named = self.p is not _OPEN or self.model not in (_OPEN, "none")
         decide("strategy", "cdrnr" if named or learns else "nash")
         decide("model", "none" if self.strategy == "nash" else CLONE)
+        decide("gross_p", EXACT_P if self.adapt and self.p is _OPEN else 0.0)
         fitted = learns or _is_fitted(self.model)
         decide("p", 0.0 if self.strategy == "nash" else FITTED_P if fitted else EXACT_P)
         if isinstance(self.bets, list | tuple) and all(
@@ -74,8 +76,9 @@ class Settings:
             raise InputError(f"unknown strategy {self.strategy!r}: use {', '.join(STRATEGIES)}")
         if self.adapt and self.strategy != "cdrnr":
             raise InputError(f"--adapt chooses the p of cdrnr, so it cannot play {self.strategy}")
-        if not 0 <= self.p <= 1:
-            raise InputError(f"p must be between 0 and 1, not {self.p}")
+        for p in (self.p, self.gross_p):
+            if not 0 <= p <= 1:
+                raise InputError(f"p must be between 0 and 1, not {p}")
         sizing_of(self.bets, self.raises)
         if self.seconds is not None and not self.seconds > 0:
             raise InputError(f"the time limit must be above 0 seconds, not {self.seconds}")

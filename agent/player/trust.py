@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from hashlib import blake2b
 from itertools import islice
-from typing import Any, NamedTuple
+from math import inf
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, FiniteFloat, NonNegativeInt, ValidationError
+from pydantic import BaseModel, Field, FiniteFloat, NonNegativeInt, ValidationError
 
 from agent.models.base import Model
 from agent.models.bots.names import public_name
@@ -14,24 +15,29 @@ from agent.models.fitted.files import model_bytes, parse_model
 from agent.models.fitted.fit import RefitPlan, Refitter
 from agent.models.fitted.learner import Learner, starting_model
 from agent.models.fitted.model import NetworkModel
+from agent.models.fixed import FixedModel
 from agent.models.load import MODEL_NAMES, load_model
 from agent.player.alarm import Alarm
-from agent.player.settings import Settings
+from agent.player.settings import EXACT_P, Settings
+from agent.responses.continual import ContinualResponse
+from agent.responses.setup import Setup
+from agent.responses.tuning import Tuning
 from clients.messages import HandMessage
 from hunl.errors import InputError
+from hunl.rules import Betting, Table
 from hunl.state import Hand
 from plumbing.progress import Progress
+from valuefn.networks import Networks
 
 _STEPS = (0.0, 0.5, 0.75)  # of p below its ceiling: few, since each change is solved for anew
 _NATS_A_STEP = 4.0
-
-# An opponent who departs from our play by this many nats a hand has gross leaks. Against any other,
-# the learned model's errors are as large as the leaks, so we neither probe nor look past the depth
-# limit, where errors add up.
-_GROSS = 0.75
-# A line is learned only by taking it. To probe is to trust the model on this many times fewer
-# decisions, so that a leak which it half suspects gets tried.
-_BOLDNESS = 16.0
+# In big blinds a hand. The errors of a sound player's model promise up to about two, so only a
+# larger promise is worth the last tenth of p, and the errors that add up past the depth limit.
+_GROSS = 2.5
+_BRIEF = Tuning(iterations=(40, 0, 0, 0), least_warm_depth=inf)  # enough for a solve's value
+# A line is learned only by taking it. So at first the model is trusted on this many times fewer
+# decisions, and a leak that it half suspects gets tried. After so many hands that starts to fade.
+_BOLDNESS, _BOLD_HANDS = 16.0, 250
 
 
 class Stance(NamedTuple):
@@ -41,6 +47,7 @@ class Stance(NamedTuple):
     model: Model | None
     p: float
     look_past: bool = True
+    reason: str = "chosen"  # for that p
 
 
 class StoredHand(NamedTuple):
@@ -60,7 +67,7 @@ class _Ledger(BaseModel):
     stored: NonNegativeInt = 0  # how many of the hands are the store's: its first ones
     digest: NonNegativeInt = 0  # of those
     edge: FiniteFloat = 2 * LEAD  # in nats, of the leaders over the starting network
-    gross: FiniteFloat = 0.0  # the opponent's departure beyond `_GROSS`, over all its hands
+    depth: Annotated[int, Field(ge=2, le=1000)] = 200  # of the last hand's stacks, in big blinds
     alarm: Alarm = Alarm()
     alarms: NonNegativeInt = 0
     restarted: bool = False  # the learner has started afresh
@@ -70,8 +77,8 @@ class _Ledger(BaseModel):
 class Trust:
     """It chooses the model, and with `settings.adapt` p too, up to `settings.p`."""
 
-    def __init__(self, settings: Settings, model: Model | None) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, model: Model | None, networks: Networks) -> None:
+        self._settings, self._networks = settings, networks
         given = public_name(settings.model)  # it is saved and logged, so it may hold no login
         self._expected = given if model and (settings.expect_model or settings.learn) else None
         self._known = {name: load_model(name) for name in MODEL_NAMES if name != given}
@@ -98,13 +105,21 @@ class Trust:
             "p": self.stance.p,
             "posterior": round(self.candidates.posterior, 4),
             "hands": self.hands,
-            "reason": self._choose_p()[1],
+            "reason": self.stance.reason,
         }
 
     def observe(self, hand: Hand, chips: float) -> None:
         """`chips` is an unbiased estimate of what the hand won. `stance` may be a new one after."""
+        candidates = self.candidates
+        learner, earned = candidates.learner, self._earned()
         self._count(HandMessage.of_hand(hand))
         self._learn(hand, chips, self.stance.p)
+        # What was solved against the learned model is of no use once that changes.
+        period = 20 if self.hands < 100 else 50 if self.hands < 400 else 100
+        learned_more = self.hands % period == 0 or candidates.learner is not learner
+        changed = (candidates.leader, self._earned()) != (self.stance.name, earned)
+        if changed or (candidates.leader == LEARNED and learned_more):
+            self._take_stance()
 
     def _count(self, message: HandMessage) -> None:
         self._ledger.hands += 1
@@ -113,35 +128,34 @@ class Trust:
 
     def _learn(self, hand: Hand, chips: float, p: float) -> None:
         ledger, candidates, learner = self._ledger, self.candidates, self.candidates.learner
+        leader, table = candidates.leader, hand.state.betting.table
         scored = candidates.observe(hand)
         ledger.edge = min(max(ledger.edge + scored.edge, 0), 2 * LEAD)
-        ledger.gross += scored.departure - _GROSS
-        if p and ledger.alarm.rings_at(chips / hand.state.betting.table.effective_stack):
+        ledger.depth = min(max(table.effective_stack // table.big_blind, 2), 1000)
+        if p and ledger.alarm.rings_at(chips / table.effective_stack):
             ledger.alarm, ledger.alarms = Alarm(), ledger.alarms + 1
         restarted = candidates.learner is not learner  # the opponent has changed its style
-        if restarted or candidates.leader != self.stance.name:
+        if restarted or candidates.leader != leader:
             ledger.alarms = 0  # it was another response that was punished
         if restarted:
-            ledger.restarted, ledger.gross = True, 0.0
+            ledger.restarted = True
             self._refitter = Refitter(starting_model(), skipped=ledger.stored)
         elif better := self._refitter.observe(hand, scored.learner):
             candidates.learner = better
 
-        # What was solved against the learned model is of no use once that changes.
-        period = 10 if self.hands < 100 else 25 if self.hands < 400 else 100
-        learned_more = self.hands % period == 0 or candidates.learner is not learner
-        changed = (candidates.leader, self._choose_p()[0]) != (self.stance.name, self.stance.p)
-        if changed or (candidates.leader == LEARNED and learned_more):
-            self._take_stance()
-
     def _take_stance(self) -> None:
-        leader, gross = self.candidates.leader, self._ledger.gross > 0
-        boldness = _BOLDNESS if gross and self._settings.adapt else 1
+        leader, (p, reason) = self.candidates.leader, self._earned()
+        boldness = max(_BOLDNESS * _BOLD_HANDS / max(self.hands, _BOLD_HANDS), 1)
         model = self._known.get(leader) or self.candidates.learner.model(boldness)
-        self.stance = Stance(leader, model, self._choose_p()[0], gross or leader != LEARNED)
+        proven = bool(p) and reason in ("evidence", "chosen")
+        raised = p < self._settings.gross_p
+        gross = proven and (raised or leader == LEARNED) and self._promise(model) > _GROSS
+        if gross and raised:
+            p, reason = self._settings.gross_p, "gross"
+        self.stance = Stance(leader, model, p, gross or leader != LEARNED, reason)
 
-    def _choose_p(self) -> tuple[float, str]:
-        """With its reason."""
+    def _earned(self) -> tuple[float, str]:
+        """The p that the opponent's moves and the alarms allow, with its reason."""
         ceiling = self._settings.p
         if not self._settings.adapt:
             return ceiling, "chosen"
@@ -152,6 +166,14 @@ class Trust:
         if earned < top:
             return steps[earned], "some evidence" if earned else "no evidence"
         return ceiling, "expected" if self.candidates.leader == self._expected else "evidence"
+
+    def _promise(self, model: Model) -> float:
+        """The big blinds that an all-out response expects to win from the model, on the button."""
+        doubted, look_past = not isinstance(model, FixedModel), self._settings.look_past
+        setup = Setup(self._networks, model, EXACT_P, doubted, look_past, tuning=_BRIEF)
+        table = Table((100 * self._ledger.depth,) * 2)
+        plan = ContinualResponse(setup).plan(1, Betting.start(table), ())
+        return plan.solution.value / table.big_blind
 
     def dump(self, opponent: str) -> bytes:
         """A model file, which also holds what `resume` needs."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from agent.histories.reader import read_hands
 from agent.models.load import load_model
+from agent.player.agent import Agent
 from agent.player.settings import Settings
-from agent.player.trust import Trust
 from hunl.cards import BOARD_SIZES, STREETS
 from hunl.rules import RIVER, Betting
 
@@ -49,7 +49,7 @@ def main() -> None:
         f"a betting, for all hands: {np.median(each):.1f} µs, and {each[0]:.0f} µs the first time"
     )
     for name in ("api-blueprint", "api-no-cards"):
-        learner = Trust(Settings(adapt=True), model).candidates
+        learner = Agent(Settings(adapt=True), model).trust.candidates
         times = milliseconds(
             learner.observe, islice(read_hands([folder / f"{name}.jsonl.gz"]), 500)
         )

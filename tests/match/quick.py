@@ -7,6 +7,7 @@ from types import ModuleType
 from agent.models.load import load_model
 from agent.player.trust import Trust
 from tests.clients.players import OddSizes
+from valuefn.networks import Networks
 
 
 class Agent(OddSizes):
@@ -15,7 +16,10 @@ class Agent(OddSizes):
     def __init__(self, settings, model=None, networks=None):
         super().__init__(bet=settings.p)
         self.settings, self.model = replace(settings, adapt=False), None
-        self.trust = Trust(settings, load_model(settings.model)) if settings.learn else None
+        self.trust = None
+        if settings.learn:
+            self.trust = Trust(settings, load_model(settings.model), Networks.load())
+            self.trust._promise = lambda model: 0
 
     def finish(self, hand, cards_always_shown):
         if self.trust:

@@ -12,7 +12,7 @@ from agent.models.load import load_model
 from agent.player.agent import Agent
 from agent.player.alarm import Alarm
 from agent.player.settings import Settings
-from agent.player.trust import StoredHand, Trust
+from agent.player.trust import StoredHand
 from clients.messages import HandMessage
 from hunl.cards import parse_cards
 from hunl.hands import hand_index
@@ -27,6 +27,10 @@ def folds_to_the_flop_bet(state, rng):
     return "f" if state.betting.to_call and len(state.board) == 3 else calls(state, rng)
 
 
+def trust_of(settings, model):
+    return Agent(settings, model).trust
+
+
 def watched(trust, hands, chips=0):
     for hand in hands:
         trust.observe(hand, chips)
@@ -38,33 +42,33 @@ def stored(hands):
 
 
 def test_it_trusts_nobody_at_the_first_hand_unless_it_expects_someone(clone):
-    assert Trust(ADAPT, clone).stance.p == 0
-    expecting = Trust(Settings(adapt=True, expect_model=True), clone)
-    assert expecting.stance == ("slumbot-clone", clone, 0.9, True)
+    assert trust_of(ADAPT, clone).stance.p == 0
+    expecting = trust_of(Settings(adapt=True, expect_model=True), clone)
+    assert expecting.stance == ("slumbot-clone", clone, 0.9, True, "expected")
 
 
 def test_p_rises_by_steps_with_the_moves_and_bad_luck_does_not_lower_it(deal):
-    trust = Trust(ADAPT, None)
+    trust = trust_of(ADAPT, None)
     steps = [watched(trust, [hand], chips=-500)[1] for hand in deal(prods, calls, 40)]
     assert steps == sorted(steps) and len(set(steps)) > 2
     assert (trust.stance.name, steps[-1], trust.record()["reason"]) == (
         "always-call",
-        0.9,
-        "evidence",
+        0.995,
+        "gross",
     )
 
 
 def test_winnings_buy_no_trust_in_one_who_plays_as_we_do(deal):
-    trust, hands = Trust(ADAPT, None), deal(prods, seated(starting_model()), 60)
+    trust, hands = trust_of(ADAPT, None), deal(prods, seated(starting_model()), 60)
     assert watched(trust, hands, chips=20_000)[1] == 0
     assert trust.record()["reason"] == "no evidence"
 
 
 def test_a_rout_lowers_p_until_the_opponent_changes(deal):
-    trust, hands = Trust(ADAPT, None), deal(prods, calls, 70)
+    trust, hands = trust_of(ADAPT, None), deal(prods, calls, 70)
     watched(trust, hands[:20], chips=5000)
     steps = [watched(trust, [hand], chips=-15_000)[1] for hand in hands[20:]]
-    assert list(dict.fromkeys(steps)) == [0.9, 0.5, 0] and trust.record()["reason"] == "punished"
+    assert list(dict.fromkeys(steps)) == [0.995, 0.5, 0] and trust.record()["reason"] == "punished"
     assert watched(trust, deal(prods, seated(load_model("always-fold")), 40)) == (
         "always-fold",
         0.9,
@@ -91,12 +95,28 @@ def test_the_alarm_is_seldom_false_and_is_not_lulled_by_earlier_wins():
     assert rings([0.25] * 2000 + [-0.25] * 70)
 
 
-def test_the_learned_model_is_looked_past_only_if_the_opponent_plays_far_from_us(deal):
-    for theirs, far in (folds_to_the_flop_bet, True), (seated(starting_model()), False):
-        agent = Agent(Settings(model="none", learn=True))
-        for hand in deal(prods, theirs, 40):
+def test_only_a_gross_leak_gets_the_last_tenth_and_a_look_past_the_limit(deal):
+    """Both are learned at once, but one who folds to any bet can lose only its blinds."""
+
+    def calls_but_for_limps(state, rng):
+        return "b250" if state.betting.action == "c" else calls(state, rng)
+
+    def folds_but_for_opens(state, rng):
+        betting = state.betting
+        return "b250" if not betting.action else "f" if betting.to_call else "k"
+
+    for theirs, stands in (calls_but_for_limps, (0.995, True)), (folds_but_for_opens, (0.9, False)):
+        agent = Agent(ADAPT)
+        for hand in deal(prods, theirs, 100):
             agent.learn(hand, 0)
-        assert (agent.standing[0].model, agent.standing[0].look_past) == ("learned", far)
+        settings = agent.standing[0]
+        assert (settings.model, settings.p, settings.look_past) == ("learned", *stands)
+
+
+@pytest.mark.parametrize("p", [0.6, 0.9, 0.97])
+def test_a_ceiling_that_is_given_is_reached_and_holds_against_gross_leaks_too(deal, p):
+    for theirs in (calls, seated(load_model("always-fold"))):
+        assert watched(trust_of(Settings(adapt=True, p=p), None), deal(prods, theirs, 40))[1] == p
 
 
 def test_safe_play_keeps_its_solves_while_the_model_goes_on_learning(deal):
@@ -109,13 +129,13 @@ def test_safe_play_keeps_its_solves_while_the_model_goes_on_learning(deal):
 
 
 def test_a_twin_of_the_right_model_casts_no_doubt_on_it(deal):
-    trust = Trust(Settings(adapt=True, model="twin"), load_model("always-call"))
-    assert watched(trust, deal(prods, calls, 30))[1] == 0.9
+    trust = trust_of(Settings(adapt=True, model="twin"), load_model("always-call"))
+    assert watched(trust, deal(prods, calls, 30))[1] == 0.995
     assert trust.candidates.posterior <= 0.5
 
 
 def test_a_chosen_p_stays_while_a_fixed_model_is_kept_until_it_fails(deal):
-    trust = Trust(Settings(model="always-call", p=0.7, learn=True), load_model("always-call"))
+    trust = trust_of(Settings(model="always-call", p=0.7, learn=True), load_model("always-call"))
     first = trust.stance
     assert watched(trust, deal(prods, calls, 25), chips=-20_000) == ("always-call", 0.7)
     assert trust.stance is first
@@ -146,17 +166,17 @@ def test_short_matches_come_to_a_refit_too(deal, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "action", "board", "hole", "expected"),
+    ("name", "p", "action", "board", "hole", "expected"),
     [
-        ("adapted", "b200c/kk/b400", "Qs9s4d2h", "8h7h", [0.9996, 0.0001, 0.0002]),
-        ("adapted-by-class", "", "", "9h4c", [0.8669, 0.1331, 0]),
+        ("adapted", 0.995, "b200c/kk/b400", "Qs9s4d2h", "8h7h", [0.9996, 0.0001, 0.0002]),
+        ("adapted-by-class", 0.9, "", "", "9h4c", [0.8669, 0.1331, 0]),
     ],
 )
-def test_what_version_2_saved_opens_and_predicts_as_it_did(name, action, board, hole, expected):
+def test_what_version_2_saved_opens_and_predicts_as_it_did(name, p, action, board, hole, expected):
     file, agent = FIXTURES / "2" / f"{name}.safetensors", Agent(ADAPT)
     for saved in (file.read_bytes(), None):
         assert agent.resume(saved or agent.trust.dump("")) is None
-        assert (agent.trust.hands, agent.trust.stance.p) == (read_notes(file)["hands"], 0.9)
+        assert (agent.trust.hands, agent.trust.stance.p) == (read_notes(file)["hands"], p)
         assert agent.trust.candidates.scores == read_notes(file)["scores"]
         found = agent.model.probabilities([parse_action(action)], parse_cards(board))
         assert found[:, hand_index(parse_cards(hole))] == pytest.approx(expected, abs=1e-3)
@@ -173,6 +193,6 @@ def test_what_this_version_saved_opens():
 
 def test_a_login_in_a_models_address_is_not_saved(deal):
     settings = Settings(adapt=True, model="http://me:secret@127.0.0.1:1/act", expect_model=True)
-    trust = Trust(settings, load_model("always-call"))
+    trust = trust_of(settings, load_model("always-call"))
     assert "secret" not in watched(trust, deal(prods, calls, 2))[0]
     assert b"secret" not in trust.dump("")

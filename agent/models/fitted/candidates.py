@@ -1,7 +1,6 @@
 """Which model fits the opponent: a posterior over known ones and the one being learned."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from agent.models.base import Model
 from agent.models.fitted.examples import Examples
 from agent.models.fitted.holdings import could_hold, opponents_moves, over_holdings
-from agent.models.fitted.learner import HOLDINGS, Foreseen, Learner, starting_model
+from agent.models.fitted.learner import HOLDINGS, Learner, starting_model
 from hunl.state import Hand
 
 LEARNED = "learned"
@@ -27,14 +26,10 @@ class Scored(NamedTuple):
 
     edge: float  # by how much the leader foretold it better than the starting network
     learner: float  # its log-likelihood under the learner
-    departure: float  # the learner's edge, in fold / call / bet alone
 
 
 def blank_learner() -> Learner:
     return Learner.of(starting_model())
-
-
-_sound = cache(blank_learner)  # it is never taught
 
 
 def log_likelihood(model: Model, hand: Hand) -> float:
@@ -77,17 +72,17 @@ class Candidates:
         found = {name: log_likelihood(model, hand) for name, model in self.known.items()}
         examples = Examples.of(hand, np.random.default_rng(self.hands), HOLDINGS)
         learner = self._learn(hand, examples)
-        found[LEARNED] = learner.whole - _TOLERANCE
+        found[LEARNED] = learner - _TOLERANCE
         edge = found[self.leader] - log_likelihood(starting_model(), hand)
         best = max(self.scores[name] + found[name] for name in found)
         self.scores = {n: max(self.scores[n] + found[n] - best, -LEAD) for n in self.scores}
         if self._favourite not in (None, self.leader):
             self.first_misfit = self.first_misfit or self.hands
-        return Scored(edge, learner.whole, learner.kinds - _sound().foresees(hand, examples))
+        return Scored(edge, learner)
 
-    def _learn(self, hand: Hand, examples: Examples) -> Foreseen:
-        score = self.learner.observe(hand, examples)
-        self._fresh_lead += self._fresh.observe(hand, examples).whole - score.whole - _TOLERANCE
+    def _learn(self, hand: Hand, examples: Examples) -> float:
+        score = self.learner.observe(hand, examples).whole
+        self._fresh_lead += self._fresh.observe(hand, examples).whole - score - _TOLERANCE
         if self._fresh_lead > LEAD:
             self.learner = self._fresh
         if not -_GIVE_UP <= self._fresh_lead <= LEAD:
