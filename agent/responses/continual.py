@@ -145,11 +145,11 @@ class ContinualResponse:
         weights = anchors(plan, move)
         answers = {bet: plan.after(bet) for bet in weights if plan.covers(bet)}
         solves = 1 + len(weights) - len(answers)
-        for bet in weights:
-            if bet not in answers:
-                answers[bet] = Plan.at_root(
-                    self._resolve(plan, bet, board, clock.share(1 / solves))
-                )
+        for bet in [bet for bet in weights if bet not in answers]:
+            root, kept = plan.betting.play(bet), plan.solution.anchored
+            if root not in kept or kept[root].hurried:
+                kept[root] = self._resolve(plan, bet, board, clock.share(1 / solves))
+            answers[bet] = Plan.at_root(kept[root])
         solution = self._resolve(plan, move, board, clock)
         if answers:
             borrow(solution, [(answers[bet], weight) for bet, weight in weights.items()])

@@ -1,6 +1,6 @@
 """A solved subgame: our strategy there, and what each move is worth to either player."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,8 @@ class Solution:
     belief: Belief  # at the root, with the free range that the solve really answered
     hurried: bool  # a time limit cut it short
     gadget: Gadget | None = None  # as the solve left it
+    # By the betting after them, the answers to anchors, which serve for every odd bet near one.
+    anchored: dict[Betting, "Solution"] = field(default_factory=dict)
 
     def moves(self, betting: Betting) -> tuple[Move, ...]:
         return self.game.tree.nodes[betting.action].moves

@@ -143,3 +143,20 @@ def test_the_pseudo_harmonic_mapping_is_the_papers():
     low, size, high = 0.5, 0.75, 1.0
     to_low = (high - size) * (1 + low) / ((high - low) * (1 + size))
     assert pseudo_harmonic(river, "b300", moves) == pytest.approx([0, to_low, 1 - to_low, 0])
+
+
+def test_odd_bets_between_the_same_anchors_share_their_solves(monkeypatch):
+    setup = Setup(Networks.load(), load_model("always-call"), 0.9, look_past=False)
+    response, solve, solved = ContinualResponse(setup), ContinualResponse._resolve, []
+
+    def noted(self, plan, move, *rest):
+        solved.append(move)
+        return solve(self, plan, move, *rest)
+
+    monkeypatch.setattr(ContinualResponse, "_resolve", noted)
+    response.plan(0, parse_action("b530"), ())
+    assert len(solved) == 3
+    second = response.plan(0, parse_action("b531"), ())
+    assert solved[3:] == ["b531"]
+    alone = ContinualResponse(setup).plan(0, parse_action("b531"), ())
+    assert np.array_equal(second.strategy, alone.strategy)
