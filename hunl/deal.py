@@ -3,10 +3,11 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hunl.cards import Cards
 from hunl.compiled.lanes import LANES, groups, padded, zeros
-from hunl.equity import margin_matrix, runouts_per_matchup, weigh_rows
+from hunl.equity import margin_matrix, margin_type, runouts_per_matchup, weigh_rows
 from hunl.evaluator import HAND_BITS
 from hunl.hands import (
     CLASS_COUNT,
@@ -43,6 +44,7 @@ class Deal:
         self.hands = np.flatnonzero(live(board)) if hands is None else hands
         self.width = padded(len(self.hands))
         self._cards = HANDS[self.hands]
+        self._per_runout = np.float32(1 / runouts_per_matchup(board) if board else 1)
 
     def compress_reach(self, weights: Floats) -> Floats:
         """[..., 1326] reach to [..., width]."""
@@ -90,6 +92,7 @@ class Deal:
             return self.settle(reach, ones, 0 * ones)
         out = zeros(*reach.shape)
         weigh_rows(self._margins, reach, out)
+        out *= self._per_runout
         return out
 
     def settle(self, reach: Floats, stakes: Floats, fold_payoffs: Floats) -> Floats:
@@ -107,13 +110,12 @@ class Deal:
         return np.flatnonzero(~live(self.board)[self.hands])
 
     @cached_property
-    def _margins(self) -> Floats:
+    def _margins(self) -> NDArray[np.number]:
         matrix = zeros(self.width, self.width)
-        scale = 1 / runouts_per_matchup(self.board)
         bits = HAND_BITS[self.hands]
         bits[self._blocked] = -1  # it meets no hand
-        margin_matrix(self.rankings, bits, scale, matrix)
-        return matrix
+        margin_matrix(self.rankings, bits, matrix)
+        return matrix.astype(margin_type(self.board))
 
 
 class PreflopDeal(Deal):

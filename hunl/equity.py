@@ -4,6 +4,7 @@ from itertools import chain, combinations
 from math import comb
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hunl.cards import DECK, Cards
 from hunl.compiled.jit import inlined, kernel
@@ -38,6 +39,11 @@ def runouts_per_matchup(board: Cards) -> int:
     return comb(48 - len(board), 5 - len(board))
 
 
+def margin_type(board: Cards) -> type[np.signedinteger]:
+    """The smallest that holds a count of its runouts. A flop's solve has a table for each turn."""
+    return np.int8 if runouts_per_matchup(board) < 128 else np.int16
+
+
 def equity(hole: Cards, other: Cards, board: Cards) -> float:
     """The share of the pot that `hole` wins against `other`, ties counting half."""
     rest = np.delete(CARD_BITS, hole + other + board)
@@ -66,8 +72,8 @@ def _margin(ours: int, theirs: int, rest: Ints, missing: int) -> int:
 
 
 @kernel
-def margin_matrix(rankings: Rankings, bits: Ints, scale: float, out: Floats) -> None:
-    """out[g, h]: `scale` times the boards on which h beats g, less those on which it loses.
+def margin_matrix(rankings: Rankings, bits: Ints, out: Floats) -> None:
+    """out[g, h]: the boards on which h beats g, less those on which it loses.
 
     A hand that a board blocks counts as the weakest there. That needs no care: two hands with no
     card in common are blocked equally often, so those boards cancel.
@@ -86,7 +92,7 @@ def margin_matrix(rankings: Rankings, bits: Ints, scale: float, out: Floats) -> 
                 for row in range(0, length, SIGN_RUN):
                     rival = (rival_block * length + row) * BLOCK + g - first
                     total += sum_of_signs(tiers, block * length + row, rival)
-                store(out, g * blocks + block, total * scale)
+                store(out, g * blocks + block, total)
         for h in range(min(first + BLOCK, count)):
             for g in range(max(first, h), min(first + BLOCK, count)):
                 out[g, h] *= not bits[g] & bits[h]
@@ -122,7 +128,7 @@ def _in_use(reach: Floats, rows: Ints, lanes: Ints, weights: Floats) -> tuple[in
 
 
 @kernel
-def weigh_rows(matrix: Floats, reach: Floats, out: Floats) -> None:
+def weigh_rows(matrix: NDArray[np.number], reach: Floats, out: Floats) -> None:
     """out[group, h, lane]: the sum over g of reach[group, g, lane] * matrix[g, h].
 
     Most hands never take a given line, so weights that a float sum would lose are skipped.

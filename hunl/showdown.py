@@ -37,6 +37,7 @@ class Slots(NamedTuple):
     """A list of hands on each of several boards. Slot 0 takes the blocked hands and the padding."""
 
     of_hand: NDArray[np.uint16]  # [board, 3 * hand]: its two slots, and its tier
+    cards: NDArray[np.uint8]  # [board, 2 * hand]; `CARDS` for the hands of slot 0
     tiers: NDArray[np.uint8]  # [board, slot]; a card's slots lie together, from the weakest up
     starts: NDArray[np.uint16]  # [board, card]: its first slot, and at last the number of slots
     top_tier: Ints  # [board]
@@ -108,6 +109,7 @@ def assign_slots(rankings: Rankings, cards: Ints, width: int) -> Slots:
     """`cards` is [hand, 2], and the list of hands is padded to `width`."""
     boards, count = rankings.shape
     of_hand = np.zeros((boards, 3 * width), np.uint16)
+    held = np.full((boards, 2 * width), CARDS, np.uint8)
     tiers = np.zeros((boards, 2 * count + 2), np.uint8)
     starts = np.empty((boards, CARDS + 1), np.uint16)
     top_tier = np.zeros(boards, np.int64)
@@ -130,7 +132,8 @@ def assign_slots(rankings: Rankings, cards: Ints, width: int) -> Slots:
             of_hand[b, 3 * h + 2] = tier = rankings[b, h]
             for i in range(2):
                 of_hand[b, 3 * h + i] = slot_of[cards[h, i], tier]
-    return Slots(of_hand, tiers, starts, top_tier)
+                held[b, 2 * h + i] = cards[h, i] if tier else CARDS
+    return Slots(of_hand, held, tiers, starts, top_tier)
 
 
 @inlined
@@ -173,6 +176,30 @@ def fill_tiers(by_slot: Any, slots: Slots, board: int, by_tier: Any, by_card: An
     return 0.5 * total
 
 
+@inlined
+def _settle_folds(
+    reach: Floats, held: Span, cards: Any, payoff: Lanes, wanted: Span, by_card: Any, out: Floats
+) -> None:
+    """As `settle` for one group, where no strength counts."""
+    clear(by_card, CARDS + 1)
+    quarter, total = (held[1] - held[0]) // 4, splat(0)
+    for i in range(held[0], held[0] + quarter):
+        for part in range(4):  # as in `fill_slots`
+            h = np.uint32(i + part * quarter)
+            add_to(by_card, cards[2 * h], load(reach, h))
+            add_to(by_card, cards[2 * h + 1], load(reach, h))
+    for card in range(CARDS):
+        total += load(by_card, card)
+    for card in range(CARDS):
+        store(by_card, card, payoff * (0.25 * total - load(by_card, card)))
+    store(by_card, CARDS, 0.0)
+    for h in range(np.uint32(wanted[0]), np.uint32(wanted[1])):
+        value = load(by_card, cards[2 * h]) + load(by_card, cards[2 * h + 1])
+        if held[0] <= h < held[1] and cards[2 * h] < CARDS:
+            value += payoff * load(reach, h)
+        store(out, h, value)
+
+
 @kernel
 def settle(
     reach: Floats,
@@ -191,11 +218,15 @@ def settle(
     those that are `wanted` are written.
     """
     of_hand, tiers, starts = slots.of_hand[board], slots.tiers[board], slots.starts[board]
-    by_slot, by_card = scratch(starts[CARDS]), scratch(CARDS)
+    by_slot, by_card = scratch(starts[CARDS]), scratch(CARDS + 1)
     by_tier, from_twin = scratch(TIER_LIMIT), scratch(TIER_LIMIT)
     for group in range(len(reach)):
         base = group * reach.shape[1]
         stake, payoff = load(stakes, group), load(fold_payoffs, group)
+        if not stakes[group].any():
+            cards = slots.cards[board]
+            _settle_folds(reach[group], held, cards, payoff, wanted, by_card, out[group])
+            continue
         fill_slots(reach, base, held, slots, board, by_slot)
         total = fill_tiers(by_slot, slots, board, by_tier, by_card)
         # A hand starts from losing to all. Passing a tier makes its hands ties, and then wins.

@@ -14,7 +14,7 @@ from hunl.cards import Cards
 from hunl.hands import Floats
 from hunl.solving.kernels import WEIGHT_FLOOR
 from hunl.solving.leaves import ExactLeaves
-from hunl.solving.solver import Street, from_blocks
+from hunl.solving.solver import Street
 
 _TRACE = 1e-3  # of one iteration's weight
 
@@ -35,7 +35,6 @@ def river_as_solved(leaf: Plan, board: Cards) -> Solution:
 def _played(street: Street, action: str) -> Floats:
     """[move, hand]. A hand that never comes here has no average strategy, and plays its latest."""
     node = street.tree.nodes[action]
-    side, first = street.sides[node.betting.actor], node.first - len(street.tree.roots)
-    rows = slice(first, first + len(node.moves))
-    latest = np.maximum(from_blocks(side.regrets[:, rows]), WEIGHT_FLOOR)
-    return from_blocks(side.average[:, rows]) + _TRACE * latest / latest.sum(axis=0)
+    side, rows = street.sides[node.betting.actor], street.moves(node)
+    latest = np.maximum(street.read(side, side.regrets[:, rows]), WEIGHT_FLOOR)
+    return street.read(side, side.average[:, rows]) + _TRACE * latest / latest.sum(axis=0)

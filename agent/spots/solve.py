@@ -49,7 +49,8 @@ class SolvedSpot:
 
 def tree_size(spot: Spot, menu: Menu, exact: bool = True) -> TreeSize:
     trees = _trees(spot, menu, exact)
-    needed = exact_bytes(trees, spot.board, spot.deal().width, spot.symmetries())
+    ranges = spot.deal().compress_reach(spot.ranges)
+    needed = exact_bytes(trees, spot.board, ranges, spot.symmetries())
     return TreeSize([len(tree.nodes) for tree in trees], needed / 1e9)
 
 

@@ -2,7 +2,7 @@
 
 There are two widths. `Lanes` fills one register, and holds one hand at several ends of a tree. A
 `Block` fills a few, and holds many hands at one place in the tree. Loads and stores see any
-C-contiguous float32 array as a flat run of vectors, unchecked.
+C-contiguous float32 array as a flat run of vectors, unchecked. Loads also take whole numbers.
 """
 
 import math
@@ -30,6 +30,7 @@ Lanes = Any
 Block = Any
 
 _INDEX = ir.IntType(32)
+_ELEMENTS = types.float32, types.int16, types.int8
 
 
 def groups(count: int) -> int:
@@ -76,11 +77,12 @@ def _vector_among(*kinds: Any) -> Any:
 def _address(context: Any, builder: Any, kinds: Any, values: Any, width: int) -> Any:
     memory, index = values[:2]
     if isinstance(kinds[0], types.Array):
-        if kinds[0].dtype != types.float32 or kinds[0].layout != "C":
+        if kinds[0].dtype not in _ELEMENTS or kinds[0].layout != "C":
             raise TypeError(f"vectors need a C-contiguous float32 array, not {kinds[0]}")
         memory = context.make_array(kinds[0])(context, builder, memory).data
+    vector = ir.VectorType(context.get_value_type(kinds[0].dtype), width)
     index = context.cast(builder, index, kinds[1], types.intp)
-    return builder.gep(builder.bitcast(memory, _floats(width).as_pointer()), [index])
+    return builder.gep(builder.bitcast(memory, vector.as_pointer()), [index])
 
 
 def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
@@ -106,7 +108,9 @@ def _loader(vector: _Vector) -> Any:
     def apply(_: Any, memory: Any, index: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             address = _address(context, builder, signature.args, values, vector.width)
-            return builder.load(address, align=4)
+            loaded = builder.load(address, align=1)
+            whole = isinstance(memory.dtype, types.Integer)
+            return builder.sitofp(loaded, _floats(vector.width)) if whole else loaded
 
         return vector(memory, index), emit
 
@@ -145,8 +149,8 @@ def prefetch(_: Any, memory: Any, index: Any) -> Any:
         block = builder.bitcast(_address(context, builder, signature.args, values, BLOCK), byte)
         kind = ir.FunctionType(ir.VoidType(), [byte, _INDEX, _INDEX, _INDEX])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for line in range(0, BLOCK, _CACHE_LINE):
-            address = builder.gep(block, [_INDEX(4 * line)])
+        for line in range(0, BLOCK * memory.dtype.bitwidth // 8, 4 * _CACHE_LINE):
+            address = builder.gep(block, [_INDEX(line)])
             builder.call(hint, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # read, keep near, data
 
     return types.void(memory, index), emit

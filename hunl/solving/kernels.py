@@ -1,8 +1,8 @@
 """The two passes of CFR over one street, a block of hands at a time.
 
 Tables are [block, move, hand], so a block's whole tree is contiguous. Moves are the sequences after
-the roots. The tables of several boards may be stacked, one board's blocks after another's. Ends are
-[group of ends, hand, lane], the layout in which they are valued.
+the roots. A player's tables have only its own blocks, and those of several boards may be stacked,
+one board's after another's. Ends are [group of ends, hand, lane], in which they are valued.
 """
 
 from typing import NamedTuple
@@ -56,6 +56,10 @@ class Side(NamedTuple):
     fixed: Floats  # [group, hand, lane]: joins at the ends
     # Empty unless something is pinned: a move's set probability, or `FREE` where the hand chooses.
     pins: Floats
+
+    @property
+    def blocks(self) -> slice:
+        return slice(self.hands[0] // BLOCK, self.hands[1] // BLOCK)
 
 
 class Walk(NamedTuple):
@@ -134,8 +138,9 @@ def forward(side: Side, board: int, roots: Floats, walk: Walk, ends: Floats) -> 
     sequences = root_count + moves
     reach = _room((sequences + 1) * BLOCK)
     store(reach, sequences, splat_block(0))
-    for block in range(hands[0] // BLOCK, hands[1] // BLOCK):
-        base = (board * blocks + block) * moves - root_count
+    start, stop = hands[0] // BLOCK, hands[1] // BLOCK
+    for block in range(start, stop):
+        base = (board * (stop - start) + block - start) * moves - root_count
         for root in range(root_count):
             store(reach, root, load_block(roots, block * root_count + root))
         for node in range(len(spans)):
@@ -176,8 +181,9 @@ def backward(side: Side, board: int, ends: Floats, walk: Walk, weight: float, ou
     table = regrets if walk.mode == LEARN else average
     blocks, moves, sequences = ends.shape[1] // BLOCK, table.shape[1], len(regret_weights)
     values = _room((sequences + 1) * BLOCK)
-    for block in range(hands[0] // BLOCK, hands[1] // BLOCK):
-        base = (board * blocks + block + 1) * moves - sequences
+    start, stop = hands[0] // BLOCK, hands[1] // BLOCK
+    for block in range(start, stop):
+        base = (board * (stop - start) + block - start + 1) * moves - sequences
         for s in range(sequences + 1):
             store(values, s, splat_block(-0.0))  # as in `clear`
         for group in range(len(ends)):

@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import cached_property
+from operator import mul
 
 import numpy as np
 
 from hunl.cards import DECK, Cards
 from hunl.compiled.lanes import BLOCK, LANES, padded, zeros
 from hunl.deal import Deal, from_lanes, to_lanes
+from hunl.equity import margin_type
 from hunl.hands import HAND_COUNT, HAND_MAPS, HANDS, SUIT_MAPS, Floats, Ints
-from hunl.rules import RIVER, Betting
-from hunl.showdown import Slots, Span, assign_slots, rank, runout_bits
+from hunl.rules import Betting
+from hunl.showdown import Slots, Span, assign_slots, rank, runout_bits, runouts
 from hunl.solving.kernels import LEARN, Walk, river_passes
 from hunl.solving.solver import Solver, Street, from_blocks, new_sides, to_blocks
 from hunl.solving.tree import Menu, Tree
@@ -53,19 +55,31 @@ def keeping(card: int, symmetries: Ints) -> Ints:
     return symmetries[SUIT_MAPS[symmetries, card] == card]
 
 
-def exact_bytes(trees: Sequence[Tree], board: Cards, width: int, symmetries: Ints) -> int:
+def own_hands(ranges: Floats) -> list[Span]:
+    """For each of the ranges [player, width], the blocks from its first hand to its last."""
+    held = [np.flatnonzero(weights).tolist() for weights in ranges]
+    return [(each[0] // BLOCK * BLOCK, padded(each[-1] + 1)) for each in held]
+
+
+def exact_bytes(trees: Sequence[Tree], board: Cards, ranges: Floats, symmetries: Ints) -> int:
     """The memory that `trees` take when solved in full from this board."""
-    tree = trees[0]
-    rows = 2 * (sum(tree.sequence_counts) - 2 * len(tree.roots)) + 2  # the tables, and the slots
-    if tree.street < RIVER:
-        rows += 2 * LANES * tree.group_count + width  # reach at the ends, and all-in margins
-    own = 4 * width * rows + width * (0, 48, 1176)[5 - len(board)] + 1024
-    if len(trees) == 1:
-        return own
-    return own + sum(
-        exact_bytes(trees[1:], (*board, card), width, keeping(card, symmetries))
-        for card in next_cards(board, symmetries)
-    )
+    width, held = ranges.shape[1], [stop - start for start, stop in own_hands(ranges)]
+
+    def from_here(trees: Sequence[Tree], board: Cards, symmetries: Ints) -> int:
+        tree, *later = trees
+        moves = (count - len(tree.roots) for count in tree.sequence_counts)
+        own = 8 * sum(map(mul, moves, held)) + 1024
+        if not later:
+            return own + 10 * width  # the slots
+        # Reach at the ends, the hands' ranks on each runout, and all-in margins.
+        own += width * (8 * LANES * tree.group_count + len(runouts(board)))
+        own += width**2 * np.dtype(margin_type(board)).itemsize
+        return own + sum(
+            from_here(later, (*board, card), keeping(card, symmetries))
+            for card in next_cards(board, symmetries)
+        )
+
+    return from_here(trees, board, symmetries)
 
 
 class ExactLeaves:
@@ -105,19 +119,18 @@ class ExactLeaves:
         return self._streets
 
     def _separate_streets(self) -> dict[int, Street]:
-        (tree, *rest), blocks, streets = self._trees, self._deal.width // BLOCK, {}
+        (tree, *rest), count, streets = self._trees, len(self._cards), {}
         hands = [side.hands for side in self._sides]
         for number, card in enumerate(self._cards):
             after = Deal((*self._deal.board, card), self._deal.hands)
             kept = keeping(card, self._symmetries)
             later = ExactLeaves(rest, after, kept, None, hands, shared=False) if rest else None
-            own = slice(number * blocks, (number + 1) * blocks)
-            sides = [
-                side._replace(
-                    locked=side.locked.copy(), regrets=side.regrets[own], average=side.average[own]
-                )
-                for side in self._sides
-            ]
+            sides = []
+            for side in self._sides:
+                blocks = len(side.regrets) // count
+                own = slice(number * blocks, (number + 1) * blocks)
+                tables = {"regrets": side.regrets[own], "average": side.average[own]}
+                sides.append(side._replace(locked=side.locked.copy(), **tables))
             streets[card] = Street(tree, after, later, sides)
         return streets
 
@@ -173,8 +186,7 @@ def solver_to_showdown(
     hands of only the first player, then of both, then of only the second. A hand's strategy and
     values mean nothing outside its player's range.
     """
-    held = [np.flatnonzero(weights).tolist() for weights in ranges]
-    hands = [(each[0] // BLOCK * BLOCK, padded(each[-1] + 1)) for each in held]
+    hands = own_hands(ranges)
     leaves = ExactLeaves(trees[1:], deal, symmetries, threads, hands) if trees[1:] else None
     sides = new_sides(trees[0], deal.width, hands=hands)
     return Solver(trees[0], deal, ranges, leaves, sides, _lasting_discounts)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from math import prod
 from typing import Protocol
 
 import numpy as np
@@ -55,13 +56,15 @@ def new_sides(
     `hands` gives each player's blocks, where it has no need of the others.
     """
     hands = hands or [(0, width)] * 2
-    blocks = boards * width // BLOCK
-    moves = [count - len(tree.roots) for count in tree.sequence_counts]
+    shapes = [
+        (boards * (stop - start) // BLOCK, count - len(tree.roots), BLOCK)
+        for (start, stop), count in zip(hands, tree.sequence_counts, strict=True)
+    ]
     # One large array gets huge pages, which makes walking through it much faster.
-    room = zeros(2, blocks * sum(moves), BLOCK)
+    room, first = zeros(2, sum(map(prod, shapes))), prod(shapes[0])
     sides = []
-    for player, tables in enumerate((room[:, : blocks * moves[0]], room[:, blocks * moves[0] :])):
-        regrets, average = (table.reshape(blocks, moves[player], BLOCK) for table in tables)
+    for player, tables in enumerate((room[:, :first], room[:, first:])):
+        regrets, average = (table.reshape(shapes[player]) for table in tables)
         spans, ends = tree.spans[player], tree.end_sequences[player]
         weights = tree.fold_payoffs[player], tree.regret_weights[player]
         locked, extras = np.zeros(len(spans), np.bool_), (_NOTHING, _NOTHING, _NOTHING)
@@ -82,18 +85,23 @@ class Street:
     def _ends(self) -> Floats:
         return zeros(2, self.tree.group_count, self.deal.width, LANES)
 
-    def _moves(self, node: Node) -> slice:
+    def moves(self, node: Node) -> slice:
         """The node's rows in its player's tables."""
         first = node.first - len(self.tree.roots)
         return slice(first, first + len(node.moves))
+
+    def read(self, side: Side, table: Floats) -> Floats:
+        """[row, hand] of one of the side's tables, with 0 for the hands that it skips."""
+        rows = np.zeros((table.shape[1], self.deal.width), np.float32)
+        rows[:, slice(*side.hands)] = from_blocks(table)
+        return rows
 
     def lock(self, node: Node, strategy: Floats) -> None:
         """Fix the strategy [move, hand] at a node."""
         side = self.sides[node.betting.actor]
         side.locked[node.number] = True
-        side.regrets[:, self._moves(node)] = side.average[:, self._moves(node)] = to_blocks(
-            strategy
-        )
+        for table in (side.regrets, side.average):
+            table[:, self.moves(node)] = to_blocks(strategy)[side.blocks]
 
     def pin(self, node: Node, shares: Floats) -> None:
         """Set some of the probabilities [move, hand] at a node; the others are `FREE`.
@@ -104,19 +112,21 @@ class Street:
         side = self.sides[player]
         if not len(side.pins):
             side = self.sides[player] = side._replace(pins=np.full_like(side.regrets, FREE))
-        side.pins[:, self._moves(node)] = to_blocks(shares)
+        side.pins[:, self.moves(node)] = to_blocks(shares)[side.blocks]
 
     def merge_twins(self, images: Ints) -> None:
         """Give each hand the mean play of its `images` [symmetry, hand]; rounding parts them."""
         for side in self.sides:
             for table in (side.regrets, side.average):
-                rows = from_blocks(table)
+                rows = self.read(side, table)
                 total = sum((rows[:, image] for image in images), np.zeros_like(rows))
-                table[:] = to_blocks(total[:, images.min(axis=0)] / np.float32(len(images)))
+                mean = total[:, images.min(axis=0)] / np.float32(len(images))
+                table[:] = to_blocks(mean)[side.blocks]
 
     def adopt(self, player: int, strategies: Floats) -> None:
         """Take [move, hand], for all of a player's nodes in order, as its average strategy."""
-        self.sides[player].average[:] = to_blocks(strategies)
+        side = self.sides[player]
+        side.average[:] = to_blocks(strategies)[side.blocks]
 
     def inject(self, player: int, inflow: Floats, fixed: Floats) -> None:
         """Add reach that joins at the player's nodes [node, hand] and at the ends [lane, hand]."""
@@ -127,7 +137,7 @@ class Street:
         """[move, hand]: the average strategy."""
         side = self.sides[node.betting.actor]
         table = side.regrets if side.locked[node.number] else side.average
-        weights = np.maximum(from_blocks(table[:, self._moves(node)]), WEIGHT_FLOOR)
+        weights = np.maximum(self.read(side, table[:, self.moves(node)]), WEIGHT_FLOOR)
         return weights / weights.sum(axis=0)
 
     def carry(self, player: int, roots: Floats, walk: Walk) -> Floats:

@@ -55,6 +55,7 @@ class Tree:
         self.leaves: list[End] = []
         for number, root in enumerate(roots):
             self._grow(root, (number, number), menu)
+        self.settled.sort(key=lambda end: end.betting.folded)  # a group of folds is settled faster
         self.leaves.sort(key=lambda leaf: leaf.betting.pot)
 
         self.ends: dict[int, End] = {}  # by lane

@@ -101,6 +101,13 @@ def test_margins_and_card_removal_match_brute_force(seed, size):
     assert from_lanes(deal.margin(to_lanes(signed)), 17) == pytest.approx(
         signed @ margins.T, abs=1e-5
     )
+    if size == 5:  # the last end is a fold, and so is alone in its group
+        lanes = to_lanes(reach)
+        stakes, payoffs = np.zeros((2, *lanes[:, 0].shape), np.float32)
+        stakes.flat[:9], payoffs.flat[9:17] = 3, -2
+        expected = np.r_[3 * reach[:9] @ margins.T, -2 * reach[9:] @ apart]
+        found = from_lanes(deal.settle(lanes, stakes, payoffs), 17)
+        assert found == pytest.approx(expected, abs=1e-4)
 
 
 def test_shipped_preflop_equities_match_enumeration():

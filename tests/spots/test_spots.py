@@ -1,6 +1,7 @@
 import json
 import re
 import threading
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 from agent.spots.files import read_spot, read_spots
 from agent.spots.lines import decision_after
 from agent.spots.results import summary
-from agent.spots.solve import solve_spot
+from agent.spots.solve import exact_solver, solve_spot, tree_size
 from hunl.amounts import read_amount
 
 TINY = {
@@ -275,3 +276,16 @@ def test_a_large_tree_needs_no_large_stack():
             assert thread.submit(solve_spot, spot, 0.1, most=5).result().solver.iterations == 5
     finally:
         threading.stack_size(usual)
+
+
+@pytest.mark.parametrize("board", ["Ks9d4c", "Ks9d4c2h"])
+def test_a_solve_takes_the_memory_that_was_foretold(board):
+    ranges = {"range_oop": "TT+,AJs+,AQo+", "range_ip": "JJ-55,ATs+,KTs+,QJs,KQo"}
+    spot = read_spot("spot", {"board": board, "pot": 2000, "effective_stack": 6000, **ranges})
+    exact_solver(spot, spot.menu).iterate(1)  # loads the kernels
+    tracemalloc.start()
+    solver = exact_solver(spot, spot.menu)
+    solver.iterate(1)
+    taken = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert tree_size(spot, spot.menu).gigabytes * 1e9 == pytest.approx(taken, rel=0.1)
