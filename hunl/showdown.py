@@ -185,9 +185,9 @@ def _settle_folds(
     quarter, total = (held[1] - held[0]) // 4, splat(0)
     for i in range(held[0], held[0] + quarter):
         for part in range(4):  # as in `fill_slots`
-            h = np.uint32(i + part * quarter)
-            add_to(by_card, cards[2 * h], load(reach, h))
-            add_to(by_card, cards[2 * h + 1], load(reach, h))
+            at = np.uint32(i + part * quarter)
+            add_to(by_card, cards[2 * at], load(reach, at))
+            add_to(by_card, cards[2 * at + 1], load(reach, at))
     for card in range(CARDS):
         total += load(by_card, card)
     for card in range(CARDS):

@@ -129,8 +129,8 @@ class ExactLeaves:
             for side in self._sides:
                 blocks = len(side.regrets) // count
                 own = slice(number * blocks, (number + 1) * blocks)
-                tables = {"regrets": side.regrets[own], "average": side.average[own]}
-                sides.append(side._replace(locked=side.locked.copy(), **tables))
+                side = side._replace(regrets=side.regrets[own], average=side.average[own])
+                sides.append(side._replace(locked=side.locked.copy()))
             streets[card] = Street(tree, after, later, sides)
         return streets
 
