@@ -31,6 +31,9 @@ from valuefn.networks import Networks
 
 _STEPS = (0.0, 0.5, 0.75)  # of p below its ceiling: few, since each change is solved for anew
 _NATS_A_STEP = 4.0
+# After an alarm, that model waits until there are this many times the hands. No change of style
+# ends the wait, since one who attacks us changes whenever we do.
+_WAIT = 10
 # In big blinds a hand. The errors of a sound player's model promise up to about two, so only a
 # larger promise is worth the last tenth of p, and the errors that add up past the depth limit.
 _GROSS = 2.5
@@ -69,7 +72,7 @@ class _Ledger(BaseModel):
     edge: FiniteFloat = 2 * LEAD  # in nats, of the leaders over the starting network
     depth: Annotated[int, Field(ge=2, le=1000)] = 200  # of the last hand's stacks, in big blinds
     alarm: Alarm = Alarm()
-    alarms: NonNegativeInt = 0
+    punished: dict[str, NonNegativeInt] = {}  # by model, the hand until which p is 0
     restarted: bool = False  # the learner has started afresh
     refits: RefitPlan = RefitPlan()
 
@@ -133,11 +136,8 @@ class Trust:
         ledger.edge = min(max(ledger.edge + scored.edge, 0), 2 * LEAD)
         ledger.depth = min(max(table.effective_stack // table.big_blind, 2), 1000)
         if p and ledger.alarm.rings_at(chips / table.effective_stack):
-            ledger.alarm, ledger.alarms = Alarm(), ledger.alarms + 1
-        restarted = candidates.learner is not learner  # the opponent has changed its style
-        if restarted or candidates.leader != leader:
-            ledger.alarms = 0  # it was another response that was punished
-        if restarted:
+            ledger.alarm, ledger.punished[leader] = Alarm(), _WAIT * ledger.hands
+        if candidates.learner is not learner:  # the opponent has changed its style
             ledger.restarted = True
             self._refitter = Refitter(starting_model(), skipped=ledger.stored)
         elif better := self._refitter.observe(hand, scored.learner):
@@ -155,15 +155,14 @@ class Trust:
         self.stance = Stance(leader, model, p, gross or leader != LEARNED, reason)
 
     def _earned(self) -> tuple[float, str]:
-        """The p that the opponent's moves and the alarms allow, with its reason."""
+        """The p that the opponent's moves and the alarm allow, with its reason."""
         ceiling = self._settings.p
         if not self._settings.adapt:
             return ceiling, "chosen"
-        steps = [*(step for step in _STEPS if step < ceiling), ceiling]
-        top, earned = len(steps) - 1, int(self._ledger.edge / _NATS_A_STEP)
-        if self._ledger.alarms and earned >= (allowed := top >> self._ledger.alarms):
-            return steps[allowed], "punished"
-        if earned < top:
+        if self.hands < self._ledger.punished.get(self.candidates.leader, 0):
+            return 0.0, "punished"
+        steps = [step for step in _STEPS if step < ceiling]
+        if (earned := int(self._ledger.edge / _NATS_A_STEP)) < len(steps):
             return steps[earned], "some evidence" if earned else "no evidence"
         return ceiling, "expected" if self.candidates.leader == self._expected else "evidence"
 

@@ -1,5 +1,6 @@
 """The mechanism that chooses a model and p, fed with hands and their results."""
 
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,11 @@ ADAPT = Settings(adapt=True)
 
 def folds_to_the_flop_bet(state, rng):
     return "f" if state.betting.to_call and len(state.board) == 3 else calls(state, rng)
+
+
+def folds_but_for_opens(state, rng):
+    betting = state.betting
+    return "b250" if not betting.action else "f" if betting.to_call else "k"
 
 
 def trust_of(settings, model):
@@ -64,15 +70,35 @@ def test_winnings_buy_no_trust_in_one_who_plays_as_we_do(deal):
     assert trust.record()["reason"] == "no evidence"
 
 
-def test_a_rout_lowers_p_until_the_opponent_changes(deal):
-    trust, hands = trust_of(ADAPT, None), deal(prods, calls, 70)
-    watched(trust, hands[:20], chips=5000)
-    steps = [watched(trust, [hand], chips=-15_000)[1] for hand in hands[20:]]
-    assert list(dict.fromkeys(steps)) == [0.995, 0.5, 0] and trust.record()["reason"] == "punished"
-    assert watched(trust, deal(prods, seated(load_model("always-fold")), 40)) == (
-        "always-fold",
-        0.9,
-    )
+def test_a_rout_stops_the_response_to_that_model_for_a_time(deal, monkeypatch):
+    monkeypatch.setattr("agent.player.trust._WAIT", 2)
+    dealt = deal(prods, calls, 60)
+    trust, hands = trust_of(ADAPT, None), iter(dealt)
+    assert watched(trust, islice(hands, 12))[1] == 0.995
+    while watched(trust, [next(hands)], chips=-20_000)[1]:
+        assert trust.hands < 30
+    rang, saved = trust.hands, trust.dump("a")
+    assert watched(trust, islice(hands, rang - 1), chips=20_000) == ("always-call", 0)
+    assert trust.record()["reason"] == "punished"
+    assert watched(trust, islice(hands, 1)) == ("always-call", 0.995)
+
+    resumed = Agent(ADAPT)
+    assert resumed.resume(saved, stored(dealt[:rang]), "a") is None
+    assert resumed.standing[0].p == 0
+    folder = deal(prods, seated(load_model("always-fold")), 40)
+    assert watched(resumed.trust, folder) == ("always-fold", 0.9)
+
+
+def test_an_attacker_does_not_undo_the_alarm_by_changing_its_style(deal):
+    def small_bets(state, rng):
+        return (not state.betting.to_call and state.betting.bet(0.3)) or calls(state, rng)
+
+    trust = trust_of(ADAPT, None)
+    watched(trust, deal(prods, small_bets, 20))
+    assert watched(trust, deal(prods, small_bets, 20), chips=-20_000) == ("learned", 0)
+    first = trust.candidates.learner
+    assert watched(trust, deal(prods, folds_but_for_opens, 60)) == ("learned", 0)
+    assert trust.candidates.learner is not first
 
 
 def test_the_alarm_is_a_fair_game_where_the_response_breaks_even():
@@ -100,10 +126,6 @@ def test_only_a_gross_leak_gets_the_last_tenth_and_a_look_past_the_limit(deal):
 
     def calls_but_for_limps(state, rng):
         return "b250" if state.betting.action == "c" else calls(state, rng)
-
-    def folds_but_for_opens(state, rng):
-        betting = state.betting
-        return "b250" if not betting.action else "f" if betting.to_call else "k"
 
     for theirs, stands in (calls_but_for_limps, (0.995, True)), (folds_but_for_opens, (0.9, False)):
         agent = Agent(ADAPT)
