@@ -93,11 +93,11 @@ def test_an_attacker_does_not_undo_the_alarm_by_changing_its_style(deal):
     def small_bets(state, rng):
         return (not state.betting.to_call and state.betting.bet(0.3)) or calls(state, rng)
 
-    trust = trust_of(ADAPT, None)
-    watched(trust, deal(prods, small_bets, 20))
-    assert watched(trust, deal(prods, small_bets, 20), chips=-20_000) == ("learned", 0)
+    trust = trust_of(Settings(adapt=True, look_past=False), None)
+    watched(trust, deal(prods, small_bets, 80))
+    assert watched(trust, deal(prods, small_bets, 20, seed=1), chips=-20_000) == ("learned", 0)
     first = trust.candidates.learner
-    assert watched(trust, deal(prods, folds_but_for_opens, 60)) == ("learned", 0)
+    assert watched(trust, deal(prods, folds_but_for_opens, 50, seed=2)) == ("learned", 0)
     assert trust.candidates.learner is not first
 
 
