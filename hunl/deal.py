@@ -111,11 +111,12 @@ class Deal:
 
     @cached_property
     def _margins(self) -> NDArray[np.number]:
-        matrix = zeros(self.width, self.width)
+        kind = margin_type(self.board)
+        matrix = zeros(self.width, self.width * kind().itemsize // 4).view(kind)
         bits = HAND_BITS[self.hands]
         bits[self._blocked] = -1  # it meets no hand
         margin_matrix(self.rankings, bits, matrix)
-        return matrix.astype(margin_type(self.board))
+        return matrix
 
 
 class PreflopDeal(Deal):

@@ -72,7 +72,7 @@ def _margin(ours: int, theirs: int, rest: Ints, missing: int) -> int:
 
 
 @kernel
-def margin_matrix(rankings: Rankings, bits: Ints, out: Floats) -> None:
+def margin_matrix(rankings: Rankings, bits: Ints, out: NDArray[np.signedinteger]) -> None:
     """out[g, h]: the boards on which h beats g, less those on which it loses.
 
     A hand that a board blocks counts as the weakest there. That needs no care: two hands with no

@@ -2,7 +2,7 @@
 
 There are two widths. `Lanes` fills one register, and holds one hand at several ends of a tree. A
 `Block` fills a few, and holds many hands at one place in the tree. Loads and stores see any
-C-contiguous float32 array as a flat run of vectors, unchecked. Loads also take whole numbers.
+C-contiguous array of float32, or of small whole numbers, as a flat run of vectors, unchecked.
 """
 
 import math
@@ -127,7 +127,10 @@ def store(_: Any, memory: Any, index: Any, value: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         vector = _as_vector(context, builder, values[2], value, width)
-        builder.store(vector, _address(context, builder, signature.args, values, width), align=4)
+        address = _address(context, builder, signature.args, values, width)
+        if isinstance(memory.dtype, types.Integer):
+            vector = builder.fptosi(vector, address.type.pointee)
+        builder.store(vector, address, align=1)
 
     return types.void(memory, index, value), emit
 
