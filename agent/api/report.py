@@ -1,8 +1,6 @@
 """`report`: what the hands in some files add up to."""
 
-from collections.abc import Iterable
 from contextlib import ExitStack
-from os import PathLike
 from os.path import realpath
 from pathlib import Path
 from typing import Any
@@ -14,7 +12,7 @@ from rich.text import Text
 from agent.api.result import Result
 from agent.histories import exports
 from agent.histories.entries import Played, check_may_train_on
-from agent.histories.folders import files_in
+from agent.histories.folders import File, Paths, files_in, paths_of
 from agent.histories.reader import read_entries
 from agent.reports.comparison import TABLES
 from agent.reports.page.assemble import UNLESS_OUR_PAGE
@@ -25,8 +23,6 @@ from clients.tables import Chips, Stacks, read_table
 from hunl.errors import InputError
 from hunl.rules import Table
 from plumbing.files import check_output, write_whole
-
-_File = str | PathLike[str]
 
 
 class ReportResult(Result, ReportSummary):
@@ -50,22 +46,22 @@ class ReportResult(Result, ReportSummary):
 
 
 def report(
-    *files: _File | Iterable[_File],
+    *files: File | Paths,
     player: str | None = None,
     by: str | None = None,
     baseline: str | None = None,
     table: str | None = None,
-    html: _File | None = None,
-    csv: _File | None = None,
-    phh: _File | None = None,
-    decisions: _File | None = None,
+    html: File | None = None,
+    csv: File | None = None,
+    phh: File | None = None,
+    decisions: File | None = None,
     force: bool = False,
     stack: Stacks | None = None,
     small_blind: Chips | None = None,
     big_blind: Chips | None = None,
     ante: Chips | None = None,
     big_blind_ante: Chips | None = None,
-    game: _File | Table | None = None,
+    game: File | Table | None = None,
 ) -> ReportResult:
     """Sum up match logs or imported hands, with 95% intervals.
 
@@ -73,9 +69,8 @@ def report(
     """
     if table is not None and table not in TABLES:
         raise InputError(f"--table takes {' or '.join(TABLES)}, not {table!r}")
-    paths = [p for each in files for p in ([each] if isinstance(each, str | PathLike) else each)]
-    if not isinstance(game, Table):
-        game = read_table(stack, small_blind, big_blind, game, ante, big_blind_ante)
+    paths = paths_of(files)
+    game = read_table(stack, small_blind, big_blind, game, ante, big_blind_ante)
     outputs = [realpath(path) for path in (html, csv, phh, decisions) if path]
     if len(set(outputs)) < len(outputs):
         raise InputError("two outputs would overwrite each other: give each a file of its own")

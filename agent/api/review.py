@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from contextlib import nullcontext
 from importlib.metadata import version
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from agent.api.result import Result
 from agent.evaluation.review.run import Judges, digest, judge_all, key_of
 from agent.evaluation.review.summary import Review, ReviewedHand
 from agent.histories.entries import Copied, Played, Remark, Reported, Unreadable
-from agent.histories.folders import files_in
+from agent.histories.folders import File, Paths, files_in, paths_of
 from agent.histories.reader import read_entries
 from agent.histories.records import ResultLine
 from agent.models.bots.names import file_and_name, is_bot, is_remote
@@ -31,15 +30,14 @@ from plumbing.files import check_output, naming_write_errors, unless_marked, wri
 from plumbing.jobs import check_workers, executor
 from plumbing.progress import progress_bar, say_compiling, unseen
 
-_File = str | PathLike[str]
 _UNLESS_SAVED = unless_marked('{"counterplay_review"')
 
 
 class ReviewResult(Result):
     """`values` holds each hand's loss in mbb. A loss is positive."""
 
-    def __init__(self, review: Review, model: str | None, notes: list[str]) -> None:
-        self._review, self.model, self.notes = review, model, notes
+    def __init__(self, review: Review) -> None:
+        self._review, self.model, self.notes = review, review.model, review.notes
         self.hands, self.decisions = len(review.hands), len(review.decisions)
         self.loss_mbb_per_hand, self.ci95 = review.loss.mean, review.loss.ci95
         self.values: list[float] = review.values.tolist()
@@ -53,37 +51,35 @@ class ReviewResult(Result):
         return list(self.to_dict()["leaks"])
 
     def to_dict(self) -> dict[str, Any]:
-        return review_fields(self._review, self.model, self.notes)
+        return review_fields(self._review)
 
     def write(self, console: Console) -> None:
-        print_review(self._review, self.model, self.notes, console)
+        print_review(self._review, console)
 
 
 def review(
-    *files: _File | list[_File],
+    *files: File | Paths,
     player: str | None = None,
     model: Any = None,
     p: float | None = None,
     bets: Any = None,
     raises: Any = None,
     weights: Any = None,
-    html: _File | None = None,
-    save: _File | None = None,
+    html: File | None = None,
+    save: File | None = None,
     force: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     stack: Stacks | None = None,
     small_blind: Chips | None = None,
     big_blind: Chips | None = None,
-    game: _File | Table | None = None,
+    game: File | Table | None = None,
     ante: Chips | None = None,
     big_blind_ante: Chips | None = None,
     progress: bool = False,
 ) -> ReviewResult:
     """What each of a player's decisions gave up against sound play."""
-    paths = [each for one in files for each in (one if isinstance(one, list | tuple) else [one])]
-    if not paths or not all(isinstance(each, str | PathLike) for each in paths):
-        raise InputError("give the files or folders of the hands to review")
+    paths = paths_of(files)
     check_workers(workers, scheduler)
     table = read_table(stack, small_blind, big_blind, game, ante, big_blind_ante)
     inputs = files_in(paths)[0]
@@ -109,15 +105,16 @@ def review(
     with shown as show, executor(workers, scheduler) as pool:
         judged = judge_all(states, judges, settings, saved, pool, show)
 
-    found = Review(
-        [ReviewedHand.of(*pair, each) for pair, each in zip(hands.items(), judged, strict=True)]
-    )
-    name = judges.response.expects.name if judges.response and judges.response.expects else None
+    expects = judges.response and judges.response.expects
+    reviewed = [
+        ReviewedHand.of(*pair, each) for pair, each in zip(hands.items(), judged, strict=True)
+    ]
+    found = Review(reviewed, expects.name if expects else None, notes)
     if html:
-        write_whole(Path(html), render_review(found, name, notes))
+        write_whole(Path(html), render_review(found))
     if not save:
         saved.unlink(missing_ok=True)
-    return ReviewResult(found, name, notes)
+    return ReviewResult(found)
 
 
 def _judges(model: Any, p: float | None, options: dict[str, Any]) -> Judges:
@@ -142,9 +139,7 @@ def _described(judge: Player | None) -> object:
     return repr(judge.plays), changed, judge.networks and judge.networks.digest
 
 
-def _read(
-    paths: list[_File], name: str | None, table: Table
-) -> tuple[dict[int, Played], list[str]]:
+def _read(paths: Paths, name: str | None, table: Table) -> tuple[dict[int, Played], list[str]]:
     """The hands that can be judged, by their place in the input, and notes on the others."""
     hands: dict[int, Played] = {}
     left_out: Counter[str] = Counter()
@@ -170,6 +165,5 @@ def _read(
         raise InputError(f"found no hand to review{''.join(f': {why}' for why in left_out)}")
     if len(names := {each.matchup.player for each in hands.values()} - {""}) > 1:
         notes.append(printable(f"The hands are those of {', '.join(sorted(names))} together."))
-    return hands, notes + [
-        f"Hands left out, as {why}: {count:,}" for why, count in left_out.items()
-    ]
+    notes += [f"Hands left out, as {why}: {count:,}" for why, count in left_out.items()]
+    return hands, notes

@@ -95,11 +95,8 @@ class Summary(WinRate):
 
     def warn(self, bias: str, is_grave: bool) -> None:
         if is_grave and self.differs_from_zero:
-            self.differs_from_zero, self.more_hands_needed, self.verdict = (
-                False,
-                None,
-                "No verdict.",
-            )
+            self.differs_from_zero, self.more_hands_needed = False, None
+            self.verdict = "No verdict."
         self.bias, self.verdict = bias, f"{self.verdict} {bias}"
 
     @model_serializer(mode="wrap")
@@ -150,7 +147,8 @@ class Tally:
             case HandLine():
                 self.add_played(Played.logged(line, line.hand()))
             case AbandonedLine():
-                self.add_abandoned(line.at_stake, line.big_blind, line.decisions)
+                self._rates["forfeits"].add(-1000 * line.at_stake / line.big_blind)
+                self._counts["abandoned_chips"] += line.at_stake
             case ResultLine():
                 mbb = 1000 / line.big_blind
                 self._cells[line.client_pos, None, None].add(line.winnings * mbb)
@@ -160,14 +158,15 @@ class Tally:
                 if self._deals:
                     self._deals.add(None, line.winnings * mbb, None)
                 self._counts["given_up"] += line.reason == FORFEITED
-                self._counts["repaired"] += repaired_moves(line.decisions)
-                self._time(line.decisions)
             case MissingLine():
                 self._counts["missing"] += line.hands
                 if line.chips is not None:
                     self._amounts["missing"] += line.chips
             case EndLine():
                 self._counts.update(matches=1, matches_won=bool(line.won))
+        if isinstance(line, AbandonedLine | ResultLine):
+            self._counts["repaired"] += repaired_moves(line.decisions)
+            self._time(line.decisions)
 
     def add_played(self, played: Played) -> None:
         state, winnings, aivat = played.hand.state, played.hand.winnings, played.aivat
@@ -192,11 +191,6 @@ class Tally:
             value = (winnings if aivat is None else aivat) * (-1 if played.as_guest else 1)
             hands = sum(sums.count for sums in self._cells.values())
             self.beliefs.add(played.trust, hands, value, betting.table.big_blind)
-
-    def add_abandoned(self, at_stake: int, big_blind: int, made: Sequence[DecisionRecord]) -> None:
-        self._rates["forfeits"].add(-1000 * at_stake / big_blind)
-        self._counts.update(abandoned_chips=at_stake, repaired=repaired_moves(made))
-        self._time(made)
 
     def rates(self) -> tuple[WinRate, WinRate | None]:
         """The raw win rate and AIVAT's, for far less work than a whole summary.

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from agent.histories.entries import MAX_NAME, Copied, Entry, Matchup, Played, Reported, Unfinished
+from agent.histories.entries import MAX_NAME, Copied, Entry, Matchup, Played, Reported
 from hunl.cards import Cards
 from hunl.errors import printable
 from hunl.rules import Betting
@@ -120,7 +120,7 @@ def _fingerprint(entry: Entry) -> int | None:
         hand, state = entry.hand, entry.hand.state
         cards = (state.hole, state.board, hand.opponent_hole)
         return hash((_names(entry.matchup), state.position, cards, moves_and_pot(state.betting)))
-    if isinstance(entry, Unfinished | Reported):
+    if isinstance(entry, Reported):
         return hash(repr(entry[1:]))
     return None
 

@@ -2,17 +2,10 @@
 
 from collections.abc import Sequence
 from os.path import dirname
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from agent.histories.fields import estimate
-from agent.histories.records import (
-    DecisionRecord,
-    EndLine,
-    HandLine,
-    MissingLine,
-    ResultLine,
-    TrustRecord,
-)
+from agent.histories.records import DecisionRecord, HandLine, ReportedLine, TrustRecord
 from hunl.errors import InputError
 from hunl.rules import Table
 from hunl.state import Hand
@@ -58,7 +51,9 @@ class Played(NamedTuple):
     time: str = ""  # ISO 8601; only the day of its match, where the log has no more
 
     @classmethod
-    def logged(cls, record: HandLine, hand: Hand, source: str = "", line: int = 0) -> "Played":
+    def logged(
+        cls, record: HandLine, hand: Hand, source: str = "", line: int = 0, **more: Any
+    ) -> "Played":
         """With all that a match log's line holds beyond the hand."""
         return cls(
             source,
@@ -73,7 +68,12 @@ class Played(NamedTuple):
             trust=record.trust,
             currency=CHIPS,
             match=record.match,
+            **more,
         )
+
+    @property
+    def table(self) -> Table:
+        return self.hand.state.betting.table
 
     @property
     def opponent_winnings(self) -> float:
@@ -88,7 +88,7 @@ class Played(NamedTuple):
     def rake_paid(self) -> float:
         """The rake comes out of the pot: all of it from a winner, and half from a split."""
         state = self.hand.state
-        won = self.hand.winnings - state.betting.table.handed(state.position)
+        won = self.hand.winnings - self.table.handed(state.position)
         return self.rake * (1 if won > 0 else 0.5 * (won > -min(state.betting.spent)))
 
 
@@ -97,17 +97,8 @@ class Started(NamedTuple):
 
     source: str
     matchup: Matchup
-    service: str | None = None
-
-
-class Unfinished(NamedTuple):
-    source: str
-    line: int
-    table: Table
-    matchup: Matchup
-    at_stake: int
-    decisions: Sequence[DecisionRecord]
-    time: str = ""
+    match: str
+    service: str | None
 
 
 class Reported(NamedTuple):
@@ -116,10 +107,19 @@ class Reported(NamedTuple):
     source: str
     line: int
     matchup: Matchup
-    record: ResultLine | MissingLine | EndLine
+    record: ReportedLine
     scale: int = 1  # as a played hand's
     currency: str = CHIPS
     time: str = ""
+    table: Table | None = None  # only that of an abandoned hand is known
+
+    @property
+    def origin(self) -> str:
+        return self.source
+
+    @property
+    def match(self) -> str:
+        return self.record.match
 
 
 class OtherGame(InputError):
@@ -172,7 +172,7 @@ class Remark(NamedTuple):
         return f"{self.source}: {self.text}"
 
 
-Entry = Played | Started | Unfinished | Reported | Unreadable | Skipped | Copied | Remark
+Entry = Played | Started | Reported | Unreadable | Skipped | Copied | Remark
 
 
 def check_may_train_on(entry: Entry) -> None:

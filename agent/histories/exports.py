@@ -153,7 +153,7 @@ class PhhExport(Export):
     def add(self, played: Played) -> None:
         self._count += 1
         hand, matchup = played.hand, played.matchup
-        seat, table = hand.state.position, hand.state.betting.table
+        seat, table = hand.state.position, played.table
         order = slice(None, None, -1 if seat else 1)  # from us and them, to p1 and p2
         nets = [hand.winnings, played.opponent_winnings][order]
         names = [matchup.player or "hero", matchup.opponent or "opponent"][order]
@@ -182,7 +182,7 @@ class PhhExport(Export):
             "_settings": printable(matchup.settings, MAX_NAME),
             "_seat_unknown": not played.seat_known,
             "_disputed": played.disputed,
-            "_off_the_cards": played.off_the_cards,
+            "_off_the_cards": printable(played.off_the_cards),
             "_label": printable(matchup.label, MAX_NAME),
             "_match": printable(played.match, MAX_NAME),
             "_time": printable(played.time),

@@ -3,10 +3,13 @@
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from agent.histories.entries import Remark
+from hunl.errors import InputError
 
-Paths = Iterable[str | os.PathLike[str]]
+File = str | os.PathLike[str]
+Paths = Iterable[File]
 
 # Of the files that are taken from a folder. A file that is named may have any.
 SUFFIXES = (
@@ -16,6 +19,16 @@ SUFFIXES = (
 _NEVER_HANDS = (".html", ".safetensors")  # what our own commands leave beside logs
 _HIDDEN = (".", "~$", "__MACOSX")  # where editors and archivers keep their copies
 _MOST_NAMED = 5
+
+
+def paths_of(files: Iterable[File | Paths]) -> list[File]:
+    """A function's arguments, each of which is a path or several."""
+    paths: list[Any] = []
+    for each in files:
+        paths += each if isinstance(each, Iterable) and not isinstance(each, str) else [each]
+    if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
+        raise InputError("give the files or folders that hold the hands")
+    return paths
 
 
 def files_in(paths: Paths) -> tuple[list[str], list[Remark]]:

@@ -4,17 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
-from os import PathLike, fspath
+from os import fspath
 from os.path import isfile
 from typing import Any
 
 from agent.histories.copies import Copies
 from agent.histories.entries import BIASING_SHARE, Entry, Played, Remark, Skipped, Unreadable
-from agent.histories.fields import Fields, fields_of
-from agent.histories.folders import Paths, files_in
+from agent.histories.fields import Fields
+from agent.histories.folders import File, Paths, files_in
 from agent.histories.formats import acpc, delimited, imported, objects, phh, sites
 from agent.histories.formats.match_log import LogReader
 from agent.histories.replay import is_expected_value
+from agent.histories.sides import names_the_opponent
 from agent.histories.text import Text
 from clients.acpc.game import by_position
 from hunl.errors import InputError
@@ -62,9 +63,7 @@ def read_entries(
 
 
 def read_states(
-    path: str | PathLike[str],
-    table: Table = STANDARD,
-    read_fields: Callable[[dict[str, Any]], Fields] = fields_of,
+    path: File, table: Table, read_fields: Callable[[dict[str, Any]], Fields]
 ) -> list[State | Skipped]:
     """The states in a file, each with us to act. One bad state raises `InputError`."""
     text = Text(fspath(path), of_hands=True)
@@ -172,7 +171,14 @@ def _recorded(text: Text, player: str | None, table: Table) -> Iterator[Entry]:
         if not isinstance(found, objects.Record):
             yield found
         elif "counterplay_log" in found.values:
-            if entry := log.entry(*found):
+            entry = log.entry(*found)
+            if player and isinstance(entry, Played) and names_the_opponent(player, entry.matchup):
+                raise text.refusal(
+                    found.line,
+                    "--player names the opponent, but a match log is read from its own side: "
+                    "export it with report --csv, and give that file",
+                )
+            if entry:
                 yield entry
         else:
             yield imported.entry(text, found.line, found.values, player, table)

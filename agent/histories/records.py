@@ -168,5 +168,5 @@ class EndLine(LogLine):
     reason: str
 
 
-# Every line that follows a match's settings.
-PlayedLine = HandLine | AbandonedLine | ResultLine | MissingLine | EndLine
+ReportedLine = AbandonedLine | ResultLine | MissingLine | EndLine  # no hand to replay
+PlayedLine = HandLine | ReportedLine  # every line that follows a match's settings

@@ -34,6 +34,10 @@ def _could_be(name: str, player: str) -> bool:
     return re.fullmatch(pattern, player) is not None
 
 
+def names_the_opponent(player: str, matchup: Matchup) -> bool:
+    return _could_be(matchup.opponent, player) and not _could_be(matchup.player, player)
+
+
 def seen_by(played: Played, player: str) -> Played:
     """A hand that is recorded from one side, from the other if `player` names the opponent."""
     ours, theirs, *_ = played.matchup

@@ -8,6 +8,7 @@ from typing import Any
 from agent.evaluation.summary import Tally
 from agent.evaluation.win_rates import WinRate
 from agent.histories.entries import Played
+from agent.reports.moves import is_all_in
 from hunl.cards import STREETS
 from hunl.rules import PREFLOP, Betting, Move
 from plumbing.estimates import share_interval
@@ -105,7 +106,7 @@ def _situation(before: Betting, bets: int) -> str:
 
 
 def _size(before: Betting, move: Move) -> str:
-    if before.earlier + int(move[1:]) >= before.table.effective_stack:
+    if is_all_in(before, move):
         return SIZES[-1]
     share = before.pot_share(move)
     return SIZES[(share >= 0.75) + (share > 1)]

@@ -16,7 +16,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from agent.evaluation.summary import Tally
-from agent.histories.entries import CHIPS, Matchup, Played, Reported, Started, Unfinished
+from agent.histories.entries import Matchup, Played, Reported, Started
 from agent.reports.details import Details
 from hunl.rules import MAX_CHIPS, STANDARD, Table
 
@@ -28,7 +28,7 @@ _Pair = tuple[float, float]
 _Blinds = tuple[float, ...]  # small and big, then the ante and the big blind's ante
 _Who = tuple[str, Matchup, str]  # a file or a name, the players, and the currency
 _THE_REST: _Who = ("all the rest", Matchup(), "")
-_Counted = Played | Unfinished | Reported
+_Counted = Played | Reported
 
 
 def _day(time: str) -> str:
@@ -39,15 +39,11 @@ def _day(time: str) -> str:
         return "no date"
 
 
-def _origin(entry: _Counted) -> str:
-    return entry.origin if isinstance(entry, Played) else entry.source
-
-
 GROUPINGS: dict[str, Callable[[_Counted], str]] = {
     "label": lambda entry: entry.matchup.label or "no label",
     "settings": lambda e: f"{e.matchup.player} {e.matchup.settings}".strip() or "no settings",
     "opponent": lambda entry: entry.matchup.opponent or "no name",
-    "file": _origin,
+    "file": lambda entry: entry.origin,
     "day": lambda entry: _day(entry.time),
 }
 
@@ -77,14 +73,12 @@ class Group:
     matchups: set[Matchup] = field(default_factory=set)
 
     def add(self, entry: _Counted) -> None:
-        self.sources.add(_origin(entry))
+        self.sources.add(entry.origin)
         self.matchups.add(entry.matchup)
         if isinstance(entry, Played):
             self.tally.add_played(entry)
             if self.details:
                 self.details.add(entry, self.tally)
-        elif isinstance(entry, Unfinished):
-            self.tally.add_abandoned(entry.at_stake, entry.table.big_blind, entry.decisions)
         else:
             self.tally.add(entry.record, entry.currency, entry.scale)
 
@@ -119,7 +113,10 @@ class _Series:
         self._by_stacks: dict[_Pair, Group] = {}  # empty until the stacks first change
         self._hands = self._changes = 0
 
-    def add(self, entry: Played | Unfinished) -> None:
+    def add(self, entry: _Counted) -> None:
+        if entry.table is None:  # it belongs to no one pair of stacks
+            self.may_split = False
+            self._by_stacks.clear()
         self._hands += 1
         self.whole.add(entry)
         if self._by_stacks and self.stakes:
@@ -155,32 +152,27 @@ class Groups:
         self._detailed, self._name_of = detailed, by and GROUPINGS[by]
         self._series: dict[tuple[_Who, _Blinds | None], _Series] = {}  # by blinds; None: by any
         self._latest: dict[_Who, _Series] = {}
+        self._servers: dict[tuple[str, str], str] = {}  # by the file and id of a match at Chipzen
 
     def begin(self, started: Started) -> None:
-        """All of a match at Chipzen is one group, though its blinds rise."""
-        if started.service == "chipzen" and not self._name_of:
-            self._series_of((started.source, started.matchup, CHIPS), None)
+        """A match at Chipzen is one group, though its blinds rise and its opponents change."""
+        if started.service == "chipzen":
+            self._servers[started.source, started.match] = started.matchup.opponent
 
     def add(self, entry: _Counted) -> None:
         if self._name_of:
             self._series_of((self._name_of(entry), Matchup(), ""), None).whole.add(entry)
             return
-        currency = CHIPS if isinstance(entry, Unfinished) else entry.currency
-        who = (_origin(entry), entry.matchup, currency)
+        if server := self._servers.get((entry.source, entry.match)):
+            entry = entry._replace(matchup=entry.matchup._replace(opponent=server))
+        who, table, scale = (entry.origin, entry.matchup, entry.currency), entry.table, entry.scale
         series = self._latest.get(who)
-        if isinstance(entry, Reported):
+        if table is None:
             series = series or self._series_of(who, None)
-            series.may_split = False
-            series.whole.add(entry)
-            return
-        if isinstance(entry, Played):
-            table, scale = entry.hand.state.betting.table, entry.scale
-        else:
-            table, scale = entry.table, 1
-        if series is None or table is not series.table or scale != series.scale:
+        elif series is None or table is not series.table or scale != series.scale:
             stakes = _stakes(table, scale)
             if not (series and _goes_on(series.stakes, stakes)):
-                series = self._series_of(who, stakes.blinds)
+                series = self._series_of(who, None if server else stakes.blinds)
             series.move_to(table, scale, stakes)
         series.add(entry)
 

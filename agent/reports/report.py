@@ -18,7 +18,6 @@ from agent.histories.entries import (
     Reported,
     Skipped,
     Started,
-    Unfinished,
     Unreadable,
 )
 from agent.reports.details import Details
@@ -83,7 +82,7 @@ class Report:
                     self.counts["seat_unknown"] += 1
                 elif entry.hand.opponent_hole:
                     self.counts["shown"] += 1
-            case Unfinished() | Reported():
+            case Reported():
                 self._groups.add(entry)
             case Started():
                 self._started = entry
@@ -219,6 +218,7 @@ def _summaries(groups: Sequence[Group], by: str | None) -> list[Summary]:
     shared = set.intersection(*words) if words else set()
     players = {matchup.player for group in groups for matchup in group.matchups}
     summaries = []
+    taken: Counter[str] = Counter()
     for group in groups:
         summary = group.tally.summary()
         summaries.append(summary)
@@ -235,7 +235,9 @@ def _summaries(groups: Sequence[Group], by: str | None) -> list[Summary]:
             parts += [matchup.label, sides, _joined(" ", *apart, group.table_in_words())]
         elif by == "settings" and apart:
             parts = [_joined(" ", matchup.player * (len(players) > 1), *apart)]
-        summary.label = _joined(" · ", *map(printable, parts))
+        label = _joined(" · ", *map(printable, parts))
+        taken[label] += 1  # a table finds the baseline by its label, so no two may share one
+        summary.label = label if taken[label] == 1 else f"{label} ({taken[label]})"
     return summaries
 
 

@@ -27,7 +27,7 @@ WHAT_COUNTS = (
 _LISTED = 10
 
 
-def review_fields(review: Review, model: str | None, notes: Sequence[str]) -> dict[str, Any]:
+def review_fields(review: Review) -> dict[str, Any]:
     fields = {
         "hands": len(review.hands),
         "decisions": len(review.decisions),
@@ -38,9 +38,9 @@ def review_fields(review: Review, model: str | None, notes: Sequence[str]) -> di
         "error_pct": {name: 100 * error for name, error in zip(STREETS, ERRORS, strict=True)},
         "mistakes": list(map(_decision_fields, review.mistakes)),
         "leaks": list(map(leak_fields, review.leaks)),
-        "notes": list(notes),
+        "notes": list(review.notes),
     }
-    if model:
+    if model := review.model:
         fields |= {"model": model, "against_model": list(map(_decision_fields, review.missed))}
     return fields
 
@@ -76,7 +76,7 @@ def _rounded(figures: Mapping[Move, float], digits: int) -> dict[Move, float]:
     return {move: round(figure, digits) for move, figure in figures.items()}
 
 
-def print_review(review: Review, model: str | None, notes: Sequence[str], console: Console) -> None:
+def print_review(review: Review, console: Console) -> None:
     console.print(f"Given up against sound play: {review.loss:z,.0f} mbb/hand", style="bold")
     console.print(
         f"Hands: {len(review.hands):,}. Decisions: {len(review.decisions):,}. "
@@ -89,35 +89,29 @@ def print_review(review: Review, model: str | None, notes: Sequence[str], consol
         parts.add_row(name.replace("_", " ").capitalize(), f"{loss:z,.0f}")
     console.print(parts)
     console.print(
-        "\n" + ("The costliest decisions:" if review.mistakes else NO_MISTAKES), style="bold"
+        "\nThe costliest decisions:" if review.mistakes else f"\n{NO_MISTAKES}", style="bold"
     )
     if review.mistakes:
         console.print(_decisions(review.mistakes, against_model=False))
     console.print(WHAT_COUNTS, style="dim")
-    if model and review.missed:
+    if (model := review.model) and review.missed:
         console.print(f"\nWhat would have won more against {printable(model)}:", style="bold")
         console.print(_decisions(review.missed, against_model=True))
     elif model:
         console.print(f"\nNo other move wins clearly more against {printable(model)}.")
     console.print(
-        "\n" + ("Habits, the costliest first:" if review.leaks else NO_HABITS), style="bold"
+        "\nHabits, the costliest first:" if review.leaks else f"\n{NO_HABITS}", style="bold"
     )
     print_leaks(review.leaks, console)
-    for note in notes:
+    for note in review.notes:
         console.print(note, style="yellow")
 
 
 def _decisions(decisions: Sequence[Reviewed], against_model: bool) -> Table:
     table = Table(box=None, pad_edge=False, header_style="dim")
-    for name in (
-        "Hand",
-        "Cards",
-        "After",
-        "Move",
-        "Best",
-        "Gain, bb" if against_model else "Loss, bb",
-    ):
-        table.add_column(name, justify="right" if "bb" in name else "left", overflow="fold")
+    for name in ("Hand", "Cards", "After", "Move", "Best"):
+        table.add_column(name, overflow="fold")
+    table.add_column("Gain, bb" if against_model else "Loss, bb", justify="right", overflow="fold")
     for each in decisions[:_LISTED]:
         judged, hole = each.judged, coloured_cards(each.played.hand.state.hole)
         best = judged.best_against_model if against_model else judged.best

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from pokerkit import HandHistory
 
-from agent.histories.entries import Played, Remark, Skipped, Unfinished, Unreadable
+from agent.histories.entries import Played, Remark, Skipped, Unreadable
 from agent.histories.reader import hands_of, read_hands
 from clients.messages import HandMessage
 from hunl.errors import InputError
@@ -99,8 +99,7 @@ def test_our_log_gives_decisions_and_abandoned_hands(entries_of):
     *_, last, abandoned = entries_of(match_log(abandoned=1, strategy="nash", seed=3))
     assert [decision.move for decision in last.decisions] == ["c", "k", "b400"]
     assert last.matchup == ("Counterplay", "always-call", "strategy=nash", "")
-    assert isinstance(abandoned, Unfinished)
-    assert abandoned.at_stake == 9000
+    assert (abandoned.record.type, abandoned.record.at_stake) == ("abandoned", 9000)
 
 
 def test_a_result_that_the_match_disputed_counts_as_paid(entries_of):

@@ -167,3 +167,21 @@ def test_python_gives_the_commands_json_and_prints_nothing(report_on, tmp_path, 
     assert "#2 bold" in str(found)
     with pytest.raises(InputError, match="cannot read"):
         report("missing.jsonl")
+
+
+def test_groups_that_read_alike_each_get_their_own_difference(tmp_path):
+    fold = {"action": "f", "hole_cards": "As Ks"}
+    hands = [
+        fold | {"currency": currency, "client_pos": seat, "winnings": 50 - 100 * seat}
+        for currency, seat in (("USD", 0), ("EUR", 1))
+    ]
+    (path := tmp_path / "a.json").write_text(json.dumps(hands))
+    found = report(path, baseline=str(path), table="markdown")
+    assert [group.label for group in found.groups] == [str(path), f"{path} (2)"]
+    assert found.table.splitlines()[3].endswith("| -500 | -1,000 |")
+
+
+@pytest.mark.parametrize("files", [(), (5,), ([None],)])
+def test_what_is_no_file_gets_one_line(files):
+    with pytest.raises(InputError, match="give the files"):
+        report(*files)

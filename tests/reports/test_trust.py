@@ -101,6 +101,45 @@ def test_a_chipzen_log_is_one_summary(report_on, in_process):
     assert "The export is biased" in done.stderr
 
 
+def test_a_chipzen_match_without_a_hand_yet(report_on):
+    files = {"a.jsonl": service_log("chipzen", []), "b.jsonl": match_log(p=1)}
+    assert report_on(files)["hands"] == 5
+    assert report_on({}, "a.jsonl")["verdict"] == "No hand was finished."
+
+
+def test_chipzens_opponents_are_one_group_but_are_told_apart(report_on, in_process):
+    log = changed(service_log("chipzen", HANDS), lambda n, line: line.update(opponent="AB"[n > 1]))
+    assert "groups" not in report_on({"a.jsonl": log})
+    groups = report_on({}, "a.jsonl", "--by", "opponent")["groups"]
+    assert [(group["label"], group["hands"]) for group in groups] == [("A", 2), ("B", 3)]
+    done = in_process("model", "fit", "a.jsonl", "--out", "model.safetensors")
+    assert (done.returncode, "against 2 opponents" in done.stderr) == (2, True)
+
+
+def test_a_result_counts_in_a_log_of_two_depths(report_on):
+    hands = [HANDS[0]] * 4 + [HANDS[0] | {"stack": 5000}] * 4
+    assert len(report_on({"a.jsonl": match_log(hands)})["groups"]) == 2
+    result = ResultLine(match="m", winnings=-1000, big_blind=100, reason="no board")
+    found = report_on({"a.jsonl": match_log(hands) + result.model_dump_json()})
+    assert (found["hands"], found["chips"]) == (9, -600)
+
+
+@pytest.mark.parametrize(
+    ("settings", "sign"), [({"model": "opponent_1.safetensors"}, 1), ({"opponent_p": 0.5}, -1)]
+)
+def test_only_in_a_guests_log_is_the_response_the_opponents(report_on, settings, sign):
+    trust = {"model": "learned", "p": 0.5}
+    log = changed(match_log(**settings), lambda _, line: line.update(trust=trust, aivat=7))
+    assert report_on({"a.jsonl": log})["response"]["mbb_per_hand"] == 70 * sign
+
+
+def test_a_match_log_is_never_passed_off_as_its_opponents(report_on):
+    files, player = {"a.jsonl": match_log()}, "--player"
+    assert report_on(files, "a.jsonl", player, "Counterplay", "--csv", "a.csv")["chips"] == -17550
+    assert "export it with report --csv" in report_on({}, "a.jsonl", player, "always-call")
+    assert report_on({}, "a.csv", player, "always-call")["chips"] == 17550
+
+
 def test_gto_wizards_score_is_shown_and_its_hands_train_nothing(report_on, in_process):
     log = changed(service_log("gtowizard", HANDS), lambda _, line: line.update(server_aivat=-3))
     report_on({"a.jsonl": log}, "a.jsonl", "--csv", "a.csv", "--phh", "a.phhs")

@@ -18,13 +18,12 @@ from agent.evaluation.leaks.survey import (
     Finding,
 )
 from agent.evaluation.review.decisions import ERRORS, JudgedMove
+from agent.evaluation.summary import SEATS
 from agent.histories.entries import Played
 from agent.models.fitted.sizes import move_kind
 from hunl.cards import STREETS, Cards
 from hunl.rules import Betting, Move
 from plumbing.estimates import Estimate
-
-SEATS = ("big_blind", "button")
 
 
 class Reviewed(NamedTuple):
@@ -76,8 +75,11 @@ class ReviewedHand(NamedTuple):
 class Review:
     """Losses are in mbb/hand, and positive. The streets sum to the whole."""
 
-    def __init__(self, hands: Sequence[ReviewedHand]) -> None:
-        self.hands = hands
+    def __init__(
+        self, hands: Sequence[ReviewedHand], model: str | None = None, notes: Sequence[str] = ()
+    ) -> None:
+        """`model` names the opponent against whom the moves were valued too."""
+        self.hands, self.model, self.notes = hands, model, list(notes)
         self.decisions = [each for hand in hands for each in hand.decisions]
         mbb = np.zeros((len(hands), len(STREETS)))
         for row, hand in zip(mbb, hands, strict=True):
@@ -91,9 +93,8 @@ class Review:
             for name, column in zip(STREETS, mbb.T, strict=True)
         }
         self.by_seat = {
-            name: Estimate.of(self.values[seats == seat]).rounded(1)
-            for seat, name in enumerate(SEATS)
-            if seat in seats
+            SEATS[seat]: Estimate.of(self.values[seats == seat]).rounded(1)
+            for seat in np.unique(seats)
         }
 
     @cached_property

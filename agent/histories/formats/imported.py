@@ -182,7 +182,9 @@ def _matchup(fields: Fields) -> Matchup:
 
 
 def _text(fields: Fields, name: str) -> str:
-    words = _name(fields.get(name))
+    if not (value := fields.get(name)):
+        return ""
+    words = _name(value)
     is_guarded = "counterplay_csv" in fields and FORMULA.match(words)
     return words.removeprefix("'") if is_guarded else words
 

@@ -8,16 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from agent.histories import fields as read
-from agent.histories.entries import (
-    Copied,
-    Entry,
-    Matchup,
-    Played,
-    Reported,
-    Started,
-    Unfinished,
-    Unreadable,
-)
+from agent.histories.entries import Copied, Entry, Matchup, Played, Reported, Started, Unreadable
 from agent.histories.formats.imported import describe
 from agent.histories.records import (
     FORFEITED,
@@ -28,6 +19,7 @@ from agent.histories.records import (
     LogLine,
     MissingLine,
     PlayedLine,
+    ReportedLine,
     ResultLine,
     SettingsLine,
 )
@@ -85,16 +77,16 @@ class LogReader:
             values["client_pos"] = read.seat(values.get("client_pos"))  # pandas makes it 1.0
             line = _KINDS.get(kind, HandLine).model_validate(values)
             match = self._match_of(line)
-            if not isinstance(line, HandLine | AbandonedLine):
-                return self._reported(number, line, match)
-            if _is_repeat(line, match):
+            if isinstance(line, HandLine | AbandonedLine) and _is_repeat(line, match):
                 self._text.found += 1
                 self._repeats += isinstance(line, HandLine)
                 return None
-            _check_times(line)
-            if isinstance(line, AbandonedLine):
-                return self._abandoned(number, line, match)
-            return self._played(number, line, match)
+            for decision in getattr(line, "decisions", ()):
+                if not 0 <= decision.seconds < MAX_SECONDS:
+                    raise InputError(f"decisions: {decision.seconds} is not a number of seconds")
+            if isinstance(line, HandLine):
+                return self._played(number, line, match)
+            return self._reported(number, line, match)
         except ValidationError as error:
             return Unreadable(self._text.name, number, str(one_line(error)))
         except InputError as error:
@@ -108,13 +100,14 @@ class LogReader:
         matchup = Matchup(
             line.bot or AGENT, line.opponent, describe(line.settings), line.label or ""
         )
-        match = _Match(matchup, line.started[:10], is_guests="opponent_" in matchup.settings)
+        is_guests = any(name.startswith("opponent_") for name in line.settings)  # the house's
+        match = _Match(matchup, line.started[:10], is_guests)
         # Elsewhere the seed is not the dealer's. A guest who is dealt a hand again pays again.
-        is_local = "://" not in line.opponent and not match.is_guests
+        is_local = "://" not in line.opponent and not is_guests
         if is_local and (seed := line.settings.get("seed")) is not None:
             match.deals = self._deals.setdefault((str(seed), matchup), array("q"))
         self._matches[line.match, line.label] = self._matches[line.match, None] = match
-        return Started(self._text.name, matchup, line.service)
+        return Started(self._text.name, matchup, line.match, line.service)
 
     def _match_of(self, line: LogLine) -> _Match:
         key = line.match, line.label
@@ -132,30 +125,36 @@ class LogReader:
         shown = read.cards("bot_hole_cards", line.bot_hole_cards)
         logged = read.readings("winnings", line.winnings)
         hand, by_equity, _ = replay(state, shown, logged, line.expected_winnings is not None)
-        return Played.logged(line, hand, self._text.name, number)._replace(
-            matchup=match.matchup,
+        return Played.logged(
+            line,
+            hand,
+            self._text.name,
+            number,
+            matchup=_against(line.opponent, match),
             at_expected_value=by_equity,
             time=line.time or match.day,
             as_guest=match.is_guests,
         )
 
-    def _reported(
-        self, number: int, line: ResultLine | MissingLine | EndLine, match: _Match
-    ) -> Reported:
-        if isinstance(line, ResultLine):
+    def _reported(self, number: int, line: ReportedLine, match: _Match) -> Reported:
+        table = None
+        if isinstance(line, AbandonedLine):
+            stake = read.whole_number("at_stake", line.at_stake)
+            table = read.table(vars(line), STANDARD)
+            if line.reason == FORFEITED:
+                line = ResultLine.model_validate(
+                    vars(line) | {"type": "result", "winnings": -stake}
+                )
+        elif isinstance(line, ResultLine):
             read.readings("winnings", line.winnings)
             read.readings("big_blind", line.big_blind)
-            _check_times(line)
-        return Reported(self._text.name, number, match.matchup, line, time=line.time or match.day)
+        matchup, time = _against(getattr(line, "opponent", None), match), line.time or match.day
+        return Reported(self._text.name, number, matchup, line, time=time, table=table)
 
-    def _abandoned(self, number: int, line: AbandonedLine, match: _Match) -> Unfinished | Reported:
-        table = read.table(vars(line), STANDARD)
-        stake, time = read.whole_number("at_stake", line.at_stake), line.time or match.day
-        if line.reason != FORFEITED:
-            source = self._text.name
-            return Unfinished(source, number, table, match.matchup, stake, line.decisions, time)
-        lost = {"type": "result", "winnings": -stake}
-        return self._reported(number, ResultLine.model_validate(vars(line) | lost), match)
+
+def _against(opponent: str | None, match: _Match) -> Matchup:
+    """Where a match has several opponents, a line names its own."""
+    return match.matchup._replace(opponent=opponent) if opponent else match.matchup
 
 
 def _is_repeat(line: HandLine | AbandonedLine, match: _Match) -> bool:
@@ -174,9 +173,3 @@ def _is_repeat(line: HandLine | AbandonedLine, match: _Match) -> bool:
     if match.deals[match.dealt - 1] != deal:
         match.deals = None
     return match.deals is not None
-
-
-def _check_times(line: HandLine | AbandonedLine | ResultLine) -> None:
-    for decision in line.decisions:
-        if not 0 <= decision.seconds < MAX_SECONDS:
-            raise InputError(f"decisions: {decision.seconds} is not a number of seconds")

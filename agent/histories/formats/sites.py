@@ -39,7 +39,7 @@ def check_not_another_site(text: Text) -> None:
         )
 
 
-def entries(text: Text, site: Site, player: str | None, table: Table = STANDARD) -> Iterator[Entry]:
+def entries(text: Text, site: Site, player: str | None, table: Table) -> Iterator[Entry]:
     """The stacks of `table`, if it is not the standard one, stand for those that are not stated."""
     found = _hands(text, site, None if table == STANDARD else table.stacks)
     ahead = list(islice(found, LOOK_AHEAD))

@@ -91,16 +91,20 @@ function explainStep(hand, { ours, words, decision, note }) {
     return element("div", move.chosen ? "move chosen" : "move",
       element("span", "", move.words), element("div", "track", bar), element("span", "", `${number(100 * move.p, 1)}%`));
   });
-  return [element("div", "heading", title, element("span", "hint", time)), ...moves, ...rangeGrid(decision.range, hand.shown)];
+  return [element("div", "heading", title, element("span", "hint", time)), ...moves, ...opponentRange(decision.range, hand.shown)];
 }
 
-function rangeGrid(encoded, shown) {
-  if (!/^[A-Za-z0-9+/]{226}==$/.test(encoded)) return [];
+/** A range as `range_grid` writes it, with the cards that were `held` framed. */
+function rangeGrid(encoded, held) {
   const grid = weightGrid([...atob(encoded)].map((byte) => byte.charCodeAt(0) / 255), "of the likeliest hand's weight");
-  if (shown.length) grid.children[cellOf(shown)].classList.add("held");
-  grid.id = "range";
+  if (held.length) grid.children[cellOf(held)].classList.add("held");
+  return grid;
+}
+
+function opponentRange(encoded, shown) {
+  if (!/^[A-Za-z0-9+/]{226}==$/.test(encoded)) return [];
   const key = `The opponent's range as we saw it${shown.length ? "; its real hand is framed" : ""}.`;
-  return [grid, element("p", "hint", key)];
+  return [Object.assign(rangeGrid(encoded, shown), { id: "range" }), element("p", "hint", key)];
 }
 
 byId("back").addEventListener("click", () => showStep(replay.at - 1));

@@ -1,11 +1,10 @@
 """Hands as the page's replay steps through them."""
 
-from functools import partial
 from typing import Any
 
 from agent.histories.entries import Played
 from agent.histories.records import DecisionRecord
-from agent.reports.moves import move_in_words
+from agent.reports.moves import in_money, move_in_words
 from hunl.cards import card_names
 from hunl.errors import printable
 from hunl.rules import Betting
@@ -24,7 +23,7 @@ def replayed(number: int, played: Played) -> dict[str, Any]:
         step = {
             "street": before.street,
             "ours": before.actor == seat,
-            "words": move_in_words(before, move, partial(_amount, scale=played.scale)),
+            "words": move_in_words(before, move, in_money(played.scale)),
             "pot": before.pot,
             "bets": [before.spent[each] - before.earlier for each in (seat, 1 - seat)],
         }
@@ -56,11 +55,6 @@ def _how_paid(played: Played) -> str:
         return "All-in, paid at its expected value"
     unexplained = "Not paid by the cards shown" if played.disputed else ""
     return printable(played.off_the_cards).capitalize() or unexplained
-
-
-def _amount(chips: int, scale: int) -> str:
-    """In the file's own money, where a chip is a cent of it."""
-    return f"{chips:,}" if scale == 1 else f"{chips / scale:,.2f}"
 
 
 def _decision(before: Betting, played: str, decision: DecisionRecord) -> dict[str, Any]:

@@ -46,28 +46,25 @@ function verdict({ mistake, mixedIn, loss }) {
 }
 
 function valueTable(hand, moves) {
-  const row = (tag, className, cells) => element("tr", className, ...cells.map((cell) => element(tag, "", cell)));
   const value = (move, key) => {
     if (move[key] === null) return "–";
     const best = moves.every((other) => other[key] === null || other[key] <= move[key]);
     return element("span", best ? "win" : "", handAmount(hand, move[key], (chips, digits = 1) => signed(chips, digits)));
   };
   const withModel = (cell) => (data.model ? [cell] : []);
-  return element("table", "",
-    row("th", "", ["Move", "Sound play", "Value", ...withModel("Against the model")]),
-    ...moves.map((move) => row("td", move.made ? "made" : "", [
-      move.words, move.sound === null ? "–" : `${number(100 * move.sound)}%`, value(move, "value"), ...withModel(value(move, "model")),
-    ])));
+  const rows = moves.map((move) =>
+    [move.words, move.sound === null ? "–" : `${number(100 * move.sound)}%`, value(move, "value"), ...withModel(value(move, "model"))]);
+  const table = element("table");
+  const lines = fillTable(table, ["Move", "Sound play", "Value", ...withModel("Against the model")], rows);
+  lines[moves.findIndex((move) => move.made)].className = "made";
+  return table;
 }
 
 replay.explain = (hand, { ours, words, judged }) => {
   const title = element("h3", "", `${hand.names[ours ? 0 : 1]}: ${words}`);
   if (!judged) return [title];
-  const grids = ["The player's range, had it played soundly", "A sound opponent's range"].flatMap((name, side) => {
-    const grid = weightGrid([...atob(judged.ranges[side])].map((byte) => byte.charCodeAt(0) / 255), "of the likeliest hand's weight");
-    if (!side) grid.children[cellOf(hand.hole)].classList.add("held");
-    return [element("h3", "", name), grid];
-  });
+  const grids = ["The player's range, had it played soundly", "A sound opponent's range"].flatMap((name, side) =>
+    [element("h3", "", name), rangeGrid(judged.ranges[side], side ? [] : hand.hole)]);
   return [title, verdict(judged), valueTable(hand, judged.moves),
     element("p", "hint", "A value is what the whole hand wins on average after that move."), ...grids];
 };

@@ -1,6 +1,5 @@
 """The page of `counterplay review`: hands by cost, each replayed with its values and ranges."""
 
-from collections.abc import Sequence
 from heapq import nlargest
 from typing import Any
 
@@ -14,12 +13,12 @@ from hunl.errors import printable
 MOST_HANDS = 2000  # about 5 MB of the page
 
 
-def render_review(review: Review, model: str | None, notes: Sequence[str]) -> str:
-    figures = review_fields(review, None, notes)
+def render_review(review: Review) -> str:
     costliest = nlargest(MOST_HANDS, review.hands, _worst)
     data = {
-        "figures": figures | {"mistakes": len(review.mistakes)},
-        "model": model and printable(model),
+        "figures": review_fields(review)
+        | {"mistakes": len(review.mistakes), "against_model": None},
+        "model": review.model and printable(review.model),
         "whatCounts": WHAT_COUNTS,
         "noHabits": NO_HABITS,
         "hands": list(map(_hand, costliest)),
