@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pydantic import BaseModel, Field
 
 from agent.histories.records import TrustRecord
-from agent.models.fitted.candidates import LEARNED
+from agent.models.base import LEARNED
 from hunl.errors import printable
 from plumbing.estimates import Estimate, Sums
 

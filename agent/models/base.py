@@ -12,6 +12,8 @@ from hunl.hands import Floats, hand_index
 from hunl.rules import Betting, Move
 from hunl.state import Hand, State
 
+LEARNED = "learned"  # the name of the model that is learned as a match goes on
+
 
 class ModelError(Exception):
     """A model could not answer. No fallback move may hide that, as it would spoil every figure."""

@@ -8,9 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, Field, FiniteFloat, NonNegativeInt, ValidationError
 
-from agent.models.base import Model
+from agent.models.base import LEARNED, Model
 from agent.models.bots.names import public_name
-from agent.models.fitted.candidates import LEAD, LEARNED, Candidates
+from agent.models.fitted.candidates import LEAD, Candidates
 from agent.models.fitted.files import model_bytes, parse_model
 from agent.models.fitted.fit import RefitPlan, Refitter
 from agent.models.fitted.learner import Learner, starting_model

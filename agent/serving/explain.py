@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from agent.histories.records import DecisionRecord, TrustRecord
-from agent.models.fitted.candidates import LEARNED
+from agent.models.base import LEARNED
 from agent.player.decision import Decision
 from agent.reports.moves import move_in_words
 from hunl.cards import STREETS, Cards, card_names
@@ -139,8 +139,8 @@ def read_in_words(trust: TrustRecord) -> str:
         return "It had no read on you that it trusted, so it played a balanced game."
     like = _READS.get(trust.model, f"like {trust.model}")
     return (
-        f"Its read was that you play {like}. It planned as if that were true {trust.p:.0%} of the "
-        f"time (p = {trust.p:g}), and as if you played your best against it the rest of the time."
+        f"Its read was that you play {like}. It planned as if that were true {100 * trust.p:g}% of "
+        f"the time (p = {trust.p:g}), and otherwise as if you played your best against it."
     )
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
+from agent.models.base import LEARNED
 from agent.models.fitted import fit as fitting
-from agent.models.fitted.candidates import LEARNED, Candidates, blank_learner
+from agent.models.fitted.candidates import Candidates, blank_learner
 from agent.models.fitted.examples import Examples
 from agent.models.fitted.files import write_model
 from agent.models.fitted.fit import fit

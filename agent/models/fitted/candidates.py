@@ -5,13 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agent.models.base import Model
+from agent.models.base import LEARNED, Model
 from agent.models.fitted.examples import Examples
 from agent.models.fitted.holdings import could_hold, opponents_moves, over_holdings
 from agent.models.fitted.learner import HOLDINGS, Learner, starting_model
 from hunl.state import Hand
-
-LEARNED = "learned"
 
 # In nats. No candidate falls further behind than this, so a change of style is seen as soon as
 # there is that much evidence of it. A right model is overtaken by chance once in e to that many.
