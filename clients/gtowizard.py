@@ -10,26 +10,31 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel
 
 from clients.http.backoff import Backoff, Stopping
 from clients.http.faults import Fault
 from clients.http.transport import Transport
-from clients.messages import one_line
+from clients.messages import ServerChips, validated
 from clients.outcome import Abandoned, Finished, Outcome, Unreplayed, disputed, move_made
 from hunl.cards import parse_cards
 from hunl.dealer import Mover
 from hunl.errors import Failure, InputError
-from hunl.rules import MAX_CHIPS, Betting, Move, Table, parse_action
+from hunl.rules import Betting, Move, Table, parse_action
 from hunl.state import Hand, State
 
 logger = logging.getLogger(__name__)
 
 OPPONENT = "GTO Wizard"
+GAME = {"game_name": "HUNL 200BB"}
+KEY_HEADER = "X-API-Key"
+MAX_REPLY_BYTES = 2**20  # a list holds up to 20 hands
+REPLY_SECONDS = 180.0  # that a move may take: the service's own client waits so long
+MAX_ABANDONED_HANDS = 20  # in a row
 
-_Chips = Annotated[float, Field(ge=-4 * MAX_CHIPS, le=4 * MAX_CHIPS)]
+_UNAUTHORISED, _CONFLICT, _TOO_MANY = 401, 409, 429
 
 
 class _Game(BaseModel):
@@ -39,7 +44,7 @@ class _Game(BaseModel):
 
 class _Player(BaseModel):
     name: str
-    stack: _Chips
+    stack: ServerChips
     position: Literal["BB", "SB"]
     hole_cards: str | None = None
 
@@ -49,20 +54,20 @@ class _Player(BaseModel):
 
 
 class _RaiseRange(BaseModel):
-    min: _Chips | None = None
-    max: _Chips | None = None
+    min: ServerChips | None = None
+    max: ServerChips | None = None
 
 
 class _GameState(BaseModel):
     is_hand_over: bool
     board_cards: str | None = None
     players: tuple[_Player, _Player]
-    total_pot: _Chips | None = None
+    total_pot: ServerChips | None = None
     action_history: list[str]
     legal_actions: list[str] | None = None
     raise_range: _RaiseRange | None = None
-    winnings: _Chips | None = None
-    aivat_score: _Chips | None = None
+    winnings: ServerChips | None = None
+    aivat_score: ServerChips | None = None
 
 
 class _Reply(BaseModel):
@@ -95,10 +100,7 @@ _Seen = _OurTurn | Finished | Unreplayed
 
 def read_reply(reply: object) -> _Seen:
     """Our turn in a hand, or its end; else an `InputError` that says what does not add up."""
-    try:
-        hand = _Reply.model_validate(reply)
-    except ValidationError as error:
-        raise one_line(error) from None
+    hand = validated(_Reply, reply)
     ours, theirs = sorted(hand.game_state.players, key=_is_opponent)
     if _is_opponent(ours) or not _is_opponent(theirs):
         raise InputError(f"exactly one player must be named {OPPONENT}")
@@ -155,25 +157,15 @@ def _bet_limits(betting: Betting, fields: _GameState) -> tuple[int, int] | None:
 
 
 def _result(hand: _Reply, ours: _Player, theirs: _Player) -> Finished | Unreplayed:
-    paid, score, name = hand.game_state.winnings, hand.game_state.aivat_score, str(hand.hand_id)
-    if paid is None:
+    winnings, score, name = hand.game_state.winnings, hand.game_state.aivat_score, str(hand.hand_id)
+    if winnings is None:
         raise InputError("the hand is over, but has no winnings")
-    winnings = int(paid) if paid.is_integer() else paid
     try:
         played = Hand(_state(hand, ours), winnings, parse_cards(theirs.hole_cards or "") or None)
     except InputError as error:
         big_blind = max(*hand.game.blinds, 1)
         return Unreplayed(winnings, big_blind, ours.seat, str(error), score, name)
     return Finished(played, None, disputed(played), score, name)
-
-
-GAME = {"game_name": "HUNL 200BB"}
-KEY_HEADER = "X-API-Key"
-MAX_REPLY_BYTES = 2**20  # a list holds up to 20 hands
-REPLY_SECONDS = 180.0  # that a move may take: the service's own client waits so long
-MAX_ABANDONED_HANDS = 20  # in a row
-
-_UNAUTHORISED, _CONFLICT, _TOO_MANY = 401, 409, 429
 
 
 class GtoWizardClient:

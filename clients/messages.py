@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from operator import not_
 from typing import Annotated, Self, TypeVar
 
-from pydantic import BaseModel, Field, StrictInt, ValidationError
+from pydantic import AfterValidator, BaseModel, Field, StrictInt, ValidationError
 
 from clients.tables import table_with
 from hunl.amounts import read_chips
@@ -32,6 +32,12 @@ _OTHER_GAMES = {
 }
 _ANTES = ("ante", "big_blind_ante")
 _Ante = Annotated[int, Field(exclude_if=not_)]
+# A number in a server's reply. A whole one stays an int, even if it is written as 50.0.
+ServerChips = Annotated[
+    float,
+    Field(ge=-4 * MAX_CHIPS, le=4 * MAX_CHIPS),
+    AfterValidator(lambda chips: int(chips) if chips.is_integer() else chips),
+]
 
 
 class TableMessage(BaseModel):
@@ -99,7 +105,7 @@ class HandMessage(StateMessage):
         return Hand(self.state(), self.winnings, shown)
 
 
-Message = TypeVar("Message", bound=StateMessage)
+_Message = TypeVar("_Message", bound=BaseModel)
 
 
 def one_line(error: ValidationError) -> InputError:
@@ -107,6 +113,13 @@ def one_line(error: ValidationError) -> InputError:
     first = error.errors()[0]
     field = f"{first['loc'][0]}: " if first["loc"] else ""
     return InputError(field + first["msg"])
+
+
+def validated(kind: type[_Message], fields: object) -> _Message:
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        raise one_line(error) from None
 
 
 def read_state(fields: Mapping[str, object]) -> State:
@@ -171,8 +184,8 @@ def table_of(fields: Mapping[str, object], default: Table = STANDARD) -> Table:
 
 
 def _read(
-    kind: type[Message], fields: Mapping[str, object], known: Collection[str], table: Table
-) -> tuple[Message, list[str]]:
+    kind: type[_Message], fields: Mapping[str, object], known: Collection[str], table: Table
+) -> tuple[_Message, list[str]]:
     if not isinstance(fields, Mapping):
         raise InputError(f"expected a JSON object or a dict, not {type(fields).__name__}")
     warnings = field_warnings(fields, known, kind)
@@ -180,12 +193,7 @@ def _read(
     for name in _CARD_FIELDS:
         if isinstance(cards := ours.get(name), str):
             ours[name] = card_names(parse_cards(cards))
-    try:
-        return kind.model_validate(
-            ours | dict(TableMessage.of_table(table_of(fields, table)))
-        ), warnings
-    except ValidationError as error:
-        raise one_line(error) from None
+    return validated(kind, ours | dict(TableMessage.of_table(table_of(fields, table)))), warnings
 
 
 def _disagreements(fields: Mapping[str, object], betting: Betting) -> list[str]:

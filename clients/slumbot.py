@@ -1,22 +1,26 @@
 """Hands against any server with Slumbot's protocol, through its outages."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
 from clients.http.backoff import Backoff, Stopping
 from clients.http.faults import Fault
 from clients.http.transport import Transport
-from clients.messages import MAX_ACTION_LENGTH, TableMessage, one_line
+from clients.messages import MAX_ACTION_LENGTH, ServerChips, TableMessage, validated
 from clients.outcome import STOPPED, Abandoned, Finished, disputed, move_made
 from hunl.cards import parse_cards
 from hunl.dealer import Mover
 from hunl.errors import Failure, InputError
-from hunl.rules import MAX_CHIPS, STANDARD, Move, Table, parse_action
+from hunl.rules import STANDARD, Move, Table, parse_action
 from hunl.state import Hand, State
 
-_Chips = Annotated[float, Field(ge=-4 * MAX_CHIPS, le=4 * MAX_CHIPS)]
+REPLY_SECONDS = 60.0
+# Each of these, in a row, stops the match.
+MAX_UNANSWERED_MOVES = 5
+MAX_ABANDONED_HANDS = 20
+MAX_WRONG_RESULTS = 5
 
 
 class _Fields(BaseModel):
@@ -24,9 +28,9 @@ class _Fields(BaseModel):
     client_pos: int | None = None
     hole_cards: list[str] | str | None = None
     board: list[str] | str | None = None
-    winnings: _Chips | None = None
+    winnings: ServerChips | None = None
     bot_hole_cards: list[str] | str | None = None
-    baseline_winnings: _Chips | None = None
+    baseline_winnings: ServerChips | None = None
 
 
 def check_table(reply: dict[str, Any], table: Table) -> None:
@@ -36,11 +40,10 @@ def check_table(reply: dict[str, Any], table: Table) -> None:
     except ValidationError:
         return
     if theirs != TableMessage.of_table(table):
-        stack = theirs.stack if isinstance(theirs.stack, int) else "{},{}".format(*theirs.stack)
-        raise InputError(
-            f"the server deals another game: give --stack {stack} "
-            f"--small-blind {theirs.small_blind} --big-blind {theirs.big_blind}"
-        )
+        stack = theirs.stack if isinstance(theirs.stack, int) else "{}/{}".format(*theirs.stack)
+        game = theirs.model_dump() | {"stack": stack}
+        options = (f"--{name.replace('_', '-')} {chips}" for name, chips in game.items())
+        raise InputError(f"the server deals another game: give {' '.join(options)}")
 
 
 def read_reply(
@@ -50,10 +53,7 @@ def read_reply(
 
     The server may have played another move in the place of ours, as one that caps bets does.
     """
-    try:
-        fields = _Fields.model_validate(reply)
-    except ValidationError as error:
-        raise one_line(error) from None
+    fields = validated(_Fields, reply)
     position = fields.client_pos
     hole, board = parse_cards(fields.hole_cards or ()), parse_cards(fields.board or ())
     if before:
@@ -68,16 +68,8 @@ def read_reply(
     if fields.winnings is None:
         state.check_our_turn()
         return state
-    winnings = int(fields.winnings) if fields.winnings.is_integer() else fields.winnings
-    hand = Hand(state, winnings, parse_cards(fields.bot_hole_cards or ()) or None)
+    hand = Hand(state, fields.winnings, parse_cards(fields.bot_hole_cards or ()) or None)
     return Finished(hand, fields.baseline_winnings, disputed(hand))
-
-
-REPLY_SECONDS = 60.0
-# Each of these, in a row, stops the match.
-MAX_UNANSWERED_MOVES = 5
-MAX_ABANDONED_HANDS = 20
-MAX_WRONG_RESULTS = 5
 
 
 @dataclass(frozen=True)
@@ -176,10 +168,9 @@ class SlumbotClient:
         try:
             sent = player(state)
             reply = self._act(sent)
-            safe = state.betting.check_or_call
             # A refusal leaves the hand open, so one other move is safe to send.
             if reply.get("error_msg") and "old_action" in reply and sent[0] == "b":
-                sent = safe
+                sent = state.betting.check_or_call
                 reply = self._act(sent)
             turn = self._read(reply, state)
         except KeyboardInterrupt:

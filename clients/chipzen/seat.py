@@ -12,11 +12,11 @@ from contextlib import contextmanager, suppress
 from typing import Any, Literal
 
 from chipzen import Action, Bot, GameState
-from pydantic import BaseModel, PositiveInt, ValidationError
+from pydantic import BaseModel, PositiveInt
 
 from clients.chipzen.books import Books, OpenHand, TableEvent, TurnToMove
 from clients.chipzen.history import Blinds, HistoryItem, SeatStacks, put_in
-from clients.messages import one_line
+from clients.messages import validated
 from hunl.cards import parse_cards
 from hunl.dealer import Mover
 from hunl.errors import Failure, InputError
@@ -117,7 +117,7 @@ class ChipzenSeat(Bot):
 
     def on_match_start(self, match_info: dict[str, Any]) -> None:
         with self._reading("the start of the match"):
-            start = _MatchStart.model_validate(match_info)
+            start = validated(_MatchStart, match_info)
             game, books = start.game_config, self.books
             if len(start.seats) > 2 or game.variant != "nlhe":
                 raise Failure("the table's game is not heads-up no-limit hold'em")
@@ -138,26 +138,26 @@ class ChipzenSeat(Bot):
     def on_turn_request(self, message: dict[str, Any]) -> None:
         """The SDK has no such hook, and drops the seat and the time left. The lobby calls it."""
         with self._reading("a turn"):
-            request = _TurnRequest.model_validate(message)
+            request = validated(_TurnRequest, message)
             if self.books.seat is None:
                 self.books.seat = request.seat
             self._turn_clock = request.timeout_ms / 1000 if request.timeout_ms else None
 
     def on_round_start(self, message: dict[str, Any]) -> None:
         with self._reading("the start of a hand"):
-            start = _RoundStart.model_validate(message.get("state"))
+            start = validated(_RoundStart, message.get("state"))
             hand = self.books.open(start.hand_number, start.stacks)
             hand.hole = parse_cards(start.your_hole_cards)
 
     def on_phase_change(self, message: dict[str, Any]) -> None:
         with self._reading("the board"):
-            board = parse_cards(_PhaseChange.model_validate(message.get("state")).board)
+            board = parse_cards(validated(_PhaseChange, message.get("state")).board)
             if self.books.hand:
                 self.books.hand.board = board
 
     def on_round_result(self, message: dict[str, Any]) -> None:
         with self._reading("a result"):
-            result, hand = _RoundResult.model_validate(message.get("result")), self.books.hand
+            result, hand = validated(_RoundResult, message.get("result")), self.books.hand
             shown = {
                 s.seat: parse_cards(s.hole_cards) for s in result.showdown or () if s.hole_cards
             }
@@ -167,7 +167,7 @@ class ChipzenSeat(Bot):
     def on_match_end(self, results: dict[str, Any]) -> None:
         end = _MatchEnd()
         with self._reading("the end of the match"):
-            end = _MatchEnd.model_validate(results)
+            end = validated(_MatchEnd, results)
         standings = sorted(end.results or (), key=lambda each: each.seat)
         ranks = [each.rank for each in standings if each.rank is not None]
         scores = [int(each.score) for each in standings if each.score is not None]
@@ -186,8 +186,8 @@ class ChipzenSeat(Bot):
         deadline = time.monotonic() + (1 - NETWORK_SHARE) * clock
         try:
             hand, ours = self._read_turn(state)
-        except (InputError, ValidationError) as error:
-            self._warn("a turn, so we check or fold", error)
+        except InputError as error:
+            logger.warning("Cannot read a turn, so we check or fold: %s.", self._scrub(error))
             action = "k" if "check" in state.valid_actions else "f"
             if self.books.hand:
                 where = f"{state.phase} {len(state.action_history)}"
@@ -204,7 +204,7 @@ class ChipzenSeat(Bot):
     def _read_turn(self, turn: GameState) -> tuple[OpenHand, State | None]:
         """No state where an all-in has left nothing to decide."""
         seat = self.books.seat
-        history = [HistoryItem.model_validate(each) for each in turn.action_history]
+        history = [validated(HistoryItem, each) for each in turn.action_history]
         if seat is None or len(turn.opponent_stacks) != 1:
             raise InputError("the seats are not known")
         spent = put_in(history, seat)
@@ -238,12 +238,8 @@ class ChipzenSeat(Bot):
         """One frame that makes no sense does not end a match: the books catch up later."""
         try:
             yield
-        except (InputError, ValidationError) as error:
-            self._warn(what, error)
-
-    def _warn(self, what: str, error: InputError | ValidationError) -> None:
-        cause = one_line(error) if isinstance(error, ValidationError) else error
-        logger.warning("Cannot read %s: %s.", what, self._scrub(cause))
+        except InputError as error:
+            logger.warning("Cannot read %s: %s.", what, self._scrub(error))
 
 
 def _action(move: Move, turn: GameState) -> Action:

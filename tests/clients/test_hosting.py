@@ -190,10 +190,11 @@ def test_older_clients_are_answered_at_their_prefix(guest):
 
 
 def test_a_client_that_expects_another_game_is_told_which_options_to_give():
-    table = Table((900, 3000), 5, 10)
+    table = Table((900, 3000), 5, 10, ante=2)
+    options = "--stack 900/3000 --small-blind 5 --big-blind 10 --ante 2$"
     with serving(table=table) as guest:
         transport = Transport(parse_server(guest.url + "/slumbot/api"), 30)
-        with pytest.raises(InputError, match="--stack 900,3000 --small-blind 5 --big-blind 10"):
+        with pytest.raises(InputError, match=options):
             SlumbotClient(transport).play_hand(caller)
         assert SlumbotClient(transport, table).play_hand(caller).expected_winnings is None
 
