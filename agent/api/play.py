@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from rich.console import Console
 from agent.api.result import Result
 from agent.evaluation.summary import Summary
 from agent.match.campaign import Goal, read_label
-from agent.match.match import FOR_EVERY_ARM, Match
+from agent.match.match import Match, for_every_player
 from agent.match.places.local import Local
 from agent.match.places.remote import Remote
 from agent.models.bots.names import CLONE
@@ -29,7 +29,6 @@ from plumbing.progress import error_console
 logger = logging.getLogger(__name__)
 
 _TABLE_OPTIONS = ("stack", "small_blind", "big_blind", "game", "ante", "big_blind_ante")
-_ALSO_A_BOTS = (*FOR_EVERY_ARM, "weights")  # the opponent may use them
 
 
 @dataclass(frozen=True)
@@ -115,10 +114,10 @@ def play(
     elif scheduler or (sessions == 1 and workers not in (None, 1)):
         raise InputError("--scheduler is for a local table, and so is --workers without --sessions")
     else:
-        address, certificates = parse_server(server, port), Path(ca_file) if ca_file else None
+        address, certificates = parse_server(server, port), fspath(ca_file) if ca_file else None
         place = Remote(address, timeout, patience, login, certificates, matches, sessions, workers)
-    _check_place(place.protocol if isinstance(place, Remote) else None, table, players, matches)
-    if scheduler or (isinstance(place, Remote) and place.protocol == "chipzen"):
+    _check_place(place.protocol, table, players, matches)
+    if scheduler or place.protocol == "chipzen":
         require("cluster" if scheduler else "chipzen")
     goal = Goal(hands, until, until_ci)
     match = Match(players, options, place, table, goal, Path(log) if log else None)
@@ -138,14 +137,14 @@ def _players(
     options: Options,
 ) -> dict[str | None, object]:
     """By label. None is our agent, as the options set it."""
-    # `--no-adapt` is welcome anywhere.
-    own = [
-        name for name in options if name not in _ALSO_A_BOTS and (name != "adapt" or options[name])
-    ]
+    own = [name for name in options if name not in for_every_player(options)]
     option = own and f"--{own[0].replace('_', '-')}"
     if not arms:
         if bot is not None and option:
-            raise InputError(f"{option} is an option of our agent, whose seat --bot takes")
+            raise InputError(
+                f"{option} is an option of our agent, whose seat --bot takes. A strategy in "
+                "either seat has its options inside its quotes, as in 'nash --bets 50%'"
+            )
         return {None if label is None else read_label(label): bot}
     if bot is not None or label is not None:
         raise InputError("each --arm has its own label and player, so give no --bot or --label")

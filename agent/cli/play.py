@@ -2,7 +2,7 @@
 
 from json import dumps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,9 +10,6 @@ from agent.cli.shared.options import Json, Scheduler, Workers, player_options
 from agent.cli.shared.tables import varying_table_options
 from agent.player.settings import Options
 from hunl.rules import Table
-
-if TYPE_CHECKING:
-    from agent.api.play import PlayResult
 
 
 @player_options
@@ -81,35 +78,13 @@ def play(
     json: Json = False,
 ) -> None:
     """Play a match at a local table, at Slumbot, GTO Wizard or Chipzen, or at another server."""
+    keywords = {name: given for name, given in locals().items() if name not in ("options", "json")}
     from agent.api import play as api
 
-    def show(result: "PlayResult") -> None:
+    def show(result: api.PlayResult) -> None:
         if json:
             print(dumps(result.to_dict()))
         else:
             result.show()
 
-    api.play(
-        server,
-        port,
-        hands=hands,
-        until=until,
-        until_ci=until_ci,
-        bot=bot,
-        arm=arm,
-        label=label,
-        log=log,
-        opponent=opponent,
-        workers=workers,
-        scheduler=scheduler,
-        sessions=sessions,
-        matches=matches,
-        timeout=timeout,
-        patience=patience,
-        login=login,
-        ca_file=ca_file,
-        table=table,
-        progress=True,
-        on_end=show,
-        **options,
-    )
+    api.play(**keywords, **options, progress=True, on_end=show)

@@ -25,7 +25,6 @@ from hunl.errors import InputError
 logger = logging.getLogger(__name__)
 
 MIN_HANDS_FOR_WIDTH = 200  # of each arm; fewer may lack the large pots that widen an interval
-NO_LABEL = "(no label)"
 # Settings that may differ between the runs of one arm.
 _INCIDENTAL = ("seed", "seconds", "answer_seconds")
 
@@ -171,7 +170,7 @@ class Campaign:
             whole.label = self.arms[0].label
         else:
             whole.groups = [
-                tally.summary().model_copy(update={"label": label or NO_LABEL})
+                tally.summary().model_copy(update={"label": label or "no label"})
                 for label, tally in tallies.items()
             ]
         return whole

@@ -15,7 +15,10 @@ from typing import Any
 import filelock
 
 from agent.histories.records import LOG_VERSION, LogLine
+from agent.models.bots.names import public_name
+from agent.player.settings import Settings
 from hunl.errors import Failure, InputError
+from valuefn.networks import Networks
 
 if sys.platform != "win32":
     import fcntl
@@ -110,6 +113,16 @@ class MatchLog:
             raise InputError(f"{self.path} is not a match log, so nothing is added to it")
         if version and int(version[1]) > LOG_VERSION:
             raise InputError(f"{self.path} was written by a newer Counterplay: use another --log")
+
+
+def logged_settings(settings: Settings) -> dict[str, object]:
+    """The model and the networks go by their names, which hold no credentials."""
+    networks = Networks.load(settings.weights)
+    return vars(settings) | {
+        "model": public_name(settings.model),
+        "weights": settings.weights and networks.name,
+        "weights_digest": networks.digest,
+    }
 
 
 @contextmanager

@@ -5,20 +5,46 @@ import operator
 import os
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from types import FrameType
 
 from agent.histories.records import AbandonedLine, EndLine, HandLine, MissingLine, PlayedLine, now
+from agent.match.campaign import Campaign
 from agent.match.log import MatchLog
-from agent.match.places.visit import Batches, Visit
+from agent.player.thinkers import Thinkers
 from hunl.errors import Failure, printable
+from hunl.rules import Table
 from plumbing.progress import Progress
 
 logger = logging.getLogger(__name__)
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+
+# What a place gives. They end by themselves once the user wants to stop, so it has the last word.
+Batches = Generator[Sequence[PlayedLine], None, None]
+
+
+@dataclass
+class Visit:
+    """What a match shares with the place where it is played."""
+
+    campaign: Campaign  # it has counted each batch by the time that the next is asked for
+    seed: int
+    table: Table
+    log: Path
+    stopping: Callable[[], bool]
+    held: ExitStack  # closed when the match ends
+    thinkers: Thinkers | None = None  # for several sessions
+    server_hands: int | None = None  # for the settings lines, from a place that counts our hands
+
+    @property
+    def match(self) -> str:
+        """For the lines that belong to no hand."""
+        return self.campaign.arms[0].match
 
 
 class Interrupts:

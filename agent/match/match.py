@@ -1,7 +1,7 @@
 """A match from its players to its summary, wherever it is played."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
 from datetime import datetime
 from pathlib import Path
@@ -10,14 +10,13 @@ from rich.console import Console
 
 from agent.histories.records import SettingsLine, now
 from agent.match.campaign import Arm, Campaign, Goal, check_same_player
-from agent.match.log import MatchLog, alone, earlier_lines
-from agent.match.loop import Interrupts, run_match
+from agent.match.log import MatchLog, alone, earlier_lines, logged_settings
+from agent.match.loop import Batches, Interrupts, Visit, run_match
 from agent.match.places import gtowizard, local, remote
 from agent.match.places.local import Local, LocalMatch, seat_pair
 from agent.match.places.remote import Remote
-from agent.match.places.visit import Sitting, Visit
 from agent.match.watch import OpponentWatch
-from agent.models.bots.names import CLONE, is_bot, public_name, short_name
+from agent.models.bots.names import CLONE, is_bot, short_name
 from agent.models.load import is_model
 from agent.player.agent import Agent
 from agent.player.guest import with_aivat
@@ -30,12 +29,20 @@ from hunl.errors import Failure, InputError, printable
 from hunl.rules import Table
 from plumbing.machine import worker_count
 from plumbing.progress import Progress, progress_bar, say_compiling, warnings_on
-from valuefn.networks import Networks
 
 DEFAULT_HANDS = 100
 SERVICES = ("gtowizard", "chipzen")  # the protocols that a log names, as reports must know them
 TERMS = "GTO Wizard's terms forbid training or tuning on its hands"
-FOR_EVERY_ARM = ("seed", "seconds", "answer_seconds", "lbr_streets")
+_FOR_EVERY_ARM = ("seed", "seconds", "answer_seconds", "lbr_streets")
+
+
+def for_every_player(options: Options, names: Sequence[str] = _FOR_EVERY_ARM) -> Options:
+    """Those that are named, and `--no-adapt`. The others are the first player's alone."""
+    return {
+        name: value
+        for name, value in options.items()
+        if name in names or (name, value) == ("adapt", False)
+    }
 
 
 class Match:
@@ -53,18 +60,16 @@ class Match:
         `players` are spelled by label, and None spells our agent. `options` are the first's.
         """
         self._place, self._table = place, table
-        self._protocol = place.protocol if isinstance(place, Remote) else None
         self._pairs: list[tuple[Player, Player]] = []  # at a local table
         self._seats: list[tuple[Contestant, Contestant]] = []
         self._seed: int | None = options.get("seed")
-        shared = {name: options[name] for name in FOR_EVERY_ARM if name in options}
         arms = [
-            self._arm(label, spelling, shared if number else options)
+            self._arm(label, spelling, for_every_player(options) if number else options)
             for number, (label, spelling) in enumerate(players.items())
         ]
         self._opponent = place.name if isinstance(place, Remote) else self._pairs[0][1].name
         self._log, self._log_is_ours = log or self._new_log(arms[0]), log is None
-        if goal == Goal() and self._protocol not in ("acpc", "chipzen"):
+        if goal == Goal() and place.protocol not in ("acpc", "chipzen"):
             goal = Goal(DEFAULT_HANDS)
         self.campaign = Campaign(arms, goal)
         self.begun = False
@@ -99,7 +104,7 @@ class Match:
             visit = Visit(
                 campaign, seed, self._table, self._log, interrupts.stopping, held, thinkers
             )
-            sitting = self._sit(visit)
+            batches = self._sit(visit)
             # Compiled here once, the code is in the cache for every worker.
             (thinkers.warm_up if thinkers else warm_up)(
                 *(arm.seated for arm in campaign.arms),
@@ -107,11 +112,12 @@ class Match:
                 on_compile=None if console.quiet else say_compiling,
             )
             for arm in campaign.arms:
-                log.append(self._settings_line(arm, seed, sitting.server_hands))
+                log.append(self._settings_line(arm, seed, visit.server_hands))
             self.begun = True
-            console.print(printable(self._heading(), 2000))
+            players = ", ".join(map(_in_words, campaign.arms))
+            console.print(printable(f"{players} against {self._opponent}. Log: {self._log}", 2000))
             with progress_bar(console, lasting=True) as progress:
-                run_match(sitting.batches, log, visit, progress, interrupts)
+                run_match(batches, log, visit, progress, interrupts)
         if campaign.finished == campaign.finished_before:
             raise Failure("the match ended before any hand was finished")
 
@@ -156,7 +162,7 @@ class Match:
 
     def _watch(self, progress: Progress) -> None:
         # Even a model that is only watched is fitted to the hands, which GTO Wizard forbids.
-        for arm in self.campaign.arms if self._protocol != "gtowizard" else ():
+        for arm in self.campaign.arms if self._place.protocol != "gtowizard" else ():
             if isinstance(arm.seated, Agent):
                 arm.watch = OpponentWatch(
                     arm.seated, self._log, self._opponent, arm.label, progress
@@ -170,11 +176,11 @@ class Match:
         workers = min(place.workers or worker_count(), place.sessions) if solving else 1
         return held.enter_context(Thinkers(workers))
 
-    def _sit(self, visit: Visit) -> Sitting:
+    def _sit(self, visit: Visit) -> Batches:
         place, arms = self._place, self.campaign.arms
         if isinstance(place, Local):
             match = LocalMatch([arm.match for arm in arms], self._pairs, self._table, visit.seed)
-            return Sitting(local.sit(place, match, self._seats, visit))
+            return local.sit(place, match, self._seats, visit)
         if place.protocol == "chipzen":
             from agent.match.places import chipzen  # its SDK is an extra
 
@@ -183,20 +189,9 @@ class Match:
             return chipzen.sit(place, watch.against if watch else lambda _: ours, fallback, visit)
         return (gtowizard if place.protocol == "gtowizard" else remote).sit(place, visit)
 
-    def _heading(self) -> str:
-        players = ", ".join(map(_in_words, self.campaign.arms))
-        return f"{players} against {self._opponent}. Log: {self._log}"
-
     def _settings_line(self, arm: Arm, seed: int, server_hands: int | None = None) -> SettingsLine:
         plays = arm.player.plays
-        settings: dict[str, object] = {}
-        if isinstance(plays, Settings):
-            networks = Networks.load(plays.weights)
-            settings = vars(plays) | {
-                "model": public_name(plays.model),
-                "weights": plays.weights and networks.name,
-                "weights_digest": networks.digest,
-            }
+        settings = logged_settings(plays) if isinstance(plays, Settings) else {}
         return SettingsLine(
             match=arm.match,
             label=arm.label,
@@ -204,7 +199,7 @@ class Match:
             opponent=self._opponent,
             settings=settings | {"seed": seed},  # with it, any local match can be played again
             bot=None if isinstance(plays, Settings) else arm.player.name,
-            service=self._protocol if self._protocol in SERVICES else None,
+            service=self._place.protocol if self._place.protocol in SERVICES else None,
             server_hands=server_hands,
         )
 

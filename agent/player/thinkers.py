@@ -14,6 +14,7 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 from math import inf, isfinite
+from operator import methodcaller
 from threading import Lock
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -87,7 +88,8 @@ class _Mind:
             self._hands[hand] = self._agents[key].new_hand()
         return job(self._hands[hand])
 
-    def warm_up(self, key: Hashable) -> None:
+    def warm_up(self, key: Hashable, standing: _Standing) -> None:
+        self.learn_of(key, standing)
         self._agents[key].warm_up()
 
 
@@ -174,13 +176,14 @@ class Thinkers:
     def __init__(self, workers: int = 1) -> None:
         check_workers(workers, None)
         self.workers, self._home = workers, _Worker(None)
-        self._away = [_Worker(ProcessPool(1)) for _ in range(workers if workers > 1 else 0)]
+        away = (_Worker(ProcessPool(1)) for _ in range(workers))
+        self._thinking = [self._home] if workers == 1 else list(away)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for worker in (*self._away, self._home):
+        for worker in (*self._thinking, self._home):
             worker.close()
 
     def here(self, work: Callable[[], _T]) -> _T:
@@ -192,8 +195,8 @@ class Thinkers:
         for agent in (each for each in players if isinstance(each, Agent)):
             agent.warm_up(on_compile)
             if standing := _Standing.of(agent):
-                workers = self._away or [self._home]
-                for started in [each.thread.submit(_warm_up, each, standing) for each in workers]:
+                job = methodcaller("call", _Mind.warm_up, standing.key, standing)
+                for started in [each.thread.submit(job, each) for each in self._thinking]:
                     started.result()
 
     def begin(self, player: Contestant) -> "PooledHand":
@@ -201,15 +204,9 @@ class Thinkers:
         return PooledHand(self, player)
 
     def least_busy(self) -> _Worker:
-        workers = self._away or [self._home]
-        worker = min(workers, key=lambda each: (len(each.deadlines), each.hands_given))
+        worker = min(self._thinking, key=lambda each: (len(each.deadlines), each.hands_given))
         worker.hands_given += 1
         return worker
-
-
-def _warm_up(worker: _Worker, standing: _Standing) -> None:
-    worker.call(_Mind.learn_of, standing.key, standing)
-    worker.call(_Mind.warm_up, standing.key)
 
 
 class PooledHand:

@@ -80,22 +80,24 @@ class Dialler:
     """WebSockets to one server: none redirected, each redialled, and no secret in the telling."""
 
     def __init__(
-        self,
-        address: SplitResult,
-        token: str,
-        backoff: Backoff,
-        ca_file: str | None = None,
-        token_advice: str = "check the token",
+        self, address: SplitResult, token: str, advice: str, backoff: Backoff, ca_file: str | None
     ) -> None:
+        """`advice` is for when the token is refused."""
         if not re.fullmatch(r"[\w!#$%&'*+.^`|~-]*", token, re.ASCII):
             raise InputError("Chipzen's token has a character that no token can have")
         self.name, self.url = public_name(address), plain_address(address).geturl()
-        self.token, self._token_advice = token, token_advice
+        self.token, self._token_advice = token, advice
         self._backoff = replace(backoff, longest=LONGEST_WAIT)
         self._secrets = Secrets(address)
         self._secrets.keep(token)
         self.scrub = self._secrets.scrub
-        self._options: dict[str, Any] = {"proxy": None} if is_loopback(address.hostname) else {}
+        self._options: dict[str, Any] = {
+            "user_agent_header": "Counterplay",
+            "max_size": MAX_FRAME_BYTES,
+            "close_timeout": 1,
+            "create_connection": _Socket,
+            "proxy": None if is_loopback(address.hostname) else True,  # True: the environment's
+        }
         if self.url.startswith("wss:"):
             self._options["ssl"] = tls_context(ca_file)
 
@@ -130,7 +132,7 @@ class Dialler:
         while True:
             socket = None
             try:
-                async with self._connect(url, subprotocols) as socket:
+                async with _Connect(url, subprotocols=subprotocols, **self._options) as socket:
                     assert isinstance(socket, _Socket)
                     if await use(socket):
                         return
@@ -152,17 +154,6 @@ class Dialler:
             except Fault as last:
                 raise _Lost(f"cannot reach {what}: {last}") from None
 
-    def _connect(self, url: str, subprotocols: list[Any] | None) -> connect:
-        return _Connect(
-            url,
-            subprotocols=subprotocols,
-            user_agent_header="Counterplay",
-            max_size=MAX_FRAME_BYTES,
-            close_timeout=1,
-            create_connection=_Socket,
-            **self._options,
-        )
-
     def _fault(self, error: Exception) -> Fault:
         if isinstance(error, InvalidStatus):
             headers = {name.title(): value for name, value in error.response.headers.raw_items()}
@@ -181,15 +172,11 @@ class Lobby:
     """An address with `/ws/match/` in it is no lobby, but the socket of one match."""
 
     def __init__(
-        self,
-        dialler: Dialler,
-        fallback: Mover,
-        matches: int | None = None,
-        accounted: Mapping[str, int] | None = None,
+        self, dialler: Dialler, fallback: Mover, matches: int | None, accounted: Mapping[str, int]
     ) -> None:
         """`accounted` has the number of the last logged hand of each match that was cut off."""
         self._dialler, self._fallback, self._matches = dialler, fallback, matches
-        self._accounted = accounted or {}
+        self._accounted = accounted
         self._events: queue.SimpleQueue[TableEvent] = queue.SimpleQueue()
         self._seats: dict[str, ChipzenSeat] = {}
         self._playing: set[asyncio.Task[None]] = set()

@@ -3,8 +3,8 @@ import time
 
 from agent.histories.records import HandLine
 from agent.match.campaign import Arm, Campaign, Goal
+from agent.match.loop import Visit
 from agent.match.places.sessions import play_at
-from agent.match.places.visit import Visit
 from hunl.rules import STANDARD
 
 

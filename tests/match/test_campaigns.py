@@ -20,6 +20,7 @@ from tests.match.logs import read_log, wait_for
 
 ARMS = {"calls": "always-call", "raises": "call-raise"}
 LOCAL = {"opponent": "always-fold", "workers": 1}
+WALK = {"action": "f", "client_pos": 0, "hole_cards": "QsJd", "winnings": 50}
 
 
 @pytest.fixture
@@ -125,8 +126,7 @@ def test_sessions_through_faults_finish_just_enough_hands_in_even_shares(log):
 
 def test_each_adapting_arm_learns_from_its_own_hands_alone_across_a_stop(log):
     arms = {"one": "cdrnr", "other": "cdrnr --learn --p 0", "calls": "always-call"}
-    walks = ({"action": "f", "client_pos": 0, "hole_cards": "QsJd", "winnings": 50},)
-    with HttpMock(script(*walks)) as server:
+    with HttpMock(script(WALK)) as server:
         for until in (6, 12):
             play(server.url, arm=arms, sessions=2, workers=1, until=until, log=log)
     hands = read_log(log, "hand")
@@ -134,6 +134,15 @@ def test_each_adapting_arm_learns_from_its_own_hands_alone_across_a_stop(log):
         assert max(h["trust"]["hands"] for h in hands if h["label"] == label) in (2, 3)
         (saved,) = log.parent.glob(f"match.adapted.{label}-*")
         assert read_notes(saved)["hands"] == 4
+
+
+def test_no_adapt_is_for_every_arm_and_weights_are_said_to_be_the_firsts(log, caplog):
+    with HttpMock(script(WALK)) as server:
+        play(
+            server.url, arm=["a=nash", "b=cdrnr"], adapt=False, weights="shipped", hands=1, log=log
+        )
+    assert [line["settings"]["adapt"] for line in read_log(log, "settings")] == [False] * 2
+    assert "--weights is for the first arm alone" in caplog.text
 
 
 def test_a_bot_that_remembers_its_hand_has_a_copy_in_each_session(log, tmp_path):
@@ -206,6 +215,7 @@ def test_a_bots_escape_codes_do_not_reach_the_terminal(in_process, tmp_path):
         ({"server": "acpc://127.0.0.1:1", "ante": 5}, "--ante"),
         ({"server": "http://127.0.0.1:1", "stack": "2000-9000"}, "only a local table"),
         ({"bot": "random", "seed": -1}, "the seed"),
+        ({"bot": "random", "opponent": "nash", "weights": "equity"}, "--weights is an option"),
         ({"hnads": 3}, "no option 'hnads'"),
     ],
 )

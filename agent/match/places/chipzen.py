@@ -10,8 +10,8 @@ from urllib.parse import SplitResult, quote
 from agent.histories.records import EndLine, HandLine, MissingLine, PlayedLine
 from agent.match.hand import line_of, trust_of
 from agent.match.log import earlier_lines
+from agent.match.loop import Batches, Visit
 from agent.match.places.remote import Remote
-from agent.match.places.visit import Batches, Sitting, Visit
 from agent.player.decision import Decision
 from agent.player.seating import Contestant
 from clients.chipzen.books import (
@@ -34,13 +34,13 @@ TOKEN, BOT_ID = "CHIPZEN_TOKEN", "CHIPZEN_BOT_ID"
 
 def sit(
     remote: Remote, against: Callable[[str], Contestant], fallback: Mover | None, visit: Visit
-) -> Sitting:
+) -> Batches:
     """`against` gives our player for an opponent's name. `fallback` moves when that is too slow;
     without one we check or fold, as the server would.
     """
     token, backoff = remote.key(TOKEN), Backoff(remote.patience)
     address = lobby_address(remote.address)
-    dialler = Dialler(address, token, backoff, remote.certificates, remote.key_advice(TOKEN))
+    dialler = Dialler(address, token, remote.key_advice(TOKEN), backoff, remote.ca_file)
     visit.held.enter_context(dialler.speaking_for_libraries())
     logged, cut_off = _earlier_matches(remote, visit)
     lobby = Lobby(dialler, fallback or check_or_fold, remote.matches, logged)
@@ -71,7 +71,7 @@ def sit(
             raise
         yield last_lines()
 
-    return Sitting(batches())
+    return batches()
 
 
 def lobby_address(address: SplitResult) -> SplitResult:

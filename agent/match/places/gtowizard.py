@@ -5,9 +5,9 @@ from pathlib import Path
 
 from agent.histories.records import MissingLine
 from agent.match.log import alone, earlier_lines
+from agent.match.loop import Batches, Visit
 from agent.match.places.remote import Remote
 from agent.match.places.sessions import play_at
-from agent.match.places.visit import Batches, Sitting, Visit
 from clients.gtowizard import KEY_HEADER, MAX_REPLY_BYTES, REPLY_SECONDS, GtoWizardClient
 from clients.http.backoff import Backoff
 from clients.http.transport import Transport
@@ -15,14 +15,14 @@ from clients.http.transport import Transport
 KEY = "GTOWIZARD_API_KEY"
 
 
-def sit(remote: Remote, visit: Visit) -> Sitting:
+def sit(remote: Remote, visit: Visit) -> Batches:
     key = remote.key(KEY)
     busy = "another match is using this key, and the two would take each other's open hands"
     visit.held.enter_context(alone(f"{remote.name} {key}", busy))
     transport = Transport(
         remote.address,
         remote.timeout or REPLY_SECONDS,
-        remote.certificates,
+        remote.ca_file,
         credentials={KEY_HEADER: key} if key else None,
         max_reply_bytes=MAX_REPLY_BYTES,
     )
@@ -30,7 +30,7 @@ def sit(remote: Remote, visit: Visit) -> Sitting:
     backoff = Backoff(remote.patience, visit.stopping)
     client = GtoWizardClient(transport, backoff, remote.key_advice(KEY))
     counted, logged = client.hands_counted(), _accounted_for(visit.log, remote.name)
-    known = [count for count in (counted, logged) if count is not None]
+    visit.server_hands = min((n for n in (counted, logged) if n is not None), default=None)
 
     def batches(accounted: int | None) -> Batches:
         if missing := _missing(counted, accounted, visit.match, "before this match began"):
@@ -42,8 +42,7 @@ def sit(remote: Remote, visit: Visit) -> Sitting:
         if accounted is not None:
             yield _missing(client.hands_counted(), accounted, visit.match, "during this match")
 
-    before = min(known, default=None)
-    return Sitting(batches(before), server_hands=before)
+    return batches(visit.server_hands)
 
 
 def _accounted_for(log: Path, server: str) -> int | None:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from agent.histories.records import PlayedLine
 from agent.match.hand import line_of, trust_of
-from agent.match.places.visit import Batches, Visit
+from agent.match.loop import Batches, Visit
 from agent.player.guest import with_aivat
 from agent.player.seating import Contestant, Player, deal_hand, seat, warm_up
 from clients.outcome import Finished
@@ -41,6 +41,7 @@ class Local:
     opponent: object  # as `seating.player` takes it
     workers: int | None = None
     scheduler: str | None = None
+    protocol = None  # where a server has its own
 
     def __post_init__(self) -> None:
         check_workers(self.workers, self.scheduler)

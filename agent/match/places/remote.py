@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import SplitResult
 
+from agent.match.loop import Batches, Visit
 from agent.match.places.sessions import play_at
-from agent.match.places.visit import Sitting, Visit
 from clients.acpc.client import AcpcClient
 from clients.addresses import is_slumbot, parse_server, protocol_of, public_name
 from clients.http.backoff import Backoff
@@ -32,7 +32,7 @@ class Remote:
     timeout: float | None  # None: what suits the service
     patience: float
     login: bool = False  # send a service's login or key even to a server that is not that service
-    ca_file: Path | None = None
+    ca_file: str | None = None
     matches: int | None = None  # of Chipzen's
     sessions: int = 1
     workers: int | None = None  # the processes that think for them
@@ -42,7 +42,7 @@ class Remote:
             raise InputError("--timeout must be above 0 seconds, and at most a day")
         if not self.patience >= 0:
             raise InputError("--patience must be 0 seconds or more")
-        if self.ca_file and not self.ca_file.exists():
+        if self.ca_file and not Path(self.ca_file).exists():
             raise InputError(f"there is no certificate file {self.ca_file}")
         if self.matches is not None and self.matches < 1:
             raise InputError(f"--matches must be 1 or more, not {self.matches}")
@@ -60,10 +60,6 @@ class Remote:
     @property
     def protocol(self) -> str:
         return protocol_of(self.address)
-
-    @property
-    def certificates(self) -> str | None:
-        return str(self.ca_file) if self.ca_file else None
 
     def credentials(self) -> Login | None:
         if not self._gets_secrets:
@@ -104,16 +100,16 @@ class Remote:
         return self.login or self._is_the_service
 
 
-def sit(remote: Remote, visit: Visit) -> Sitting:
+def sit(remote: Remote, visit: Visit) -> Batches:
     """At an ACPC dealer, or a server with Slumbot's protocol."""
     address, held = remote.address, visit.held
     if remote.protocol == "acpc":
         dealer = AcpcClient(address.hostname or "", address.port or 0, visit.table)
-        return Sitting(play_at([held.enter_context(closing(dealer))], visit))
+        return play_at([held.enter_context(closing(dealer))], visit)
     login, backoff = remote.credentials(), Backoff(remote.patience, visit.stopping)
     clients = []
     for _ in range(remote.sessions):
-        transport = Transport(address, remote.timeout or REPLY_SECONDS, remote.certificates)
+        transport = Transport(address, remote.timeout or REPLY_SECONDS, remote.ca_file)
         held.callback(transport.close)
         clients.append(SlumbotClient(transport, visit.table, login, backoff))
-    return Sitting(play_at(clients, visit, is_slumbot(address) or None))
+    return play_at(clients, visit, is_slumbot(address) or None)

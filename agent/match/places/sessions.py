@@ -13,7 +13,7 @@ from queue import Empty, SimpleQueue
 from agent.histories.records import PlayedLine, TrustRecord
 from agent.match.campaign import Arm
 from agent.match.hand import line_of, trust_of
-from agent.match.places.visit import Batches, Visit
+from agent.match.loop import Batches, Visit
 from agent.player.decision import Decision
 from agent.player.guest import Guest
 from agent.player.seating import Contestant
