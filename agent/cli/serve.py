@@ -55,6 +55,7 @@ def serve(
     from clients.hosting.gate import SLUMBOT_PREFIX, check_exposure
     from clients.hosting.server import listen, make_server, url_of
 
+    token = token and token.strip("\ufeff\r\n")  # as it may come from a Windows file
     check_exposure(host, token)
     console = error_console()
     opening = open_app(

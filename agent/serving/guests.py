@@ -14,12 +14,7 @@ from threading import Lock
 
 import numpy as np
 
-from agent.histories.records import (
-    AbandonedLine,
-    HandLine,
-    LogLine,
-    TrustRecord,
-)
+from agent.histories.records import AbandonedLine, HandLine, TrustRecord
 from agent.player.decision import Decision
 from agent.serving.house import House, Houses
 from agent.serving.log import ServerLog
@@ -115,9 +110,8 @@ class Guests:
     def deal(self, session: Session, house: House | None = None) -> GuestHand:
         """An open hand is folded, even with no bet to call. `house` also plays the later hands."""
         if left := session.open_hand:
-            self._play_on(
-                session, left, left.dealt._replace(betting=left.dealt.betting.replay("f"))
-            )
+            folded = left.dealt._replace(betting=left.dealt.betting.replay("f"))
+            self._play_on(session, left, folded)
         session.hand = None
         house = house or self.houses.get(session.player, self.houses[""])
         seed = HandSeed(self._seed, session.next_hand, session.number)
@@ -187,17 +181,14 @@ class Guests:
             ours = opponents.finish(opponent, hand.dealt.result(1 - guest), True)
             line.aivat, line.trust = ours.aivat and -ours.aivat, ours.trust
         hand.trust = line.trust
-        self._write(session, hand, line)
+        self._log.add(hand.house, session.guest, line, guest=True)
 
     def _drop_hand(self, session: Session, reason: str) -> None:
         hand, session.hand = session.open_hand, None
         if hand:
             at_stake = -hand.dealt.betting.replay("f").payoff(hand.seed.guest)
             line = AbandonedLine.of(hand.state, match="", at_stake=at_stake, reason=reason)
-            self._write(session, hand, line)
-
-    def _write(self, session: Session, hand: GuestHand, line: LogLine) -> None:
-        self._log.add(hand.house, session.guest, line, guest=True)
+            self._log.add(hand.house, session.guest, line, guest=True)
 
     def _save(self, session: Session) -> None:
         session.in_hand = bool(session.open_hand)

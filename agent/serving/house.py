@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
-from agent.models.bots.names import public_name, short_name
+from agent.match.log import logged_settings
+from agent.match.match import for_every_player
+from agent.models.bots.names import short_name
 from agent.player.agent import Agent
 from agent.player.options import split_options
 from agent.player.seating import Contestant, player
@@ -21,7 +23,7 @@ class House:
     shared: Contestant  # for a state that names no opponent
     seat: Callable[[], Contestant] | None = None  # makes one for each opponent
     adapts: bool = False
-    settings: dict[str, object] = field(default_factory=dict)  # those that were chosen
+    settings: dict[str, object] = field(default_factory=dict)  # for the log
     label: str = ""  # that the owner listed it under
     seconds: float = inf
 
@@ -33,9 +35,7 @@ def seat_houses(
     options: Options, opponent: str | None = None, listed: Sequence[str] = ()
 ) -> tuple[Houses, House]:
     """Those that answer `/move`, and the default at our tables. `listed` are NAME=PLAYER."""
-    shared = {name: options[name] for name in _FOR_EVERY_PLAYER if name in options}
-    if options.get("adapt") is False:
-        shared["adapt"] = False
+    shared = for_every_player(options, _FOR_EVERY_PLAYER)
     houses = {"": seat_house(None, options)}
     for each in listed:
         label, _, spelling = map(str.strip, each.partition("="))
@@ -59,14 +59,12 @@ def seat_house(spelling: str | None, options: Options, label: str = "") -> House
         shared = player(spelling and spelled.name, fixed).seated()
     name = label or (spelled.name if spelling else f"Counterplay ({spelled.name})")
     chosen, seconds = _chosen(first.settings), first.settings.seconds or inf
-    if spelling:
-        chosen["strategy"] = spelled.name
     return House(name, shared, first.for_another_opponent, spelled.learns, chosen, label, seconds)
 
 
-def house_named(houses: Houses, label: object) -> House:
+def house_named(houses: Houses, label: str | None) -> House:
     """Only ever a look-up, so that a request cannot name a file or an address."""
-    if label is None or (isinstance(label, str) and label in houses):
+    if not label or label in houses:
         return houses[label or ""]
     listed = ", ".join(filter(None, houses))
     raise InputError(
@@ -75,6 +73,10 @@ def house_named(houses: Houses, label: object) -> House:
 
 
 def _chosen(settings: Settings) -> dict[str, object]:
-    defaults = vars(Settings(settings.strategy, seed=settings.seed))
-    values = vars(settings) | {"model": public_name(settings.model)}
-    return {name: value for name, value in values.items() if value != defaults[name]}
+    """The strategy, whether it adapts, and whatever is not the default for those two."""
+    usual = logged_settings(Settings(settings.strategy, adapt=settings.adapt, seed=settings.seed))
+    return {
+        name: value
+        for name, value in logged_settings(settings).items()
+        if name in ("strategy", "adapt") or value != usual[name]
+    }

@@ -37,7 +37,8 @@ class ServerLog:
         )
         if guest:
             line.bot, line.opponent = name or "guest", house.name
-            line.settings = {f"opponent_{key}": value for key, value in house.settings.items()}
+            theirs = {"adapt": False} | house.settings  # `report` knows a guest's match by these
+            line.settings = {f"opponent_{key}": value for key, value in theirs.items()}
             line.settings["seed"] = self._seed
         self._append(line)
         return line.match

@@ -4,11 +4,11 @@ import asyncio
 import time
 import zlib
 from math import inf
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from fastapi import APIRouter
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 from agent.histories.records import DecisionLine, DecisionRecord, TrustRecord
 from agent.match.hand import trust_of
@@ -22,6 +22,7 @@ from clients.messages import (
     StateMessage,
     read_hand_and_warnings,
     read_state_and_warnings,
+    validated,
 )
 from hunl.errors import InputError
 from hunl.evaluator import HAND_BITS, card_bits, strengths
@@ -31,7 +32,6 @@ from hunl.state import Hand, State
 
 GRACE_SECONDS = 0.05  # past a time limit: a solve that is a little late beats the fallback
 _MOST_SECONDS = 86_400
-_OWN_FIELDS = ("opponent", "player", "hand_id", "seconds")
 _OWNERS_CHOICES = {"strategy", "model", "p", "bets", "raises", "weights", "adapt", "learn"}
 
 _STATE = {
@@ -42,24 +42,32 @@ _STATE = {
 }
 _HAND = _STATE | {"action": "b200c/kb200b800f", "winnings": 400, "opponent": "ann"}
 _NOT_ADAPTING = "this server does not adapt, so it learns nothing from {}: start it with --adapt"
+# Servers number their players and hands as often as they name them.
+_Name = Annotated[
+    str,
+    Field(max_length=MAX_NAME_LENGTH),
+    BeforeValidator(lambda name: str(name) if type(name) is int else name),
+]
+_Seconds = Annotated[float, Field(gt=0, le=_MOST_SECONDS, strict=True)]
 
 
 class _Naming(BaseModel):
+    opponent: _Name | None = Field(default=None, description="Any name: the agent adapts to each.")
     player: str | None = Field(default=None, description="One that the owner listed.")
-    hand_id: str | None = Field(default=None, description="Your server's name for the hand.")
+    hand_id: _Name | None = Field(default=None, description="Your server's name for the hand.")
+    seconds: _Seconds | None = Field(
+        default=None, description="A move's time limit, which counts the wait."
+    )
 
 
 class MoveRequest(_Naming, StateMessage, json_schema_extra={"examples": [_STATE]}):
     """A state in which it is `client_pos`'s turn."""
 
-    opponent: str | None = Field(default=None, description="Any name: the agent adapts to each.")
-    seconds: float | None = Field(default=None, description="A time limit, which counts the wait.")
-
 
 class HandRequest(_Naming, HandMessage, json_schema_extra={"examples": [_HAND]}):
     """A finished hand, from the agent's seat. `bot_hole_cards` are the opponent's, if shown."""
 
-    opponent: str
+    opponent: _Name
 
 
 class MoveReply(BaseModel):
@@ -90,23 +98,24 @@ def move_routes(
 ) -> APIRouter:
     router = APIRouter(tags=["Moves"])
 
-    def read(body: dict[str, Any]) -> tuple[House, str | None, str | None]:
+    def read(body: dict[str, Any]) -> tuple[House, str | None, str | None, float]:
         for field, value in body.items():
             if field.lower() in _OWNERS_CHOICES and value is not None:
                 raise InputError(
                     f"a request cannot set {field!r}: give player, the name of one that the "
                     "server lists with --player"
                 )
-        house = house_named(houses, body.get("player"))
-        return house, _name_in(body, "opponent"), _name_in(body, "hand_id")
+        own = validated(_Naming, body)
+        house = house_named(houses, own.player)
+        seconds = min(own.seconds or inf, house.seconds)
+        return house, own.opponent or None, own.hand_id or None, seconds
 
     @router.post("/move", response_model_exclude_none=True, openapi_extra=_takes(MoveRequest))
     async def move(body: dict[str, Any]) -> MoveReply:
         """The agent's play in any legal state. Without `opponent`, nothing is remembered."""
-        house, name, hand_id = read(body)
-        seconds = min(_seconds_in(body), house.seconds)
+        house, name, hand_id, seconds = read(body)
         deadline = time.monotonic() + seconds
-        state, warnings = read_state_and_warnings(body, _OWN_FIELDS, table)
+        state, warnings = read_state_and_warnings(body, _Naming.model_fields, table)
         state.check_our_turn()
         if name and not (house.adapts or house.label):
             warnings.append(_NOT_ADAPTING.format("'opponent'"))
@@ -128,8 +137,8 @@ def move_routes(
     @router.post("/hand", response_model_exclude_none=True, openapi_extra=_takes(HandRequest))
     async def hand(body: dict[str, Any]) -> HandReply:
         """Teach the agent that plays `opponent`. With `hand_id`, it is safe to send again."""
-        house, name, hand_id = read(body)
-        hand, warnings = read_hand_and_warnings(body, _OWN_FIELDS, table)
+        house, name, hand_id, _ = read(body)
+        hand, warnings = read_hand_and_warnings(body, _Naming.model_fields, table)
         if not name:
             raise InputError("opponent: give the name that POST /move is given for this player")
         if hand.winnings not in (possible := _possible_winnings(hand)):
@@ -157,25 +166,6 @@ def move_routes(
         return await queue.run(learn, pairing)
 
     return router
-
-
-def _name_in(body: dict[str, Any], field: str) -> str | None:
-    """Servers number their players and hands as often as they name them."""
-    name = body.get(field)
-    if isinstance(name, bool) or not isinstance(name, str | int | None):
-        raise InputError(f"{field}: write a name or a whole number")
-    text = "" if name is None else str(name)
-    if len(text) > MAX_NAME_LENGTH or text.encode(errors="replace").decode() != text:
-        raise InputError(f"{field}: write at most {MAX_NAME_LENGTH} characters of valid Unicode")
-    return text or None
-
-
-def _seconds_in(body: dict[str, Any]) -> float:
-    if (seconds := body.get("seconds")) is None:
-        return inf
-    if type(seconds) not in (int, float) or not 0 < seconds <= _MOST_SECONDS:
-        raise InputError(f"seconds: write a number above 0, and at most {_MOST_SECONDS}")
-    return float(seconds)
 
 
 def _possible_winnings(hand: Hand) -> list[int]:

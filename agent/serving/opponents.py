@@ -146,7 +146,7 @@ class Opponents:
         return _OpenHand(self.thinkers.begin(opponent.agent), trust_of(opponent.agent))
 
     def _recall(self, agent: Agent, pairing: Pairing, hands: int) -> None:
-        for stored in StoredHands(self.state, pairing, after=max(hands - _SAVE_EVERY, 0)):
+        for stored in self.state.hands(pairing, after=max(hands - _SAVE_EVERY, 0)):
             agent.showings.observe(stored.message.hand())
         if agent.trust:
             saved, name = self.state.model(pairing), str(pairing.opponent)

@@ -84,11 +84,13 @@ class StateFile:
     def count(self, pairing: Pairing) -> int:
         return self._one(f"SELECT max(number) FROM hands WHERE {_OF_ONE}", *pairing) or 0
 
-    def hands(self, pairing: Pairing, after: int) -> list[StoredHand]:
-        """The next few, oldest first."""
+    def hands(self, pairing: Pairing, after: int = 0) -> Iterator[StoredHand]:
+        """Oldest first."""
         query = f"SELECT hand, value, p FROM hands WHERE {_OF_ONE} AND number > ? ORDER BY number"
-        rows = self._run(f"{query} LIMIT {_PAGE}", *pairing, after)
-        return [StoredHand(HandMessage.model_validate_json(hand), *more) for hand, *more in rows]
+        while rows := self._run(f"{query} LIMIT {_PAGE}", *pairing, after):
+            after += len(rows)
+            for hand, value, p in rows:
+                yield StoredHand(HandMessage.model_validate_json(hand), value, p)
 
     def hand(self, pairing: Pairing, hand_id: str | None) -> HandMessage | None:
         query = f"SELECT hand FROM hands WHERE {_OF_ONE} AND hand_id = ?"
@@ -115,11 +117,9 @@ class StateFile:
         with suppress(Failure):
             self._run(query, *pairing, file, *pairing)
 
-    def add_guest(self, digest: str, name: str | None) -> int:
-        """Its number, from 0. None is ever used twice."""
-        with self._transaction() as db:
-            added = db.execute("INSERT INTO guests VALUES (NULL, ?, ?, '{}')", (digest, name))
-        return (added.lastrowid or 1) - 1
+    def add_guest(self, digest: str, name: str | None) -> None:
+        """Guests are numbered from 0, and no number is ever used twice."""
+        self._run("INSERT INTO guests VALUES (NULL, ?, ?, '{}')", digest, name)
 
     def guest(self, digest: str) -> tuple[int, str | None, str] | None:
         """Its number, its name, and its seat as JSON."""
@@ -172,10 +172,6 @@ class StoredHands:
 
     state: StateFile
     pairing: Pairing
-    after: int = 0
 
     def __iter__(self) -> Iterator[StoredHand]:
-        after = self.after
-        while page := self.state.hands(self.pairing, after):
-            after += len(page)
-            yield from page
+        return self.state.hands(self.pairing)

@@ -168,3 +168,11 @@ def test_a_model_that_fails_is_not_the_callers_fault(tmp_path):
     with serving(OddSizes(), tmp_path / "log.jsonl", agent=Broken()) as http:
         reply = http.post("/move", json={"action": "", "client_pos": 1, "hole_cards": "AsKd"})
     assert reply.status_code == 502 and "mine.py:act crashed" in reply.json()["error_msg"]
+
+
+def test_a_guest_pays_again_for_cards_that_a_restart_deals_again(tmp_path):
+    path = tmp_path / "guests.jsonl"
+    for _ in range(2):
+        with serving(seat_house("always-call", {}), path, baseline=False) as http:
+            won = client_of(http).play_hand(caller).hand.winnings
+    assert (reported(path)["hands"], reported(path)["chips"]) == (2, 2 * won)

@@ -14,6 +14,7 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from agent.histories.records import SettingsLine
 from agent.serving.house import House, seat_house, seat_houses
 from agent.serving.state import Pairing, StateFile
 from hunl.errors import InputError
@@ -52,6 +53,23 @@ def test_a_request_chooses_among_the_listed_players_and_no_others():
 def test_a_list_of_players_that_is_wrong_is_refused(listed):
     with pytest.raises(InputError, match="player"):
         seat_houses({}, None, listed)
+
+
+@pytest.mark.parametrize(
+    ("options", "logged"),
+    [
+        ({}, {"strategy": "cdrnr", "adapt": True}),
+        ({"adapt": True, "p": 0.9}, {"strategy": "cdrnr", "adapt": True, "gross_p": 0}),
+        ({"strategy": "cdbr"}, {"strategy": "cdbr", "adapt": False}),
+        ({"weights": "equity"}, {"strategy": "cdrnr", "adapt": True, "weights": "equity"}),
+    ],
+)
+def test_the_log_names_the_settings_that_the_owner_chose(options, logged):
+    settings = seat_house(None, options).settings
+    line = SettingsLine(match="m", started="", opponent="ann", settings=settings).model_dump_json()
+    written = json.loads(line)["settings"]
+    assert bool(written.pop("weights_digest", None)) == ("weights" in options)
+    assert written == logged
 
 
 def test_a_time_limit_counts_the_wait_and_the_metrics_count_its_fallback():

@@ -265,6 +265,7 @@ def test_the_reasons_argue_for_the_move_that_was_made(hole, move, values, said, 
 def test_p_is_explained():
     words = read_in_words(TrustRecord(model="always-call", p=0.9))
     assert "always calls" in words and "90% of the time (p = 0.9)" in words
+    assert "99.5% of the time" in read_in_words(TrustRecord(model="learned", p=0.995))
 
 
 @pytest.mark.parametrize("board", ["", "Jh8c3d", "Jh8c3d2h2s"])
