@@ -6,6 +6,7 @@ import signal
 import ssl
 import time
 
+import numpy as np
 import pytest
 import trustme
 from chipzen import GameState
@@ -13,6 +14,7 @@ from chipzen.conformance import run_conformance_checks
 from chipzen.models import Card
 
 from agent.models.fitted.files import read_notes
+from agent.player.seat import ModelPlayer
 from clients.chipzen.books import HandOver, TurnToMove
 from clients.chipzen.history import Blinds, HistoryItem, replay
 from clients.chipzen.seat import ChipzenSeat
@@ -37,7 +39,12 @@ def check_books(server, log):
     assert not server.counts["refused"] and not server.counts["timeouts"]
 
 
-def test_overlapping_matches_down_to_less_than_a_blind(play, command, log):
+def test_overlapping_matches_down_to_less_than_a_blind(play, command, log, monkeypatch):
+    def by_the_state(self, state, rng, seconds, decide=ModelPlayer.decide):
+        """The seed's coins go to the turns as they arrive, which is a race between the matches."""
+        return decide(self, state, np.random.default_rng([*state.hole, state.betting.pot]))
+
+    monkeypatch.setattr(ModelPlayer, "decide", by_the_state)
     with ChipzenServer(matches=12, overlap=2, stack=430, rise=2) as server:
         summary, err = play(server)
     check_books(server, log)
