@@ -21,6 +21,7 @@ from typing import Any
 import psutil
 
 from agent.player.seating import player
+from plumbing.estimates import student
 from tests.clients.mocks import Casino, HttpMock
 
 DELAY = 0.15
@@ -73,6 +74,7 @@ def kills(log: Path, hands: int, house: Any) -> None:
                 time.sleep(0.2)
     logged = hands_in(log)
     entries = Counter(map(Casino.entry, logged))
+    arms = Counter(hand["label"] for hand in logged)
     shares = Counter((hand["label"], hand["client_pos"]) for hand in logged)
     print("by arm and seat:", dict(sorted(shares.items())), "\nresident MB by hand:", memory)
     print(
@@ -82,10 +84,7 @@ def kills(log: Path, hands: int, house: Any) -> None:
         f"exactly {hands} hands": len(logged) == hands,
         "each once, as in the server's books": entries <= Counter(casino.results),
         "no move arrived twice": not casino.out_of_turn,
-        "shares within a block": abs(
-            sum(n * (-1) ** (arm == "tiny") for (arm, _), n in shares.items())
-        )
-        <= 2,
+        "shares within a block": abs(arms["tiny"] - arms["calls"]) <= 2,
     }
     for name, ok in checks.items():
         print("ok    " if ok else "FAILED", name)
@@ -111,13 +110,18 @@ def aivat(log: Path, hands: int, house: Any) -> None:
     print(f"AIVAT's interval is {raw['aivat']['ci95'] / raw['ci95']:.0%} of the raw one")
 
 
+def deviation(rate: dict[str, Any]) -> float:
+    """Of one hand, from the interval of their mean."""
+    return rate["ci95"] * rate["hands"] ** 0.5 / student(rate["hands"] - 1)
+
+
 def rehearse(log: Path, hands: int, house: Any) -> None:
     arms = [word for arm in TABLE_2 for word in ("--arm", arm)]
     with HttpMock(casino := Casino(delay=DELAY, house=house)) as server:
         summary = run("play", server.url, "--until", hands, "--sessions", 4, "--log", log, *arms)
     print(f"{3600 * hands / (casino.last_request - casino.first_request):.0f} hands an hour")
     for arm in summary["groups"]:
-        spreads = [rate["ci95"] * arm["hands"] ** 0.5 / 1.96 for rate in (arm, arm["aivat"])]
+        spreads = [deviation(rate) for rate in (arm, arm["aivat"])]
         print(
             f"{arm['label']}: {arm['seconds_per_hand']:.2f} s of thinking a hand; "
             f"{arm['fallbacks']} fallbacks; a hand's deviation is {spreads[0]:.0f} mbb, "

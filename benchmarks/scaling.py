@@ -1,6 +1,6 @@
 """How much faster a local match is on several workers than on one. Needs an idle machine.
 
-    python benchmarks/scaling.py [--hands N] [--runs N] [--workers N] [options of `play`]
+python -m benchmarks.scaling [--hands N] [--runs N] [--workers N] [options of `play`]
 
 Each time is the wall time of the whole command, start-up included.
 """
