@@ -25,11 +25,15 @@ def names_code(spelled: object) -> bool:
     return isinstance(spelled, str) and bool(FILE_AND_NAME.fullmatch(spelled))
 
 
+def name_of(function: object) -> str:
+    inner = function.func if isinstance(function, partial) else function
+    return str(getattr(inner, "__name__", type(inner).__name__))
+
+
 class UserFunction:
     def __init__(self, given: str | Callable[..., Any]) -> None:
         if callable(given):
-            inner = given.func if isinstance(given, partial) else given
-            self.name: str = getattr(inner, "__name__", type(inner).__name__)
+            self.name = name_of(given)
             self._given: str | Callable[..., Any] = given
             self._function, self._file = given, None
             self.digest = _digest(_makeup(given))

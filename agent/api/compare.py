@@ -6,13 +6,11 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from agent.api.measuring import Measuring, Row
+from agent.api.measuring import Measuring, Row, names_of
 from agent.api.result import Result
-from agent.evaluation.attacks.exploit import Attack
-from agent.evaluation.comparing import Difference, LeakChanges, alike, paired, verdict
+from agent.evaluation.comparing import Difference, LeakChanges, alike, overlap, paired, verdict
 from agent.evaluation.duels.duel import Duel, TooShort, win_rate
-from agent.models.bots.names import public_name
-from agent.player.seating import Player, Spelling, player
+from agent.player.seating import Spelling
 from agent.reports.duels import FEW_SAMPLES, ROUGH, leak_fields, why_in_words
 from hunl.errors import printable
 
@@ -29,7 +27,9 @@ class CompareResult(Result):
         self, differences: list[Difference], leaks: LeakChanges, seed: int, notes: list[str]
     ) -> None:
         self._differences, self.seed, self.notes = differences, seed, notes
-        self.verdict, self.more_samples = verdict([each.estimate for each in differences])
+        self.values = {each.against: each.values for each in differences}
+        estimates = [each.estimate for each in differences]
+        self.verdict, self.more_samples = verdict(estimates, overlap(self.values.values()))
         self.differences = [
             Row(
                 against=each.against,
@@ -41,10 +41,6 @@ class CompareResult(Result):
             )
             for each in differences
         ]
-        self.values = {
-            each.against: [new - old for new, old in zip(each.new, each.old, strict=True)]
-            for each in differences
-        }
         self.leaks = Row()
         for kind, changed in leaks._asdict().items():
             self.leaks[kind] = [
@@ -104,23 +100,22 @@ def compare(
     named = list(against) if isinstance(against, list | tuple) else [against] * bool(against)
     with Measuring(samples, minutes, **options) as run:
         versions = (run.loaded(new), run.options), (run.loaded(old), run.shared_options)
-        opponents = [run.loaded(each) for each in named or (old, *PANEL)]
-        names = [each.name if isinstance(each, Player) else public_name(each) for each in opponents]
+        panel = old, *(each for each in PANEL if each != old)
+        opponents = [run.loaded(each) for each in named or panel]
         attacks = not named if attack is None else attack
         shares = [1] * len(opponents) + [_ATTACK_SHARES] * attacks
 
         def rounds() -> Iterator[tuple[str, list[Duel]]]:
-            for name, opponent in zip(names, opponents, strict=True):
+            for name, opponent in zip(names_of(opponents), opponents, strict=True):
                 duels = [run.duel(version, opponent, own) for version, own in versions]
                 yield name, duels
             if attacks:
-                yield ATTACK, [_attack(run, duel.first) for duel in duels]
+                yield ATTACK, [run.attack("cdbr", duel.first) for duel in duels]
 
         whole, differences, leaks, notes = run.limit(MINUTES), [], LeakChanges([], [], []), []
         for number, (name, duels) in enumerate(rounds()):
             limit = whole.part(shares[number] / sum(shares[number:]))
-            seconds = limit.seconds / 2
-            timed = [duel.within(seconds, run.core_seconds(seconds)) for duel in duels]
+            timed = [run.timed(duel, limit.seconds / 2) for duel in duels]
             duels = alike(timed)
             if name == ATTACK and not duels[0].pace(duels[0].second).asks_all:
                 why = why_in_words(max(timed, key=lambda duel: duel.pace(duel.second)))
@@ -139,10 +134,3 @@ def compare(
             if limit.interrupted:
                 break
         return CompareResult(differences, leaks, run.seed, notes)
-
-
-def _attack(run: Measuring, version: Player) -> Attack:
-    first = player("cdbr", facing=version)
-    attack = Attack.between(first, version, run.seed, run.table, run.slow, run.in_order)
-    attack.warm_up()
-    return attack

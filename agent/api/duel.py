@@ -48,6 +48,6 @@ def duel(
         if run.after and not match.adapted:
             raise InputError("--after takes hands for cdrnr as it adapts, or for --learn")
         limit = run.limit(MINUTES)
-        match = match.within(limit.seconds, run.core_seconds(limit.seconds))
+        match = run.timed(match, limit.seconds)
         match.check_responses()
         return DuelResult(match, match.measure(run.pool(match), limit, run.progress))

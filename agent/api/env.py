@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from agent.models.bots.model import BotModel
 from agent.models.bots.names import public_name
 from agent.models.fitted.features.strength import ANY, preflop_standing
-from agent.player.agent import Agent
-from agent.player.seating import Spelling, player
+from agent.player.seating import Spelling, for_one_hand, player
 from clients.messages import read_state
 from clients.tables import read_table
 from hunl.dealer import DealtHand, Mover
@@ -50,6 +49,7 @@ class Env(gymnasium.Env[Floats, np.int64]):
         self.action_space = gymnasium.spaces.Discrete(2 + len(self._sizes))
         self.observation_space = gymnasium.spaces.Box(0, 1, (_WIDTH,), np.float32)
         self._hand: DealtHand | None = None
+        self._mask: ActionMask = np.zeros(2 + len(self._sizes), np.bool_)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -58,15 +58,8 @@ class Env(gymnasium.Env[Floats, np.int64]):
         super().reset(seed=seed)
         cards = tuple(self.np_random.permutation(52)[:9].tolist())
         self._seat = int(self.np_random.random() < 0.5)
-        # An agent that learns nothing need not hear how the hand ended.
-        opponent = self._opponent
-        house = (
-            opponent.new_hand() if isinstance(opponent, Agent) and not opponent.trust else opponent
-        )
-        self._tells = house is opponent
-        self._movers: list[Mover | None] = [
-            lambda state: house.decide(state, self.np_random).move
-        ] * 2
+        self._house = house = for_one_hand(self._opponent)
+        self._movers: list[Mover | None] = [lambda s: house.decide(s, self.np_random).move] * 2
         self._movers[self._seat] = None
         return self._play_on(
             DealtHand(Betting.start(self.table), (cards[:2], cards[2:4]), cards[4:])
@@ -82,7 +75,7 @@ class Env(gymnasium.Env[Floats, np.int64]):
         if not (hand := self._hand).betting.over:
             return seen, 0.0, False, False, info
         self._hand, theirs = None, hand.result(1 - self._seat)
-        if self._tells:
+        if self._house is self._opponent:
             self._opponent.finish(theirs, True)
         return seen, -theirs.winnings / self.table.big_blind, True, False, info
 

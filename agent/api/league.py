@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections import Counter
+from glob import escape, glob
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,12 @@ from rich.console import Console
 from rich.table import Table
 
 from agent.api.duel import MINUTES
-from agent.api.measuring import Measuring, Row
+from agent.api.measuring import Measuring, Row, names_of
 from agent.api.result import Result
 from agent.evaluation.duels.duel import Duel, Limit, Sample, win_rate
-from agent.models.bots.names import public_name
-from agent.player.seating import Player, Spelling, player
+from agent.models.bots.names import ACPC, public_name
+from agent.player.seating import Spelling, player
+from agent.player.settings import Settings
 from agent.reports.duels import FEW_SAMPLES, ROUGH
 from agent.reports.page.assemble import UNLESS_OUR_PAGE, assemble
 from hunl.errors import Failure, InputError, printable
@@ -112,10 +113,10 @@ def league(
         if html:
             inputs = [] if isinstance(state, bool) else [Path(state)]
             check_output(Path(html), UNLESS_OUR_PAGE, force=force, inputs=inputs)
-        loaded, names = list(map(run.loaded, players)), _names(players)
+        loaded, names = list(map(run.loaded, players)), names_of(players)
         marks = [_digest(name, *_makeup(each)) for name, each in zip(names, players, strict=True)]
         marks[0] = _digest(marks[0], *(_makeup(each) for each in run.options.items()))
-        terms = run.table, run.after, run.slow, run.in_order
+        terms = run.table, run.after, run.slow, run.in_order, *run.options.get("lbr_streets", ())
         unnamed = f"league-{_digest(marks, terms, run.seed_given and run.seed)}.json"
         file = Path("runs", unnamed) if state is True else Path(state) if state else None
         saved = _opened(file, run)
@@ -156,12 +157,13 @@ def _play(
     saved: _Saved,
     file: Path | None,
 ) -> None:
-    duel, earlier = duel.within(limit.seconds, run.core_seconds(limit.seconds)), pairing.seconds
+    duel, earlier = run.timed(duel, limit.seconds), pairing.seconds
     duel.check_responses()
     due = 0.0
 
     def save() -> None:
-        pairing.seconds = earlier + limit.elapsed
+        if pairing.values:  # or a pairing with none could run out of time for good
+            pairing.seconds = earlier + limit.elapsed
         if file:
             write_whole(file, saved.model_dump_json())
 
@@ -203,13 +205,6 @@ def _opened(file: Path | None, run: Measuring) -> _Saved:
     return saved
 
 
-def _names(players: tuple[Spelling, ...]) -> list[str]:
-    """Two lambdas, say, are told apart by a number."""
-    names = [each.name if isinstance(each, Player) else public_name(each) for each in players]
-    counts = Counter(names)
-    return [f"{name} ({n})" if counts[name] > 1 else name for n, name in enumerate(names, 1)]
-
-
 def _makeup(given: object) -> list[object]:
     """What tells a player from its other versions: its code, or the files that it names."""
     if isinstance(given, tuple):
@@ -217,11 +212,15 @@ def _makeup(given: object) -> list[object]:
     if callable(given):
         return [UserFunction(given).digest]
     if not isinstance(given, str | os.PathLike):
-        return [re.sub(r" at 0x\w+", "", repr(getattr(given, "settings", given)))]
-    spelled = os.fspath(given)
-    words = {spelled, spelled.rpartition(":")[0], *spelled.removeprefix("acpc:").split()}
-    files = filter(os.path.isfile, map(os.path.expanduser, sorted(words)))
-    return [public_name(spelled), *((os.path.getsize(f), os.path.getmtime(f)) for f in files)]
+        settings = getattr(given, "settings", given)
+        inner = (settings.model, settings.weights) if isinstance(settings, Settings) else ()
+        return [re.sub(r" at 0x\w+", "", repr(settings)), *map(_makeup, inner)]
+    spelled = os.fspath(given).removeprefix(ACPC)
+    words = {spelled, *re.split("[\"']", spelled), *re.split(r"[\s=]", spelled)}
+    named = {os.path.expanduser(each) for word in words for each in (word, word.rpartition(":")[0])}
+    weights = (glob(os.path.join(escape(folder), "*.safetensors")) for folder in named if folder)
+    files = filter(os.path.isfile, sorted(named.union(*weights)))
+    return [public_name(given), *((os.path.getsize(f), os.path.getmtime(f)) for f in files)]
 
 
 def _digest(*parts: object) -> str:

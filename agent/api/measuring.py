@@ -2,18 +2,22 @@
 
 import inspect
 import secrets
+from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
+from agent.evaluation.attacks.exploit import Attack
 from agent.evaluation.duels.duel import Duel, Limit, adapted
 from agent.models.bots.model import BotModel
+from agent.models.bots.names import public_name
 from agent.models.bots.pace import ATTACK_SAMPLES
 from agent.models.bots.remote import RemoteBot
 from agent.models.load import is_model
-from agent.player.seating import Player, Spelling, pair, player
+from agent.player.seating import Player, Spelling, for_both_seats, pair, player
 from agent.player.settings import Settings
 from clients.tables import read_table
 from hunl.compiled.jit import noticing_compilation
@@ -23,6 +27,7 @@ from plumbing.jobs import check_workers, executor
 from plumbing.machine import worker_count
 from plumbing.progress import Progress, progress_bar, say_compiling, unseen
 
+_Duel = TypeVar("_Duel", bound=Duel)
 _TABLE = tuple(inspect.signature(read_table).parameters)
 
 
@@ -76,7 +81,7 @@ class Measuring(ExitStack):
         # It is printed with the result, so that any run can be repeated.
         self.seed_given = "seed" in options
         self.seed = int(options.pop("seed", secrets.randbelow(10**9)))
-        self.options, self._shown = options, progress
+        self.options, self.shared_options, self._shown = options, for_both_seats(options), progress
         self.progress: Progress = progress if callable(progress) else unseen
         self._pools: dict[bool, Executor] = {}
 
@@ -85,11 +90,6 @@ class Measuring(ExitStack):
             self.progress = self.enter_context(progress_bar())
             self.enter_context(noticing_compilation(say_compiling))
         return self
-
-    @property
-    def shared_options(self) -> dict[str, Any]:
-        """Those that are not the first player's alone."""
-        return {k: v for k, v in self.options.items() if k in ("answer_seconds", "lbr_streets")}
 
     def loaded(self, spelling: Spelling) -> Spelling:
         """A bot or a model is started once. A strategy may depend on whom it meets."""
@@ -114,26 +114,40 @@ class Measuring(ExitStack):
                 first, second, self.after, self.seed, self.table, self.progress
             )
         duel = Duel.between(first, second, self.seed, self.table, self.slow, self.in_order)
-        duel.warm_up()
         return replace(duel, adapted=learns, response=response)
+
+    def attack(self, method: str, victim: Player, options: dict[str, Any] | None = None) -> Attack:
+        first = player(method, options, facing=victim)
+        return Attack.between(first, victim, self.seed, self.table, self.slow, self.in_order)
 
     def limit(self, default_minutes: float) -> Limit:
         return Limit(self.samples, self.minutes or (None if self.samples else default_minutes))
 
-    def core_seconds(self, seconds: float) -> float:
-        """The work that fits in that time. A figure from `samples` must not depend on the cores."""
+    def timed(self, duel: _Duel, seconds: float) -> _Duel:
+        """Fitted to that time. A figure from `samples` must not depend on the cores."""
         workers = 1 if self.samples else self._where[0] or worker_count()
-        return seconds * min(workers, ATTACK_SAMPLES)  # one sample cannot be shared out
+        return duel.within(seconds, seconds * min(workers, ATTACK_SAMPLES))  # one core a sample
 
     def pool(self, *duels: Duel) -> Executor:
-        """A server that remembers has one memory, so it must not play several hands at once."""
-        remote = (bot for duel in duels if duel.in_order for bot in duel.bots)
-        alone = any(isinstance(bot, RemoteBot) for bot in remote)
+        """A bot that remembers gets one worker, since each would have a memory of its own.
+
+        The user may ask for more, but not for a server, whose one memory would mix their hands.
+        """
+        bots = [bot for duel in duels if duel.in_order for bot in duel.bots]
+        remembers = any(self.in_order or bot.has_memory for bot in bots) and not any(self._where)
+        alone = remembers or any(isinstance(bot, RemoteBot) for bot in bots)
         if alone not in self._pools:
             self._pools[alone] = self.enter_context(
                 executor(1) if alone else executor(*self._where)
             )
         return self._pools[alone]
+
+
+def names_of(players: Sequence[Spelling]) -> list[str]:
+    """Two lambdas, say, are told apart by a number."""
+    names = [each.name if isinstance(each, Player) else public_name(each) for each in players]
+    counts = Counter(names)
+    return [f"{name} ({n})" if counts[name] > 1 else name for n, name in enumerate(names, 1)]
 
 
 def check_count(name: str, count: object, least: int) -> None:

@@ -1,8 +1,9 @@
 """Two versions of a player on the same cards: what differs, and whether that can be believed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from math import ceil, sqrt
 from typing import NamedTuple
 
@@ -30,8 +31,12 @@ class Difference(NamedTuple):
     old: list[float]
 
     @property
+    def values(self) -> list[float]:
+        return [new - old for new, old in zip(self.new, self.old, strict=True)]
+
+    @property
     def estimate(self) -> Estimate:
-        return win_rate(np.subtract(self.new, self.old))
+        return win_rate(self.values)
 
 
 class LeakChanges(NamedTuple):
@@ -75,10 +80,8 @@ def paired(
 ) -> tuple[Difference, LeakChanges]:
     """`duels` are the new version's and the old one's. In an attack, a version sits second."""
     new = duels[0]
-    both, sign = (
-        _Both(new.first, new.second, new.seed, duels=(*duels,)),
-        1 - 2 * isinstance(new, Attack),
-    )
+    both = _Both(new.first, new.second, new.seed, duels=tuple(duels))
+    sign = -1 if isinstance(new, Attack) else 1
     difference, ledgers = Difference(against, [], []), [Ledger.of(new.table) for _ in duels]
 
     def add(studied: _Studied) -> None:
@@ -107,15 +110,26 @@ def leak_changes(new: Ledger, old: Ledger) -> LeakChanges:
     return changes
 
 
-def verdict(differences: Sequence[Estimate]) -> tuple[str, int | None]:
+def overlap(samples: Iterable[list[float]]) -> float:
+    """The sum of the differences' correlations with one another: each with itself counts 1.
+
+    Samples with one number share their boards, whoever the opponent is, and so some of their luck.
+    """
+    pulls = (np.subtract(each, np.mean(each)) for each in samples)
+    scaled = (each / np.linalg.norm(each) for each in pulls if win_rate(each).ci95)
+    return float(sum(sum(alike) ** 2 for alike in zip_longest(*scaled, fillvalue=0.0)))
+
+
+def verdict(differences: Sequence[Estimate], shared: float = 0) -> tuple[str, int | None]:
     """`better`, `worse` or `unclear`, and then how many more samples of each might tell.
 
     Stouffer's method makes one test of all the differences. Each counts by how sure it is and not
     by its size, since the sums at stake against a caller dwarf those against sound play.
+    `shared` is their `overlap`, so that the same luck is not counted twice.
     """
     telling = [each for each in differences if each.ci95 is not None and (each.mean or each.ci95)]
     scores = np.array([each.mean / (each.ci95 or 1e-9) for each in telling])
-    score = scores.clip(-_MOST_SCORE, _MOST_SCORE).sum() / sqrt(len(scores) or 1)
+    score = scores.clip(-_MOST_SCORE, _MOST_SCORE).sum() / sqrt(max(len(scores), shared, 1))
     if abs(score) > 1:
         return "better" if score > 0 else "worse", None
     if not score or (scores.min() < -1 and scores.max() > 1):  # more samples would change nothing

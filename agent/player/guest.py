@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from agent.models.base import Model, ModelError
-from agent.models.bots.bot import Question
 from agent.models.bots.model import BotModel
 from agent.models.bots.pace import pace_of
 from agent.models.bots.python import PythonBot
@@ -73,11 +72,7 @@ class _WholeStrategy:
         assert self._model is not None
         if not isinstance(self._model, BotModel):
             return self._model.play(betting, board)
-        hands = np.flatnonzero(np.frombuffer(reached, np.bool_))
-        moves, odds = self._model.bot.ask(Question(betting, board, hands))
-        rows = np.zeros((len(moves), HAND_COUNT), np.float32)
-        rows[:, hands] = odds
-        return moves, rows
+        return self._model.ask(betting, board, np.flatnonzero(np.frombuffer(reached, np.bool_)))
 
 
 def _copy_of(model: BotModel) -> BotModel:

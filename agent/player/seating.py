@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,6 +14,7 @@ from agent.models.bots.names import public_name
 from agent.models.load import MODEL_NAMES, is_model, load_model
 from agent.player.agent import Agent, AsItStands
 from agent.player.decision import Decision
+from agent.player.hand import HandInPlay
 from agent.player.options import split_options
 from agent.player.seat import ModelPlayer
 from agent.player.settings import EXACT_P, STRATEGIES, Options, Settings
@@ -42,7 +44,12 @@ class Player:
     name: str
     plays: Model | Settings  # a model or a bot, or else one of our strategies
     expects: "Player | None" = None  # whom a strategy responds to
-    networks: Networks | None = None  # a strategy's, if they are not the shipped ones
+
+    @property
+    def networks(self) -> Networks | None:
+        """A strategy's, if they are not the shipped ones."""
+        weights = self.plays.weights if isinstance(self.plays, Settings) else None
+        return Networks.load(weights) if weights else None
 
     @property
     def learns(self) -> bool:
@@ -60,7 +67,7 @@ class Player:
             elif isinstance(model := self.expects.plays, BotModel):
                 model = deepcopy(model)  # questions must not upset the memory of the one that plays
         assert not isinstance(model, Settings)
-        return Agent(self.plays, model, self.networks)
+        return Agent(self.plays, model)
 
 
 def player(
@@ -82,7 +89,7 @@ def player(
     if isinstance(spelling, Agent):  # as it stands
         standing, model = spelling.standing
         expected = Player(public_name(standing.model), model) if model else None
-        return Player(standing.strategy, standing, expected, spelling.networks)
+        return Player(standing.strategy, replace(standing, weights=spelling.networks), expected)
     if isinstance(spelling, Settings):
         spelling, options = None, vars(spelling)
     if unknown := set(options or ()) - {field.name for field in fields(Settings)}:
@@ -107,7 +114,7 @@ def player(
         model = load_model(settings.model, settings.answer_seconds)
         expects = Player(public_name(settings.model), model)
     networks = Networks.load(settings.weights) if settings.weights else None
-    return Player(settings.strategy, replace(settings, weights=networks), expects, networks)
+    return Player(settings.strategy, replace(settings, weights=networks), expects)
 
 
 def _spelled(spelling: Spelling, options: Options) -> tuple[Spelling, dict[str, Any]]:
@@ -145,16 +152,26 @@ def pair(
     stranger: bool = False,
     likely: str | None = None,
 ) -> tuple[Player, Player]:
-    """The options are the first's, but for the time limits and lbr's streets."""
-    shared = {name: options[name] for name in _FOR_BOTH_SEATS if name in options}
-    other = player(second, shared)
-    attacks = other.name in _ATTACKS and other is not second
-    one = player(
-        first, options, facing=None if attacks else other, stranger=stranger, likely=likely
-    )
-    if isinstance(other.plays, Settings) and one.expects is not other:
-        other = player(second, shared, facing=one)
-    return one, other
+    """One that may respond to the other is made second, so that it can face it."""
+    ours = partial(player, first, options, stranger=stranger, likely=likely)
+    theirs = partial(player, second, for_both_seats(options))
+    if _strategy(second) in _ATTACKS or not (first is None or _strategy(first)):
+        one = ours()
+        return one, theirs(facing=one)
+    other = theirs()
+    return ours(facing=other), other
+
+
+def for_both_seats(options: Options) -> dict[str, Any]:
+    """The time limits and lbr's streets. Any other option is the first player's alone."""
+    return {name: options[name] for name in _FOR_BOTH_SEATS if name in options}
+
+
+def _strategy(spelling: Spelling) -> str | None:
+    """That is spelled, if it is one of ours and has yet to be made."""
+    if isinstance(spelling, Settings):
+        return spelling.strategy
+    return split_options(spelling)[0] if isinstance(spelling, str) else None
 
 
 def seat(first: Player, second: Player) -> tuple[Contestant, Contestant]:
@@ -172,13 +189,17 @@ def warm_up(*players: Contestant, on_compile: Callable[[], None] | None = None) 
             each.warm_up(on_compile)
 
 
+def for_one_hand(house: Contestant) -> Contestant | HandInPlay:
+    """An agent that learns nothing need not hear how the hand ended. Any other is itself."""
+    return house.new_hand() if isinstance(house, Agent) and not house.trust else house
+
+
 def deal_hand(
     ours: Contestant, theirs: Contestant, table: Table, seed: HandSeed
 ) -> tuple[Hand, list[Decision]]:
     """The first player's result and decisions. It is left to the caller to `finish` its hand."""
     our_rng, their_rng, decisions = seed.rng(GUEST), seed.rng(HOUSE), []
-    # An agent that learns nothing need not hear how the hand ended.
-    house = theirs.new_hand() if isinstance(theirs, Agent) and not theirs.trust else theirs
+    house = for_one_hand(theirs)
 
     def our_move(state: State) -> Move:
         decisions.append(ours.decide(state, our_rng))

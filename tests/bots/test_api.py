@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 
 import counterplay as cp
-from agent.evaluation.comparing import verdict
+from agent.api.league import _makeup
+from agent.api.measuring import names_of
+from agent.evaluation.comparing import overlap, verdict
 from agent.evaluation.duels.duel import Duel
 from hunl.rules import parse_action
 from plumbing.estimates import Estimate
@@ -178,6 +180,20 @@ def test_equal_versions_are_called_worse_at_most_once_in_twenty(rows, samples):
     assert 10 < verdicts.count("worse") <= 50
 
 
+def test_luck_that_all_the_opponents_share_counts_once():
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(400, 1, 20)) + 0.5 * rng.normal(size=(400, 5, 20))
+    verdicts = [verdict(list(map(Estimate.of, each)), overlap(each))[0] for each in noise]
+    assert 3 < verdicts.count("worse") <= 20
+    assert overlap([[1, 2, 4], [10, 20, 40], [7, 7, 7]]) == pytest.approx(4)
+
+
+def test_an_old_version_that_is_in_the_panel_is_met_once(monkeypatch):
+    monkeypatch.setattr("agent.api.compare.PANEL", ("always-fold", "always-raise"))
+    result = cp.compare("always-raise", "always-fold", attack=False, **QUICK | {"stack": 100})
+    assert [row.against for row in result.differences] == ["always-fold", "always-raise"]
+
+
 def test_an_unclear_verdict_says_how_many_more_samples_would_tell():
     assert verdict([Estimate(10, 20, 8)]) == ("unclear", 24)
     assert verdict([Estimate(10, 1, 8), Estimate(-9000, 900, 8)]) == ("unclear", None)
@@ -232,6 +248,32 @@ def test_a_saved_league_opens_and_a_changed_bot_plays_again(tmp_path, write_bot,
     state.write_text("my notes")
     with pytest.raises(cp.InputError, match="not a league"):
         cp.league("always-call", "call-raise", **terms)
+
+
+def test_a_league_that_ran_out_of_time_before_any_sample_goes_on(tmp_path, monkeypatch):
+    players, terms = ("always-fold", "always-raise"), {"state": tmp_path / "state", **QUICK}
+    with monkeypatch.context() as hurried, pytest.raises(cp.Failure, match="no sample"):
+        hurried.setattr("agent.evaluation.duels.duel._GRACE", -1)
+        cp.league(*players, minutes=1e-9, **terms)
+    assert cp.league(*players, minutes=1e-9, **terms).table[0].mbb_per_hand == -750
+
+
+def test_a_league_sees_a_change_in_any_file_that_a_player_names(tmp_path):
+    (folder := tmp_path / "my weights").mkdir()
+    weights, bot = folder / "turn.safetensors", tmp_path / "bot.py"
+    players = f"nash --weights '{folder}'", f"cdbr --model={bot}:act"
+    players += cp.Settings(weights=folder), cp.Settings(model=f"{bot}:act")
+    before = list(map(_makeup, players))
+    weights.touch(), bot.touch()
+    assert all(_makeup(each) != was for each, was in zip(players, before, strict=True))
+
+
+def test_no_players_name_shows_a_password():
+    address = "http://me:secret@127.0.0.1:9/move?key=secret"
+    spelled = address, f"cdbr --model '{address}' --p 1", f"cdbr --model={address}"
+    assert names_of(spelled) == [
+        each.replace(address, "http://127.0.0.1:9/move") for each in spelled
+    ]
 
 
 def test_the_notebook_goes_round_the_loop(tmp_path, monkeypatch, small_samples):

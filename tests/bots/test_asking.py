@@ -1,16 +1,22 @@
 """A bot is asked only what its own play can reach, and in the order of play if it remembers."""
 
 import random
+import textwrap
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
+from agent.api import measuring
 from agent.evaluation.duels.dealt_hands import dealt_hands
+from agent.evaluation.duels.duel import Duel
 from agent.models.bots.bot import Bot, BotError
 from agent.models.bots.model import BotModel
 from agent.models.fixed import FixedModel
 from agent.models.load import load_model
+from agent.player.seating import pair
 from hunl.cards import parse_cards
+from hunl.hands import hand_index
 from hunl.rules import STANDARD, Table, parse_action
 
 PLANS = """
@@ -95,6 +101,26 @@ def test_a_bot_that_remembers_wins_what_its_strategy_does(figures, write_bot):
     # It is all-in with 28.7% of its hands, whose equity against any two cards is 59.2%.
     assert abs(remembers["mbb_per_hand"] - 1004) < 600
     assert remembers["by_street"]["flop"] > 400 and remembers["by_street"]["turn"] == 0
+
+
+def test_a_bot_that_remembers_has_one_worker_unless_the_user_asks_for_more(monkeypatch):
+    monkeypatch.setattr(measuring, "executor", lambda workers, _=None: nullcontext(workers))
+    exec(textwrap.dedent(PLANS), bots := {})
+    for bot, given, used in ("Remembers", None, 1), ("Remembers", 3, 3), ("forgets", None, None):
+        with measuring.Measuring(workers=given, slow=False) as run:
+            assert run.pool(run.duel(bots[bot], "always-call")) == used
+
+
+@pytest.mark.parametrize(("sizes", "looks_past"), [(3, True), (50, False)])
+def test_a_bot_with_a_size_for_every_hand_is_not_asked_about_runouts(sizes, looks_past):
+    def act(state):
+        extra = hand_index(parse_cards(state["hole_cards"])) % sizes
+        bets = state["board"] and not state["to_call"] and state["max_raise_to"]
+        return f"b{min(100 + extra, state['max_raise_to'])}" if bets else passive(state)
+
+    attack = Duel.between(*pair("cdbr", BotModel(Direct(act)), {}), seed=1, slow=False)
+    assert attack.pace(attack.second).asks_all
+    assert attack.settings(attack.first).look_past == looks_past
 
 
 def test_a_bot_that_remembers_is_no_model(write_bot):

@@ -105,7 +105,7 @@ def test_draws_are_fresh_for_each_question_and_alike_for_a_seed_in_any_process(w
     hands = np.flatnonzero(live(BOARD))
 
     def folds(model, seed):
-        return model.ask(FACING.betting, BOARD, hands, np.random.default_rng(seed))[1][0]
+        return model.ask(FACING.betting, BOARD, hands, np.random.default_rng(seed))[1][0, hands]
 
     assert np.array_equal(folds(model, 1), folds(pickle.loads(pickle.dumps(model)), 1))
     for other in (folds(model, 2), model.play(FACING.betting, BOARD)[1][0, hands]):

@@ -6,6 +6,8 @@ import pytest
 
 from agent.models.bots.names import CLONE
 from agent.models.fitted.files import CLONE_FILE
+from agent.models.fixed import FixedModel
+from agent.player import seating
 from agent.player.seating import pair, player
 from agent.player.settings import Settings
 from hunl.errors import InputError
@@ -59,6 +61,17 @@ def test_an_attack_models_the_player_that_it_faces_from_either_seat(attack, vict
     first, second = pair(victim, attack, {}, stranger=True)
     assert second.expects is first
     assert pair(attack, victim, {"model": "random"})[0].expects.name == "random"
+
+
+@pytest.mark.parametrize("first", ["always-call", "nash"])
+@pytest.mark.parametrize("strategy", ["cdbr", "cdrnr"])
+def test_a_players_files_are_read_once(first, strategy, monkeypatch):
+    read = []
+    monkeypatch.setattr(
+        seating, "load_model", lambda name, _: read.append(name) or FixedModel("random")
+    )
+    pair(first, f"{strategy} --model random", {})
+    assert read.count("random") == 1
 
 
 def test_an_adapting_agent_is_not_told_whom_it_faces():

@@ -10,7 +10,7 @@ from typer import Option
 from agent.player.options import Weights as Weights
 from agent.player.options import given_options
 
-Command = Callable[..., None]
+Command = Callable[..., Any]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Force = Annotated[bool, Option("--force", help="Let an output replace any file.")]
 Memory = Annotated[
@@ -30,9 +30,9 @@ def option_group(name: str, build: Callable[..., object]) -> Callable[[Command],
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
-        def run(**given: Any) -> None:
+        def run(**given: Any) -> Any:
             chosen = {each.name: given.pop(each.name) for each in grouped}
-            command(**given, **{name: build(**chosen)})
+            return command(**given, **{name: build(**chosen)})
 
         own = [each for each in inspect.signature(command).parameters.values() if each.name != name]
         every = [each.replace(kind=each.KEYWORD_ONLY) for each in own + grouped]

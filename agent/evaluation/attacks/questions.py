@@ -106,9 +106,8 @@ def _spar(habits: Habits, duel: Duel, number: int) -> list[Hand]:
     def partner(state: State) -> Move:
         betting = state.betting
         known = habits.get(_shape(betting), {})
-        sizes = [betting.pot_share(move) for move in sizing(betting)[:-1] if move[0] == "b"] or [
-            1.0
-        ]
+        bets = [move for move in sizing(betting)[:-1] if move[0] == "b"]
+        sizes = list(map(betting.pot_share, bets)) or [1.0]
         at_random = {0: 0.5, inf: 0.1} | {size: 0.4 / len(sizes) for size in sizes}
         weights = known if sum(known.values()) and rng.random() > _EXPLORING else at_random
         odds = np.array(list(weights.values()), np.float64)

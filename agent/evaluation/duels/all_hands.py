@@ -169,10 +169,7 @@ class AllHands:
             return model.play(line.betting, board)
         # Afresh, since an attacker that had seen the same draws would know the bot's coin flips.
         held = np.flatnonzero(line.reach[line.betting.actor])
-        moves, odds = model.ask(line.betting, board, held, rng)
-        rows = np.zeros((len(moves), HAND_COUNT), np.float32)
-        rows[:, held] = odds
-        return moves, rows
+        return model.ask(line.betting, board, held, rng)
 
     def _edges(self, leaves: list[Branch], deal: Deal) -> ByStreet:
         """What the value network adds to equity, for the 16 leaves that matter most."""

@@ -67,10 +67,8 @@ def _play(hand: DealtHand, models: Sequence[Model], rng: np.random.Generator) ->
     board, held = hand.board[: BOARD_SIZES[end.street]], np.flatnonzero(reach)
     rest = np.delete(DECK, [*board, *hand.holes[0], *hand.holes[1]])
     runouts = rng.permuted(np.tile(rest, (1 if end.street == RIVER else _RUNOUTS, 1)), axis=1)
-    boards, other = (
-        runout_bits(board, runouts[:, : 5 - len(board)]),
-        card_bits(hand.holes[1 - ranged]),
-    )
+    boards = runout_bits(board, runouts[:, : 5 - len(board)])
+    other = card_bits(hand.holes[1 - ranged])
     levels = strengths(boards, HAND_BITS[held])
     weights = reach[held] * (levels > 0) * (HAND_BITS[held] & other == 0)
     wins = np.sign(levels - strengths(boards, np.array([other]))) * weights

@@ -24,7 +24,7 @@ from agent.models.base import Model
 from agent.models.bots.bot import Bot
 from agent.models.bots.model import BotModel
 from agent.models.bots.names import public_name
-from agent.models.bots.pace import Pace, pace_of, seconds_to_attack
+from agent.models.bots.pace import Pace, has_many_sizes, pace_of, seconds_to_attack
 from agent.player.agent import Agent, make_strategy
 from agent.player.seating import Contestant, Player, deal_hand, seat
 from agent.player.settings import Settings
@@ -180,10 +180,16 @@ class Duel:
         slow: bool | None = None,
         in_order: bool = False,
     ) -> Self:
-        """A bot is timed, unless `slow` says what it is."""
+        """Ready to play. A bot is timed, unless `slow` says what it is."""
         models = [(each, each.plays) for each in (first, second) if isinstance(each.plays, Model)]
         paces = {each: pace_of(model, table, slow, in_order) for each, model in models}
-        return cls(first, second, seed, table, paces, DEALT)
+        for each in paces.keys() & {first.expects, second.expects}:
+            if paces[each] is Pace.QUICK and has_many_sizes(each.plays, table):
+                paces[each] = Pace.SOLVING
+        duel = cls(first, second, seed, table, paces, DEALT)
+        if duel.solves:  # compile the solver here, or every worker would
+            warm_up(duel.networks, None, None)
+        return duel
 
     def __getstate__(self) -> dict[str, object]:
         """Without what has been worked out here."""
@@ -308,11 +314,6 @@ class Duel:
                     f"{each.expects.name} cannot be asked about every hand, as {each.name} needs: "
                     "use `counterplay exploit`, which fits a model to it, or give --model"
                 )
-
-    def warm_up(self) -> None:
-        """Compile the solver here, or every worker would."""
-        if self.solves:
-            warm_up(self.networks, None, None)
 
     @property
     def bots(self) -> list[Bot]:

@@ -149,10 +149,8 @@ def _finding(
     members = np.equal.outer(strengths, STRENGTHS)
     weights = members * (ours * theirs.sum() * line.share(board))[:, None]
     sizes = [np.log(betting.pot_share(move)) if move[0] == "b" else 0 for move in moves]
-    by_kind = np.array([*np.equal.outer(range(KINDS), kinds), sizes]) @ [
-        decision.played,
-        decision.sound,
-    ]
+    strategies = np.array([decision.played, decision.sound])
+    by_kind = np.array([*np.equal.outer(range(KINDS), kinds), sizes]) @ strategies
 
     chips, bolder = np.zeros((2, len(SWAPS), len(STRENGTHS)))
     worst: dict[Case, tuple[float, int, int, int]] = {}

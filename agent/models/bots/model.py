@@ -48,9 +48,9 @@ class BotModel(Model):
         return np.concatenate([self._known(betting, board).rows for betting in bettings])
 
     def choices(self, state: State, rng: np.random.Generator) -> dict[Move, float]:
-        hands = np.array([hand_index(state.hole)])
-        moves, rows = self.ask(state.betting, state.board, hands, rng)
-        shares = rows[:, 0].astype(np.float64)
+        hand = hand_index(state.hole)
+        moves, rows = self.ask(state.betting, state.board, np.array([hand]), rng)
+        shares = rows[:, hand].astype(np.float64)
         return dict(zip(moves, (shares / shares.sum()).tolist(), strict=True))
 
     def finish(self, hand: Hand) -> None:
@@ -60,10 +60,14 @@ class BotModel(Model):
         return self._confidence(betting)
 
     def ask(
-        self, betting: Betting, board: Cards, hands: Ints, rng: np.random.Generator
+        self, betting: Betting, board: Cards, hands: Ints, rng: np.random.Generator | None = None
     ) -> tuple[tuple[Move, ...], Floats]:
-        """Its exact moves with those hands, and their probabilities [move, hand]."""
-        return self.bot.ask(Question(betting, board, hands, int(rng.integers(1, 2**63))))
+        """Its exact moves with those hands, and their odds [move, 1326]; 0 for the others."""
+        seed = int(rng.integers(1, 2**63)) if rng else 0
+        moves, odds = self.bot.ask(Question(betting, board, hands, seed))
+        rows = np.zeros((len(moves), HAND_COUNT), np.float32)
+        rows[:, hands] = odds
+        return moves, rows
 
     def _learn(self, betting: Betting, board: Cards) -> _Known:
         if self.bot.remembers(betting.table):

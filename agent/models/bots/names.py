@@ -1,17 +1,18 @@
 """How a bot is named on the command line: `FILE.py:NAME`, an address, or `acpc:COMMAND`."""
 
 import os
+import re
 import shlex
-from functools import partial
 from pathlib import Path
 from urllib.parse import SplitResult
 
 from clients import addresses
 from hunl.errors import InputError
-from plumbing.user_code import FILE_AND_NAME
+from plumbing.user_code import FILE_AND_NAME, name_of, names_code
 
 ACPC = "acpc:"
 CLONE = "slumbot-clone"
+_ADDRESS = re.compile(r"^https?://.*|(?<=[\s='\"])https?://\S*[^\s'\"]", re.IGNORECASE | re.DOTALL)
 
 
 def is_remote(name: str) -> bool:
@@ -21,7 +22,7 @@ def is_remote(name: str) -> bool:
 def is_bot(name: object) -> bool:
     if not isinstance(name, str):
         return callable(name)
-    return is_remote(name) or name.startswith(ACPC) or bool(FILE_AND_NAME.fullmatch(name))
+    return is_remote(name) or name.startswith(ACPC) or names_code(name)
 
 
 def file_and_name(name: str) -> tuple[Path, str]:
@@ -47,12 +48,10 @@ def acpc_command(name: str) -> list[str]:
 
 
 def public_name(player: object) -> str:
-    """Any player's name, without the credentials that an address may hold."""
+    """Any player's name, without the credentials that an address in it may hold."""
     if not isinstance(player, str | os.PathLike):
-        inner = player.func if isinstance(player, partial) else player
-        return str(getattr(inner, "__name__", type(inner).__name__))
-    name = os.fspath(player)
-    return addresses.public_name(address_of(name)) if is_remote(name) else name
+        return name_of(player)
+    return _ADDRESS.sub(lambda url: addresses.public_name(address_of(url[0])), os.fspath(player))
 
 
 def short_name(player: object) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from hunl.cards import BOARD_SIZES, DECK, parse_cards
 from hunl.errors import InputError
 from hunl.rules import Betting, Move, Table, parse_action
+from plumbing.user_code import name_of
 
 _FOLD, _CALL = 0, 1
 _SHARES = {2: 1.0, 3: inf, 4: 0.5}  # of the pot, by action, where the game abstracts its bets
@@ -25,7 +26,7 @@ class OpenSpielBot:
         self._ask, self._game = getattr(policy, "action_probabilities", policy), game
         if not callable(self._ask):
             raise InputError("the policy needs a method action_probabilities(state)")
-        self.__name__ = getattr(policy, "__name__", type(policy).__name__)
+        self.__name__ = name_of(policy)
         given = game.get_parameters() if hasattr(game, "get_parameters") else {}
         for name, value in _HOLDEM.items():
             if given.get(name) != value:

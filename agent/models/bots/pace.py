@@ -1,6 +1,7 @@
 """How a bot may be asked: that depends on how fast it answers, and on whether it remembers."""
 
 import time
+from collections.abc import Iterator
 from enum import IntEnum, auto
 from math import inf
 
@@ -8,11 +9,11 @@ import numpy as np
 
 from agent.models.base import Model
 from agent.models.bots.bot import Bot, Question, trial_hand
-from agent.models.bots.model import BotModel
+from agent.models.bots.model import MOST_SIZES, BotModel
 from agent.models.bots.python import PythonBot
 from hunl.cards import BOARD_SIZES, DECK
 from hunl.hands import HAND_COUNT, live
-from hunl.rules import Betting, Table
+from hunl.rules import Betting, Move, Table
 
 # In seconds for one node, with all the hands that get there.
 _QUICK, _SOLVING, _SLOW = 0.02, 0.1, 30.0
@@ -39,7 +40,16 @@ def pace_of(model: Model, table: Table, slow: bool | None = None, in_order: bool
         return Pace.QUICK
     if model.pace is None:
         model.pace = _pace(model.bot, table, slow, in_order)
+        model.bot.rest()
     return Pace(model.pace)
+
+
+def has_many_sizes(model: object, table: Table) -> bool:
+    """They multiply from street to street, so one runout would take thousands of questions."""
+    if not isinstance(model, BotModel):
+        return False
+    answers = _against_a_caller(model.bot, table, _FEW_HANDS, 0)
+    return max((len(moves) for moves, _ in answers), default=0) > 2 * MOST_SIZES
 
 
 def seconds_to_attack(model: object) -> float:
@@ -97,28 +107,37 @@ def _in_a_hand(bot: Bot, table: Table, number: int) -> float:
 
 
 def _seconds(bot: Bot, table: Table, count: int) -> float:
-    """For a node, from `count` hands that play on against checks and calls.
+    """For all the hands at a node, from the time that `count` of them take."""
+    tries = []
+    for attempt in range(_TRIES):
+        stop, times = time.monotonic() + _TRY_SECONDS, []
+        for _, seconds in _against_a_caller(bot, table, count, attempt):
+            times.append(seconds)
+            if time.monotonic() > stop:
+                break
+        tries.append(float(np.mean(times or [0])))
+    return min(tries)
+
+
+def _against_a_caller(
+    bot: Bot, table: Table, count: int, attempt: int
+) -> Iterator[tuple[tuple[Move, ...], float]]:
+    """The moves of `count` hands at each node of one line, and the seconds that all would take.
 
     A few hands keep to one board, or what a bot works out once a board would count for each.
     """
-    rng, tries = np.random.default_rng(count), []
-    for number in range(_TRIES):
-        stop = time.monotonic() + _TRY_SECONDS
-        deck = np.random.default_rng(number * (count == HAND_COUNT)).permutation(DECK)
-        board, betting, times = tuple(deck[:5].tolist()), Betting.start(table), []
-        dealt = hands = np.sort(rng.permutation(np.flatnonzero(live(board)))[:count])
-        while not betting.over and time.monotonic() < stop:
-            move = betting.check_or_call
-            if betting.actor:
-                began = time.perf_counter()
-                moves, odds = bot.ask(
-                    Question(betting, board[: BOARD_SIZES[betting.street]], hands)
-                )
-                times.append(time.perf_counter() - began)
-                # The move that most hands make, and a fold only if all do.
-                row = int((odds.sum(axis=1) * [each != "f" for each in moves]).argmax())
-                move, hands = moves[row], hands[odds[row] > 0]
-            betting = betting.play(move)
-        tries.append(float(np.mean(times or [0])) * HAND_COUNT / len(dealt))
+    deck = np.random.default_rng(attempt * (count == HAND_COUNT)).permutation(DECK)
+    board, rng = tuple(deck[:5].tolist()), np.random.default_rng((count, attempt))
+    dealt = hands = np.sort(rng.permutation(np.flatnonzero(live(board)))[:count])
+    betting = Betting.start(table)
+    while not betting.over:
+        move = betting.check_or_call
+        if betting.actor:
+            began = time.perf_counter()
+            moves, odds = bot.ask(Question(betting, board[: BOARD_SIZES[betting.street]], hands))
+            yield moves, (time.perf_counter() - began) * HAND_COUNT / len(dealt)
+            # The move that most hands make, and a fold only if all do.
+            row = int((odds.sum(axis=1) * [each != "f" for each in moves]).argmax())
+            move, hands = moves[row], hands[odds[row] > 0]
+        betting = betting.play(move)
     bot.rest()
-    return min(tries)

@@ -45,10 +45,6 @@ _LAST_WORDS_SECONDS = 2.0
 LOADING_ANSWERS = 3  # loading may take as long as this many answers
 
 
-class Late(Exception):
-    """One answer took too long. The text says where the bot was, if it could still tell."""
-
-
 class BotProgram(Child):
     """The first lines that it prints are shown, and its last words are kept."""
 
@@ -103,8 +99,8 @@ class BotProcess(BotProgram):
             self.process.stdin.write(json.dumps(question).encode() + b"\n")
             self.process.stdin.flush()
 
-    def reply(self, seconds: float) -> _Reply:
-        """Wait for it, as long as no one hand takes more than `seconds`."""
+    def reply(self, seconds: float, late: str) -> _Reply:
+        """Wait for it. If any one hand takes more than `seconds`, the fault is `late`."""
         place, since = self.place, time.monotonic()
         while time.monotonic() - since < seconds:
             with suppress(Empty):
@@ -119,9 +115,10 @@ class BotProcess(BotProgram):
                 place, since = self.place, time.monotonic()
         with suppress(Empty, OSError, ValueError):
             self.process.send_signal(signal.SIGINT)
-            if last := self._replies.get(timeout=_LAST_WORDS_SECONDS):
-                raise Late(last[0].get("where", ""))
-        raise Late("")
+            last = self._replies.get(timeout=_LAST_WORDS_SECONDS)
+            if last and (where := last[0].get("where")):
+                late += f", and was{where}"
+        return {"fault": late, "where": ""}, b""
 
 
 def _remove(file: Path) -> None:
@@ -261,17 +258,15 @@ class FileBot(PythonBot):
         return reply
 
     def _reply(self, process: BotProcess, question: Question | None) -> _Reply:
-        seconds = self.seconds if question else LOADING_ANSWERS * self.seconds
+        seconds, late = self.seconds, self.too_late
+        if not question:
+            seconds *= LOADING_ANSWERS
+            late = f"did not load in {seconds:g} s ({LOADING_ANSWERS} times --answer-seconds)"
         try:
-            head, numbers = process.reply(seconds)
-            if "fault" not in head:
-                return head, numbers
-            fault = head["fault"] + head["where"]
-        except Late as where:
-            slow = f"did not load in {seconds:g} s ({LOADING_ANSWERS} times --answer-seconds)"
-            fault = (self.too_late if question else slow) + (str(where) and f", and was{where}")
+            head, numbers = process.reply(seconds, late)
+            if "fault" in head:
+                raise self.error(head["fault"] + head["where"], question, process.place)
         except BaseException:
             process.stop()
             raise
-        process.stop()
-        raise self.error(fault, question, process.place)
+        return head, numbers
