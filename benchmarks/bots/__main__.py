@@ -2,24 +2,25 @@
 
     python -m benchmarks.bots RIVAL.py:NAME [ROW...] [--scale X] [--report]
 
-The rival is a Python bot with `many`. A ROW is the start of a row's name: cdbr, lbr, slow, dealt,
-coin or planted. Results are kept in --work by name alone: empty it when the code changes.
+The rival is a Python bot with `many`. A ROW is the start of a row's name: cdbr, lbr, abr, slow,
+dealt, coin or planted. Results are kept in --work by name alone: empty it if the code changes.
 """
 
 import argparse
 import json
 import os
-import runpy
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache, partial
-from math import ceil
+from math import ceil, inf
 from pathlib import Path
 
 import numpy as np
 import psutil
 
 from agent.evaluation.attacks.exploit import Attack
+from agent.evaluation.attacks.training import Training
 from agent.evaluation.duels.duel import SURVEYING, Duel, win_rate
 from agent.evaluation.leaks.ledger import Ledger
 from agent.models.bots.bot import Question
@@ -32,10 +33,14 @@ from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
 from hunl.hands import hand_index
 from hunl.rules import STANDARD, Table
 from plumbing.estimates import Estimate
+from plumbing.jobs import executor
+from plumbing.progress import unseen
+from plumbing.user_code import UserFunction
 
 HERE = Path(__file__).parent
 CHEAP = f"{HERE.parents[1] / 'examples' / 'many_bot.py'}:Bot"
 CHUNK = 2_000  # dealt hands
+GENERATIONS = 40
 
 
 def cpu_seconds() -> float:
@@ -48,6 +53,13 @@ def cpu_seconds() -> float:
 def attack(bot: str, method: str, seed: int, table: Table = STANDARD) -> Attack:
     """As `counterplay exploit BOT --fast` sets it up."""
     return Attack.between(*pair(method, bot, {"answer_seconds": 600}), seed, table, slow=False)
+
+
+def trained(bot: str, seed: int, file: Path) -> Attack:
+    stand_in = attack(bot, "lbr", seed)
+    with executor(1) as pool:
+        attacker = Training(file, GENERATIONS).run(pool, stand_in, inf, unseen)
+    return replace(stand_in, guide=attacker.guide)
 
 
 def samples(work: Work, name: str, make, count: int) -> Estimate | None:
@@ -72,11 +84,7 @@ def slow(rival: str, seed: int) -> dict:
     return json.loads(out) | {"core_seconds": cpu_seconds() - began}
 
 
-@cache
-def function_of(bot: str):
-    file, _, name = bot.rpartition(":")
-    found = runpy.run_path(file)[name]
-    return found() if isinstance(found, type) else found
+function_of = cache(UserFunction)
 
 
 def dealt(rival: str, seed: int, chunk: int) -> list[float]:
@@ -126,6 +134,7 @@ def main() -> None:
 
     row("cdbr", partial(attack, rival, "cdbr", seed), 40)
     row("lbr", partial(attack, rival, "lbr", seed), 24)
+    row("abr", partial(trained, rival, seed, work.folder / "abr.safetensors"), 40)
     if work.wants("slow") and (found := work.result("slow", partial(slow, rival, seed))):
         rate = Estimate(found["mbb_per_hand"], found["ci95"])
         cost = f"{found['questions']:,} questions, {found['core_seconds']:.0f} core-seconds"
