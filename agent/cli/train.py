@@ -87,11 +87,8 @@ def data(
         count = sum(shard.count for shard in make_shards(out, jobs, pool, progress))
     situations = sum(job.plan.situations for job in jobs)
     made = {"street": STREETS[number], "situations": situations, "samples": count}
-    print(
-        jsonlib.dumps(made)
-        if json
-        else f"{count:,} samples of {situations:,} situations are in {out}"
-    )
+    line = f"{count:,} samples of {situations:,} situations are in {out}"
+    print(jsonlib.dumps(made) if json else line)
 
 
 @train_app.command()

@@ -158,15 +158,12 @@ class RandomStyle(Model):
         rows = []
         for betting in bettings:
             # Each raise on the street asks for a stronger hand.
-            strength, street = (
-                percentile ** (1 + betting.street_action.count("b") / 2),
-                betting.street,
-            )
+            strength = percentile ** (1 + betting.street_action.count("b") / 2)
             goes_on, bets = (
-                1 / (1 + np.exp((threshold[street] - strength) / self._blur))
+                1 / (1 + np.exp((threshold[betting.street] - strength) / self._blur))
                 for threshold in (self._folds_below, self._bets_above)
             )
-            bluffs = self._bluffs[street] * (1 - strength)
+            bluffs = self._bluffs[betting.street] * (1 - strength)
             odds = {"f": 1 - goes_on, "c": goes_on * (1 - bets), "k": 1 - bets, "b": bets + bluffs}
             weights = np.array([odds[move[0]] for move in self.moves(betting, board)]) + 1e-4
             rows += list(weights / weights.sum(axis=0))

@@ -1,6 +1,7 @@
 """`train data`, `train fit` and `train score`."""
 
 import json
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -13,6 +14,7 @@ from tests.valuefn.test_training import made_up_questions
 from valuefn.training import pipeline
 from valuefn.training.labels import Effort
 from valuefn.training.pipeline import ShardPlan
+from valuefn.training.shards import Shard
 
 
 def train(command):
@@ -35,6 +37,10 @@ def test_the_steps_from_data_to_a_score(tmp_path, monkeypatch):
         {"street": "turn", "situations": 4, "samples": 4},
         "turn: random data, 1 of 1 shards\n",
     )
+    with pytest.raises(InputError, match="other weights made"):
+        train(f"{data} 2 --weights equity")
+    with pytest.raises(InputError, match="other weights made"):
+        train("--out d --workers 1")
     made, _ = train("fit d --street turn --epochs 1 --out new")
     assert made["samples"] == {"random": 2, "asked": 2}  # the short shard is not counted again
     train("fit d --street turn --epochs 1 --out tuned --from shipped")
@@ -48,6 +54,12 @@ def test_the_steps_from_data_to_a_score(tmp_path, monkeypatch):
     assert abs(tuned["difference"]) + tuned["difference_ci95"] < shipped["ci95"] / 10
     assert shipped["error"] < min(new["error"], equity["error"])
     assert equity["difference"] == pytest.approx(equity["error"] - shipped["error"])
+
+
+def test_a_stored_shard_names_the_weights_that_made_it():
+    shard = Shard(Path(__file__).parents[1] / "fixtures" / "3" / "shard.safetensors")
+    [(situation, values)] = shard
+    assert (shard.weights, len(situation.board), values.shape) == ("ffc14349c522e72e", 5, (2, 1326))
 
 
 @pytest.mark.parametrize(

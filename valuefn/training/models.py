@@ -55,6 +55,7 @@ class CurveModel(nn.Module):
 
     knots: Tensor
     own_knots: Tensor
+    gains: Tensor
 
     def __init__(self, inputs: Tensor, hands: Tensor, start: Tensors | None = None) -> None:
         super().__init__()
@@ -69,7 +70,6 @@ class CurveModel(nn.Module):
         # Steep or rare terms need large coefficients; this lets all of them learn at one rate.
         reach = torch.cat([1 - self.knots, 1 - self.own_knots]) ** -0.8 / 2
         gains = torch.cat([reach, torch.ones(5), torch.full((12,), 2.0)])
-        self.gains: Tensor
         self.register_buffer("gains", torch.cat([gains, gains, torch.ones(2) / 2]))
         if start:
             self._adopt({name: torch.tensor(each) for name, each in start.items()})
@@ -102,19 +102,17 @@ class CurveModel(nn.Module):
 
     def export(self) -> Tensors:
         first, first_bias = self.first.folded()
-        deep: list[Any] = list(self.deep)
+        layers: list[Any] = list(self.deep)
+        deep = np.array([_array(each.weight.T) for each in layers], np.float32)
+        deep_bias = np.array([_array(each.bias) for each in layers], np.float32)
         width = len(self.second.bias)
         return {
             "first": _array(first),
             "first_bias": _array(first_bias),
             "second": _array(self.second.weight.T),
             "second_bias": _array(self.second.bias),
-            "deep": np.array([_array(each.weight.T) for each in deep], np.float32).reshape(
-                -1, width, width
-            ),
-            "deep_bias": np.array([_array(each.bias) for each in deep], np.float32).reshape(
-                -1, width
-            ),
+            "deep": deep.reshape(-1, width, width),
+            "deep_bias": deep_bias.reshape(-1, width),
             "last": _array(self.last.weight.T * self.gains),
             "last_bias": _array(self.last.bias * self.gains),
         }

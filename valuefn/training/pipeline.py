@@ -18,6 +18,7 @@ import numpy as np
 from numpy.random import Generator
 
 from hunl.cards import BOARD_SIZES, STREETS
+from hunl.errors import InputError
 from hunl.rules import FLOP, PREFLOP, TURN
 from plumbing.files import check_output, write_whole
 from plumbing.jobs import run_jobs
@@ -66,11 +67,15 @@ class Job:
     plan: ShardPlan
     networks: Networks
     questions: Questions
+    weights: str = ""  # the digest of `networks`, unless they are a `Pipeline`'s own
+
+    @property
+    def series(self) -> str:
+        return f"{STREETS[self.street]}-{self.kind}-seed{self.seed}"
 
     def path(self, folder: Path) -> Path:
         size = f"{self.plan.situations}x{self.plan.effort.cards}"
-        name = f"{STREETS[self.street]}-{self.kind}-seed{self.seed}-{size}-{self.number:05}"
-        return folder / "shards" / f"{name}.safetensors"
+        return folder / "shards" / f"{self.series}-{size}-{self.number:05}.safetensors"
 
 
 def _random_situations(rng: Generator, street: int) -> Iterator[Situation]:
@@ -97,11 +102,17 @@ def make_shard(job: Job) -> bytes:
                 samples += [s for each in batch for s in river_samples(each, job.plan.effort, rng)]
             else:
                 samples += label(job.networks, batch, job.plan.effort, rng, validation)
-    return encode(samples, time.thread_time() - began)
+    return encode(samples, time.thread_time() - began, job.weights)
 
 
 def make_shards(folder: Path, jobs: list[Job], pool: Executor, progress: Progress) -> list[Shard]:
     """Those that the folder lacks are made, and each is saved as soon as it is."""
+    for series, weights in {(job.series, job.weights) for job in jobs}:
+        if any(Shard(path).weights != weights for path in folder.glob(f"shards/{series}-*")):
+            raise InputError(
+                f"{folder} holds data of this seed that other weights made: "
+                "choose another --out or --seed"
+            )
     missing = [job for job in jobs if not job.path(folder).exists()]
     if missing:
         check_output(missing[0].path(folder))

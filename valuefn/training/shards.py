@@ -16,7 +16,7 @@ from valuefn.training.situations import Situation
 SHARD_VERSION = 1
 
 
-def encode(samples: Sequence[Labelled], seconds: float) -> bytes:
+def encode(samples: Sequence[Labelled], seconds: float, weights: str) -> bytes:
     """Ranges are kept as square roots, so that small weights survive half precision."""
     ranges = np.array([sample.situation.ranges for sample in samples]).reshape(-1, 2, HAND_COUNT)
     tensors = {
@@ -25,7 +25,8 @@ def encode(samples: Sequence[Labelled], seconds: float) -> bytes:
         "root_ranges": np.sqrt(ranges).astype(np.float16),
         "values": np.array([sample.values for sample in samples], np.float16),
     }
-    return save(tensors, {"counterplay_shard": str(SHARD_VERSION), "seconds": f"{seconds:.3f}"})
+    about = {"seconds": f"{seconds:.3f}", "weights": weights}
+    return save(tensors, {"counterplay_shard": str(SHARD_VERSION), **about})
 
 
 class Shard:
@@ -40,6 +41,7 @@ class Shard:
                         f"{path} has format version {version[:9]}: upgrade Counterplay"
                     )
                 self.seconds = float(about["seconds"])  # of one core, to make it
+                self.weights: str = about.get("weights", "")  # as its `Job` had them
                 self.count: int = file.get_slice("depths").get_shape()[0]
         except (SafetensorError, KeyError):
             raise InputError(f"{path} is damaged: delete it, and it will be made again") from None

@@ -34,11 +34,11 @@ def jobs_for(
     wanted = situations or sum(usual)
     counts = [wanted * each // sum(usual) for each in usual]
     counts[-1] += wanted - sum(counts)
-    jobs = []
+    jobs, digest = [], networks.digest
     for kind, plan, count in zip(kinds, plans, counts, strict=True):
         for number, first in enumerate(range(0, count, plan.situations)):
             sized = plan._replace(situations=min(plan.situations, count - first))
-            jobs.append(Job(street, kind, number, seed, sized, networks, questions))
+            jobs.append(Job(street, kind, number, seed, sized, networks, questions, digest))
     return jobs
 
 
@@ -61,9 +61,7 @@ def fit(
     samples = {kind: sum(shard.count for shard in shards[kind]) for kind in shards}
     origin, path = start.digest if start else None, weights_path(out, street)
     lost = partial(what_is_lost, seed=seed, samples=sum(samples.values()), start=origin)
-    goes_on = (
-        start and Path(start.name).resolve() == out.resolve()
-    )  # from the file that it replaces
+    goes_on = start and Path(start.name).resolve() == out.resolve()  # from the file it replaces
     check_output(path, (lambda _: None) if goes_on else lost, force=force)
 
     began, recipe = time.process_time(), fitting.RECIPES[street]
@@ -80,10 +78,9 @@ def fit(
 
 def _training_shards(folder: Path, street: int) -> dict[str, list[Shard]]:
     """By kind. A short shard is left out where a longer one begins with its situations."""
-    paths = (folder if folder.name == "shards" else folder / "shards").glob(
-        f"{STREETS[street]}-*.safetensors"
-    )
-    named = [(name, path) for path in sorted(paths) if (name := _SHARD.fullmatch(path.stem))]
+    shards = folder if folder.name == "shards" else folder / "shards"
+    paths = sorted(shards.glob(f"{STREETS[street]}-*.safetensors"))
+    named = [(name, path) for path in paths if (name := _SHARD.fullmatch(path.stem))]
     named.sort(key=lambda pair: int(pair[0]["size"]))
     longest = {name.group("kind", "seed", "n"): path for name, path in named}
     if not longest:
