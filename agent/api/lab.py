@@ -15,7 +15,7 @@ from agent.lab.game.games import load
 from agent.lab.game.tree import GameTree
 from agent.lab.game.treeplex import Doubles
 from agent.lab.policies import as_policy, fixed_strategy
-from agent.lab.reproduce.results import Tabulation
+from agent.lab.reproduce.results import Tabulation, cell_text
 from hunl.errors import InputError
 from plumbing.progress import Progress, unseen
 
@@ -60,10 +60,8 @@ class Sweep(Result):
 
 
 def listed(figures: dict[str, float | None]) -> str:
-    return "\n".join(
-        f"{name.replace('_', ' '):<26}{'undefined' if x is None else f'{round(x, 6) + 0:.7g}'}"
-        for name, x in figures.items()
-    )
+    texts = {name.replace("_", " "): cell_text(figure) for name, figure in figures.items()}
+    return "\n".join(f"{name:<26}{text or 'undefined'}" for name, text in texts.items())
 
 
 def game(name: str) -> Any:
@@ -137,11 +135,11 @@ def _several(given: Any) -> list[Any]:
     return found
 
 
-def _options(given: dict[str, Any]) -> methods.Options:
-    known = [each.name for each in fields(methods.Options)]
+def _options(given: dict[str, Any]) -> methods.MethodOptions:
+    known = [each.name for each in fields(methods.MethodOptions)]
     if unknown := given.keys() - known:
         raise InputError(f"unknown option {min(unknown)!r}: use {', '.join(known)}")
-    return methods.Options(**given)
+    return methods.MethodOptions(**given)
 
 
 def _seat(seat: int) -> int:

@@ -30,7 +30,7 @@ WEIGHTED = ("cdbr-ne", "cdrnr", "rnr", "ses")  # those that read p
 
 
 @dataclass(frozen=True)
-class Options:
+class MethodOptions:
     """Each method reads those that concern it."""
 
     depth: int = 1
@@ -74,7 +74,7 @@ def method_of(given: Any) -> str | UserFunction:
 
 
 def respond(
-    tree: GameTree, seat: int, model: Doubles, method: str | UserFunction, options: Options
+    tree: GameTree, seat: int, model: Doubles, method: str | UserFunction, options: MethodOptions
 ) -> Response:
     p, depth = options.p, options.depth
     match method:
@@ -119,7 +119,7 @@ def respond(
     return Response(strategy)
 
 
-def _value_function(tree: GameTree, seat: int, options: Options) -> LimitValues | None:
+def _value_function(tree: GameTree, seat: int, options: MethodOptions) -> LimitValues | None:
     if options.value == "lp":
         return None
     if options.value == "net":

@@ -8,9 +8,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from pydantic import TypeAdapter
+
 from agent.lab.exact import exploitability, gain
 from agent.lab.game.games import load
-from agent.lab.methods import WEIGHTED, Options, method_of, respond
+from agent.lab.game.tree import GameTree
+from agent.lab.game.treeplex import Doubles
+from agent.lab.methods import WEIGHTED, MethodOptions, method_of, respond
 from agent.lab.policies import fixed_strategy
 from hunl.errors import InputError
 from plumbing.files import check_output, writing
@@ -27,7 +32,7 @@ class SweepPoint(NamedTuple):
     gain: float
     exploitability: float
     settings: str  # the game, the seat and the methods' options
-    digest: str  # of the opponent's strategy and the method's code, which the user may change
+    digest: str  # of what the user may change: the payoffs, the opponent and the method's code
     version: int = VERSION
 
 
@@ -37,7 +42,7 @@ def sweep(
     methods: Sequence[Any],
     weights: Sequence[float],
     seat: int,
-    options: Options,
+    options: MethodOptions,
     path: Path | None = None,
     force: bool = False,
     progress: Progress = unseen,
@@ -52,12 +57,7 @@ def sweep(
     # The games that are written out here have no string of their own.
     named = {"game": game if str(tree.game) == "efg_game()" else tree.game, "seat": seat}
     settings = " ".join(f"{k}={v}" for k, v in (named | asdict(options)).items() if k != "p")
-    digests = {}
-    for pair in product(ways, models):
-        code = getattr(ways[pair[0]], "digest", "").encode()
-        digests[pair] = (
-            "#" + hashlib.sha256(code + models[pair[1]].round(9).tobytes()).hexdigest()[:12]
-        )
+    digests = {(m, o): _digest(tree, ways[m], models[o]) for m, o in product(ways, models)}
 
     points = {}
     if path:
@@ -94,12 +94,13 @@ def read_points(path: Path) -> list[SweepPoint]:
         header, *rows = filter(None, csv.reader(file))
     if header != list(SweepPoint._fields):
         raise ValueError(header)
-    return [
-        SweepPoint(
-            method, opponent, float(p), float(won), float(lost), settings, digest, int(version)
-        )
-        for method, opponent, p, won, lost, settings, digest, version in rows
-    ]
+    return TypeAdapter(list[SweepPoint]).validate_python(rows)
+
+
+def _digest(tree: GameTree, method: object, model: Doubles) -> str:
+    numbers = np.concatenate([tree.utility, tree.odds, model]).round(9)
+    code = getattr(method, "digest", "").encode()
+    return "#" + hashlib.sha256(code + numbers.tobytes()).hexdigest()[:12]
 
 
 def _objection(path: Path, settings: str) -> str | None:
@@ -123,7 +124,7 @@ def _labelled(given: Sequence[Any]) -> dict[str, Any]:
         label = str(each) if spelled else getattr(inner, "__name__", type(inner).__name__)
         if label.startswith(("=", "+", "-", "@")):  # a spreadsheet would run it as a formula
             label = f"./{label}"
-        labelled[f"{label} {len(labelled) + 1}" if label in labelled and not spelled else label] = (
-            each
-        )
+        if label in labelled and not spelled:
+            label += f" {len(labelled) + 1}"
+        labelled[label] = each
     return labelled

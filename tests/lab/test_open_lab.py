@@ -14,6 +14,7 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 from open_spiel.python.algorithms.expected_game_score import policy_value
 from open_spiel.python.policy import TabularPolicy
 
+from agent.lab.game.games import EXAMPLES
 from agent.lab.sweep import read_points
 from counterplay import InputError, lab
 from tests.lab.test_lab_commands import invoke
@@ -150,6 +151,22 @@ def test_a_function_that_is_made_with_other_values_is_measured_again(tmp_path):
         path = tmp_path / f"{number}.csv"
         safe, bold = (lab.sweep(KUHN, "uniform", make(by), p=1, csv=path) for by in (0, 1))
         assert safe.points[0]["exploitability"] < 1e-6 < bold.points[0]["exploitability"]
+
+
+def test_a_game_whose_payoffs_have_changed_is_measured_again(tmp_path):
+    def best_gain(gift):
+        game = pyspiel.load_efg_game(EXAMPLES["pennies"].replace("10, -10", f"{gift}, -{gift}"))
+        return lab.sweep(game, "uniform", "br", p=1, csv=tmp_path / "points.csv").points[0]["gain"]
+
+    # Tails wins (gift + 1) / 4, and the game is worth 1/2.
+    assert [best_gain(10), best_gain(20)] == pytest.approx([2.25, 4.75])
+
+
+def test_the_manuals_python_agrees_with_openspiel(capsys):
+    page = (Path(__file__).parents[2] / "docs" / "lab.md").read_text("utf-8")
+    exec(re.search(r"## From Python\s+```python(.*?)```", page, re.DOTALL)[1], {})
+    _, exploitability, best_response = map(float, capsys.readouterr().out.split())
+    assert best_response - exploitability == pytest.approx(0.0856, abs=1e-4)  # Leduc's value
 
 
 def test_the_figure_names_p_and_is_replaced_only_if_it_is_ours(tmp_path):

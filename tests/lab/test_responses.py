@@ -11,7 +11,7 @@ from agent.lab.continual.subgames import steps
 from agent.lab.exact import equilibrium, expected_value, gain, game_value, score
 from agent.lab.game.games import load
 from agent.lab.lbr import local_best_response
-from agent.lab.methods import Options, respond
+from agent.lab.methods import MethodOptions, respond
 from agent.lab.policies import fixed_strategy, policy_table, refereed_value
 
 EXACT = 1e-6
@@ -25,7 +25,7 @@ weights = st.floats(0, 0.99)
 def measured(game, opponent, method, seat=0, **options):
     tree = load(game)
     model = fixed_strategy(tree, 1 - seat, opponent)
-    return score(tree, seat, respond(tree, seat, model, method, Options(**options))[0], model)
+    return score(tree, seat, respond(tree, seat, model, method, MethodOptions(**options))[0], model)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """The trained value function of CDBRNN. It knows the game, and nothing of any opponent."""
 
+from functools import cache
+
 import numpy as np
 import torch
 from torch import nn
@@ -52,6 +54,7 @@ class ValueNetwork(nn.Module):
         return [output[p.root, seat, _place(p.root)] for seat, p in enumerate(games.players)]
 
 
+@cache  # a sweep asks at each point
 def train(
     tree: GameTree, seat: int, depth: int, seed: int, samples: int = 2000, batches: int = 4000
 ) -> ValueNetwork:

@@ -21,7 +21,7 @@ from agent.lab.exact import (
 from agent.lab.game.games import load
 from agent.lab.game.tree import GameTree
 from agent.lab.game.treeplex import Doubles
-from agent.lab.methods import Options, respond
+from agent.lab.methods import MethodOptions, respond
 from agent.lab.policies import fixed_strategy, refereed_value
 from agent.lab.reproduce.results import OnStage, Tabulation
 from agent.lab.sweep import WEIGHTS, sweep
@@ -30,7 +30,7 @@ CFR = [f"cfr:{iterations}" for iterations in (1, 2, 3, 5, 8, 13, 21, 34, 55, 100
 RANDOM = [f"random:{seed}" for seed in range(10)]
 FEW = ["cfr:2", "cfr:5", "cfr:13", "cfr:34", *RANDOM[:4]]
 
-_CDBR = {f"CDBR{depth}": ("cdbr", Options(depth=depth)) for depth in (1, 3, 5)}
+_CDBR = {f"CDBR{depth}": ("cdbr", MethodOptions(depth=depth)) for depth in (1, 3, 5)}
 # Table 1: CDBR1, CDBR3, CDBR5 and BNE, in percent of the best response's gain.
 _PUBLISHED = {
     "leduc": (74.4, 96, 97.1, 32.6),
@@ -47,7 +47,7 @@ def table1(progress: OnStage, game: str) -> list[Tabulation]:
     shares = Tabulation(
         title="Table 1: percent of that gain", columns=["game", "method", "ours", "published"]
     )
-    methods = _CDBR | {"BNE": ("bne", Options())}
+    methods = _CDBR | {"BNE": ("bne", MethodOptions())}
     tree = load(game)
     model = fixed_strategy(tree, 1, "uniform")
     most = gain(tree, 0, best_response(tree, 0, model), model)
@@ -65,9 +65,9 @@ def tradeoff(progress: OnStage, game: str, folder: Path, force: bool) -> list[Ta
     points = Tabulation(title="Gain and exploitability", columns=columns, plotted=True)
     methods = "cdrnr", "rnr", "cdbr-ne", "ses", "bne"
     path = folder / f"tradeoff-{re.sub(r'[^A-Za-z0-9]+', '-', game)}.csv"
-    for method, opponent, p, gained, lost, *_ in sweep(
-        game, FEW, methods, WEIGHTS, 0, Options(), path, force, lambda words, _: progress(words)
-    ):
+    grid = FEW, methods, WEIGHTS
+    found = sweep(game, *grid, 0, MethodOptions(), path, force, lambda words, _: progress(words))
+    for method, opponent, p, gained, lost, *_ in found:
         if method != "bne" or p == WEIGHTS[0]:
             points.add(game, opponent, method.upper(), p, gained, lost)
 
@@ -84,36 +84,30 @@ def tradeoff(progress: OnStage, game: str, folder: Path, force: bool) -> list[Ta
 
 def against_lbr(progress: OnStage) -> list[Tabulation]:
     """Figure 6: CDBR at three depths, beside the best response and LBR."""
-    tree = load("leduc")
     methods = {
-        "BR": ("br", Options()),
+        "BR": ("br", MethodOptions()),
         **_CDBR,
-        "LBR": ("lbr", Options()),
-        "LBR, ties split": ("lbr", Options(split_ties=True)),
+        "LBR": ("lbr", MethodOptions()),
+        "LBR, ties split": ("lbr", MethodOptions(split_ties=True)),
     }
-    table = Tabulation(title="Gain in Leduc", columns=["opponent", *methods])
+    return [_gains(progress, "Gain in Leduc", methods)]
+
+
+def cdbrnn(progress: OnStage) -> list[Tabulation]:
+    """Figure 6's CDBRNN: one network, trained without knowing any opponent."""
+    methods = {"CDBR1": _CDBR["CDBR1"], "CDBRNN": ("cdbr", MethodOptions(value="net"))}
+    return [_gains(progress, "Gain in Leduc, by value function", methods)]
+
+
+def _gains(
+    progress: OnStage, title: str, methods: dict[str, tuple[str, MethodOptions]]
+) -> Tabulation:
+    tree, table = load("leduc"), Tabulation(title=title, columns=["opponent", *methods])
     for name, model in _models(tree, CFR + RANDOM):
         progress(name)
         responses = (respond(tree, 0, model, *each).strategy for each in methods.values())
         table.add(name, *(round(gain(tree, 0, response, model), 4) for response in responses))
-    return [table]
-
-
-def cdbrnn(progress: OnStage) -> list[Tabulation]:
-    """Figure 6's CDBRNN: one network, trained before any opponent is known."""
-    from agent.lab.continual.network import train
-
-    progress("training")
-    tree = load("leduc")
-    network = train(tree, 0, depth=1, seed=0)
-    table = Tabulation(
-        title="Gain in Leduc, by value function", columns=["opponent", "CDBR1", "CDBRNN"]
-    )
-    for name, model in _models(tree, CFR + RANDOM):
-        progress(name)
-        responses = (cdbr(tree, 0, model, 1, values) for values in (None, network.values))
-        table.add(name, *(round(gain(tree, 0, response, model), 4) for response in responses))
-    return [table]
+    return table
 
 
 def imperfect_values(progress: OnStage) -> list[Tabulation]:

@@ -33,7 +33,7 @@ class Tabulation(BaseModel):
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
     def markdown(self) -> str:
-        cells = [self.columns, *([_text(cell) for cell in row] for row in self.rows)]
+        cells = [self.columns, *([cell_text(cell) for cell in row] for row in self.rows)]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * width for width in widths])
         lines = ("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
@@ -76,7 +76,7 @@ def unless_torn(path: Path) -> str | None:
     return None if torn else "is not a result of `lab reproduce`"
 
 
-def _text(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{round(cell, 6) + 0:.7g}"
     return "" if cell is None else "".join(filter(str.isprintable, str(cell)))

@@ -82,10 +82,8 @@ class LearningSearch:
                 first, end = world.children[node : node + 2]
                 node = draw(world.odds, first, end, self.rng.random())
                 continue
-            own, actions = (
-                slice(*world.treeplex.start[infoset : infoset + 2]),
-                self.actions[infoset],
-            )
+            own = slice(*world.treeplex.start[infoset : infoset + 2])
+            actions = self.actions[infoset]
             prior = guide.prior.copy()
             prior[own] += _NOISE * (self.rng.dirichlet(np.ones(len(actions))) - prior[own])
             visits = self.searcher.search(infoset, Guidance(prior, guide.value)).visits[own]
