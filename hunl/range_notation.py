@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from hunl.cards import RANKS, SUITS, card_names, parse_cards
+import numpy as np
+
+from hunl.cards import RANKS, SUITS, Cards, card_names, parse_cards
 from hunl.errors import InputError
-from hunl.hands import HAND_COUNT, HANDS, hand_index
+from hunl.hands import HAND_COUNT, HANDS, Floats, hand_index, live
 
 _ACE = len(RANKS) - 1
 _MAX_WEIGHT = 1e30
@@ -29,6 +31,12 @@ class Range(NamedTuple):
     weights: dict[int, float]  # of every hand that is named, even with a weight of 0
     overlaps: list[str]  # a sentence for each pair of pieces that disagree about a hand
     spellings: dict[int, str]  # of the hands that the keys of a dict name one by one
+
+    def on(self, board: Cards) -> Floats:
+        """[1326]: the weights of the hands that the board leaves."""
+        vector = np.zeros(HAND_COUNT, np.float32)
+        vector[list(self.weights)] = list(self.weights.values())
+        return vector * live(board)
 
 
 class _Pattern(NamedTuple):

@@ -73,8 +73,6 @@ class SizesByStreet(NamedTuple):
 
 def read_sizes(written: object, raising: bool = False) -> SizesByStreet:
     """From text, a number, a list of those such as a repeated option, or a dict by street."""
-    if isinstance(written, SizesByStreet):
-        return written
     found: dict[str | None, Sizes] = {}
     for street, pieces in _by_street(written):
         name = street and street.strip().lower()
@@ -100,13 +98,10 @@ def _by_street(written: object) -> list[tuple[str | None, list[object]]]:
 
 
 def _listed(written: object) -> list[object]:
-    several = isinstance(written, list | tuple) and not isinstance(written, Size)
-    return list(written) if several else [written]  # type: ignore[call-overload]
+    return list(written) if isinstance(written, list | tuple) else [written]
 
 
 def _sizes(piece: object, raising: bool) -> list[Size]:
-    if isinstance(piece, Size):
-        return [piece]
     typed = "all-in" if piece == math.inf else str(piece).lower().replace("half", "1/2")
     text = _NO_WHOLE_POTS.sub("0.", re.sub(r"\s+(?=[%x/]|in\b)|(?<=/)\s+", "", typed))
     words = []

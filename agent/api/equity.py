@@ -11,7 +11,7 @@ from hunl.cards import BOARD_SIZES, Cards, check_distinct, parse_cards
 from hunl.deal import Deal, to_lanes
 from hunl.errors import InputError
 from hunl.evaluator import HAND_BITS
-from hunl.hands import CLASS_COUNT, CLASS_OF, HAND_COUNT, HANDS, Floats, hand_index, live
+from hunl.hands import CLASS_COUNT, CLASS_OF, HANDS, Floats, hand_index
 from hunl.range_notation import read_range
 from valuefn.networks import Networks
 
@@ -55,9 +55,7 @@ def _against(board: Cards, written: Any) -> tuple[Floats, Floats, list[tuple[Car
     Before the flop a table gives those margins for whole classes. The hands that are left over come
     third, to be dealt out one by one.
     """
-    named, weights = read_range(written).weights, np.zeros(HAND_COUNT, np.float32)
-    weights[list(named)] = list(named.values())
-    weights *= live(board)
+    weights = read_range(written).on(board)
     whole, deal = weights, Deal(board) if board else _preflop()
     if not board:
         shared = np.full(CLASS_COUNT, np.inf, np.float32)

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from agent.histories.records import DecisionRecord
+from agent.models.bots.names import CLONE
 from agent.player.decision import Decision
 from agent.reports.moves import coloured_cards, has_colour, move_in_words
 from hunl import rules
@@ -19,7 +20,6 @@ from hunl.rules import Betting
 from hunl.state import State
 
 _BAR = 16
-_IMITATED = {"slumbot-clone": "our imitation of Slumbot"}
 _SHADES = " ░▒▓█"
 
 
@@ -82,7 +82,7 @@ def _assumed(assumes: Mapping[str, Any], table: rules.Table) -> str:
         + "."
     )
     if assumes["p"]:
-        whom = _IMITATED.get(assumes["model"], "that model")
+        whom = "our imitation of Slumbot" if assumes["model"] == CLONE else "that model"
         words += f"\nSo it exploits {whom}, and the values are what it expects to win from it."
     return words
 

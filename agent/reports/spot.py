@@ -13,7 +13,7 @@ from rich.text import Text
 from agent.reports.moves import coloured_cards, has_colour, is_all_in, move_in_words
 from agent.spots.solve import TreeSize
 from agent.spots.spot import Spot
-from agent.spots.views import Doubles, NodeView
+from agent.spots.views import NodeView, Readings
 from hunl.cards import STREETS
 from hunl.errors import printable
 from hunl.hands import CLASS_COUNT, CLASS_OF, class_name
@@ -181,7 +181,7 @@ def _grid(view: NodeView, moves: Sequence[Label], coloured: bool) -> list[Text]:
     return [*rows, Text(f"Each mark under a hand is 1/{_CELL} of its play; the moves are above.")]
 
 
-def _cell(name: str, mix: Doubles, moves: Sequence[Label], coloured: bool) -> tuple[Text, Text]:
+def _cell(name: str, mix: Readings, moves: Sequence[Label], coloured: bool) -> tuple[Text, Text]:
     """Two lines: the class's name, and its play."""
     if not mix.any():
         return Text(f"{name:<{_CELL}}", "grey42"), Text(" " * _CELL)
@@ -196,9 +196,9 @@ def _cell(name: str, mix: Doubles, moves: Sequence[Label], coloured: bool) -> tu
     return lines
 
 
-def _percent(share: float | Doubles) -> str:
+def _percent(share: float | Readings) -> str:
     return f"{share:.1%}" if np.isfinite(share) else "-"
 
 
-def _value(view: NodeView, chips: float | Doubles) -> str:
+def _value(view: NodeView, chips: float | Readings) -> str:
     return f"{chips:+z,.{decimals(view.spot)}f}" if np.isfinite(chips) else "-"

@@ -17,7 +17,7 @@ from agent.spots.stakes import SpotStakes, with_amounts_read
 from clients.messages import check_fields, one_line
 from hunl.cards import BOARD_SIZES, Cards, check_distinct, parse_cards
 from hunl.errors import InputError
-from hunl.hands import HAND_COUNT, Floats, live
+from hunl.hands import Floats
 from hunl.range_notation import hand_name, read_range
 from hunl.rules import PREFLOP
 from hunl.sizes import Sizes, read_sizes
@@ -74,10 +74,8 @@ def read_spot(name: str, fields: Mapping[str, object]) -> Spot:
     def range_in(field: str) -> tuple[Floats, dict[int, str]]:
         """The weights and spellings of the hands that the board leaves."""
         with naming(field):
-            weights, overlaps, spellings = read_range(getattr(record, field))
-            vector = np.zeros(HAND_COUNT, np.float32)
-            vector[list(weights)] = list(weights.values())
-            vector *= live(board)
+            weights, overlaps, spellings = written = read_range(getattr(record, field))
+            vector = written.on(board)
             if not vector.any():
                 raise InputError("there is no weight on any hand that the board leaves")
         warnings.extend(f"{field}: {overlap}" for overlap in overlaps)

@@ -7,13 +7,12 @@ from agent.spots.spot import Spot
 from hunl.cards import BOARD_SIZES, STREETS, Cards, card_name, check_distinct, parse_cards
 from hunl.errors import InputError
 from hunl.rules import Betting, Move
-from hunl.sizes import ALL_IN_WORDS, behind
+from hunl.sizes import behind
 
 _WORDS = {"check": "k", "call": "c", "fold": "f", "x": "k", "k": "k", "c": "c", "f": "f"}
 _GAP = r"[\s,:/]*"
-_MOVE = re.compile(
-    rf"(?:bet|raise|b|r) ?([0-9]+(?:\.[0-9]+)?){_GAP}|({'|'.join((*_WORDS, *ALL_IN_WORDS))}){_GAP}"
-)
+_BET, _ALL_IN = r"(?:bet|raise|b|r) ?([0-9]+(?:\.[0-9]+)?)", "all[-_ ]?in|ai?"
+_MOVE = re.compile(rf"(?:{_BET}|({'|'.join(_WORDS)})|({_ALL_IN})){_GAP}")
 _CARD = re.compile(rf"((?:10|.).\ufe0f?){_GAP}")
 
 
@@ -83,7 +82,7 @@ def split_last_move(text: str) -> tuple[str, str]:
 
 
 def _move(spot: Spot, betting: Betting, found: re.Match[str]) -> Move | None:
-    if found[2] in ALL_IN_WORDS:
+    if found[3]:
         return f"b{max(betting.spent) - betting.earlier + behind(betting)}"
     if found[2]:
         return _WORDS[found[2]]

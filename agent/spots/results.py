@@ -6,7 +6,7 @@ import numpy as np
 
 from agent.spots.solve import SolvedSpot
 from agent.spots.spot import PLAYERS
-from agent.spots.views import Doubles, NodeView, StreetView
+from agent.spots.views import NodeView, Readings, StreetView
 
 
 def summary(solution: SolvedSpot) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def node(view: NodeView) -> dict[str, Any]:
 def _moves(view: NodeView) -> dict[str, Any]:
     names, hands = [view.spot.units.notation(move) for move in view.moves], view.hands(view.actor)
 
-    def by_move(rows: Doubles) -> dict[str, dict[str, float]]:
+    def by_move(rows: Readings) -> dict[str, dict[str, float]]:
         return {name: _by_hand(hands, row) for name, row in zip(names, rows, strict=True)}
 
     return {
@@ -58,11 +58,11 @@ def _moves(view: NodeView) -> dict[str, Any]:
     }
 
 
-def _by_player(view: NodeView, rows: Doubles) -> dict[str, dict[str, float]]:
+def _by_player(view: NodeView, rows: Readings) -> dict[str, dict[str, float]]:
     return {name: _by_hand(view.hands(player), rows[player]) for player, name in enumerate(PLAYERS)}
 
 
-def _by_hand(hands: dict[int, str], row: Doubles) -> dict[str, float]:
+def _by_hand(hands: dict[int, str], row: Readings) -> dict[str, float]:
     figures = row[list(hands)].round(7)
     known = zip(hands.values(), figures.tolist(), np.isfinite(figures), strict=True)
     return {name: figure for name, figure, finite in known if finite}

@@ -19,7 +19,7 @@ from hunl.solving.leaves import ExactLeaves, keeping
 from hunl.solving.solver import Street
 from hunl.solving.tree import Tree
 
-Doubles = NDArray[np.float64]
+Readings = NDArray[np.float64]  # of a solution, which the solver keeps in float32
 
 # A hand that blocks all but this share of a range has no value: float32 leaves only noise.
 _LEAST_MET = 1e-5
@@ -36,22 +36,22 @@ class NodeView:
     line: Line
     moves: tuple[Move, ...]
     chance: float  # that the betting comes here, given the cards
-    weights: Doubles  # [player, hand]: the spot's weights, times the player's moves so far
-    shares: Doubles  # [player, hand]: how likely the player is to hold it, with card removal
-    values: Doubles  # [player, hand]
-    equity: Doubles  # [player, hand]
-    strategy: Doubles  # [move, hand]
-    move_values: Doubles  # [move, hand]
+    weights: Readings  # [player, hand]: the spot's weights, times the player's moves so far
+    shares: Readings  # [player, hand]: how likely the player is to hold it, with card removal
+    values: Readings  # [player, hand]
+    equity: Readings  # [player, hand]
+    strategy: Readings  # [move, hand]
+    move_values: Readings  # [move, hand]
 
     @property
     def actor(self) -> int:
         return self.line.betting.actor
 
     @property
-    def frequencies(self) -> Doubles:
+    def frequencies(self) -> Readings:
         return self.mean(self.actor, self.strategy)
 
-    def mean(self, player: int, by_hand: Doubles) -> Doubles:
+    def mean(self, player: int, by_hand: Readings) -> Readings:
         """Over the player's range."""
         return np.nan_to_num(by_hand) @ self.shares[player]
 
@@ -74,7 +74,7 @@ class StreetView:
         board: Cards,
         suits: Ints,
         symmetries: Ints,
-        starts: Mapping[str, tuple[Doubles, float]],
+        starts: Mapping[str, tuple[Readings, float]],
     ) -> None:
         """`starts` has both ranges [player, width] and the chance at each of the tree's roots."""
         self.spot, self._street, self.board = spot, street, board
@@ -157,12 +157,12 @@ class StreetView:
             chances.update(zip(self._children[key], chances[key] * frequencies, strict=True))
         return chances
 
-    def _shares(self, action: str) -> Doubles:
+    def _shares(self, action: str) -> Readings:
         weights = self._ranges[action] * self._met[action]
         return weights / np.maximum(weights.sum(axis=1, keepdims=True), np.finfo(float).tiny)
 
     @cached_property
-    def _met(self) -> dict[str, Doubles]:
+    def _met(self) -> dict[str, Readings]:
         """[player, hand]: the weight of the other's range that the hand can meet."""
         others = np.concatenate([self._ranges[key][::-1] for key in self._nodes])
         met = _linear(self._street.deal.unblocked, others)
@@ -170,7 +170,7 @@ class StreetView:
         return dict(zip(self._nodes, met.reshape(len(self._nodes), 2, -1), strict=True))
 
     @cached_property
-    def _values(self) -> dict[str, Doubles]:
+    def _values(self) -> dict[str, Readings]:
         """[player, hand]: counterfactual values at every decision and end."""
         street, lanes = self._street, self._street.tree.lanes
         ranges = np.zeros((2, max(lanes.values()) + 1, street.deal.width))
@@ -184,7 +184,7 @@ class StreetView:
             values[key] = after.sum(axis=0)
         return values
 
-    def _end_values(self, player: int, others: Doubles) -> Doubles:
+    def _end_values(self, player: int, others: Readings) -> Readings:
         return _linear(lambda reach: self._street.end_values(player, reach, Walk(FOLLOW)), others)
 
     @cached_property
@@ -193,7 +193,7 @@ class StreetView:
         places = self.spot.places(self._street.deal)
         return np.where(live(self.board), places[HAND_OF[*self._suits[HANDS].T]], -1)
 
-    def _spread(self, rows: Doubles | Floats, missing: float = np.nan) -> Doubles:
+    def _spread(self, rows: Readings | Floats, missing: float = np.nan) -> Readings:
         return np.where(self._places >= 0, rows[:, self._places].astype(np.float64), missing)
 
 
@@ -205,7 +205,7 @@ def _children(tree: Tree) -> dict[str, list[str]]:
     }
 
 
-def _linear(function: Callable[[Floats], Floats], rows: Doubles) -> Doubles:
+def _linear(function: Callable[[Floats], Floats], rows: Readings) -> Readings:
     """A kernel applied to ranges [row, hand], scaled so that rare lines do not underflow."""
     totals = np.maximum(rows.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     return from_lanes(function(to_lanes((rows / totals).astype(np.float32))), len(rows)) * totals

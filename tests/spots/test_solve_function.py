@@ -1,5 +1,7 @@
 import json
+import re
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from phevaluator import evaluate_cards
@@ -24,6 +26,12 @@ def test_the_function_gives_the_commands_figures_and_prints_nothing(in_process, 
     assert result.value_oop == pytest.approx(250, abs=1)
     assert result.node("all-in")["player"] == "ip" and "IP to act after b500" in str(result)
     assert solve(**SPOT, lock="b1000c=KK").value_oop == pytest.approx(500, abs=1)
+
+
+def test_the_manuals_python_runs():
+    page, names = (Path(__file__).parents[2] / "docs" / "solving.md").read_text("utf-8"), {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert names["result"].value_oop == pytest.approx(250, abs=1)
 
 
 @pytest.mark.parametrize(

@@ -125,6 +125,12 @@ def test_geometric_bets_end_all_in():
     assert spot.menu(decision_after(spot, "b100 call As").betting) == ("k", "b300")
 
 
+@pytest.mark.parametrize("word", ["a", "ai", "all-in", "All in", "allin", "all_in"])
+def test_a_line_takes_each_word_for_all_in(word):
+    spot = read_spot("", TINY | {"pot": 100, "effective_stack": 400})
+    assert decision_after(spot, f"check {word}").written(spot) == "kb400"
+
+
 def test_half_pot_bets(solved):
     spot = {"board": "9d6c3s2hJd", "pot": 1000, "stack": 1500, "bets": [0.5]}
     result = solved(spot | {"range_oop": "AA,QQ,TT", "range_ip": "AA,KK,TT"}, "--accuracy", 0.01)

@@ -13,7 +13,7 @@ from agent.reports.page.assemble import assemble
 from agent.reports.spot import RARE, SEATS, decimals, labels
 from agent.spots.lines import Line, follow
 from agent.spots.spot import Spot
-from agent.spots.views import Doubles, NodeView, StreetView
+from agent.spots.views import NodeView, Readings, StreetView
 from hunl.cards import DECK, Cards, card_names
 from hunl.errors import printable
 from hunl.hands import CLASS_OF, HAND_COUNT, class_name
@@ -165,7 +165,7 @@ def _next(spot: Spot, line: Line) -> dict[str, str]:
     return {"line": line.written(spot), "leadsTo": "card" if line.awaits_card else ending}
 
 
-def _whole(figures: Doubles) -> list[int | None]:
+def _whole(figures: Readings) -> list[int | None]:
     whole = np.rint(np.nan_to_num(figures)).astype(np.int64).tolist()
     for unknown in np.flatnonzero(np.isnan(figures)):
         whole[unknown] = None
