@@ -15,13 +15,13 @@ import argparse
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.stats import sem, t
 
 from agent.evaluation.duels.all_hands import AllHands
 from agent.models.base import Model
 from counterplay import Agent, Settings
 from hunl.hands import CLASS_COUNT, CLASS_OF, CLASS_SIZES, HAND_COUNT, HANDS
 from hunl.rules import PREFLOP, Betting, Table
+from plumbing.estimates import Estimate
 from valuefn.networks import Networks
 
 BIG_BLIND = 1000  # so that chips are mbb
@@ -116,7 +116,7 @@ def played_out(agent, opponent, table, samples):
     ours, theirs = AllHands(seats, networks, rng), AllHands(seats[::-1], networks, rng)
     for _ in range(samples):
         results.append((ours.sample(table).sum() - theirs.sample(table).sum()) / 2)
-    return f"{np.mean(results):+.3f} ± {t.ppf(0.975, samples - 1) * sem(results):.3f}"
+    return f"{Estimate.of(results):+.3f}"
 
 
 def main():

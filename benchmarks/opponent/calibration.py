@@ -1,6 +1,6 @@
 """The calibration of the clone's recipe, by cross-validation.
 
-    python benchmarks/opponent/calibration.py HANDS [--folds N] [--plot docs/img/calibration.png]
+    python benchmarks/opponent/calibration.py HANDS [--folds N] [--plot FILE]
 
 Each fold holds out another seventh of the API hands. The first is the other benchmarks' split.
 """

@@ -29,6 +29,7 @@ from hunl.rules import Betting, Move
 from hunl.solving.short import short_solver
 from hunl.solving.solver import Solver
 from hunl.solving.tree import Tree
+from plumbing.files import writing_bytes
 from valuefn.leaves import NetworkLeaves
 from valuefn.networks import Networks
 
@@ -87,14 +88,13 @@ def labels(networks: Networks, root: Betting, board: Cards, ranges: Floats, rng)
 
 def labelled(work: Path, deals: int, weights: str | None) -> list[Batch]:
     networks, parts = Networks.load(weights), []
-    work.mkdir(parents=True, exist_ok=True)
     for number in range(deals):
         path, rng = work / f"{number}.npz", np.random.default_rng(number)
         if not path.exists():
             start, ranges = Betting.start(random_table(rng)), np.array([uniform(), uniform()])
             batch = Batch.join(list(labels(networks, start, (), ranges, rng)))
-            np.savez(work / "partial.npz", **asdict(batch))
-            (work / "partial.npz").replace(path)
+            with writing_bytes(path) as file:
+                np.savez(file, **asdict(batch))
         with np.load(path) as arrays:
             parts.append(Batch(**arrays))
     return parts
