@@ -1,6 +1,7 @@
 """What `--weights` takes: some streets, plain equity, or a function of the user's."""
 
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -123,3 +124,11 @@ def test_the_digest_follows_the_values_and_not_the_name(tmp_path):
 def test_a_faulty_function_is_refused_before_any_hand(tmp_path, source, cause):
     with pytest.raises(UserCodeError, match=f"mine.py:values .*{cause}"):
         Networks.load(written(tmp_path, source))
+
+
+def test_the_manuals_function_changes_the_turn_alone(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "networks.md").read_text("utf-8")
+    mine = Networks.load(written(tmp_path, re.search(r"# mine.py\n(.*?)```", page, re.DOTALL)[1]))
+    for board, same in (TURN_BOARD[:3], True), (TURN_BOARD, False):
+        asked = board, [[uniform(board)] * 2], [2.0]
+        assert np.allclose(mine.values(*asked), SHIPPED.values(*asked), atol=1e-4) == same
