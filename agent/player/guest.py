@@ -13,8 +13,7 @@ from agent.models.bots.pace import pace_of
 from agent.models.bots.python import PythonBot
 from agent.player.aivat import Showings, aivat, range_margin
 from agent.player.decision import Decision
-from agent.player.seat import ModelPlayer
-from agent.player.seating import Contestant
+from agent.player.seating import Contestant, ModelPlayer
 from agent.strategies.policy import Policy
 from hunl.cards import Cards
 from hunl.deal import Deal

@@ -1,5 +1,6 @@
 """From a player's spelling and the user's options to something that moves."""
 
+import time
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, fields, replace
@@ -16,7 +17,6 @@ from agent.player.agent import Agent, AsItStands
 from agent.player.decision import Decision
 from agent.player.hand import HandInPlay
 from agent.player.options import split_options
-from agent.player.seat import ModelPlayer
 from agent.player.settings import EXACT_P, STRATEGIES, Options, Settings
 from hunl.dealer import GUEST, HOUSE, DealtHand, HandSeed
 from hunl.errors import InputError
@@ -35,6 +35,24 @@ class Contestant(Protocol):
     def decide(self, state: State, rng: np.random.Generator, seconds: float = ...) -> Decision: ...
 
     def finish(self, hand: Hand, cards_always_shown: bool | None) -> float | None: ...
+
+
+class ModelPlayer:
+    """A model in a seat. It keeps its own time, learns nothing, and has no AIVAT."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def decide(self, state: State, rng: np.random.Generator, seconds: float = 0) -> Decision:
+        started = time.perf_counter()
+        state.check_our_turn()
+        choices = self.model.choices(state, rng)
+        move = list(choices)[rng.choice(len(choices), p=list(choices.values()))]
+        return Decision(state.betting.action, move, choices, time.perf_counter() - started)
+
+    def finish(self, hand: Hand, cards_always_shown: bool | None = None) -> float | None:
+        self.model.finish(hand)
+        return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from phevaluator import evaluate_cards
 
 from agent.models.load import load_model
-from agent.player.seat import ModelPlayer
+from agent.player.seating import ModelPlayer
 from clients.addresses import parse_server
 from clients.hosting.gate import check_exposure, check_origin
 from clients.hosting.limits import MAX_BODY_BYTES, MAX_QUEUE, Refusal

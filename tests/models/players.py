@@ -1,6 +1,6 @@
 """Simple players whose true strategies the tests know."""
 
-from agent.player.seat import ModelPlayer
+from agent.player.seating import ModelPlayer
 
 
 def seated(model):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from agent.models.load import load_model
-from agent.player.seat import ModelPlayer
+from agent.player.seating import ModelPlayer
 from hunl.cards import parse_cards
 from hunl.errors import InputError
 from hunl.rules import parse_action

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from agent.models.base import Model
 from agent.models.bots.model import BotModel
-from agent.player.seat import ModelPlayer
+from agent.player.seating import ModelPlayer
 from hunl.cards import BOARD_SIZES, DECK
 from hunl.dealer import DealtHand, Mover
 from hunl.evaluator import HAND_BITS, card_bits, strengths
