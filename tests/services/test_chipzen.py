@@ -14,7 +14,7 @@ from chipzen.conformance import run_conformance_checks
 from chipzen.models import Card
 
 from agent.models.fitted.files import read_notes
-from agent.player.seat import ModelPlayer
+from agent.player.seating import ModelPlayer
 from clients.chipzen.books import HandOver, TurnToMove
 from clients.chipzen.history import Blinds, HistoryItem, replay
 from clients.chipzen.seat import ChipzenSeat
