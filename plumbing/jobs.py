@@ -23,6 +23,7 @@ import cloudpickle
 from hunl.errors import Failure, InputError
 from plumbing.children import follow
 from plumbing.cluster import SCHEDULER_LOST, Cluster, connect
+from plumbing.extras import require
 from plumbing.machine import core_count, worker_count
 
 _Job = TypeVar("_Job")
@@ -69,6 +70,7 @@ def check_workers(workers: int | None, scheduler: str | None) -> None:
             raise InputError(
                 f"--scheduler takes an address like tcp://HOST:8786, not {scheduler!r}"
             )
+        require("cluster")
 
 
 @contextmanager

@@ -22,7 +22,6 @@ from agent.player.settings import Settings
 from clients.tables import read_table
 from hunl.compiled.jit import noticing_compilation
 from hunl.errors import InputError
-from plumbing.extras import require
 from plumbing.jobs import check_workers, executor
 from plumbing.machine import worker_count
 from plumbing.progress import Progress, progress_bar, say_compiling, unseen
@@ -74,8 +73,6 @@ class Measuring(ExitStack):
                 "--seconds would make the figure depend on the machine: give --minutes"
             )
         check_workers(workers, scheduler)
-        if scheduler:
-            require("cluster")
         self.samples, self.minutes, self.after = samples, minutes, after
         self.slow, self.in_order, self._where = slow, in_order, (workers, scheduler)
         # It is printed with the result, so that any run can be repeated.

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from contextlib import nullcontext
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from agent.histories.entries import Copied, Played, Remark, Reported, Unreadable
 from agent.histories.folders import File, Paths, files_in, paths_of
 from agent.histories.reader import read_entries
 from agent.histories.records import ResultLine
-from agent.models.bots.names import file_and_name, is_bot, is_remote
+from agent.models.bots.names import file_and_name
 from agent.player.seating import Player, player, warm_up
 from agent.player.settings import Settings
 from agent.reports.page.assemble import UNLESS_OUR_PAGE
@@ -29,6 +30,7 @@ from hunl.rules import Table
 from plumbing.files import check_output, naming_write_errors, unless_marked, write_whole
 from plumbing.jobs import check_workers, executor
 from plumbing.progress import progress_bar, say_compiling, unseen
+from plumbing.user_code import names_code
 
 _UNLESS_SAVED = unless_marked('{"counterplay_review"')
 
@@ -134,9 +136,9 @@ def _described(judge: Player | None) -> object:
         return None
     assert isinstance(judge.plays, Settings)
     name = str(judge.plays.model)
-    model = file_and_name(name)[0] if is_bot(name) and not is_remote(name) else Path(name)
+    model = file_and_name(name)[0] if names_code(name) else Path(name)
     changed = model.stat().st_mtime if os.path.isfile(model) else None
-    return repr(judge.plays), changed, judge.networks and judge.networks.digest
+    return repr(replace(judge.plays, weights=judge.networks and judge.networks.digest)), changed
 
 
 def _read(paths: Paths, name: str | None, table: Table) -> tuple[dict[int, Played], list[str]]:

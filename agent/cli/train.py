@@ -42,8 +42,6 @@ def train(
     if not 0 < scale <= 10_000:
         raise InputError(f"--scale must be above 0 and at most 10,000, not {scale}")
     require("train")
-    if scheduler:
-        require("cluster")
 
     from agent.training.questions import questions
     from plumbing.jobs import executor
@@ -75,7 +73,7 @@ def data(
     json: Json = False,
 ) -> None:
     """Solve situations, for `fit` to learn from. Run it again to resume, or to add more."""
-    number = _street(street, scheduler)
+    number = _street(street)
     from agent.training.questions import questions
     from plumbing.jobs import executor
     from valuefn.networks import Networks
@@ -139,7 +137,7 @@ def score(
     json: Json = False,
 ) -> None:
     """Measure value functions on the same situations, whose boards no training data has."""
-    number = _street(street, scheduler)
+    number = _street(street)
     from agent.training.questions import questions
     from plumbing.jobs import executor
     from valuefn.networks import Networks
@@ -159,9 +157,7 @@ def score(
         print(f"{printable(row['weights'])}: {error:.2f}{gap if place else ''}")
 
 
-def _street(name: str, scheduler: str | None = None) -> int:
-    if scheduler:
-        require("cluster")
+def _street(name: str) -> int:
     if name.lower() not in STREETS[:3]:
         raise InputError(
             f"--street is preflop, flop or turn (rivers are solved exactly), not {name!r}"

@@ -164,7 +164,8 @@ def test_a_habit_is_worth_what_it_loses():
     assert "folds too much: it folds 25% of its strong hands" in leak.what
 
 
-def test_a_stopped_review_goes_on_where_it_was(tmp_path, monkeypatch, cache):
+@pytest.mark.parametrize("weights", [None, "equity"])
+def test_a_stopped_review_goes_on_where_it_was(tmp_path, monkeypatch, cache, weights):
     asked, judged = [], run._judged
 
     def stopping(judges, states):
@@ -177,10 +178,10 @@ def test_a_stopped_review_goes_on_where_it_was(tmp_path, monkeypatch, cache):
     monkeypatch.setattr(run, "_judged", stopping)
     hands = written(tmp_path, ACES_FOLDED, WALK)
     with pytest.raises(KeyboardInterrupt):
-        review(hands, workers=1)
+        review(hands, workers=1, weights=weights)
     [saved] = cache.iterdir()
     saved.write_text(saved.read_text() + '\n{"counterplay_review": 1, "sett')
-    assert len(review(hands, workers=1).mistakes) == 1
+    assert len(review(hands, workers=1, weights=weights).mistakes) == 1
     assert asked[1] == asked[2] and len(asked) == 3 and not saved.exists()
 
 
