@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 import signal
 import threading
@@ -51,6 +52,13 @@ def test_arms_get_the_same_cards_and_a_stopped_campaign_goes_on_with_them(log, c
     groups = {group["label"]: group["chips"] for group in result.to_dict()["groups"]}
     assert groups == {arm: sum(h["winnings"] for h in hands if h["label"] == arm) for arm in ARMS}
     assert result.hands == 12 and capsys.readouterr() == ("", "")
+
+
+def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/campaigns.md").read_text("utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert re.match(r"8 \[\('safe', \S+\), \('calls', ", capsys.readouterr().out)
 
 
 def test_a_stored_campaign_goes_on(log):

@@ -35,6 +35,14 @@ def metrics(http):
     return {(s.name, *s.labels.values()): s.value for each in families for s in each.samples}
 
 
+def test_the_manuals_requests_are_answered_without_a_warning():
+    page = (Path(__file__).parents[2] / "docs/serving.md").read_text("utf-8")
+    requests = re.findall(r"curl http://127.0.0.1:8000(\S+) -d '(.*)'", page)
+    with serving(ADAPTS) as http:
+        move, hand = (http.post(path, content=body).json() for path, body in requests)
+    assert (set(move), hand) == ({"move", "probabilities", "seconds"}, {"hands": 1})
+
+
 def test_a_request_chooses_among_the_listed_players_and_no_others():
     houses, _ = seat_houses({}, None, ["easy=always-fold", "hard = always-raise"])
     with serving(OddSizes(), listed=[houses["easy"], houses["hard"]]) as http:
