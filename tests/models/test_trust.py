@@ -209,8 +209,8 @@ def test_what_this_version_saved_opens():
     messages = map(HandMessage.model_validate_json, (folder / "adapted.jsonl").read_text().split())
     store = [StoredHand(message, 0, 0) for message in messages]
     assert agent.resume((folder / "adapted.safetensors").read_bytes(), store, "caller") is None
-    assert agent.trust.record().items() >= {"model": "always-call", "p": 0.5, "hands": 30}.items()
-    assert agent.standing[0].p == 0.5
+    assert agent.trust.record().items() >= {"model": "always-call", "p": 0, "hands": 30}.items()
+    assert agent.trust.stance.reason == "punished"
 
 
 def test_a_login_in_a_models_address_is_not_saved(deal):
